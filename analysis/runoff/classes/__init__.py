@@ -1,0 +1,1 @@
+"""Risk classes: credibility and trees."""

@@ -1,0 +1,185 @@
+"""The one result that every method returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from runoff import checks
+from runoff.findings import Finding, InputError
+from runoff.language import Phrase, write
+from runoff.triangle import Array, Triangle
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+COLUMNS = ("latest", "ultimate", "reserve", "std_error", "one_year_std_error")
+
+
+class StdError(NamedTuple):
+    """A prediction error. Origins share parameters, so the total is not a sum of theirs."""
+
+    by_origin: Array
+    total: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """A method's answer. What the method cannot give is None.
+
+    The totals are `latest`, `ultimate`, `reserve`, `std_error` and `one_year_std_error`, and
+    `by_origin` has the same five for each origin. The reserve is ultimate minus latest paid.
+
+    Attributes
+    ----------
+    method, options
+        The method's name and the options in force, defaults included.
+    paid : Triangle
+        What the reserve is measured from.
+    ultimates : array (origins,)
+        NaN only for an origin without data, which the totals leave out and a finding names.
+    error, one_year_error : StdError or None
+        The prediction error to ultimate, and of the next twelve months' development result.
+    cash_flows : array (origins, periods) or None
+        Expected payments in each future calendar period of ``paid.step`` months. Each row sums
+        to the origin's reserve.
+    draws : array (draws,) or None
+        Simulated total reserves; `origin_draws` (draws, origins) splits them.
+    findings : tuple of Finding
+    details : mapping
+        What is particular to the method, such as its factors.
+    """
+
+    method: str
+    options: Mapping[str, Any]
+    paid: Triangle
+    ultimates: Array
+    error: StdError | None = None
+    one_year_error: StdError | None = None
+    cash_flows: Array | None = None
+    draws: Array | None = None
+    origin_draws: Array | None = None
+    findings: tuple[Finding, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # The last guard against a silent NaN: totals skip only origins that have no data.
+        if (lost := ~np.isfinite(self.ultimates) & ~np.isnan(self.paid.latest)).any():
+            raise InputError("no_finite_ultimate", method=self.method, origins=self.paid.origins_at(lost))
+        for array in (self.ultimates, self.cash_flows, self.draws, self.origin_draws):
+            if array is not None:
+                array.flags.writeable = False
+
+    @property
+    def reserves(self) -> Array:
+        return self.ultimates - self.paid.latest
+
+    @property
+    def latest(self) -> float:
+        return float(np.nansum(self.paid.latest))
+
+    @property
+    def ultimate(self) -> float:
+        return self.latest + self.reserve
+
+    @property
+    def reserve(self) -> float:
+        return float(np.nansum(self.reserves))
+
+    @property
+    def std_error(self) -> float | None:
+        return None if self.error is None else float(self.error.total)
+
+    @property
+    def one_year_std_error(self) -> float | None:
+        return None if self.one_year_error is None else float(self.one_year_error.total)
+
+    @property
+    def payments(self) -> Array | None:
+        """Expected payments in each future calendar period, all origins together."""
+        return None if self.cash_flows is None else np.nansum(self.cash_flows, axis=0)
+
+    @property
+    def by_origin(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self._columns(), pd.Index(self.paid.origins, name="origin"))
+
+    def quantile(self, level: float) -> float | None:
+        """A quantile of the total reserve.
+
+        From the draws if there are any, or else from a log-normal with the estimate's mean and
+        standard error (a normal, if the mean is not above zero).
+        """
+        from statistics import NormalDist
+
+        level = checks.number("level", level, 1e-9, 1 - 1e-9)
+        if self.draws is not None:
+            return float(np.quantile(self.draws, level))
+        if self.std_error is None:
+            return None
+        z = NormalDist().inv_cdf(level)
+        if self.reserve <= 0:
+            return self.reserve + z * self.std_error
+        variance = math.log1p((self.std_error / self.reserve) ** 2)
+        return self.reserve * math.exp(z * math.sqrt(variance) - variance / 2)
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """The estimate as strict JSON values, as ``runoff estimate --json`` prints it."""
+        rows = zip(self.paid.origins, *self._columns().values(), strict=True)
+        result = {
+            "method": self.method,
+            "options": self.options,
+            "total": {name: getattr(self, name) for name in COLUMNS},
+            "by_origin": [dict(zip(("origin", *COLUMNS), row, strict=True)) for row in rows],
+            "findings": [finding.to_dict(lang) for finding in self.findings],
+            "details": {"valuation": self.paid.valuation, "payments": self.payments, **self.details},
+        }
+        return plain(result)
+
+    def _columns(self) -> dict[str, Any]:
+        absent = [None] * len(self.ultimates)
+        errors = [absent if e is None else e.by_origin for e in (self.error, self.one_year_error)]
+        return dict(zip(COLUMNS, (self.paid.latest, self.ultimates, self.reserves, *errors), strict=True))
+
+    def plot(self) -> Figure:
+        """Draw paid and reserve by origin, with the standard error where there is one."""
+        from runoff.present.jupyter import plot_estimate
+
+        return plot_estimate(self)
+
+    def _repr_html_(self) -> str:
+        from runoff.present.jupyter import estimate_html
+
+        return estimate_html(self)
+
+    def __repr__(self) -> str:
+        error = "" if self.std_error is None else f", standard error {self.std_error:,.0f}"
+        warnings = [f.code for f in self.findings if f.severity == "warning"]
+        warned = f", warnings: {', '.join(warnings)}" if warnings else ""
+        return f"<Estimate by {self.method}: reserve {self.reserve:,.0f}{error}{warned}>"
+
+
+def plain(value: Any) -> Any:
+    """A value as strict JSON holds it: lists for arrays and tables, and null for NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Phrase):
+        return write(value)
+    if hasattr(value, "columns"):
+        return plain((value.reset_index() if any(value.index.names) else value).to_dict("records"))
+    return plain(value.to_dict()) if hasattr(value, "to_dict") else value

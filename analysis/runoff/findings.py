@@ -1,0 +1,66 @@
+"""What runoff says about data and fits: findings that travel with a result, and refusals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Literal
+
+from runoff.language import Phrase, write
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A convention applied, a cell left out or a doubtful fit.
+
+    A ``note`` says what was done. A ``warning`` says that the result may be wrong unless someone
+    looks. The sentence for `code` is in the language catalogue, and `values` fill it.
+    """
+
+    code: str
+    severity: Literal["note", "warning"]
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def phrase(self) -> Phrase:
+        """The sentence, to be written in any language."""
+        return Phrase(f"finding.{self.code}", self.values)
+
+    @property
+    def message(self) -> str:
+        """The sentence in English."""
+        return write(self.phrase)
+
+    def to_dict(self, lang: str = "en") -> dict[str, str]:
+        return {"code": self.code, "severity": self.severity, "message": write(self.phrase, lang=lang)}
+
+    def __repr__(self) -> str:
+        return f"<{self.severity} {self.code}: {self.message}>"
+
+
+def note(code: str, /, **values: Any) -> Finding:
+    return Finding(code, "note", values)
+
+
+def warning(code: str, /, **values: Any) -> Finding:
+    return Finding(code, "warning", values)
+
+
+class InputError(ValueError):
+    """Input that cannot give a right answer. The message names the place and the remedy."""
+
+    def __init__(self, code: str, /, **values: Any) -> None:
+        super().__init__(code)
+        self.code, self.values = code, values
+        self.phrase = Phrase(f"error.{code}", values)
+
+    def at(self, place: object) -> "InputError":
+        """The same error, led by the file or setting that it arose in."""
+        located = InputError(self.code, **self.values)
+        located.phrase = Phrase("word.at", {"place": place, "what": self.phrase})
+        return located
+
+    def __str__(self) -> str:
+        return write(self.phrase)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(InputError, self.code, **self.values), (), self.__dict__

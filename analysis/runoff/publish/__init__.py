@@ -1,0 +1,1 @@
+"""From settings to a report folder: Papermill, Quarto and the manifest."""

@@ -1,0 +1,1 @@
+"""What an actuary does with estimates: diagnose, select, explain and value them."""

@@ -1,0 +1,1 @@
+"""The reproduction ledger, and what only one study needs."""

@@ -1,0 +1,131 @@
+"""The reproduction ledger: one verdict for every figure that a study prints.
+
+``data/<study>/study.toml`` describes a study, and names the key columns of each file in its
+``published/`` folder. Every other cell of those files that is not blank is a printed figure.
+The module ``runoff.studies.<study>`` has a function ``entries()``, which gives each an `Entry`.
+"""
+
+import csv
+import math
+import tomllib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from runoff.bundled import DATA
+
+STUDIES = ("yeldan2018", "arslan_altas", "karatas2021", "karadag2014", "barlas2010")
+VERDICTS = ("reproduced", "reproduced with a correction", "consistent", "not testable", "differs")
+REPRODUCED, CORRECTED, CONSISTENT, NOT_TESTABLE, DIFFERS = VERDICTS
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A printed figure beside ours. `printed` is text, so that it keeps its printed precision."""
+
+    study: str
+    table: str
+    row: tuple[str, ...]
+    column: str
+    printed: str
+    computed: float | None
+    verdict: str
+    note: str
+
+    @property
+    def item(self) -> str:
+        return " / ".join((*self.row, self.column))
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One printed figure. Each method weighs it against our numbers and gives its `Entry`."""
+
+    study: str
+    table: str
+    row: tuple[str, ...]
+    column: str
+    printed: str
+
+    @property
+    def value(self) -> float:
+        return float(self.printed)
+
+    @property
+    def rounding(self) -> float:
+        """Half a unit of the last printed digit."""
+        return 0.5 * 10.0 ** int(Decimal(self.printed).as_tuple().exponent)
+
+    def compare(
+        self,
+        computed: float | None,
+        *,
+        tolerance: float = 0.0,
+        corrected: float | None = None,
+        correction: str = "",
+        evidence: str = "",
+    ) -> Entry:
+        """Reproduced if `computed` is within the printed rounding plus `tolerance`.
+
+        `tolerance` allows for the rounding of printed inputs. Failing that, `corrected` is tried:
+        our figure once the change stated in `correction` is made. `evidence` is the note if both fail.
+        """
+        allowed = self.rounding * (1 + 1e-9) + tolerance
+        within = f"Tolerance {allowed:.3g}."
+        if computed is not None and abs(computed - self.value) <= allowed:
+            return self._entry(computed, REPRODUCED, within)
+        if corrected is not None and abs(corrected - self.value) <= allowed:
+            return self._entry(corrected, CORRECTED, f"{correction} {within}")
+        return self._entry(corrected if computed is None else computed, DIFFERS, f"{evidence} {within}")
+
+    def simulated(
+        self, computed: float, low: float, high: float, *, interval: str, evidence: str = ""
+    ) -> Entry:
+        """Consistent if the figure lies from `low` to `high`; `interval` says what those are."""
+        inside = low - self.rounding <= self.value <= high + self.rounding
+        stated = (
+            f"{interval}: {low:,.6g} to {high:,.6g}."
+            if high < 1e5
+            else f"{interval}: {low:,.0f} to {high:,.0f}."
+        )
+        return self._entry(computed, *((CONSISTENT, stated) if inside else (DIFFERS, f"{evidence} {stated}")))
+
+    def not_testable(self, why: str, computed: float | None = None) -> Entry:
+        return self._entry(computed, NOT_TESTABLE, why)
+
+    def _entry(self, computed: float | None, verdict: str, note: str) -> Entry:
+        value = None if computed is None or math.isnan(computed) else float(computed)
+        return Entry(
+            self.study, self.table, self.row, self.column, self.printed, value, verdict, note.strip()
+        )
+
+
+@cache
+def about(study: str) -> dict[str, Any]:
+    """A study's title, citation and tables."""
+    return tomllib.loads((DATA / study / "study.toml").read_text("utf-8"))
+
+
+def figures(study: str, table: str) -> Iterator[Figure]:
+    """The printed figures of one file in ``published/``, named without its ending."""
+    keys = about(study)["tables"][table]["keys"]
+    with (DATA / study / "published" / f"{table}.csv").open(encoding="utf-8", newline="") as file:
+        for record in csv.DictReader(file):
+            row = tuple(record[key] for key in keys)
+            yield from (
+                Figure(study, table, row, c, text) for c, text in record.items() if text and c not in keys
+            )
+
+
+@cache
+def ledger(study: str) -> tuple[Entry, ...]:
+    """Compute a study and weigh each of its printed figures."""
+    return tuple(import_module(f"runoff.studies.{study}").entries())
+
+
+def tally(entries: Iterable[Entry]) -> dict[str, int]:
+    verdicts = [entry.verdict for entry in entries]
+    return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
