@@ -1,0 +1,73 @@
+"""Run the benchmarks and print one Markdown table: ``python benchmarks/run.py [topic ...]``.
+
+A missed target is marked in the table. The exit code is 1 only if a case could not be run.
+"""
+
+import os
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+from harness import measure
+
+HEADS = ("job", "size", "ours", "CPU", "MB", "peer", "its time", "CPU", "MB", "times faster", "target")
+ALIGN = ("---", "---", "---:", "---:", "---:", "---", "---:", "---:", "---:", "---:", "---")
+
+
+def duration(seconds):
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
+
+
+def figures(result):
+    return [duration(result.wall), duration(result.cpu), f"{result.megabytes:,.0f}"]
+
+
+def targets(case, ours, ratio):
+    checks = []
+    if case.times:
+        checks.append((f"{case.times:.3g} times", ratio >= case.times))
+    if case.seconds:
+        checks.append((f"{case.seconds:g} s", ours.wall <= case.seconds))
+    if case.megabytes:
+        checks.append((f"{case.megabytes:,g} MB", ours.megabytes <= case.megabytes))
+    return [f"{target}: {'met' if met else '**missed**'}" for target, met in checks]
+
+
+def row(module, index, case):
+    ours, theirs, ratio = measure(module, index, "ours"), [""] * 5, None
+    if case.peer:
+        peer = measure(module, index, "peer")
+        peer = peer._replace(wall=peer.wall * case.peer_scale, cpu=peer.cpu * case.peer_scale)
+        ratio = peer.wall / ours.wall
+        theirs = [case.peer_name, *figures(peer), f"{ratio:,.{0 if ratio >= 10 else 2}f}"]
+    remarks = "; ".join(filter(None, [*targets(case, ours, ratio), case.note]))
+    return [case.job, case.size, *figures(ours), *theirs, remarks]
+
+
+def show(cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def main(topics):
+    found = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+    if unknown := set(topics) - set(found):
+        sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. The topics are: {', '.join(found)}.")
+    show(HEADS)
+    show(ALIGN)
+    failed = False
+    for module in (f"bench_{topic}" for topic in topics or found):
+        for index, case in enumerate(import_module(module).CASES):
+            try:
+                show(row(module, index, case))
+            except RuntimeError as error:
+                print(error, file=sys.stderr)
+                show([case.job, case.size, *[""] * 8, "**failed**"])
+                failed = True
+    return int(failed)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory(prefix="runoff-bench-") as folder:
+        os.environ["RUNOFF_BENCH_SCRATCH"] = folder
+        sys.exit(main(sys.argv[1:]))
