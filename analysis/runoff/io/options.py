@@ -1,0 +1,108 @@
+"""What a user can say about a file. Each field is also a command-line flag and a settings key."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from datetime import date, datetime
+from typing import Any, TypeVar
+
+from runoff import checks
+from runoff.findings import InputError
+from runoff.triangle import GRAINS
+
+AGE_UNITS = ("periods", "months", "quarters", "years", "calendar")
+_T = TypeVar("_T", bound="Reading")
+
+
+def _option(text: str) -> Any:
+    return field(default=None, metadata={"help": text})
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a file. Whatever is left as None is inferred, and a note says how."""
+
+    cumulative: bool | None = _option("Whether amounts are running totals, or those of each period alone.")
+    origin: str | None = _option("The column of origin periods, or of loss dates.")
+    development: str | None = _option("The column of ages, or of valuation or payment dates.")
+    value: str | None = _option("The column of amounts.")
+    grain: str | None = _option("The periods to group into: year, half, quarter or month.")
+    year_end: str | None = _option("The last day of the fiscal year, as MM-DD.")
+    valuation: date | None = _option("The valuation date, as YYYY-MM-DD. Later data are left out.")
+    ages: str | None = _option("What the ages count: periods, months, quarters, years or calendar.")
+    origin_grain: str | None = _option("The length of the file's origin periods: year, half, quarter or month.")
+    sheet: str | None = _option("The workbook's sheet, by name or by number from 1.")
+    cells: str | None = _option("The range that holds the table and its header, such as B3:K12.")
+    decimal: str | None = _option("The decimal mark: '.' or ','.")
+    day_first: bool | None = _option("Whether 01/02/2024 is the first of February.")
+    encoding: str | None = _option("The text encoding, such as utf-8 or cp1254.")
+
+    def __post_init__(self) -> None:
+        for name in ("cumulative", "day_first"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, checks.flag(name, getattr(self, name)))
+        choices = {"grain": GRAINS, "origin_grain": GRAINS, "ages": AGE_UNITS, "decimal": (".", ",")}
+        for name, valid in choices.items():
+            if getattr(self, name) is not None:
+                checks.choice(name, getattr(self, name), valid)
+        if self.valuation is not None:
+            object.__setattr__(self, "valuation", _day(self.valuation))
+        if self.year_end is not None:
+            _year_end_month(self.year_end)
+
+    @classmethod
+    def of(cls: type[_T], options: dict[str, Any]) -> _T:
+        """From keyword arguments, refusing a misspelt one."""
+        valid = [f.name for f in fields(cls)]
+        for key in options.keys() - set(valid):
+            nearest = checks.nearest(key, valid)
+            raise InputError("unknown_reading_option", key=key, nearest=nearest, valid=", ".join(valid))
+        return cls(**options)
+
+    @property
+    def year_end_month(self) -> int | None:
+        return None if self.year_end is None else _year_end_month(self.year_end)
+
+
+@dataclass(frozen=True)
+class Transactions(Reading):
+    """How to read claim transactions: `origin` is the loss date, `development` the booking date,
+    and `value` the payment."""
+
+    claim: str | None = _option("The column that identifies a claim; needed for counts and large claims.")
+    reserve: str | None = _option("The column of movements in the case reserve.")
+    kind: str | None = _option("The column that says whether a row is a payment or a reserve movement.")
+    payment_kinds: str | None = _option("The values of that column that are payments, separated by commas.")
+    reserve_kinds: str | None = _option("The values that are case-reserve movements, separated by commas.")
+    reported: str | None = _option("The column of report dates; by default a claim's first transaction.")
+    large_threshold: float | None = _option("The size above which a claim is large.")
+    large_fence: float | None = _option("Or: large is this many interquartile ranges above the third quartile.")
+    large: str | None = _option("What to do with large claims: cap (the default) or exclude.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("large_threshold", "large_fence"):
+            if getattr(self, name) is not None:
+                checks.positive(name, getattr(self, name))
+        if self.large is not None:
+            checks.choice("large", self.large, ("cap", "exclude"))
+
+
+def _day(value: Any) -> date:
+    if isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    try:
+        return date.fromisoformat(str(value).strip())
+    except ValueError:
+        raise InputError("bad_valuation", value=str(value)) from None
+
+
+def _year_end_month(text: str) -> int:
+    try:
+        month, day = map(int, str(text).split("-"))
+    except ValueError:
+        month = day = 0
+    last_days = {2: (28, 29), 4: (30,), 6: (30,), 9: (30,), 11: (30,)}.get(month, (31,))
+    if not 1 <= month <= 12 or day not in last_days:
+        raise InputError("bad_year_end", value=str(text))
+    return month
