@@ -1,0 +1,98 @@
+"""Paid and incurred together: their checks, and a reserve that is always measured from paid."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from runoff import checks
+from runoff.estimate import Estimate
+from runoff.findings import Finding, InputError, note, warning
+from runoff.methods.inputs import data_findings, require_same_periods
+from runoff.methods.pattern import spread
+from runoff.methods.timing import cash_flows
+from runoff.triangle import Array, Triangle
+
+
+def pair(paid: Triangle, incurred: Triangle, close_oldest: bool = False) -> tuple[Triangle, list[Finding]]:
+    """Check a pair. Gives paid, closed if that was asked for, and the findings on both triangles.
+
+    Closing sets paid to incurred wherever an origin has reached the last age.
+    """
+    findings = data_findings(paid)
+    require_same_periods(paid, incurred)
+    findings += [finding for finding in data_findings(incurred) if finding not in findings]
+    if (above := paid.values > incurred.values + 1e-9 * np.abs(incurred.values)).any():
+        findings.append(warning("paid_above_incurred", cells=paid.cells(above)))
+    if not checks.flag("close_oldest", close_oldest):
+        return paid, findings
+    old = paid.known[:, -1] & incurred.known[:, -1]
+    if not old.any():
+        raise InputError("nothing_to_close", age=paid.ages[-1])
+    values = paid.values.copy()
+    values[old, -1] = incurred.values[old, -1]
+    if amount := float((values - paid.values)[old, -1].sum()):
+        findings.append(warning("oldest_closed", origins=paid.origins_at(old), amount=amount))
+    return paid.with_values(values), findings
+
+
+def split(paid: Triangle, incurred: Triangle, ultimates: Array) -> dict[str, Array]:
+    """Each origin's reserve as case reserves and IBNR, for an estimate's details."""
+    return {"case_reserves": incurred.latest - paid.latest, "ibnr": ultimates - incurred.latest}
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The triangle that a one-triangle method develops, and the paid one that it is measured from."""
+
+    paid: Triangle
+    incurred: Triangle | None
+    developed: Triangle
+    options: dict[str, Any]
+    findings: list[Finding]
+
+    def estimate(
+        self,
+        method: str,
+        future: Array,
+        options: dict[str, Any],
+        findings: list[Finding],
+        details: dict[str, Any],
+        **errors: Any,
+    ) -> Estimate:
+        """The result, from the developed triangle's future movements (origins, ages and tail)."""
+        ultimates = self.developed.latest + future.sum(axis=1)
+        on_paid = self.developed is self.paid
+        findings = self.findings + findings
+        if self.incurred is not None:
+            details = details | split(self.paid, self.incurred, ultimates)
+        if not on_paid and (alone := np.isnan(self.paid.latest) != np.isnan(ultimates)).any():
+            raise InputError("origin_in_one_triangle", origins=self.paid.origins_at(alone))
+        if (reserve := np.nansum(ultimates - self.paid.latest)) < -1e-9 * abs(np.nansum(ultimates)):
+            findings.append(warning("reserve_negative", reserve=float(reserve)))
+        flows = cash_flows(self.paid, future) if on_paid else spread(self.paid, ultimates)
+        return Estimate(
+            method,
+            self.options | options,
+            self.paid,
+            ultimates,
+            cash_flows=flows,
+            findings=tuple(findings),
+            details=details,
+            **errors,
+        )
+
+
+def choose(paid: Triangle, incurred: Triangle | None, basis: str | None, close_oldest: bool = False) -> Basis:
+    name = "paid" if basis is None else checks.choice("basis", basis, ("paid", "incurred"))
+    options = {"basis": name, "close_oldest": checks.flag("close_oldest", close_oldest)}
+    if incurred is None:
+        if name == "incurred" or close_oldest:
+            raise InputError(
+                "input_needed", method="close_oldest" if close_oldest else "basis=incurred", key="incurred"
+            )
+        return Basis(paid, None, paid, options, data_findings(paid))
+    paid, findings = pair(paid, incurred, close_oldest)
+    if basis is None:
+        findings.append(note("developed_on_paid"))
+    return Basis(paid, incurred, paid if name == "paid" else incurred, options, findings)

@@ -1,0 +1,65 @@
+"""The chain ladder: each origin's latest amount, times the factors that it has still to pass."""
+
+from typing import Any
+
+from runoff.estimate import Estimate
+from runoff.findings import Finding, warning
+from runoff.methods.basis import Basis, choose
+from runoff.methods.pattern import Pattern, develop, times
+from runoff.triangle import Array, Triangle
+
+
+def chain_ladder(
+    paid: Triangle,
+    incurred: Triangle | None = None,
+    *,
+    basis: str | None = None,
+    close_oldest: bool = False,
+    **development: Any,
+) -> Estimate:
+    """Project each origin with the average link ratios.
+
+    Parameters
+    ----------
+    basis : "paid" (default) or "incurred"
+        Which triangle to develop. The reserve is measured from paid either way.
+    close_oldest : bool
+        Set paid to incurred at the last age.
+    average : "volume" (default), "simple" or "regression"
+    last : int
+        Use only the link ratios of the last so many periods.
+    trim : bool
+        Then drop the highest and the lowest at each age that has three or more.
+    exclude : list of dict
+        Ratios to leave out: ``{"origin": 2019, "age": 12}`` (the age it starts from), a whole
+        ``{"origin": 2019}``, or all that end in ``{"calendar": 2020}``.
+    factors : dict or list
+        Factors set by hand, by the age that they start from: ``{72: 1.01}``.
+    tail : number, "exponential", "inverse_power", "weibull" or "bondy"
+        `tail_from` is the first age that a curve is fitted to.
+    inflation : rate, or dict of rates by calendar period
+        Past yearly inflation, taken out before averaging.
+    future_inflation : rate, or list of rates for the next years
+        Put into the projected payments. The last rate goes on.
+
+    Examples
+    --------
+    >>> paid = Triangle.from_cumulative([[100, 150, 165], [120, 180], [130]])
+    >>> chain_ladder(paid, tail=1.02).ultimates.round(1).tolist()
+    [168.3, 202.0, 218.8]
+    """
+    data = choose(paid, incurred, basis, close_oldest)
+    pattern = develop(data.developed, **development)
+    future, findings = project(data, pattern)
+    return data.estimate("chain_ladder", future, dict(pattern.options), findings, pattern.details)
+
+
+def project(data: Basis, pattern: Pattern) -> tuple[Array, list[Finding]]:
+    """The future movements, and what is to be said of them."""
+    latest = data.developed.latest
+    findings = list(pattern.findings)
+    if (stuck := (latest == 0) & (pattern.cdf != 1)).any():
+        findings.append(warning("zero_latest", origins=data.paid.origins_at(stuck)))
+    if (negative := (latest < 0) & (pattern.cdf != 1)).any():
+        findings.append(warning("negative_latest", origins=data.paid.origins_at(negative)))
+    return times(latest, pattern.growth), findings

@@ -1,0 +1,56 @@
+"""Price levels by calendar period.
+
+Past movements are restated in the money of the last diagonal, developed, and the projected ones
+inflated again. A rate is yearly whatever the grain, and takes prices from the period before to
+its own.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from runoff import checks
+from runoff.findings import InputError
+from runoff.methods.inputs import require_complete
+from runoff.methods.ratios import calendar_cells
+from runoff.triangle import Array, Triangle
+
+
+def in_latest_money(triangle: Triangle, inflation: Any) -> Triangle:
+    """The triangle at the prices of its last diagonal; `inflation` is a rate, or rates by period."""
+    require_complete("inflation", triangle)
+    back = -np.minimum(triangle.calendar, 0)
+    rates = np.full(back.max(), np.nan)  # rates[k] leads up to the period k diagonals back
+    if not isinstance(inflation, Mapping):
+        rates[:] = _rate("inflation", inflation)
+    else:
+        for label, rate in inflation.items():
+            periods = back[calendar_cells(triangle, label) & triangle.known]
+            if not periods.size:
+                raise InputError("inflation_period_unknown", period=str(label))
+            rates[periods[periods < len(rates)]] = _rate(f"inflation[{label}]", rate)
+    if np.isnan(rates).any():
+        lacking = np.flatnonzero(np.isnan(rates))[::-1].tolist()
+        names = [
+            triangle.period_end(-k) or triangle.origins[-1 - k * triangle.step // triangle.origin_months]
+            for k in lacking
+        ]
+        raise InputError("inflation_lacking", periods=names)
+    index = np.append(1, ((1 + rates) ** (triangle.step / 12)).cumprod())
+    return triangle.with_values((triangle.incremental * index[back]).cumsum(axis=1))
+
+
+def future_index(triangle: Triangle, future_inflation: Any, periods: int) -> Array:
+    """The price level in each of the next periods, from rates for the next years; the last goes on."""
+    listed = future_inflation if isinstance(future_inflation, list | tuple) else [future_inflation]
+    rates = np.array([_rate("future_inflation", rate) for rate in listed or [None]])
+    years = np.minimum(np.arange(periods) * triangle.step // 12, len(rates) - 1)
+    return ((1 + rates[years]) ** (triangle.step / 12)).cumprod()
+
+
+def _rate(name: str, value: Any) -> float:
+    # A rate typed in per cent, 12 for 12%, is the usual slip.
+    if checks.number(name, value, -0.5) >= 2:
+        raise InputError("rate_in_percent", name=name, value=value)
+    return float(value)

@@ -1,0 +1,77 @@
+"""Which link ratios go into the averages.
+
+A link ratio is named by its origin and the age that it starts from. It belongs to the calendar
+period in which it ends. The window comes first, then the exclusions, then the trim.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from runoff import checks
+from runoff.findings import InputError
+from runoff.triangle import Array, Mask, Triangle
+
+
+def link_ratios(triangle: Triangle) -> Array:
+    """Each amount over the one before it; NaN where either is unknown or the first is zero."""
+    before, after = triangle.values[:, :-1], triangle.values[:, 1:]
+    return after / np.where(before == 0, np.nan, before)
+
+
+def whole_pairs(triangle: Triangle) -> Mask:
+    """The pairs of neighbouring amounts that are both known and a whole period apart."""
+    known = triangle.known[:, :-1] & triangle.known[:, 1:]
+    return known if triangle.part == 1 else known & (triangle.calendar[:, 1:] < 0)
+
+
+def select(triangle: Triangle, last: int | None, trim: bool, exclude: Any) -> Mask:
+    """The pairs that remain after the actuary's choices."""
+    known = whole_pairs(triangle)
+    used = known.copy()
+    if last is not None:
+        reached = triangle.calendar[:, 1:] <= (0 if triangle.part == 1 else -1)
+        used &= reached[::-1].cumsum(axis=0)[::-1] <= checks.whole("last", last, 1)
+    for exclusion in exclude if isinstance(exclude, list | tuple) else [exclude]:
+        matched = known & _matches(triangle, exclusion)
+        if not matched.any():
+            raise InputError("exclusion_matches_nothing", what=_text(exclusion))
+        used &= ~matched
+    if checks.flag("trim", trim):
+        ratios = np.where(used, link_ratios(triangle), np.nan)
+        for j, column in enumerate(ratios.T):
+            ranked = np.argsort(column, kind="stable")[: np.isfinite(column).sum()]
+            if len(ranked) >= 3:
+                used[ranked[[0, -1]], j] = False
+    return used
+
+
+def _matches(triangle: Triangle, exclusion: Any) -> Mask:
+    if not isinstance(exclusion, Mapping) or not exclusion or set(exclusion) - {"origin", "age", "calendar"}:
+        raise InputError("exclusion_form", what=_text(exclusion))
+    matched = np.ones((len(triangle.origins), len(triangle.ages) - 1), bool)
+    if "origin" in exclusion:
+        matched &= (np.array(triangle.origins) == str(exclusion["origin"]))[:, None]
+    if "age" in exclusion:
+        matched &= np.array(triangle.ages[:-1]) == checks.whole("age", exclusion["age"])
+    if "calendar" in exclusion:
+        matched &= calendar_cells(triangle, exclusion["calendar"])[:, 1:]
+    return matched
+
+
+def calendar_cells(triangle: Triangle, label: object) -> Mask:
+    """The cells of a calendar period, named as an origin is, or by the year, month or day it ends."""
+    label = str(label)
+    if label in triangle.origins:
+        months = np.arange(len(triangle.origins))[:, None] * triangle.origin_months + triangle.ages
+        return (months - 1) // triangle.origin_months == triangle.origins.index(label)
+    periods = np.unique(triangle.calendar).tolist()
+    ends = [p for p in periods if f"{triangle.period_end(p)}-".startswith(f"{label}-")]
+    return np.isin(triangle.calendar, ends)
+
+
+def _text(exclusion: Any) -> str:
+    if isinstance(exclusion, Mapping):
+        return ", ".join(f"{key}: {value}" for key, value in exclusion.items())
+    return str(exclusion)
