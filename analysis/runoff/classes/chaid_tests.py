@@ -1,0 +1,67 @@
+"""CHAID's tests of whether groups differ, with p-values as logarithms.
+
+On a million rows many p-values are below the least float, and CHAID must still rank them.
+A table's axes are the sums that `cells` gives, the groups, and any number of tables at once.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from runoff.classes.predictors import Codes
+from runoff.classes.tree_sample import Response
+from runoff.triangle import Array
+
+_TINY = 1e-280
+
+
+def cells(response: Response, codes: Codes, size: int) -> Array:
+    """`Response.tally` with one more row: Σwy² for a number, or Σw² for outcomes."""
+    codes = codes.astype(np.intp)
+    table = response.tally(codes, size)
+    if response.outcomes:
+        squares = table[0] if response.w is None else np.bincount(codes, response.w**2, size)
+    else:
+        squares = np.bincount(codes, response.y**2 * (1 if response.w is None else response.w), size)
+    return np.vstack([table, squares])
+
+
+def f_test(table: Array) -> tuple[Array, Array]:
+    """F and log p of a one-way analysis of variance, in which a row's variance is σ²/w."""
+    n, W, S, Q = table
+    between = (W * (S / W - S.sum(axis=0) / W.sum(axis=0)) ** 2).sum(axis=0)
+    # The floor keeps rounding error from making two equal, constant groups differ.
+    within = np.maximum((Q - S**2 / W).sum(axis=0), 1e-13 * Q.sum(axis=0) + _TINY)
+    a, b = (n.sum(axis=0) - len(n)) / 2, (len(n) - 1) / 2
+    # With one row in each group nothing can be tested.
+    between, a = np.where(a > 0, between, 0), np.maximum(a, 0.5)
+    x = within / (within + between)
+    log_p = np.log(np.maximum(p := special.betainc(a, b, x), _TINY))
+    if (far := p < _TINY).any():
+        # The first term of the incomplete beta function's continued fraction.
+        x = np.where(far, x, 0.5 / (1 + b))
+        tail = a * np.log(x) + b * np.log1p(-x) - np.log(a) - special.betaln(a, b)
+        log_p = np.where(far, tail - np.log1p(-(a + b) * x / (a + 1)), log_p)
+    return between / b / (within / a), log_p
+
+
+def chi2_test(table: Array) -> tuple[Array, Array]:
+    """Pearson's χ² and log p. A group of weighted rows counts as (Σw)²/Σw² rows, whatever w's unit."""
+    observed = table[2:-1] * (table[1] / table[-1])
+    rows, outcomes = observed.sum(axis=0), observed.sum(axis=1)
+    expected = outcomes[:, None] * rows / rows.sum(axis=0)
+    chi2 = ((observed - expected) ** 2 / np.maximum(expected, _TINY)).sum(axis=(0, 1))
+    a = (len(rows) - 1) * np.maximum((outcomes > 0).sum(axis=0) - 1, 1) / 2
+    log_p = np.log(np.maximum(p := special.gammaincc(a, chi2 / 2), _TINY))
+    if (far := p < _TINY).any():
+        # The first term of the incomplete gamma function's continued fraction.
+        x = np.where(far, chi2 / 2, a)
+        log_p = np.where(far, a * np.log(x) - x - special.gammaln(a) - np.log(x + 1 - a), log_p)
+    return chi2, log_p
+
+
+def thin(rows: Sequence[int], shares: Array) -> bool:
+    """Whether χ² is unreliable: an expected count is below 1, or over a fifth of them are below 5."""
+    expected = np.outer(rows, shares[shares > 0])
+    return bool((expected < 1).any() or (expected < 5).mean() > 0.2)
