@@ -1,0 +1,88 @@
+"""What the methods that develop paid and incurred jointly have in common."""
+
+# ruff: noqa: E741  (I is incurred, as in the papers)
+
+from typing import Any
+
+import numpy as np
+
+from runoff.findings import Finding, InputError, note, warning
+from runoff.methods import ratios
+from runoff.methods.basis import pair, split
+from runoff.methods.inputs import require_whole_periods
+from runoff.methods.timing import by_calendar
+from runoff.triangle import Array, Index, Mask, Triangle
+
+
+def prepare(
+    method: str, paid: Triangle, incurred: Triangle, close_oldest: bool
+) -> tuple[Triangle, Triangle, list[Finding]]:
+    """The checked pair and its findings. A cell that either triangle lacks is dropped from both."""
+    paid, findings = pair(paid, incurred, close_oldest)
+    require_whole_periods(method, paid)
+    known = paid.known & incurred.known
+    latest = np.arange(len(paid.ages)) == paid.diagonal.clip(0, len(paid.ages) - 1)[:, None]
+    if (lacking := latest & ~known).any():
+        raise InputError("latest_pair_needed", method=method, cells=paid.cells(lacking))
+    if (paid.known != incurred.known).any():
+        paid, incurred = (t.with_values(np.where(known, t.values, np.nan)) for t in (paid, incurred))
+    if (unseen := ~ratios.whole_pairs(paid).any(axis=0)).any():
+        raise InputError("step_never_seen", method=method, ages=ages_at(paid, unseen))
+    return paid, incurred, findings
+
+
+def ages_at(triangle: Triangle, where: Mask) -> list[int]:
+    return [triangle.ages[j] for j in np.flatnonzero(where)]
+
+
+def steps_ahead(triangle: Triangle) -> tuple[Mask, Mask]:
+    """The steps (origins, ages - 1) that are still to come, and those of the next twelve months."""
+    period = triangle.calendar[:, 1:]
+    return period > 0, (period > 0) & (period <= max(12 // triangle.step, 1))
+
+
+def unmet(paid: Triangle, incurred: Triangle, tolerated: float = 0.01) -> list[Finding]:
+    """By how much paid and incurred miss each other at the last age: a warning above `tolerated`."""
+    gap = np.nan_to_num(incurred.values[:, -1] - paid.values[:, -1])
+    size = np.nansum(np.maximum(np.abs(incurred.values[:, -1]), np.abs(paid.values[:, -1])))
+    apart = np.abs(gap) > 1e-9 * size
+    if not apart.any():
+        return []
+    share = float(np.abs(gap).sum() / size)
+    values = {"age": paid.ages[-1], "origins": paid.origins_at(apart), "amount": float(gap.sum())}
+    if share > tolerated:
+        return [warning("paid_incurred_unmet", share=share, **values)]
+    return [note("paid_incurred_unmet", share=share, **values)]
+
+
+def thin_variances(triangle: Triangle, count: Index) -> list[Finding]:
+    """Say where a variance was not estimated, given the number of observations at each age."""
+    thin = (count < 2) & steps_ahead(triangle)[0].any(axis=0)
+    if not thin.any() or (count < 2).all():
+        return []
+    if (count[: thin.argmax()] > 1).sum() >= 2:
+        return [note("variance_extrapolated", ages=ages_at(triangle, thin), rule="mack")]
+    return [warning("variance_borrowed", ages=ages_at(triangle, thin))]
+
+
+def negative_total(paid: Triangle, ultimates: Array) -> list[Finding]:
+    reserve = float((ultimates - paid.latest).sum())
+    return [warning("ultimate_below_paid", reserve=reserve)] if reserve < -1e-9 * abs(ultimates.sum()) else []
+
+
+def two_ultimates(
+    paid: Triangle, incurred: Triangle, P: Array, I: Array, basis: str
+) -> tuple[Array, Array, list[Finding], dict[str, Any]]:
+    """Ultimates, cash flows, findings and details from the two completed squares.
+
+    On incurred, the case reserve that is left at the last age is paid in the period after it.
+    """
+    ultimates = (P if basis == "paid" else I)[:, -1].copy()
+    left = np.abs(ultimates - P[:, -1]) > 1e-9 * np.abs(ultimates)
+    flows = by_calendar(paid, np.column_stack([P, ultimates]) if left.any() else P)
+    findings = negative_total(paid, ultimates)
+    on_paid, on_incurred = float(P[:, -1].sum()), float(I[:, -1].sum())
+    if abs(gap := on_incurred - on_paid) > 1e-9 * abs(on_incurred):
+        findings.append(note("ultimates_apart", paid=on_paid, incurred=on_incurred, gap=gap))
+    details = {"ages": paid.ages, "paid_ultimates": P[:, -1], "incurred_ultimates": I[:, -1]}
+    return ultimates, flows, findings, details | split(paid, incurred, ultimates)

@@ -1,0 +1,189 @@
+"""The paid-incurred chain: one ultimate from both triangles, with its whole distribution.
+
+`runoff.methods.pic_model` states the model, and gives the mean m and covariance C of the
+origins' log ultimates. The ultimates are log-normal, so
+
+    Û[i] = exp(m[i] + C[i, i] / 2),    MSEP = Σ Û[i] Û[k] (exp(C[i, k]) - 1).
+
+A year from now the covariance will be C', which does not depend on what the year brings. The
+means will have moved with covariance C - C', and the same sum over that matrix is the exact MSEP
+of the one-year claims development result.
+
+References
+----------
+M. Merz and M. V. Wüthrich (2010), Paid-incurred chain claims reserving method, Insurance:
+Mathematics and Economics 46(3). S. Happ, M. Merz and M. V. Wüthrich (2012), Claims development
+result in the paid-incurred chain reserving method, in the same journal.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from runoff import checks
+from runoff.estimate import Estimate, StdError
+from runoff.findings import Finding, InputError, note, warning
+from runoff.methods import joint
+from runoff.methods.basis import split
+from runoff.methods.pattern import spread
+from runoff.methods.pic_model import Model, Posterior, sample_variances
+from runoff.triangle import Array, Triangle
+
+NAME = "paid_incurred_chain"
+PRIORS = {"paid": ("paid",), "incurred": ("incurred", "ultimate"), "both": ("paid", "incurred")}  # by basis
+
+
+def paid_incurred_chain(
+    paid: Triangle,
+    incurred: Triangle,
+    *,
+    basis: str = "both",
+    close_oldest: bool = False,
+    prior_paid: Any = None,
+    prior_paid_sd: Any = None,
+    prior_incurred: Any = None,
+    prior_incurred_sd: Any = None,
+    prior_ultimate: float | None = None,
+    prior_ultimate_sd: float | None = None,
+    draws: int = 10_000,
+    seed: int = 0,
+) -> Estimate:
+    """The paid-incurred chain, with its errors to ultimate and over one year, and simulated reserves.
+
+    Parameters
+    ----------
+    basis : "both" (default), "paid" or "incurred"
+        The information that the prediction rests on.
+    close_oldest : bool
+        Treat the case reserves at the last age as paid.
+    prior_paid, prior_incurred : list of factors, one for each step
+        Prior medians of the link ratios: exp(Φ) and exp(Ψ). None, for the list or for one step,
+        is a flat prior.
+    prior_ultimate : float
+        On incurred alone: the prior median exp(μ) of an origin's ultimate.
+    prior_paid_sd, prior_incurred_sd, prior_ultimate_sd : number, or one for each step
+        The standard deviations of those priors, on the log scale: 0.02 is about 2%.
+    draws, seed : int
+        The simulated reserves, none if `draws` is 0. The other figures are exact.
+
+    Examples
+    --------
+    >>> paid = Triangle.from_cumulative([[50, 82, 95, 100], [66, 96, 108], [45, 90], [70]])
+    >>> incurred = Triangle.from_cumulative([[85, 96, 99, 100], [92, 110, 116], [99, 108], [105]])
+    >>> fit = paid_incurred_chain(paid, incurred)
+    >>> round(fit.reserve, 1), round(fit.std_error, 1), round(fit.one_year_std_error, 1)
+    (82.7, 7.3, 7.0)
+    """
+    basis = checks.choice("basis", basis, PRIORS)
+    draws, seed = checks.whole("draws", draws, 0, checks.MOST_DRAWS), checks.whole("seed", seed)
+    paid, incurred, findings = joint.prepare(NAME, paid, incurred, close_oldest)
+    # Paid alone never looks at incurred, which then need not have a logarithm.
+    logs = _logs(paid, "paid"), _logs(paid if basis == "paid" else incurred, "incurred")
+    variances, steps = sample_variances(*logs), len(paid.ages) - 1
+    if np.isnan(variances[:-1]).any() or (basis == "incurred" and np.isnan(variances[-1])) or not steps:
+        raise InputError("pic_too_small")
+    priors = {
+        "paid": (prior_paid, prior_paid_sd, steps),
+        "incurred": (prior_incurred, prior_incurred_sd, steps),
+        "ultimate": (prior_ultimate, prior_ultimate_sd, 1),
+    }
+    prior = np.hstack([_prior(f"prior_{name}", *given) for name, given in priors.items()])
+    model = Model(basis, np.nan_to_num(variances), *prior)
+
+    now = model.posterior(*logs)
+    log_sd = np.sqrt(np.maximum(np.diag(now.covariance), 0))
+    if (wild := log_sd > 5).any():
+        raise InputError("pic_variance_absurd", origins=paid.origins_at(wild))
+    # Next year's covariance depends on which cells will be known, so any amount can stand in them.
+    coming = np.pad(joint.steps_ahead(paid)[1], ((0, 0), (1, 0)))
+    then = model.posterior(*(np.where(coming, 0.0, x) for x in logs))
+    # An origin without variance is known exactly, and exp(log(x)) would blur its last digits.
+    settled = (incurred if basis != "paid" else paid).latest
+    ultimates = np.where(paid.last == steps, settled, now.ultimates)
+
+    findings += joint.unmet(paid, incurred) + joint.negative_total(paid, ultimates)
+    findings += joint.thin_variances(paid, np.isfinite(np.diff(paid.values)).sum(axis=0))
+    if (skewed := log_sd > 1).any():
+        findings.append(warning("pic_variance_large", origins=paid.origins_at(skewed)))
+    if basis == "both":
+        findings += _disagreement(paid, model, logs)
+    options = {"basis": basis, "close_oldest": bool(close_oldest), "draws": draws, "seed": seed}
+    for name, (median, sd, _) in priors.items():
+        if median is not None:
+            options |= {f"prior_{name}": median, f"prior_{name}_sd": sd}
+            if name not in PRIORS[basis]:
+                findings.append(note("pic_prior_unused", name=f"prior_{name}", basis=basis))
+
+    simulated = _simulate(now, draws, seed) - paid.latest if draws else None
+    return Estimate(
+        NAME,
+        options,
+        paid,
+        ultimates,
+        _error(ultimates, now.covariance),
+        _error(ultimates, now.covariance - then.covariance),
+        spread(paid, ultimates),
+        draws=None if simulated is None else simulated.sum(axis=1),
+        origin_draws=simulated,
+        findings=tuple(findings),
+        details={"ages": paid.ages, **_details(model, now), **split(paid, incurred, ultimates)},
+    )
+
+
+def _logs(triangle: Triangle, name: str) -> Array:
+    if (bad := triangle.values <= 0).any():
+        raise InputError("pic_not_positive", name=name, cells=triangle.cells(bad))
+    return np.log(triangle.values)
+
+
+def _prior(name: str, median: Any, sd: Any, count: int) -> Array:
+    """The means and variances, on the log scale, of `count` priors."""
+    prior = np.array([[0.0], [np.inf]]).repeat(count, axis=1)
+    if (median is None) != (sd is None):
+        raise InputError("pic_prior_incomplete", name=name)
+    if median is None:
+        return prior
+    medians, sds = (np.atleast_1d(np.array(x, dtype=object)).tolist() for x in (median, sd))
+    if len(medians) != count or len(sds) not in (1, count):
+        raise InputError("pic_prior_length", name=name, count=count)
+    for j, (m, s) in enumerate(zip(medians, sds * (count // len(sds)), strict=True)):
+        if m is not None:
+            prior[:, j] = np.log(checks.positive(name, m)), checks.number(f"{name}_sd", s, 1e-12, 1e12) ** 2
+    return prior
+
+
+def _error(ultimates: Array, covariance: Array) -> StdError:
+    terms = np.outer(ultimates, ultimates) * np.expm1(covariance)
+    return StdError(np.sqrt(np.maximum(np.diag(terms), 0)), float(np.sqrt(max(terms.sum(), 0))))
+
+
+def _simulate(posterior: Posterior, draws: int, seed: int) -> Array:
+    # The symmetric root is unique and exists for a singular matrix, which Cholesky's does not.
+    values, vectors = np.linalg.eigh(posterior.covariance)
+    root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+    root[:, np.diag(posterior.covariance) == 0] = 0
+    return np.exp(posterior.mean + np.random.default_rng(seed).standard_normal((draws, len(root))) @ root)
+
+
+def _disagreement(paid: Triangle, model: Model, logs: tuple[Array, Array]) -> list[Finding]:
+    """Warn if an origin's two forecasts are further apart than the model can explain."""
+    alone = Model("paid", model.variances, model.prior_mean, model.prior_variance).posterior(*logs)
+    a0, Xa, b0, Xb = model.forecasts(*logs)
+    H = Xa - Xb  # the fit on paid alone uses no ties, so its θ rests on the link ratios only
+    gap = np.abs(a0 - b0 + H @ alone.theta)
+    sd = np.sqrt(np.abs(H) @ model.variances + np.diag(H @ alone.theta_covariance @ H.T))
+    apart = H.any(axis=1) & (gap > 4 * sd) & (gap > 0.05)
+    return [warning("pic_forecasts_disagree", origins=paid.origins_at(apart))] if apart.any() else []
+
+
+def _details(model: Model, posterior: Posterior) -> dict[str, Any]:
+    steps = len(model.variances) // 2
+    theta, sd = posterior.theta, np.sqrt(model.variances)
+    details = {"sigma": sd[:steps], "weight_on_incurred": posterior.beta}
+    if model.basis != "incurred":
+        details["phi"] = theta[:steps]
+    if model.basis != "paid":
+        details |= {"psi": theta[steps:-1], "tau": sd[steps:-1]}
+    if model.basis == "incurred":
+        details |= {"mu": theta[-1], "omega": sd[-1]}
+    return details
