@@ -1,0 +1,116 @@
+"""Limited fluctuation credibility (Karadağ 2014, section 3.1.1).
+
+An observed mean is fully credible if it lies within a share r of its expectation with
+probability p. By the normal approximation, with y = Φ⁻¹((1 + p) / 2), that takes
+
+    frequency    n₀ = (y / r)² d           claims,   d = variance / mean of the count
+    severity     n₀ = (y / r)² cv²         claims,   cv = standard deviation / mean of a claim
+    total        n₀ = (y / r)² (d + cv²)   claims.
+
+With n claims the mean gets the weight Z = min(1, √(n / n₀)).
+"""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from runoff import checks
+from runoff.classes.credibility.experience import Columns, Premiums, claim_counts, numbers, refuse
+from runoff.findings import InputError, note
+
+QUANTITIES = ("frequency", "severity", "total")
+
+
+def share(name: str, value: float) -> float:
+    """A number strictly between 0 and 1."""
+    if not 0 < checks.number(name, value) < 1:
+        raise InputError("credibility_not_a_share", name=name, value=value)
+    return float(value)
+
+
+def full_standard(
+    quantity: str = "frequency",
+    *,
+    r: float = 0.05,
+    p: float = 0.9,
+    cv: float | None = None,
+    dispersion: float = 1.0,
+) -> float:
+    """The expected number of claims that makes a frequency, severity or total loss fully credible.
+
+    `cv` is the coefficient of variation of one claim, and `dispersion` the count's variance over
+    its mean: 1 for a Poisson count.
+
+    >>> round(full_standard()), round(full_standard("total", cv=2))
+    (1082, 5411)
+    """
+    quantity = checks.choice("quantity", quantity, QUANTITIES)
+    if (cv is None) != (quantity == "frequency"):
+        raise InputError("credibility_option_for_amounts", name="cv", quantity=quantity)
+    count = checks.positive("dispersion", dispersion) * (quantity != "severity")
+    size = 0.0 if cv is None else checks.number("cv", cv, 0) ** 2
+    return (NormalDist().inv_cdf((1 + share("p", p)) / 2) / share("r", r)) ** 2 * (count + size)
+
+
+def partial_credibility(claims: float, standard: float) -> float:
+    """The weight Z that the square-root rule gives to experience with this many claims.
+
+    >>> partial_credibility(300, 1200)
+    0.5
+    """
+    claims, standard = checks.number("claims", claims, 0), checks.number("standard", standard, 0)
+    if claims == 0:
+        return 0.0
+    return 1.0 if claims >= standard else math.sqrt(claims / standard)
+
+
+def limited_fluctuation(
+    frame: pd.DataFrame,
+    claims: str,
+    classes: Columns,
+    *,
+    exposure: str | None = None,
+    amount: str | None = None,
+    quantity: str = "frequency",
+    r: float = 0.05,
+    p: float = 0.9,
+    cv: float | None = None,
+    dispersion: float = 1.0,
+    collective: float | None = None,
+) -> Premiums:
+    """Each class's frequency, severity or total loss per unit of exposure, weighted by its Z.
+
+    The rest of the weight goes to `collective`, by default the mean of the whole table. Severity
+    and total loss need `amount`, the column of each row's total, and `cv`.
+
+    >>> table = pd.DataFrame({"area": ["a", "b"], "policies": [9000, 1000], "claims": [1800, 100]})
+    >>> fit = limited_fluctuation(table, "claims", "area", exposure="policies")
+    >>> fit.classes[["z", "estimate"]].round(3).to_numpy().tolist()
+    [[1.0, 0.2], [0.304, 0.163]]
+    """
+    standard = full_standard(quantity, r=r, p=p, cv=cv, dispersion=dispersion)
+    if (amount is None) != (quantity == "frequency"):
+        raise InputError("credibility_option_for_amounts", name="amount", quantity=quantity)
+    data = claim_counts(frame, claims, classes, exposure)
+    count = total = data.total(data.amount)
+    if amount is not None:
+        amounts = numbers(frame, amount)
+        lost = (amounts > 0) & ~(numbers(frame, claims, needed=False) > 0)
+        refuse(frame, lost, InputError("class_amount_without_weight", target=amount, weight=claims))
+        total = data.total(amounts if exposure is None else amounts[numbers(frame, exposure) > 0])
+    weight = count if quantity == "severity" else data.total(data.weight)
+    mean = total.sum() / weight.sum() if collective is None else checks.number("collective", collective, 0)
+    observed = np.divide(total, weight, out=np.full(len(weight), np.nan), where=weight > 0)
+    z = np.array([partial_credibility(n, standard) for n in count])
+    table = {
+        "weight": weight,
+        "observed": observed,
+        "z": z,
+        "estimate": z * np.nan_to_num(observed) + (1 - z) * mean,
+    }
+    unseen = [note("classes_without_claims", classes=data.names(count == 0))] if (count == 0).any() else []
+    return Premiums(
+        pd.DataFrame(table, data.classes), float(mean), {"standard": standard}, (*data.findings, *unseen)
+    )

@@ -1,0 +1,192 @@
+"""Frequency and severity GLMs for risk classes (Karadağ 2014, section 2.3).
+
+A row has the mean y = amount / w on a weight w, which is exposure or a number of claims, and
+
+    g(E y) = x'β,    Var y = φ V(μ) / w,    Σ = Cov β̂ = φ (X' diag[w / (V(μ) g'(μ)²)] X)⁻¹,
+
+with V(μ) = μ for Poisson frequencies and μ² for gamma severities. Under the log link this is the
+model with log w as offset; under any other it is the only form in which claims grow with exposure.
+β̂ depends on the rows only through each class's sums, so it is fitted on those.
+"""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special, stats
+from statsmodels.genmod import families
+from statsmodels.genmod.generalized_linear_model import GLM
+
+from runoff import checks
+from runoff.classes.credibility import design, links
+from runoff.classes.credibility.experience import (
+    Columns,
+    Experience,
+    claim_counts,
+    constant,
+    experience,
+    numbers,
+    refuse,
+)
+from runoff.classes.credibility.model import ClassModel
+from runoff.findings import Finding, InputError, warning
+from runoff.triangle import Array
+
+
+def frequency_glm(
+    frame: pd.DataFrame,
+    claims: str,
+    factors: Columns,
+    *,
+    exposure: str | None = None,
+    link: Any = "log",
+    reference: Mapping[str, Any] | None = None,
+    dispersion: float | str = 1.0,
+) -> ClassModel:
+    """Fit claims per unit of exposure by a Poisson GLM. Every factor is categorical.
+
+    Without `exposure` each row is one unit. `link` is log, identity, sqrt, inverse,
+    inverse_squared, logit, a power or a statsmodels link. `dispersion` is a number, or "pearson"
+    to estimate it.
+
+    >>> table = pd.DataFrame({"area": ["town", "country"], "policies": [9000, 4000], "claims": [1800, 400]})
+    >>> fit = frequency_glm(table, "claims", ["area"], exposure="policies")
+    >>> fit.coefficients["estimate"].round(3).to_dict()
+    {'intercept': -1.609, 'area=country': -0.693}
+    """
+    if isinstance(dispersion, str):
+        checks.choice("dispersion", dispersion, ["pearson"])
+    given = None if isinstance(dispersion, str) else checks.positive("dispersion", dispersion)
+    return fit(
+        claim_counts(frame, claims, factors, exposure), claims, families.Poisson, link, reference, given
+    )
+
+
+def severity_glm(
+    frame: pd.DataFrame,
+    amount: str,
+    factors: Columns,
+    *,
+    claims: str | None = None,
+    link: Any = "log",
+    reference: Mapping[str, Any] | None = None,
+) -> ClassModel:
+    """Fit the mean claim by a gamma GLM, with Pearson's estimate of the dispersion.
+
+    `amount` is the row's total, not its mean. Without `claims` each row is one claim.
+
+    >>> table = pd.DataFrame({"car": ["van", "van", "saloon", "saloon"], "paid": [900, 1500, 400, 800]})
+    >>> severity_glm(table, "paid", ["car"]).classes["estimate"].round().to_dict()
+    {'saloon': 600.0, 'van': 1200.0}
+    """
+    data = experience(frame, amount, factors, claims)
+    nil = (numbers(frame, amount, needed=False) == 0) & (claims is None or numbers(frame, claims) > 0)
+    refuse(frame, nil, InputError("severity_of_zero", column=amount))
+    return fit(data, amount, families.Gamma, link, reference, None)
+
+
+def fit(
+    data: Experience,
+    target: str,
+    family: Any,
+    link: Any,
+    reference: Mapping[str, Any] | None,
+    given: float | None,
+) -> ClassModel:
+    """The GLM of a checked table. `given` is the dispersion, or None to estimate it."""
+    g = links.named(link)
+    law = family(g, check_link=False)
+    terms, x, findings = design.build(data, data.factors, reference)
+    weight = data.total(data.weight)
+    observed = data.total(data.amount) / weight
+    beta, mean = _maximise(law, x, observed, weight, data.classes)
+
+    y, w, mu = data.amount / data.weight, data.weight, mean[data.member]
+    freedom = len(y) - len(beta)
+    pearson = float(w @ ((y - mu) ** 2 / law.variance(mu)) / freedom) if freedom else None
+    if given is None and constant(y):
+        raise InputError("class_target_without_variation", column=target)
+    if (phi := given or pearson) is None or (given is None and np.allclose(y, mu, rtol=1e-7, atol=0)):
+        raise InputError("dispersion_not_estimable", rows=len(y), terms=len(beta))
+    covariance = phi * np.linalg.inv(x.T * (weight / (law.variance(mean) * g.deriv(mean) ** 2)) @ x)
+
+    if poisson := family is families.Poisson:
+        deviance = 2 * special.kl_div(w * y, w * mu).sum()
+        likelihood = (special.xlogy(w * y, w * mu) - w * mu - special.gammaln(w * y + 1)).sum()
+    else:
+        deviance = 2 * w @ (y / mu - 1 - np.log(y / mu))
+        likelihood = _gamma_likelihood(y, w, deviance)
+    if given is not None:
+        findings += overdispersion(data, mean, len(beta), given)
+
+    variance = ((x @ covariance) * x).sum(axis=1)
+    table = {"weight": weight, "observed": observed, "estimate": mean, "variance": variance}
+    names = pd.Index(terms.terms, name="term")
+    return ClassModel(
+        classes=pd.DataFrame(table, data.classes),
+        covariance=pd.DataFrame(covariance, names, names),
+        dispersion=phi,
+        pearson_dispersion=pearson,
+        log_likelihood=float(likelihood),
+        deviance=float(deviance),
+        rows=len(y),
+        parameters=len(beta) + (not poisson),
+        findings=(*data.findings, *findings),
+        _beta=beta,
+        _design=terms,
+        _link=g,
+        _freedom=None if given else freedom,
+    )
+
+
+def _maximise(law: Any, x: Array, y: Array, w: Array, classes: pd.Index) -> tuple[Array, Array]:
+    """β̂ and the means, accepted only where the score is zero and every mean is above zero."""
+    overall = np.average(y, weights=w)
+    start = np.r_[law.link(overall), np.zeros(x.shape[1] - 1)]
+    # statsmodels warns of saturated fits and of steps outside the link's domain; the checks below decide.
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            model = GLM(y, x, law, var_weights=w / w.mean())
+            beta = model.fit(
+                start, scale=1.0, tol_criterion="params", atol=1e-13 * (abs(start[0]) or 1), rtol=1e-11
+            ).params
+        except (ValueError, np.linalg.LinAlgError):
+            raise InputError("class_model_not_converged") from None
+    mean = links.positive_means(law.link, x @ beta, classes, floor=1e-9 * overall)
+    slope = w / (law.variance(mean) * law.link.deriv(mean))
+    if (abs(x.T @ (slope * (y - mean))) > 1e-6 * x.T @ abs(slope * mean)).any():
+        raise InputError("class_model_not_converged")
+    return beta, mean
+
+
+def _gamma_likelihood(y: Array, w: Array, deviance: float) -> float:
+    """The log-likelihood at the best shape ν, where a mean of w claims has the shape wν."""
+    weights, rows = np.unique(w, return_counts=True)
+
+    def loss(log_shape: float) -> float:
+        k = weights * np.exp(log_shape)
+        return np.exp(log_shape) * deviance / 2 - rows @ (k * np.log(k) - k - special.gammaln(k))
+
+    # The best shape lies between n / deviance and twice that, since 1/2k < log k − ψ(k) < 1/k.
+    low = np.log(len(y) / deviance)
+    best = optimize.minimize_scalar(loss, bounds=(low, low + np.log(2)), options={"xatol": 1e-9})
+    return float(-best.fun - np.log(y).sum())
+
+
+def overdispersion(data: Experience, mean: Array, terms: int, dispersion: float) -> list[Finding]:
+    """Pearson's test at 0.1% on the rows, then on the classes, where a missing interaction shows better.
+
+    The statistic is taken as a scaled χ², which allows for the extra variance of small counts.
+    """
+    rows = data.amount, data.weight * mean[data.member]
+    for claims, expected in (rows, tuple(map(data.total, rows))):
+        if (freedom := len(claims) - terms) > 0:
+            ratio = float(((claims - expected) ** 2 / expected).sum() / freedom)
+            df = freedom / (1 + dispersion * np.mean(1 / expected) / 2)
+            if stats.chi2.sf(df * ratio / dispersion, df) < 0.001:
+                return [
+                    warning("classes_overdispersed", ratio=ratio, dispersion=dispersion, count=len(claims))
+                ]
+    return []

@@ -1,0 +1,122 @@
+"""Choosing rating factors by an information criterion.
+
+A likelihood is a statement about particular rows, so criteria compare only models of the same
+rows. Every candidate here is fitted to the whole table, and a factor that it leaves out is not
+summed over first.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import pandas as pd
+
+from runoff import checks
+from runoff.classes.credibility.experience import Columns, column, listed, refuse
+from runoff.classes.credibility.model import CRITERIA, ClassModel
+from runoff.findings import Finding, InputError, warning
+
+MOST_EXHAUSTIVE = 12
+SEARCHES = ("exhaustive", "stepwise", "forward", "backward")
+Subset = tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The `best` model, and all the `models` that were fitted, best first.
+
+    `path` holds the factors after each step of a search in steps. `findings` are the best model's,
+    and one for each reason why a candidate could not be compared.
+    """
+
+    best: ClassModel
+    models: pd.DataFrame
+    path: tuple[Subset, ...]
+    findings: tuple[Finding, ...]
+
+
+def select_factors(
+    model: Callable[..., ClassModel],
+    frame: pd.DataFrame,
+    target: str,
+    factors: Columns,
+    *,
+    criterion: str = "aic",
+    search: str = "exhaustive",
+    **options: Any,
+) -> Selection:
+    """Find the factors for which `model`, `frequency_glm` or `severity_glm`, has the lowest criterion.
+
+    `criterion` is aic, aicc, bic, caic or hqic. The search is `exhaustive`; or it takes the best
+    single change while one helps, adding from none (`forward`), dropping from all (`backward`) or
+    either, from none (`stepwise`). `options` go to the model.
+
+    >>> from runoff.classes.credibility import frequency_glm
+    >>> table = pd.DataFrame({"area": list("aabb"), "sex": list("fmfm"), "claims": [100, 104, 205, 198]})
+    >>> select_factors(frequency_glm, table, "claims", ["area", "sex"]).best.factors
+    ('area',)
+    """
+    checks.choice("criterion", criterion, CRITERIA)
+    checks.choice("search", search, SEARCHES)
+    factors, reference = listed(factors), options.pop("reference", None) or {}
+    if not isinstance(reference, Mapping) or set(reference) - set(factors):
+        raise InputError("reference_not_a_factor", factors=list(factors) or None)
+    if search == "exhaustive" and len(factors) > MOST_EXHAUSTIVE:
+        raise InputError("too_many_factors_to_try", count=len(factors), most=MOST_EXHAUSTIVE)
+    # A fault in the table itself must stop the search, and the model without factors shows it.
+    fits = {(): model(frame, target, (), **options)}
+    for factor in factors:
+        refuse(
+            frame, column(frame, factor).isna().to_numpy(), InputError("class_level_missing", column=factor)
+        )
+    frame = frame.astype(dict.fromkeys(factors, "category"))
+    refused: dict[Subset, InputError] = {}
+
+    def score(subset: Subset) -> float:
+        if subset not in fits and subset not in refused:
+            try:
+                own = {factor: level for factor, level in reference.items() if factor in subset}
+                fits[subset] = model(frame, target, subset, reference=own, **options)
+            except InputError as error:
+                refused[subset] = error
+        if subset in fits and math.isnan(fits[subset].criteria[criterion]):
+            refused[subset] = InputError(
+                "criterion_undefined", criterion=criterion, rows=fits.pop(subset).rows
+            )
+        return math.inf if subset in refused else fits[subset].criteria[criterion]
+
+    if search == "exhaustive":
+        path = [min((s for k in range(len(factors) + 1) for s in combinations(factors, k)), key=score)]
+    else:
+        path = _walk(factors, search, score)
+    if path[-1] in refused:
+        raise refused[path[-1]]
+
+    rows = {
+        " + ".join(map(str, subset)) or "(none)": {
+            "parameters": fit.parameters,
+            "log_likelihood": fit.log_likelihood,
+            **fit.criteria,
+        }
+        for subset, fit in fits.items()
+    }
+    models = pd.DataFrame.from_dict(rows, orient="index").rename_axis("factors")
+    reasons = {str(error): error.phrase for error in refused.values()}
+    skipped = [warning("candidate_models_skipped", why=why) for why in reasons.values()]
+    best = fits[path[-1]]
+    return Selection(
+        best, models.sort_values(criterion, kind="stable"), tuple(path), (*best.findings, *skipped)
+    )
+
+
+def _walk(factors: Subset, search: str, score: Callable[[Subset], float]) -> list[Subset]:
+    path = [factors if search == "backward" else ()]
+    while True:
+        now = path[-1]
+        changes = [f for f in factors if search == "stepwise" or (f in now) == (search == "backward")]
+        best = min([now, *(tuple(f for f in factors if (f in now) != (f == c)) for c in changes)], key=score)
+        if best == now:
+            return path
+        path.append(best)

@@ -1,0 +1,5 @@
+"""Karadağ (2014): limited fluctuation credibility for the classes of a Poisson GLM."""
+
+from runoff.studies.karadag2014.verdicts import entries, results
+
+__all__ = ["entries", "results"]

@@ -1,0 +1,62 @@
+import pytest
+from pytest import approx
+
+from runoff.classes import credibility
+from runoff.studies import ledger
+from runoff.studies.karadag2014.portfolio import CHOSEN, P, R, portfolio
+
+CLASSES = [(engine, sex) for engine in ("small", "medium", "large") for sex in ("female", "male")]
+
+
+def test_only_these_figures_differ():
+    differing = {e.item: e.computed for e in ledger.ledger("karadag2014") if e.verdict == ledger.DIFFERS}
+    assert differing == approx(
+        {
+            "3 / percent": 100 * 1978 / 86801,
+            "7 / percent": 100 / 86801,
+            "13 / city=small / estimate": -0.289848,
+            "13 / city=small / z": -0.289848 / 0.015596,
+            "probability of the small male class in Table 5.5 / value": 0.96437,
+        },
+        rel=1e-5,
+    )
+
+
+@pytest.mark.parametrize("table", ["appendix_18_criteria", "section_5_covariance", "section_5_3_sample_size"])
+def test_tables_reproduced_in_full(table):
+    assert {e.verdict for e in ledger.ledger("karadag2014") if e.table == table} == {ledger.REPRODUCED}
+
+
+def test_the_references_are_the_largest_levels():
+    assert portfolio().numbered[1].reference == {
+        "age": "middle",
+        "city": "large",
+        "sex": "male",
+        "engine": "small",
+    }
+
+
+def test_on_common_data_the_full_model_is_best():
+    aic = portfolio().selection().models["aic"]
+    assert (aic.iloc[0], aic["sex + engine"]) == approx((464.80, 1724.14), abs=0.005)
+    assert aic.index[0] == "age + city + sex + engine"
+
+
+def test_the_identity_link_on_rates():
+    probability = portfolio().fit(CHOSEN, link="identity").credibility(R, P).loc[CLASSES, "probability"]
+    assert probability.tolist() == approx(
+        [0.844956, 0.922277, 0.551961, 0.623682, 0.335584, 0.340154], abs=5e-7
+    )
+
+
+def test_the_least_credible_class_needs_just_over_fourteen_times_the_data():
+    now, more = (
+        portfolio().fit(CHOSEN, dispersion=1 / m).credibility(R, P).loc["large", "female"] for m in (1, 14)
+    )
+    assert now["multiple"] == approx(14.037, abs=5e-4)
+    assert more["variance"] < 0.000037328
+    assert not more["fully_credible"]
+
+
+def test_the_poisson_standard():
+    assert round(credibility.full_standard(r=R, p=P)) == 27_055
