@@ -9,6 +9,8 @@ With n independent draws of X, and q the quantile at level α:
 side of α. Draws run along the first axis; further axes, such as origins, are measured at once.
 """
 
+import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,11 +32,7 @@ def value_at_risk(draws: Array, level: float) -> Measure:
     >>> float(value_at_risk(np.arange(101.0), 0.95).value)
     95.0
     """
-    level = checks.number("level", level, 1e-9, 1 - 1e-9)
-    spread = np.sqrt(level * (1 - level) / len(draws))
-    below, above = max(level - 2 * spread, 0), min(level + 2 * spread, 1)
-    low, value, high = np.quantile(draws, [below, level, above], axis=0)
-    return Measure(value, _if_tail_seen(spread * (high - low) / (above - below), len(draws), level))
+    return _measures(np.sort(draws, axis=0), level)[0]
 
 
 def conditional_value_at_risk(draws: Array, level: float) -> Measure:
@@ -43,12 +41,48 @@ def conditional_value_at_risk(draws: Array, level: float) -> Measure:
     >>> round(float(conditional_value_at_risk(np.arange(1.0, 101), 0.95).value), 1)
     98.0
     """
-    quantile = value_at_risk(draws, level).value
-    excess = np.maximum(draws - quantile, 0) / (1 - level)
-    error = excess.std(axis=0) / np.sqrt(len(draws))
-    return Measure(quantile + excess.mean(axis=0), _if_tail_seen(error, len(draws), level))
+    return _measures(np.sort(draws, axis=0), level)[1]
 
 
-def _if_tail_seen(error: Any, count: int, level: float) -> Any:
-    """NaN if no draw is expected beyond the level: the draws then cannot show how far out they are."""
-    return error if count * min(level, 1 - level) >= 1 - 1e-9 else error * np.nan
+def summarise(draws: Array, levels: Iterable[float]) -> dict[str, Any]:
+    """The mean, standard deviation and risk measures of one quantity, from a single sort."""
+    ordered, rows = np.sort(draws), []
+    for level in levels:
+        var, cvar = _measures(ordered, level)
+        figures = {"var": var.value, "var_error": var.error, "cvar": cvar.value, "cvar_error": cvar.error}
+        rows.append({"level": level, **{name: float(value) for name, value in figures.items()}})
+    mean = float(ordered.mean())
+    ordered -= mean  # In place: with millions of draws, every copy counts.
+    spread = math.sqrt(np.square(ordered, out=ordered).sum() / (len(draws) - 1))
+    return {"mean": mean, "mean_error": spread / math.sqrt(len(draws)), "std_error": spread, "levels": rows}
+
+
+def spread_error(draws: Array) -> float:
+    """The Monte Carlo error of the draws' standard deviation s: √((m₄ − s⁴)/n) / 2s."""
+    squares = draws - draws.mean()
+    variance = np.square(squares, out=squares).mean()
+    squares -= variance
+    return math.sqrt(np.square(squares, out=squares).mean() / len(draws) / variance) / 2
+
+
+def _measures(ordered: Array, level: float) -> tuple[Measure, Measure]:
+    level, n = checks.number("level", level, 1e-9, 1 - 1e-9), len(ordered)
+    spread = math.sqrt(level * (1 - level) / n)
+    below, above = max(level - 2 * spread, 0), min(level + 2 * spread, 1)
+    low, quantile, high = (_quantile(ordered, p) for p in (below, level, above))
+    excess = ordered[int(level * (n - 1)) + 1 :] - quantile
+    mean = excess.sum(axis=0) / n
+    deviation = np.sqrt(np.maximum(np.square(excess, out=excess).sum(axis=0) / n - mean**2, 0))
+    # If no draw is expected beyond the level, the draws cannot show how far out they are.
+    seen = 1.0 if n * min(level, 1 - level) >= 1 - 1e-9 else np.nan
+    return (
+        Measure(quantile, seen * spread * (high - low) / (above - below)),
+        Measure(quantile + mean / (1 - level), seen * deviation / (1 - level) / math.sqrt(n)),
+    )
+
+
+def _quantile(ordered: Array, level: float) -> Any:
+    """As `numpy.quantile`, without sorting again."""
+    position = level * (len(ordered) - 1)
+    k = int(position)
+    return ordered[k] + (position - k) * (ordered[min(k + 1, len(ordered) - 1)] - ordered[k])

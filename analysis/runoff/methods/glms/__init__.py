@@ -1,0 +1,1 @@
+"""The models behind `glm` and `bootstrap`, their inference and their resampling."""

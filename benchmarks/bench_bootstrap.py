@@ -1,0 +1,91 @@
+"""The bootstrap: the distribution of the reserve by origin and in total, with process error."""
+
+from functools import partial
+
+import numpy as np
+from harness import Case, peer_triangle, triangle
+
+LOOPED = 500  # statsmodels' loop is timed on this many resamples, and its time multiplied up.
+
+
+def ours(n, draws, **options):
+    import runoff as ro
+
+    paid = ro.Triangle.from_cumulative(triangle(n))
+    return lambda: ro.bootstrap(paid, draws=draws, **options)
+
+
+def peer(n, draws):
+    import chainladder as cl
+
+    paid = peer_triangle(triangle(n))
+
+    def job():
+        resamples = cl.BootstrapODPSample(n_sims=draws, hat_adj=False, random_state=1).fit_transform(paid)
+        by_origin = cl.Chainladder().fit(resamples).ibnr_
+        return by_origin, by_origin.sum("origin")
+
+    return job
+
+
+def floor(n, draws):
+    """Only the random numbers: an index for each known cell, and a gamma for each open origin."""
+    rng, cells = np.random.default_rng(0), n * (n + 1) // 2
+
+    def job():
+        for _ in range(draws // 100):
+            rng.integers(cells, size=(cells, 100))
+        rng.standard_gamma(50.0, (n - 1, draws))
+
+    return job
+
+
+def statsmodels_loop(n):
+    import statsmodels.api as sm
+
+    increments = np.diff(triangle(n), prepend=0).ravel()
+    i, j = np.indices((n, n)).reshape(2, -1)
+    design, known = np.column_stack([np.eye(n)[i], np.eye(n)[j, 1:]]), ~np.isnan(increments)
+    family, rng = sm.families.Gamma(sm.families.links.Log()), np.random.default_rng(0)
+
+    def job():
+        fit = sm.GLM(increments[known], design[known], family).fit()
+        pool = fit.resid_pearson * np.sqrt(fit.nobs / fit.df_resid)
+        for _ in range(LOOPED):
+            pseudo = fit.mu * np.maximum(1 + rng.choice(pool, len(pool)), 0.01)
+            mean = sm.GLM(pseudo, design[known], family).fit(fit.params).predict(design[~known])
+            np.bincount(i[~known], rng.gamma(1 / fit.scale, fit.scale * mean))
+
+    return job
+
+
+def odp(n, draws, with_peer=True, **targets):
+    theirs = partial(peer, n, draws) if with_peer else None
+    return Case("ODP bootstrap", f"{n}×{n}, {draws:,} draws", partial(ours, n, draws), theirs, **targets)
+
+
+CASES = [
+    odp(10, 10_000, times=50),
+    Case("Its random numbers alone", "10×10, 10,000 draws", partial(floor, 10, 10_000), note="the floor"),
+    odp(10, 100_000),
+    odp(10, 1_000_000, False, note="the results are 88 MB"),
+    odp(40, 10_000, times=50, megabytes=300),
+    Case("Its random numbers alone", "40×40, 10,000 draws", partial(floor, 40, 10_000), note="the floor"),
+    odp(40, 100_000, False, note="the peer would need over 10 GB"),
+    Case(
+        "ODP with calendar split and one-year view",
+        "10×10, 10,000 draws",
+        partial(ours, 10, 10_000, calendar=True, one_year=True),
+    ),
+    Case(
+        "Gamma bootstrap",
+        "10×10, 10,000 draws",
+        partial(ours, 10, 10_000, family="gamma"),
+        partial(statsmodels_loop, 10),
+        "statsmodels in a loop",
+        times=100,
+        peer_scale=10_000 / LOOPED,
+        note=f"the loop is timed on {LOOPED} draws",
+    ),
+    Case("Gamma bootstrap", "10×10, 100,000 draws", partial(ours, 10, 100_000, family="gamma")),
+]
