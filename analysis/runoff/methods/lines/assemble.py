@@ -1,0 +1,142 @@
+"""From fitted margins and a copula to reserves, their draws and what must be said about them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from runoff import checks
+from runoff.estimate import Estimate, StdError
+from runoff.findings import Finding, InputError, note, warning
+from runoff.methods.inputs import data_findings
+from runoff.methods.lines.data import Lines
+from runoff.methods.lines.margin import Margin
+from runoff.methods.lines.predictive import Shared, simulate
+from runoff.methods.lines.result import JointEstimate
+from runoff.stats import copulas
+from runoff.stats.copulas import Copula
+from runoff.stats.dependence import kendall
+from runoff.triangle import Array
+
+REFITS = 200
+
+
+def shared_options(lines: Lines, copula: Any, df: Any, draws: Any, seed: Any) -> dict[str, Any]:
+    """The options of every joint model. One Frank θ cannot describe several pairs, hence the default."""
+    default = "frank" if len(lines.names) == 2 else "gaussian"
+    copula = checks.choice("copula", default if copula is None else copula, copulas.COPULAS)
+    if df is not None and copula != "t":
+        raise InputError("lines_df_unused", copula=copula)
+    return {
+        "copula": copula,
+        "df": None if df is None else checks.number("df", df, 1, 1000),
+        "draws": checks.whole("draws", draws) and checks.whole("draws", draws, 100, checks.MOST_DRAWS),
+        "seed": checks.whole("seed", seed),
+    }
+
+
+def uniforms(margins: Sequence[Margin]) -> Array:
+    """Each known cell's probability under its margin, (cells, lines): what the copula joins."""
+    return copulas.inside(np.stack([margin.noise.cdf(margin.residuals) for margin in margins], axis=-1))
+
+
+def assemble(
+    method: str,
+    options: Mapping[str, Any],
+    lines: Lines,
+    margins: Sequence[Margin],
+    copula: Copula,
+    *,
+    theta_error: Array | None = None,
+    shared: Shared | None = None,
+) -> JointEstimate:
+    """The result. Unless `theta_error` is given, it is that of the copula's parametric bootstrap."""
+    rng, u = np.random.default_rng(options["seed"]), uniforms(margins)
+    refits = copulas.refits(copula, np.linalg.qr(lines.X)[0], REFITS, rng)
+    if theta_error is None:
+        theta_error = np.std([each.theta for each in refits], axis=0, ddof=1)
+    draws = simulate(lines, margins, refits, options["draws"], rng, shared) if options["draws"] else None
+    estimates = tuple(
+        _estimate(method, options, lines, k, margin, None if draws is None else draws[..., k])
+        for k, margin in enumerate(margins)
+    )
+    fitted_df = copula.family == "t" and options["df"] is None
+    findings = [finding for estimate in estimates for finding in estimate.findings]
+    findings += _copula_findings(lines, copula, u, fitted_df)
+    return JointEstimate(
+        method=method,
+        options=options,
+        lines=estimates,
+        log_likelihood=float(sum(m.log_likelihood for m in margins) + copula.log_density(u).sum()),
+        parameters=sum(m.parameters for m in margins) + len(copula.free()) + fitted_df,
+        findings=tuple(findings),
+        _data=lines,
+        _margins=tuple(margins),
+        _copula=copula,
+        _theta_error=theta_error,
+    )
+
+
+def _estimate(
+    method: str, options: Mapping[str, Any], lines: Lines, k: int, margin: Margin, draws: Array | None
+) -> Estimate:
+    paid, name, noise = lines.triangles[k], lines.names[k], margin.noise
+    findings = [*data_findings(paid), *margin.findings]
+    factor = noise.exp_moment(1)
+    if np.isinf(factor):
+        factor = np.exp(noise.mean + noise.sigma**2 / 2)
+        findings.append(warning("lines_no_mean", line=name))
+    elif np.isinf(noise.exp_moment(2)):
+        findings.append(warning("lines_no_variance", line=name))
+    origin, period = np.nonzero(lines.future)[0], paid.calendar[lines.future]
+    flows = np.zeros((len(paid.origins), period.max(initial=0)))
+    flows[origin, period - 1] = lines.premiums[origin, k] * np.exp(margin.log_future) * factor
+
+    total, error = None if draws is None else draws.sum(axis=1), None
+    if draws is not None and total is not None and np.isfinite(noise.exp_moment(2)):
+        error = StdError(draws.std(axis=0, ddof=1), float(total.std(ddof=1)))
+        if total.mean() > 1.2 * flows.sum():
+            findings.append(warning("lines_draws_skewed", line=name, excess=total.mean() / flows.sum() - 1))
+    errors = [None] * len(lines.terms) if margin.std_errors is None else margin.std_errors.tolist()
+    fit, count = margin.log_likelihood, margin.parameters
+    scores = {
+        "log_likelihood": fit,
+        "aic": 2 * count - 2 * fit,
+        "bic": np.log(len(lines.y)) * count - 2 * fit,
+    }
+    details = {
+        "line": name,
+        "margin": margin.model.name,
+        "link": margin.model.link,
+        **margin.dispersion,
+        **{name: None if np.isnan(score) else float(score) for name, score in scores.items()},
+        "iterations": margin.iterations,
+        "coefficients": dict(zip(lines.terms, margin.coefficients.tolist(), strict=True)),
+        "coefficient_std_errors": dict(zip(lines.terms, errors, strict=True)),
+    }
+    return Estimate(
+        method,
+        options,
+        paid,
+        paid.latest + flows.sum(axis=1),
+        error=error,
+        cash_flows=flows,
+        draws=total,
+        origin_draws=draws,
+        findings=tuple(findings),
+        details=details,
+    )
+
+
+def _copula_findings(lines: Lines, copula: Copula, u: Array, fitted_df: bool) -> list[Finding]:
+    findings = []
+    if lines.df < 10:
+        findings.append(warning("lines_few_residuals", df=lines.df))
+    if copula.on_boundary:
+        findings.append(warning("lines_copula_boundary", copula=copula.family))
+    if fitted_df and (df := getattr(copula, "df", None)) in (copulas.DEGREES[0], copulas.DEGREES[-1]):
+        findings.append(note("lines_df_boundary", df=df))
+    if copula.dimension > 2 and copula.theta.ndim == 0:
+        taus = kendall(u)[np.triu_indices(copula.dimension, 1)]
+        findings.append(note("lines_one_theta", copula=copula.family, low=taus.min(), high=taus.max()))
+    return findings
