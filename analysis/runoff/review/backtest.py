@@ -9,7 +9,7 @@ on the same cells and none on a factor that it had no data for.
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,7 @@ from runoff import checks, methods
 from runoff.estimate import Estimate, plain
 from runoff.findings import Finding, InputError, note
 from runoff.methods.inputs import data_findings, per_origin, require_same_periods
+from runoff.review.redate import for_earlier
 from runoff.triangle import Array, Mask, Triangle
 
 if TYPE_CHECKING:
@@ -121,16 +122,13 @@ def backtest(
             data[name] = other.earlier(back)
     if premium is not None:
         data["premium"] = per_origin("premium", premium, paid)[: len(before.origins)]
-    options, findings = cut_options(options, paid, before)
-    if callable(method):
-        taken = [key for key in inspect.signature(method).parameters if key in methods.INPUTS[1:]]
-        name = getattr(method, "__name__", "")
-        if name not in methods.METHODS or methods.function(name) is not method:
-            fit = method(before, **{key: data[key] for key in taken if key in data}, **options)
-        else:
-            fit = methods.run(name, data, options)
+    options, findings = for_earlier(options, paid, before)
+    name = getattr(method, "__name__", method)
+    if not callable(method) or (name in methods.METHODS and methods.function(str(name)) is method):
+        fit = methods.run(str(name), data, options)
     else:
-        fit = methods.run(method, data, options)
+        taken = inspect.signature(method).parameters
+        fit = method(data.pop("paid"), **{key: data[key] for key in data if key in taken}, **options)
     result = score(fit, paid)
     return replace(result, findings=(*result.findings, *findings))
 
@@ -164,14 +162,3 @@ def score(estimate: Estimate, paid: Triangle, per: Any = 1.0) -> Backtest:
     scale = np.array([checks.positive("per", x) for x in per_origin("per", per, paid)[:n]])[:, None]
     actual, expected = (np.where(scored, x / scale, np.nan) for x in (actual[:, :m], expected))
     return Backtest(estimate, actual, expected, tuple(findings))
-
-
-def cut_options(
-    options: Mapping[str, Any], paid: Triangle, before: Triangle
-) -> tuple[dict[str, Any], list[Finding]]:
-    """Options meant for `paid`, cut to the origins of an earlier triangle."""
-    cut = dict(options)
-    for key, value in options.items():
-        if isinstance(value, list | tuple | np.ndarray) and len(value) == len(paid.origins):
-            cut[key] = value[: len(before.origins)]
-    return cut, []

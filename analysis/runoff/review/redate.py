@@ -1,0 +1,59 @@
+"""A method's options, carried to the same triangle at another date.
+
+Options name origins, ages and calendar periods, and a method refuses those that its triangle lacks.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from runoff.findings import Finding, note
+from runoff.methods.inputs import per_origin
+from runoff.methods.ratios import calendar_cells, select, whole_pairs
+from runoff.triangle import Triangle
+
+_JUDGED = ("exclude", "factors", "pattern", "loss_ratio")
+
+
+def for_earlier(
+    options: Mapping[str, Any], paid: Triangle, before: Triangle
+) -> tuple[dict[str, Any], list[Finding]]:
+    """Options meant for `paid`, cut to fit `before`. What is wrong with them is left for the method to refuse."""
+    (n, m), cut, findings = before.shape, dict(options), []
+    lost = [str(age) for age in paid.ages[m - 1 : -1]]
+    for key, value in options.items():
+        length = len(value) if isinstance(value, list | tuple) or np.ndim(value) == 1 else None
+        if key == "exclude" and value:
+            cut[key] = _exclusions(value, options.get("last"), paid, before, findings)
+        elif key == "factors" and isinstance(value, Mapping):
+            cut[key] = {age: factor for age, factor in value.items() if str(age) not in lost}
+        elif key in ("factors", "pattern"):
+            if length == len(paid.ages) - (key == "factors"):
+                cut[key] = list(value)[: m - (key == "factors")]
+        elif key == "inflation" and isinstance(value, Mapping):
+            cut[key] = {p: rate for p, rate in value.items() if _has(before, p) or not _has(paid, p)}
+        elif key == "count_options" and isinstance(value, Mapping):
+            cut[key] = for_earlier(value, paid, before)[0]
+        elif key != "future_inflation" and length == len(paid.origins):
+            cut[key] = per_origin(key, value, paid)[:n].tolist()
+    if judged := [key for key in _JUDGED if np.any(cut.get(key))]:
+        findings.append(note("backtest_hindsight", options=judged))
+    if options.get("future_inflation") is not None:
+        findings.append(note("backtest_future_inflation"))
+    return cut, findings
+
+
+def _has(triangle: Triangle, period: object) -> bool:
+    return bool((calendar_cells(triangle, period) & triangle.known).any())
+
+
+def _exclusions(
+    exclude: Any, last: int | None, paid: Triangle, before: Triangle, findings: list[Finding]
+) -> list[dict[str, Any]]:
+    n, m = before.shape
+    out = whole_pairs(before) & ~select(paid, None, False, exclude)[:n, : m - 1]
+    if (emptied := out.any(axis=0) & ~(select(before, last, False, ()) & ~out).any(axis=0)).any():
+        ages = [before.ages[j] for j in np.flatnonzero(emptied)]
+        findings.append(note("backtest_exclusions_lifted", ages=ages))
+    return [{"origin": before.origins[i], "age": before.ages[j]} for i, j in np.argwhere(out & ~emptied)]
