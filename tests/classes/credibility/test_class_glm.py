@@ -209,3 +209,12 @@ def test_a_search_says_which_candidates_it_left_out():
     found = select_factors(frequency_glm, table, "claims", ["area", "zone"], exposure="years")
     assert set(found.models.index) == {"(none)", "area", "zone"}
     assert "collinear" in found.findings[-1].message
+
+
+def test_an_identity_link_that_fits_badly_still_reaches_its_maximum():
+    table = SMALL.assign(claims=[1, 2, 3, 90, 80, 400])
+    fit = frequency_glm(table, "claims", FACTORS, exposure="years", link="identity")
+    score = table["claims"] / fit.predict(table) - table["years"]
+    assert [*score.groupby(table["area"]).sum(), *score.groupby(table["car"]).sum()] == approx(
+        [0] * 5, abs=1e-6
+    )

@@ -9,7 +9,6 @@ model with log w as offset; under any other it is the only form in which claims 
 β̂ depends on the rows only through each class's sums, so it is fitted on those.
 """
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,7 +16,6 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 from statsmodels.genmod import families
-from statsmodels.genmod.generalized_linear_model import GLM
 
 from runoff import checks
 from runoff.classes.credibility import design, links
@@ -142,23 +140,33 @@ def fit(
 
 
 def _maximise(law: Any, x: Array, y: Array, w: Array, classes: pd.Index) -> tuple[Array, Array]:
-    """β̂ and the means, accepted only where the score is zero and every mean is above zero."""
-    overall = np.average(y, weights=w)
-    start = np.r_[law.link(overall), np.zeros(x.shape[1] - 1)]
-    # statsmodels warns of saturated fits and of steps outside the link's domain; the checks below decide.
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    """β̂ and the means, by Newton's method, halving any step that leaves the link's domain or fits worse.
+
+    statsmodels takes whole steps, which under the identity or inverse link often misses a maximum that exists.
+    """
+    g, overall = law.link, np.average(y, weights=w)
+
+    def misfit(beta: Array) -> float:
+        mean = links.means(g, x @ beta)
+        return w @ (mean - y * np.log(mean) if isinstance(law, families.Poisson) else y / mean + np.log(mean))
+
+    beta = np.r_[g(overall), np.zeros(x.shape[1] - 1)]
+    for _ in range(200):
+        mean = links.positive_means(g, x @ beta, classes, floor=1e-9 * overall)
+        slope, variance = g.deriv(mean), law.variance(mean)
+        expected = w / (variance * slope**2)
+        curvature = 1 + (y - mean) * (law.variance.deriv(mean) / variance + g.deriv2(mean) / slope)
+        # The floor on the curvature keeps the step uphill.
+        information = x.T * (expected * np.maximum(curvature, 0.01)) @ x
         try:
-            model = GLM(y, x, law, var_weights=w / w.mean())
-            beta = model.fit(
-                start, scale=1.0, tol_criterion="params", atol=1e-13 * (abs(start[0]) or 1), rtol=1e-11
-            ).params
-        except (ValueError, np.linalg.LinAlgError):
-            raise InputError("class_model_not_converged") from None
-    mean = links.positive_means(law.link, x @ beta, classes, floor=1e-9 * overall)
-    slope = w / (law.variance(mean) * law.link.deriv(mean))
-    if (abs(x.T @ (slope * (y - mean))) > 1e-6 * x.T @ abs(slope * mean)).any():
-        raise InputError("class_model_not_converged")
-    return beta, mean
+            step = np.linalg.solve(information, x.T @ (expected * slope * (y - mean)))
+        except np.linalg.LinAlgError:
+            break
+        if (abs(x @ step / slope) < 1e-10 * mean).all():
+            return beta, mean
+        limit = misfit(beta) + 1e-12 * abs(misfit(beta))
+        beta = next((beta + step / 2**k for k in range(60) if misfit(beta + step / 2**k) <= limit), beta)
+    raise InputError("class_model_not_converged")
 
 
 def _gamma_likelihood(y: Array, w: Array, deviance: float) -> float:

@@ -28,14 +28,17 @@ def named(link: Any) -> links.Link:
     return links.Power(power) if power else links.Log()
 
 
-def positive_means(link: links.Link, predictor: Array, names: pd.Index, floor: float = 0) -> Array:
-    """g⁻¹ of the linear predictor, refused where that is no mean above `floor`."""
+def means(link: links.Link, predictor: Array) -> Array:
+    """g⁻¹ of the linear predictor; NaN where that is no mean above zero."""
     with np.errstate(all="ignore"):
-        means = link.inverse(predictor)
+        mean = link.inverse(predictor)
         # The square root's inverse also turns a predictor below zero into a mean.
-        sound = (means > floor) & np.isclose(
-            link(means), predictor, rtol=1e-6, atol=1e-12 * abs(predictor).max()
-        )
-    if not sound.all():
+        return np.where((mean > 0) & np.isclose(link(mean), predictor, rtol=1e-6, atol=1e-14), mean, np.nan)
+
+
+def positive_means(link: links.Link, predictor: Array, names: pd.Index, floor: float = 0) -> Array:
+    """`means`, refusing by name those that are not above `floor`."""
+    mean = means(link, predictor)
+    if not (sound := mean > floor).all():
         raise InputError("class_mean_not_positive", classes=[label(key) for key in names[~sound]])
-    return means
+    return mean
