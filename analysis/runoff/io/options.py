@@ -30,7 +30,9 @@ class Reading:
     year_end: str | None = _option("The last day of the fiscal year, as MM-DD.")
     valuation: date | None = _option("The valuation date, as YYYY-MM-DD. Later data are left out.")
     ages: str | None = _option("What the ages count: periods, months, quarters, years or calendar.")
-    origin_grain: str | None = _option("The length of the file's origin periods: year, half, quarter or month.")
+    origin_grain: str | None = _option(
+        "The length of the file's origin periods: year, half, quarter or month."
+    )
     sheet: str | None = _option("The workbook's sheet, by name or by number from 1.")
     cells: str | None = _option("The range that holds the table and its header, such as B3:K12.")
     decimal: str | None = _option("The decimal mark: '.' or ','.")
@@ -76,7 +78,9 @@ class Transactions(Reading):
     reserve_kinds: str | None = _option("The values that are case-reserve movements, separated by commas.")
     reported: str | None = _option("The column of report dates; by default a claim's first transaction.")
     large_threshold: float | None = _option("The size above which a claim is large.")
-    large_fence: float | None = _option("Or: large is this many interquartile ranges above the third quartile.")
+    large_fence: float | None = _option(
+        "Or: large is this many interquartile ranges above the third quartile."
+    )
     large: str | None = _option("What to do with large claims: cap (the default) or exclude.")
 
     def __post_init__(self) -> None:

@@ -1,55 +1,133 @@
-"""Files and DataFrames in, triangles out."""
+"""Files and DataFrames in, triangles out. The options are the fields of `runoff.io.options.Reading`."""
 
-from pathlib import Path
-from typing import Any
+from __future__ import annotations
 
-import numpy as np
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from runoff.findings import InputError
+from runoff.io import roles
+from runoff.io.build import build_all
 from runoff.io.options import Reading
+from runoff.io.periods import read_periods
+from runoff.io.plan import make_plan
+from runoff.io.premium import Premiums
+from runoff.io.records import Key, Records, read_records
+from runoff.io.sources import Source, locate, located
 from runoff.triangle import Array, Triangle
 
-
-def read_table(source: Any, **options: Any) -> Any:
+if TYPE_CHECKING:
     import pandas as pd
-
-    if hasattr(source, "columns"):
-        return source
-    if not Path(source).is_file():
-        raise InputError("no_such_file").at(Path(source).name)
-    return pd.read_csv(source)
 
 
 def read_triangle(source: Any, **options: Any) -> Triangle:
-    how, frame = Reading.of(options), read_table(source)
-    if how.value or not str(frame.columns[-1]).isdecimal():
-        names = [how.origin, how.development, how.value]
-        origin, development, value = (name or frame.columns[k] for k, name in enumerate(names))
-        frame = frame.assign(**{c: frame[c].astype(str).str[:4].astype(int) for c in (origin, development)})
-        if frame[development].min() > 1800:
-            frame[development] -= frame[origin]
-        frame = frame.pivot(index=origin, columns=development, values=value)
-    elif not str(frame.columns[0]).isdecimal():
-        frame = frame.set_index(frame.columns[0])
-    values = frame.to_numpy(dtype=float)
-    rising = not (np.diff(values[:, :3]) < 0).any()
-    cumulative = rising if how.cumulative is None else how.cumulative
-    make = Triangle.from_cumulative if cumulative else Triangle.from_incremental
-    return make(values, origins=list(frame.index))
+    """Read a wide table, a long table or a list of payments, from a file or a DataFrame.
+
+    Whatever is not stated is inferred, and the triangle's `findings` say how. Input that cannot give
+    a right answer raises `InputError`.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        CSV or other delimited text, xlsx, xls, ods or Parquet.
+    **options
+        cumulative, origin, development, value, grain, year_end, valuation, ages, origin_grain,
+        sheet, cells, decimal, day_first, encoding.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rows = pd.DataFrame({"year": [2022, 2022, 2023], "lag": [0, 1, 0], "paid": [100, 50, 120]})
+    >>> paid = read_triangle(rows, cumulative=False)
+    >>> paid.latest.tolist(), paid.ages, str(paid.valuation)
+    ([150.0, 120.0], (12, 24), '2023-12-31')
+    """
+    (triangle,) = read_segments(source, (), **options).values()
+    if isinstance(triangle, InputError):
+        raise triangle
+    return triangle
 
 
-def read_segments(source: Any, by: Any, **options: Any) -> dict[tuple[str, ...], Triangle | InputError]:
-    by = [by] if isinstance(by, str) else list(by)
-    segments: dict[tuple[str, ...], Triangle | InputError] = {}
-    for key, rows in read_table(source).groupby(by):
-        try:
-            segments[tuple(map(str, key))] = read_triangle(rows.drop(columns=by), **options)
-        except InputError as error:
-            segments[tuple(map(str, key))] = error
-    return segments
+def read_segments(source: Any, by: str | Sequence[str], **options: Any) -> dict[Key, Triangle | InputError]:
+    """One triangle for each combination of the columns `by`, all valued at the file's date.
+
+    A segment that cannot be read holds its `InputError`. The options are those of `read_triangle`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rows = pd.DataFrame({"line": ["fire", "motor"], "origin": 2023, "age": 12, "paid": ["100", "ten"]})
+    >>> segments = read_segments(rows, "line", value="paid", cumulative=True)
+    >>> segments["fire",].latest.tolist(), segments["motor",].code
+    ([100.0], 'amount_unreadable')
+    """
+    how = Reading.of(options)
+    with located(source):
+        built = build_all(make_plan(_records(Source(source, how), as_names(by)), how))
+    return {key: locate(t, source) if isinstance(t, InputError) else t for key, t in built.items()}
+
+
+def as_names(by: str | Sequence[str]) -> list[str]:
+    return [by] if isinstance(by, str) else list(by)
+
+
+def _records(source: Source, by: list[str]) -> Records:
+    """A large file of increments is summed by DuckDB. Anything else is read into memory."""
+    how = source.how
+    if source.streams and not how.cumulative:
+        head = source.head
+        taken = [head.find(name, "by") for name in by]
+        if how.development or not roles.age_columns(head, taken):
+            found = roles.long_roles(head, how, taken)
+            # Only whether these are the dates of events matters here, so either order of day and month will do.
+            dates = [head.distinct(k).values for k in found[:2]]
+            events = any(all(read_periods([d], first)[0][0].loose for first in (True, False)) for d in dates)
+            if events or (how.cumulative is False and source.too_large):
+                from runoff.io.scan import scan
+
+                with scan(source, found, taken) as scanned:
+                    return scanned.records
+    return read_records(source.table, how, by)
 
 
 def read_premium(source: Any, triangle: Triangle, **options: Any) -> Array:
-    frame = read_table(source)
-    premium = dict(zip(frame.iloc[:, 0].astype(str).str[:4], frame[options.get("value") or frame.columns[-1]]))
-    return np.array([premium[origin] for origin in triangle.origins], dtype=float)
+    """One premium for each of a triangle's origins, matched by period and not by position.
+
+    The source has a column of origins and one of premium; `origin` and `value` name them if there
+    are more. Periods finer than the triangle's are added up.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> paid = Triangle.from_cumulative([[100, 150], [120]], origins=[2022, 2023])
+    >>> read_premium(pd.DataFrame({"origin": [2023, 2022], "premium": [210, 200]}), paid).tolist()
+    [200.0, 210.0]
+    """
+    how = Reading.of(options)
+    with located(source):
+        return Premiums(Source(source, how, premium=True).table, how, ()).of(triangle)
+
+
+def read_segment_premiums(
+    source: Any, segments: Mapping[Key, Triangle | InputError], by: str | Sequence[str], **options: Any
+) -> dict[Key, Array | InputError]:
+    """`read_premium` for each segment that has a triangle, from a source with the columns `by`."""
+    how = Reading.of(options)
+    with located(source):
+        premiums = Premiums(Source(source, how, premium=True).table, how, as_names(by))
+    found: dict[Key, Array | InputError] = {}
+    for key, triangle in segments.items():
+        try:
+            found[key] = triangle if isinstance(triangle, InputError) else premiums.of(triangle, key)
+        except InputError as error:
+            found[key] = locate(error, source)
+    return found
+
+
+def read_table(source: Any, **options: Any) -> pd.DataFrame:
+    """Any other table, such as policies or a yield curve. ``attrs["findings"]`` says how it was read."""
+    from runoff.io.frames import to_frame
+
+    opened = Source(source, Reading.of(options))
+    with located(source):
+        return source if opened.kind == "frame" else to_frame(opened.table, opened.how.decimal)

@@ -1,0 +1,84 @@
+"""What the amounts themselves say: whether they are running totals, and whether the file is whole."""
+
+import re
+
+import numpy as np
+
+from runoff.findings import Finding, InputError, note, warning
+from runoff.io.axes import Axes
+from runoff.io.options import Reading
+from runoff.io.periods import last_day
+from runoff.io.records import Records
+from runoff.triangle import Array, Index, Mask
+
+
+def is_cumulative(
+    records: Records, how: Reading, start: Index, end: Index, known: Mask, step: int, findings: list[Finding]
+) -> bool:
+    """As stated, with a warning if the amounts say otherwise; or else as they say."""
+    start, end, amount = start[known], end[known], records.amount[known]
+    series = records.segment[known] * (np.ptp(start) + 1) + start
+    order = np.argsort(series * (np.ptp(end) + 1) + end, kind="stable")
+    series, end, age, amount = series[order], end[order], (end - start)[order], amount[order]
+    same, gap = np.diff(series) == 0, np.diff(end)
+    pairs = same & (gap > 0) & (gap <= step) & ((amount[:-1] != 0) | (amount[1:] != 0))
+    shared = same & (gap == 0) & (np.diff(amount) != 0)
+    sign = -1 if amount.sum() < 0 else 1
+    looks = (
+        None if shared.any() else _looks(sign * amount[:-1][pairs], sign * amount[1:][pairs], age[:-1][pairs])
+    )
+    if how.cumulative is not None:
+        if looks is not None and looks != how.cumulative and pairs.sum() >= 6:
+            findings.append(warning("looks_cumulative") if looks else warning("looks_incremental"))
+        return how.cumulative
+    named = [bool(re.search(word, records.hint)) for word in (r"\b[ck]um|birikimli", r"\bincr|artimli")]
+    if named[0] != named[1]:
+        looks = named[0] if looks in (None, named[0]) else None
+    elif looks is None and np.ptp(age) == 0 and not shared.any():
+        looks = True  # With one age, the two are the same.
+    if looks is None:
+        raise InputError("cumulative_or_segments") if shared.any() else InputError("cumulative_unclear")
+    findings.append(note("read_as_cumulative") if looks else note("read_as_incremental"))
+    return looks
+
+
+def _looks(before: Array, after: Array, age: Index) -> bool | None:
+    """Running totals rise or level off, and increments die away. None if these do neither."""
+    if len(before) < 3:
+        return None
+    _, column = np.unique(age, return_inverse=True)
+    below, above = np.bincount(column, before), np.bincount(column, after)
+    ratios = np.clip(above[below > 0] / below[below > 0], 1e-6, 1e6)
+    if not len(ratios):
+        return None
+    path = np.concatenate([[0], np.log(ratios).cumsum()])
+    kept, falls = np.exp(path[-1] - path.max()), np.mean(after < before)
+    if kept < 0.5 and falls > 1 / 3:
+        return False
+    rising = falls <= 0.1 and kept > 0.9 and ratios[-1] < 1.5 and ratios.max() > 1
+    # Incurred amounts may drift down, but gently, and they settle.
+    settling = (
+        len(ratios) > 2 and kept > 0.7 and abs(ratios[-1] - 1) < 0.02 and np.mean(after < 0.75 * before) < 0.1
+    )
+    return True if rising or settling else None
+
+
+def doubts(
+    records: Records, start: Index, end: Index, valuation: int, axes: Axes, zeros: bool, transactions: bool
+) -> list[Finding]:
+    """Signs that the file holds more or less than a triangle. `zeros`: absent rows count as zero."""
+    findings = []
+    age, ends = end - start, np.unique(end)
+    if np.ptp(start) and np.ptp(age) and not transactions and age[start == start.max()].max() == age.max():
+        findings.append(warning("fully_developed"))
+    if not zeros:
+        return findings
+    if ends[0] - start.min() > 12 >= age.min() and len(np.unique(start[start < ends[0] - axes.step])) > 1:
+        findings.append(warning("early_history_absent"))
+    gaps = np.diff(ends, append=valuation + axes.step)
+    if gaps.max() > 12 and axes.dated:
+        findings.append(warning("periods_without_rows", after=last_day(ends[gaps.argmax()])))
+    elif not transactions and len(ends) > 1:
+        on_last, before = (len(np.unique(start[end == e])) for e in ends[:-3:-1])
+        findings += [warning("last_diagonal_thin")] if on_last == 1 and before > 2 else []
+    return findings

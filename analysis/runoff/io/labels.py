@@ -1,0 +1,94 @@
+"""Cells as text, and the words that headers and labels use in English and Turkish."""
+
+import re
+import unicodedata
+from datetime import date
+from typing import Any
+
+_BLANKS = {"", "na", "n/a", "#n/a", "n.a.", "nan", "nat", "<na>", "null", "none", "\\n", ".", "#yok"}
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\ufeff]")
+_VALUE = re.compile(r"[^\w]*(?:[A-Z]{2,3} ?)?[-(]?\d[\d.,'’ /:TZEe+-]*(?:[A-Z]{2,3})?[^\w]*")
+_TOTAL = re.compile(
+    r"\b((grand|sub|genel|ara) ?)?(totals?|totale|toplami?|sum|summe|gesamt)\b|^all( years)?$"
+)
+_SUMMARY = re.compile(r"\b(average|avg|mean|factors?|ldfs?|cdfs?|ata|ratios?|selected|ortalama|faktor\w*)\b")
+PREMIUM = re.compile(r"prem|\bprim|exposure|\b[gn]?[ew]p\b")
+
+
+def text(value: Any) -> str:
+    """A cell as tidy text: one form of each letter, single spaces, whole numbers without a point."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.15g}"
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    raw = str(value)
+    if not (raw.isascii() and raw.isprintable()):
+        raw = unicodedata.normalize("NFKC", _INVISIBLE.sub("", raw))
+    return " ".join(raw.split())
+
+
+def shown(value: Any) -> str:
+    """A cell, short enough for a message."""
+    whole = text(value)
+    return whole if len(whole) <= 40 else whole[:39] + "…"
+
+
+def lower(label: str) -> str:
+    """Lower case without accents, so that İ, I, ı and i are one letter."""
+    if label.isascii():
+        return label.lower()
+    letters = unicodedata.normalize("NFKD", label.replace("ı", "i"))
+    return "".join(c for c in letters if not unicodedata.combining(c)).lower()
+
+
+def words(value: Any) -> str:
+    """A name as lower-case words.
+
+    >>> words("AccidentYear"), words("KAZA_YILI"), words("Kaza yılı ")
+    ('accident year', 'kaza yili', 'kaza yili')
+    """
+    return " ".join(re.findall(r"[^\W_]+", lower(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text(value)))))
+
+
+def key(value: Any) -> str:
+    """What two spellings of one name have in common."""
+    return words(value).replace(" ", "")
+
+
+def is_blank(value: Any) -> bool:
+    return text(value).lower() in _BLANKS
+
+
+def is_value(value: Any) -> bool:
+    """Whether a cell looks like a number or a date, rather than words."""
+    return bool(_VALUE.fullmatch(shown(value)))
+
+
+def is_total(value: Any) -> bool:
+    return isinstance(value, str) and bool(_TOTAL.search(words(value)))
+
+
+def is_only_total(value: Any) -> bool:
+    """True of 'Total', but not of 'Total loss'."""
+    return isinstance(value, str) and bool(_TOTAL.fullmatch(words(value))) and key(value) != "all"
+
+
+def is_summary(value: Any) -> bool:
+    """Whether a label heads a row that was worked out from the others."""
+    return is_total(value) or (isinstance(value, str) and bool(_SUMMARY.search(words(value))))
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for a column, counted from 0."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def column_number(name: str) -> int:
+    return sum((ord(c) - 64) * 26**k for k, c in enumerate(reversed(name.upper()))) - 1
+
+
+def spelling(name: str) -> str:
+    """What two spellings of one segment have in common: all but letter case and a final full stop."""
+    return name.replace("İ", "i").casefold().replace("ı", "i").rstrip(".")

@@ -1,0 +1,20 @@
+"""The sizes beyond which input is refused, each far above real use."""
+
+from runoff.findings import InputError
+
+PERIODS = 1_500  # Origins, or ages, of one triangle.
+CELLS = 10_000_000  # Of a table that is held in memory. Transactions are not.
+BYTES = 250_000_000  # Of such a table's file, unpacked.
+SEGMENTS = 100_000
+PORTFOLIO_CELLS = 100_000_000
+LABELS = 500_000  # Different dates in one column of transactions.
+
+
+def check_cells(rows: int, columns: int) -> None:
+    if rows * columns > CELLS:
+        raise InputError("too_many_cells", rows=rows, columns=columns, limit=CELLS)
+
+
+def check_bytes(size: int) -> None:
+    if size > BYTES:
+        raise InputError("too_many_bytes", megabytes=size / 1e6, limit=BYTES / 1e6)

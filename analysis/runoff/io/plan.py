@@ -1,0 +1,304 @@
+"""What holds for a whole file: whether it is cumulative, its valuation date, and its grain."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from runoff.findings import Finding, InputError, note, warning
+from runoff.io import limits
+from runoff.io.axes import Axes, month_name, period, read_axes
+from runoff.io.evidence import doubts, is_cumulative
+from runoff.io.options import Reading
+from runoff.io.periods import YEARS, end_of, last_day
+from runoff.io.records import Records
+from runoff.triangle import GRAINS, Index, Mask, month_end
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Origins start at `first` and every `months` after; ages are `youngest` and every `step` after."""
+
+    first: int
+    months: int
+    youngest: int
+    step: int
+
+    def row(self, start: Index) -> Index:
+        return (start - self.first) // self.months
+
+    def column(self, row: Index, end: Index | int) -> Index:
+        """An end between two ages goes to the later."""
+        return -((self.first + row * self.months + self.youngest - end) // self.step)
+
+
+@dataclass
+class Plan:
+    """`own` is the grid that amounts are put on, and `grid` the one that is asked for."""
+
+    records: Records
+    axes: Axes
+    start: Index
+    end: Index
+    used: Mask
+    dropped: dict[str, Mask]  # Transactions that are left out, by reason.
+    cumulative: bool
+    transactions: bool
+    valuation: int
+    day: date | None
+    own: Grid
+    grid: Grid
+    findings: list[Finding]
+
+    @property
+    def absent_is_zero(self) -> bool:
+        return not self.cumulative and not self.records.wide
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The names of the origins, up to the file's last."""
+        grid, origins = self.grid, self.records.origins
+        count = int(grid.row(self.start[self.used]).max()) + 1
+        starts = [grid.first + grid.months * k for k in range(count)]
+        code = int(self.records.origin[self.used][self.start[self.used].argmin()])
+        if origins.kind == "number":
+            first = int(origins.number[code]) if grid.months == self.axes.origin_months else 1
+            names = self.records.names if grid.months == self.axes.origin_months else None
+            return [names[first + k - 1] if names else str(first + k) for k in range(count)]
+        if origins.kind in YEARS:
+            years = range(int(origins.month[code]) // 12, int(origins.month[code]) // 12 + count)
+            forms = {"year": "{0}", "fy": "FY{0}", "fiscal": "{0}/{1:02}"}
+            return [forms[origins.kind].format(year, (year + 1) % 100) for year in years]
+        return [_label(start, grid.months) for start in starts]
+
+
+def _label(start: int, months: int) -> str:
+    year, month = divmod(start, 12)
+    if months == 12:
+        return f"{year}/{(year + 1) % 100:02}" if month else str(year)
+    if months == 1:
+        return f"{year}-{month + 1:02}"
+    if month % months:
+        return f"{year}-{month + 1:02}/{(month + months - 1) % 12 + 1:02}"
+    return f"{year}{'Q' if months == 3 else 'H'}{month // months + 1}"
+
+
+def make_plan(records: Records, how: Reading) -> Plan:
+    transactions = records.are_transactions(how)
+    dropped = _unusable(records) if transactions else {}
+    live = records.sound & ~np.any([np.zeros(len(records.amount), bool), *dropped.values()], axis=0)
+    if np.isnan(records.amount[live]).all():
+        raise InputError("no_usable_rows") if transactions else InputError("no_amounts")
+    axes = read_axes(records, how, live)
+    start, end = axes.locate(records.origin, records.development)
+    moved = np.abs(records.amount) > 0
+    if transactions:
+        dropped["before_loss"] |= live & (end <= start)
+    else:
+        records.refuse(live & moved & (end <= start), "valued_before_origin", "value")
+    live &= end > start
+    _refuse_strays(records, how, start, end, live)
+    live &= records.sound
+    known = live & ~np.isnan(records.amount)
+    if not known.any():
+        raise InputError("no_usable_rows") if transactions else InputError("no_amounts")
+    findings = records.findings + axes.findings
+    last = int(end[known & moved if (known & moved).any() and not transactions else known].max())
+    cumulative = False
+    if not transactions:
+        cumulative = is_cumulative(records, how, start, end, known & (end <= last), axes.step, findings)
+        last = _past_zeros(records, start, end, known, last, cumulative, findings)
+    grid = _grid(records, how, axes, start[live], end[live & (end <= last)], findings)
+    valuation = last
+    if how.valuation and axes.dated:
+        valuation = _stated(how.valuation, axes, end[live], last, not cumulative and not records.wide)
+        if axes.relative and last - axes.step < valuation < last:
+            end = np.where(end == last, valuation, end)
+        elif valuation < last and not transactions:
+            findings.append(note("read_cut_back", date=how.valuation, last=last_day(last)))
+    elif transactions and records.developments.loose:
+        valuation = _closing(records, last, grid, findings)
+    if transactions:
+        dropped["after_valuation"] = live & (end > valuation)
+    # A wide table's row of future cells is no origin yet, but a blank row on the diagonal is one.
+    used = live & (end <= valuation)
+    if not (used & known).any():
+        raise InputError("valuation_too_early", date=last_day(valuation))
+    own, grid = _fit(records, axes, grid, start[used], end[used], not cumulative and not records.wide)
+    _check_size(
+        records, own, start[used], valuation if not cumulative and not records.wide else None, end[used]
+    )
+    day = last_day(valuation) if axes.dated else how.valuation
+    plan = Plan(
+        records,
+        axes,
+        start,
+        end,
+        used,
+        dropped,
+        cumulative,
+        transactions,
+        valuation,
+        day,
+        own,
+        grid,
+        findings,
+    )
+    findings += doubts(
+        records, start[used & known], end[used & known], valuation, axes, plan.absent_is_zero, transactions
+    )
+    shape = {
+        "first": plan.labels[0],
+        "last": plan.labels[-1],
+        "origin": period(grid.months),
+        "step": period(grid.step),
+    }
+    findings.append(note("read_shape", date=day, **shape) if day else note("read_shape_undated", **shape))
+    return plan
+
+
+def _unusable(records: Records) -> dict[str, Mask]:
+    origins, developments = records.origins, records.developments
+    dated = origins.ok[records.origin] & developments.ok[records.development]
+    early = np.zeros(len(dated), bool)
+    # A booking that is dated by its month alone may well precede the day of the loss.
+    if origins.kind == "day" and developments.loose:
+        early = dated & (developments.day[records.development] < origins.day[records.origin])
+    return {"no_date": ~dated, "before_loss": early, "no_amount": dated & ~early & np.isnan(records.amount)}
+
+
+def _refuse_strays(records: Records, how: Reading, start: Index, end: Index, live: Mask) -> None:
+    """A mistyped year stands far from the rest, and would move the valuation date or add empty origins."""
+    moved = live & (np.abs(records.amount) > 0)
+    for months, among, role, most in ((start, live, "origin", 600), (end, moved, "development", 24)):
+        seen = np.unique(months[among])
+        for k in np.flatnonzero(np.diff(seen) > most).tolist():
+            late = among & (months > seen[k])
+            share = records.rows[late].sum() / records.rows[among].sum()
+            if role == "origin":
+                records.refuse(late if share < 0.5 else among & ~late, "period_far_off", role)
+            elif not how.valuation and (share < 0.02 or records.rows[late].sum() == 1):
+                alone = late & (start > seen[k])
+                records.refuse(alone, "period_far_off", "origin")
+                records.refuse(late, "valuation_far_off", role)
+
+
+def _past_zeros(
+    records: Records,
+    start: Index,
+    end: Index,
+    known: Mask,
+    last: int,
+    cumulative: bool,
+    findings: list[Finding],
+) -> int:
+    """Zeros after the last movement are future cells, unless they are increments that end on a diagonal."""
+    later = known & (end > last)
+    if not later.any():
+        return last
+    final = int(end[later].max())
+    if not cumulative and len(np.unique(start[known & (end == final)])) >= min(
+        2, len(np.unique(start[known]))
+    ):
+        findings.append(warning("last_diagonals_zero"))
+        return final
+    findings.append(note("read_future_zeros", count=int(later.sum())))
+    return last
+
+
+def _grid(
+    records: Records, how: Reading, axes: Axes, start: Index, end: Index, findings: list[Finding]
+) -> Grid:
+    """The periods that are asked for, or else the file's own."""
+    months, step, first = axes.origin_months, axes.step, int(start.min())
+    loose = records.are_transactions(how)
+    if how.grain:
+        wanted = GRAINS[how.grain]
+        if wanted < step or wanted % step:
+            raise InputError("grain_too_fine", grain=period(wanted), step=period(step))
+        months, step = max(months, wanted), wanted
+    elif loose:
+        months = 12 if records.origins.loose and not how.origin_grain else max(months, step)
+        step = months
+    else:
+        months = max(months, step)
+    if months % step:
+        raise InputError("ages_coarser_than_origins", step=step, origin_months=months)
+    opening = first
+    if how.year_end_month is not None and axes.dated:
+        opening = how.year_end_month
+        if (opening - first) % axes.origin_months:
+            raise InputError("year_end_misfit", end=month_name(opening), period=period(axes.origin_months))
+    elif months > axes.origin_months and axes.dated:
+        whole_years = months == 12 and (end.max() - first) % 12 == 0
+        opening = int(end.min()) if axes.step == months else first if whole_years else 0
+        opening = first if (opening - first) % axes.origin_months else opening
+        if opening % months:
+            findings.append(note("read_year_end", end=month_name(opening)))
+    first -= (first - opening) % months
+    youngest = (int(end.min()) - first - 1) % step + 1 if step == axes.step else step
+    regrouped = (months, step) != (axes.origin_months, axes.step)
+    if (
+        regrouped
+        and (first + youngest - end.min()) % axes.step
+        or (months > axes.origin_months and youngest != step)
+    ):
+        raise InputError("year_end_misfit", end=month_name(first), period=period(axes.step))
+    if regrouped:
+        findings.append(note("read_regrouped", origin=period(months), step=period(step)))
+    return Grid(first, months, youngest, step)
+
+
+def _fit(
+    records: Records, axes: Axes, grid: Grid, start: Index, end: Index, summed: bool
+) -> tuple[Grid, Grid]:
+    """The grid to put the records on, and the final one. Increments can go straight onto the final one."""
+    same = (grid.months, grid.step) == (axes.origin_months, axes.step)
+    first = int(start.min())
+    grid = Grid(first - (first - grid.first) % grid.months, grid.months, grid.youngest, grid.step)
+    if summed and (not same or grid.youngest == grid.step):
+        return grid, grid
+    own = Grid(first, axes.origin_months, (grid.youngest - 1) % axes.step + 1, axes.step)
+    skipped = int(own.column(own.row(start), end).min())
+    own = Grid(first, own.months, own.youngest + skipped * own.step, own.step)
+    return own, own if same else grid
+
+
+def _stated(day: date, axes: Axes, end: Index, last: int, summed: bool) -> int:
+    if day != month_end(day):
+        raise InputError("valuation_not_month_end", date=day)
+    valuation = end_of(day)
+    on_grid = (valuation - end.min()) % axes.step == 0
+    if valuation > last and not (summed and on_grid) and valuation not in end:
+        raise InputError("valuation_too_late", date=day, last=last_day(last))
+    if not on_grid and valuation != last and not (axes.relative and last - axes.step < valuation):
+        before = valuation - (valuation - int(end.min())) % axes.step
+        raise InputError("valuation_between", date=day, before=last_day(before))
+    return valuation
+
+
+def _closing(records: Records, last: int, grid: Grid, findings: list[Finding]) -> int:
+    """The period's end, unless the silence before it would be the longest in two years."""
+    days = np.array([d.toordinal() for d in records.developments.dates if end_of(d) <= last])
+    final = date.fromordinal(int(days[-1]))
+    usual = np.diff(days)[days[1:] > days[-1] - 730].max(initial=0)
+    whole = last + (grid.first + grid.youngest - last) % grid.step
+    valuation = whole if (last_day(whole) - final).days <= usual else last
+    # A week's grace allows for the holidays at a month's end.
+    sure = valuation == last and (last_day(last) - final).days <= max(usual, 7)
+    say = note if sure else warning
+    findings.append(say("valuation_assumed", last=final, date=last_day(valuation)))
+    return valuation
+
+
+def _check_size(records: Records, own: Grid, start: Index, valuation: int | None, end: Index) -> None:
+    rows = own.row(start)
+    origins = int(rows.max()) + 1
+    ages = int(own.column(rows, end if valuation is None else valuation).max()) + 1
+    if max(origins, ages) > limits.PERIODS:
+        raise InputError("too_many_periods", origins=origins, ages=ages, limit=limits.PERIODS)
+    if origins * ages * len(records.keys) > limits.PORTFOLIO_CELLS:
+        raise InputError(
+            "too_many_segments", count=len(records.keys), limit=limits.PORTFOLIO_CELLS // (origins * ages)
+        )

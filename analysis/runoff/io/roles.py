@@ -1,0 +1,128 @@
+"""Which column is which: as the options say, else by its name, else by what it holds."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from runoff.findings import InputError
+from runoff.io import labels
+from runoff.io.options import Reading
+from runoff.io.periods import kind_of
+from runoff.io.table import Table
+
+_WHEN = r"(date|dt|year|yr|half|quarter|qtr|month|period|on|tarih\w*|yili?|donem\w*|ayi)"
+ORIGIN = re.compile(
+    rf"^([auop]y|uwy?|a[qm]|yoa|dol)\b|origin|accident|^acc ?{_WHEN}|occur|incident|underwriting|cohort"
+    rf"|(loss|claim|event|policy|hasar|olay|police) ?{_WHEN}$|(date|year) of (loss|account)|kaza|koken"
+)
+DEVELOPMENT = re.compile(
+    r"^(val|[dc]y|as ?(of|at))\b|\bdev|valuation|\beval|calendar|lag\b|\bage\b|maturity|delay|gelisim|gecikme"
+    rf"|degerleme|takvim|(paid|pay|payment|trans\w*|txn?|book\w*|posting|settlement|odeme|islem) ?{_WHEN}$"
+)
+_ANY_TIME = re.compile(rf"^{_WHEN}$")
+_IDENTIFIER = re.compile(r"^$|^unnamed|\b(id|no|nr|number|index|code|kodu?|ref)$")
+_AMOUNT = re.compile(r"amount|value|paid|payment|incurred|loss|claims|cum|incr|tutar|odenen|odeme|hasar")
+
+
+class Roles(NamedTuple):
+    origin: int
+    development: int
+    value: int
+
+
+def age_columns(table: Table, taken: Sequence[int]) -> list[int]:
+    """The columns of a wide table, whose names are ages or periods. A long table has none."""
+    kinds = {k: kind_of(name) for k, name in enumerate(table.names) if k not in taken}
+    ages = [k for k, kind in kinds.items() if kind]
+    stems = {k: re.sub(r"[\d\W_]+|s$", "", labels.lower(table.names[k])) for k in ages}
+    plain = [k for k in ages if kinds[k] != "number" or not stems[k]]
+    if plain:
+        named = any(DEVELOPMENT.search(labels.words(table.names[k])) for k in kinds if k not in ages)
+        # A header that is mistyped, such as 20230, must be refused rather than passed over.
+        mistyped = [k for k in kinds if k not in ages and labels.is_value(table.names[k])]
+        return sorted(plain + mistyped) if len(plain) > 1 or not named else []
+    counts = Counter(stems.values())
+    most = max(counts.values(), default=0)
+    return [k for k in ages if counts[stems[k]] == most] if 2 * len(ages) >= len(kinds) and most > 1 else []
+
+
+def holds(table: Table, column: int, test: Callable[[Any], Any]) -> bool:
+    cells = table.sample(column)
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def is_calendar(cell: Any) -> bool:
+    return kind_of(cell) not in ("", "number")
+
+
+def is_amount(cell: Any) -> bool:
+    written = labels.text(cell)
+    return written in "-–—" or (labels.is_value(written) and not re.search(r"\d[-/]\d|\.\d\d?\.", written))
+
+
+def named_like(table: Table, pattern: re.Pattern[str], among: Sequence[int]) -> list[int]:
+    return [k for k in among if pattern.search(labels.words(table.names[k]))]
+
+
+def one(table: Table, found: Sequence[int], option: str) -> int:
+    if len(found) > 1:
+        raise InputError("column_ambiguous", option=option, columns=[table.title(k) for k in found])
+    if not found:
+        raise InputError(
+            "column_unknown", option=option, columns=list(map(table.title, range(len(table.names))))
+        )
+    return found[0]
+
+
+def origin_column(table: Table, how: Reading, among: Sequence[int]) -> int | None:
+    """Of a wide table or a premium file. None if nothing looks like origins."""
+    if how.origin:
+        return table.find(how.origin, "origin")
+    timed = [k for k in among if holds(table, k, kind_of)]
+    if named := named_like(table, ORIGIN, timed):
+        return one(table, named, "origin")
+    amounts = named_like(table, labels.PREMIUM, among) + named_like(table, _AMOUNT, among)
+    timed = [k for k in timed if k not in amounts and not labels.is_total(table.names[k])]
+    found = [k for k in timed if holds(table, k, is_calendar)] or timed or named_like(table, ORIGIN, among)
+    return found[0] if found else None
+
+
+def long_roles(table: Table, how: Reading, taken: Sequence[int]) -> Roles:
+    names = {"origin": how.origin, "development": how.development, "value": how.value}
+    roles = {role: table.find(name, role) for role, name in names.items() if name}
+    if len({*roles.values(), *taken}) < len(roles) + len(taken):
+        raise InputError("column_used_twice")
+    if len(roles) == 3:
+        return Roles(**roles)
+    if len(table.names) - len(taken) < 3:
+        raise InputError("too_few_columns", columns=list(map(table.title, range(len(table.names)))))
+
+    def free() -> list[int]:
+        return [k for k in range(len(table.names)) if k not in taken and k not in roles.values()]
+
+    timed = [k for k in free() if holds(table, k, kind_of)]
+    aliases = named_like(table, ORIGIN, timed) + named_like(table, DEVELOPMENT, timed)
+    for role, pattern in (("origin", ORIGIN), ("development", DEVELOPMENT)):
+        found = named_like(table, pattern, [k for k in free() if k in timed])
+        if role not in roles and found:
+            # A year and a lag say the same, and the year needs no convention.
+            roles[role] = one(table, [k for k in found if holds(table, k, is_calendar)] or found, role)
+    counters = named_like(table, _IDENTIFIER, free()) if any(table.names) else []
+    spare = {*aliases, *counters, *named_like(table, labels.PREMIUM, free())}
+    if "value" not in roles:
+        numeric = [k for k in free() if k not in spare and holds(table, k, is_amount)]
+        numeric = [k for k in numeric if k not in named_like(table, _ANY_TIME, numeric)]
+        found = named_like(table, _AMOUNT, numeric)
+        if not found and len(roles) < 2:
+            found = [k for k in numeric if not all(map(kind_of, table.sample(k)))] or numeric[-1:]
+        blank = named_like(table, _AMOUNT, [k for k in free() if not table.sample(k)])
+        roles["value"] = one(table, found or numeric or blank, "value")
+    rest = [k for k in free() if k in timed and k not in spare]
+    if len(roles) == 1 and len(rest) == 2:
+        rest.sort(key=lambda k: not holds(table, k, is_calendar))
+        return Roles(rest[0], rest[1], roles["value"])
+    for role in ("origin", "development"):
+        if role not in roles:
+            roles[role] = one(table, [k for k in rest if k in free()], role)
+    return Roles(**roles)

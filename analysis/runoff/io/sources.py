@@ -1,0 +1,125 @@
+"""From a path or a DataFrame to a Table. A file's format is told by its content, not its name."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from runoff.findings import InputError, note
+from runoff.io import labels, limits
+from runoff.io.options import Reading
+from runoff.io.table import Table, from_frame, from_rows
+from runoff.io.text import Text, open_text
+from runoff.io.workbook import Rows, read_sheet
+
+STREAMED = 1_000_000  # Bytes of transactions from which DuckDB is the quicker reader.
+_HEAD = 2_000
+
+
+@contextmanager
+def located(source: Any) -> Iterator[None]:
+    """Lead any refusal with the file's name."""
+    try:
+        yield
+    except InputError as error:
+        raise locate(error, source) from None
+    except OSError as error:
+        raise locate(InputError("file_unreadable", reason=error.strerror or str(error)), source) from None
+
+
+def locate(error: InputError, source: Any) -> InputError:
+    return error.at(Path(source).name or source) if isinstance(source, str | os.PathLike) else error
+
+
+@dataclass
+class Source:
+    given: Any
+    how: Reading
+    premium: bool = False
+
+    @cached_property
+    def kind(self) -> str:
+        if hasattr(self.given, "iloc") and hasattr(self.given, "columns"):
+            return "frame"
+        if not isinstance(self.given, str | os.PathLike):
+            raise InputError("not_a_source", kind=type(self.given).__name__)
+        if not self.path.is_file():
+            raise InputError("no_such_file")
+        with self.path.open("rb") as file:
+            start = file.read(4)
+        if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+            return "workbook"
+        return "parquet" if start == b"PAR1" else "text"
+
+    @property
+    def path(self) -> Path:
+        return Path(self.given).expanduser()
+
+    @cached_property
+    def text(self) -> Text:
+        return open_text(self.path, self.how.encoding)
+
+    @property
+    def streams(self) -> bool:
+        """Whether the file is large, and of a kind that DuckDB can sum without loading it."""
+        return self.kind in ("text", "parquet") and not self.how.cells and self.path.stat().st_size > STREAMED
+
+    @property
+    def too_large(self) -> bool:
+        """Whether loading the file would take more than a few seconds."""
+        return self.path.stat().st_size > 20 * STREAMED
+
+    @cached_property
+    def head(self) -> Table:
+        """The first rows of a file that `streams`; all of any other."""
+        return self._read(_HEAD) if self.streams else self.table
+
+    @cached_property
+    def table(self) -> Table:
+        if self.kind != "frame":
+            limits.check_bytes(self.path.stat().st_size)
+        return self._read(None)
+
+    def _read(self, most: int | None) -> Table:
+        how = self.how
+        if how.cells and self.kind in ("frame", "parquet"):
+            raise InputError("range_not_applicable")
+        if self.kind == "frame":
+            return from_frame(self.given)
+        if self.kind == "parquet":
+            from runoff.io.duck import read_parquet
+
+            table, findings = read_parquet(self.path, most), [note("read_parquet", file=self.path.name)]
+        elif self.kind == "workbook":
+            rows, findings = read_sheet(self.path, how.sheet, self.premium)
+            table = _in_range(rows, list(range(1, len(rows) + 1)), "cell", how)
+        else:
+            rows, lines, cells = [], [], 0
+            for line, row in islice(self.text.rows(), most):
+                rows.append(row)
+                lines.append(line)
+                if (cells := cells + len(row) + 1) > 2 * limits.CELLS:
+                    limits.check_cells(len(rows), cells // len(rows))
+            table, findings = _in_range(rows, lines, "line", how), self.text.findings
+            table.separator = self.text.separator
+        table.findings[:0] = findings
+        return table
+
+
+def _in_range(rows: Rows, lines: list[int], unit: str, how: Reading) -> Table:
+    if not how.cells:
+        return from_rows(rows, lines, unit, how)
+    corner = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})"
+    if not (found := re.fullmatch(f"{corner}:{corner}", str(how.cells).strip().upper())):
+        raise InputError("bad_range", value=str(how.cells))
+    left, right = sorted(labels.column_number(found[k]) for k in (1, 3))
+    top, bottom = sorted(int(found[k]) for k in (2, 4))
+    inside = [row[left : right + 1] for row in rows[top - 1 : bottom]]
+    table = from_rows(inside, lines[top - 1 : bottom], unit, how, left)
+    table.findings.insert(0, note("read_range", cells=found[0]))
+    return table
