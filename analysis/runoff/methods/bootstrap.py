@@ -61,7 +61,7 @@ def bootstrap(
     >>> paid = Triangle.from_incremental([[100, 50, 15], [110, 70], [130]])
     >>> fit = bootstrap(paid, draws=20_000, seed=0)
     >>> fit.draws.shape, round(fit.reserve, -1), round(fit.quantile(0.95), -1)
-    ((20000,), 110.0, 140.0)
+    ((20000,), 110.0, 150.0)
     """
     chosen, findings = choose(family, link, power), data_findings(paid)
     count, seed = checks.whole("draws", draws, 2, checks.MOST_DRAWS), checks.whole("seed", seed)
@@ -106,16 +106,13 @@ def bootstrap(
         "risk": risk,
         **model.details,
     }
-    asked: dict[str, Any] = {}
     if found.by_period is not None:
-        asked["period_draws"] = found.by_period.T
         risk["by_period"] = [
             {"period": k, **summarise(row, levels)} for k, row in enumerate(found.by_period, 1)
         ]
+    one_year_total = one_year_error = None
     if found.one_year is not None:
-        asked["one_year_draws"], risk["one_year"], asked["one_year_error"] = _measure(
-            paid, found.one_year, levels
-        )
+        one_year_total, risk["one_year"], one_year_error = _measure(paid, found.one_year, levels)
     future = found.cell_means if calendar else _timed(model, means)
     return Estimate(
         "bootstrap",
@@ -123,10 +120,12 @@ def bootstrap(
         paid,
         paid.latest + means,
         error=error,
+        one_year_error=one_year_error,
         cash_flows=flows(paid, future),
         draws=total,
         origin_draws=found.by_origin.T,
-        **asked,
+        period_draws=None if found.by_period is None else found.by_period.T,
+        one_year_draws=one_year_total,
         findings=(*findings, *model.findings, *_doubts(model, found, total)),
         details=details,
     )

@@ -47,7 +47,7 @@ def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float 
     >>> paid = Triangle.from_incremental([[100, 50, 15], [110, 70], [130]])
     >>> fit = glm(paid, family="gamma")
     >>> round(fit.reserve), round(fit.std_error), fit.details["degrees_of_freedom"]
-    (109, 23, 1)
+    (113, 19, 1)
     """
     chosen, findings = choose(family, link, power), data_findings(paid)
     require_whole_periods("glm", paid)

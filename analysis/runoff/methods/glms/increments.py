@@ -16,7 +16,7 @@ from runoff.methods.glms.model import LINKS, Family, Model, Process, ages_at, re
 from runoff.stats.two_way import LOG, fit_tables, leverages, slope
 from runoff.triangle import Array, Mask, Triangle
 
-FLOOR = 0.01  # Of the fitted mean: the least that a pseudo-increment of a positive family may be.
+FLOOR = 0.01  # Of the fitted mean: what stands in for a pseudo-increment that a positive family cannot take.
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Increments(Model):
         y, used, mean = pseudo[self.block], self.used[self.block], self.mean[self.block]
         floored = np.zeros(y.shape[-1], bool)
         if self.power > 1:
-            floor = np.where(used, FLOOR * mean, -np.inf)[..., None]
-            floored, y = (y < floor).any(axis=(0, 1)), np.maximum(y, floor)
+            unfit = used[..., None] & (y <= 0)
+            floored, y = unfit.any(axis=(0, 1)), np.where(unfit, FLOOR * mean[..., None], y)
         refitted = np.zeros_like(pseudo)
         refitted[self.block] = fit_tables(y, used, self.power, self.link, mean, tolerance=1e-6, sweeps=200)
         cells, ahead = np.zeros_like(pseudo), self.future != 0

@@ -62,10 +62,15 @@ def simulate(
     cells = None if splitter is None else np.zeros((*ahead.shape, size.shape[1]))
     for sign in (1, -1):
         part = np.maximum(sign * fit.pattern, 0)
+        if not part.any():
+            continue
         still = np.zeros((len(part) + 1, part.shape[1]))  # What is still to come at each age.
         for j in range(len(part) - 1, -1, -1):
             np.add(still[j + 1], part[j], out=still[j])
-        amount = sign * unit * rng.standard_gamma(size * still[last + 1])
+        shape = size * still[last + 1]
+        some = shape.any(axis=1)  # Few origins have means below zero, and a gamma of shape 0 is not free.
+        shape[some] = rng.standard_gamma(shape[some])
+        amount = sign * unit * shape
         totals += amount
         if splitter is not None and cells is not None:
             for j in range(len(part)):

@@ -22,7 +22,7 @@ from runoff.triangle import Array, Mask
 
 # Numbers in a chunk's working array, so that it stays in the cache: a column of the chain ladder,
 # or a whole table. Changing either changes the draws that a seed gives.
-COLUMN, TABLE = 16_000, 100_000
+COLUMN, TABLE = 32_000, 100_000
 
 
 class Chunk(NamedTuple):
