@@ -145,11 +145,10 @@ def _error(R: Array, seen: Mask, s2: Array, S: Array) -> StdError:
     """The error of the change in the ultimates once the steps in `seen` are taken."""
     own, later = R * seen, R * ~seen
     N, L = own.sum(axis=0), later.sum(axis=0)
-    # Ratios that were assumed, for want of data, have no estimation error that could be measured.
-    surprise = s2 * (N + N**2 / np.where(S > 0, S, np.inf))
-    enlarged = np.where(S + N > 0, S + N, np.inf)
-    by_origin = (own + own**2 / np.where(S > 0, S, np.inf)) @ s2 + (later / enlarged) ** 2 @ surprise
-    return StdError(np.sqrt(by_origin), float(np.sqrt(surprise @ (1 + L / enlarged) ** 2)))
+    S = np.where(S > 0, S, np.inf)  # ratios that were assumed, for want of data, count as known
+    surprise = s2 * (N + N**2 / S)
+    by_origin = (own + own**2 / S) @ s2 + (later / (S + N)) ** 2 @ surprise
+    return StdError(np.sqrt(by_origin), float(np.sqrt(surprise @ (1 + L / (S + N)) ** 2)))
 
 
 def _without_case_reserve(paid: Triangle, incurred: Triangle) -> list[Finding]:

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
+from runoff.language import Phrase
 from runoff.methods import ratios
 from runoff.methods.basis import pair, split
 from runoff.methods.inputs import require_whole_periods
 from runoff.methods.timing import by_calendar
 from runoff.triangle import Array, Index, Mask, Triangle
+
+PAID, INCURRED = Phrase("paid_incurred.paid"), Phrase("paid_incurred.incurred")
 
 
 def prepare(

@@ -145,7 +145,7 @@ def _doubtful_data(paid: Triangle, incurred: Triangle, *sides: Side) -> list[Fin
 
 def _doubtful_slopes(on_paid: Side, on_incurred: Side) -> list[Finding]:
     findings = []
-    for name, side in (("lambda_paid", on_paid), ("lambda_incurred", on_incurred)):
+    for name, side in ((joint.PAID, on_paid), (joint.INCURRED, on_incurred)):
         if side.slope is None:
             findings.append(warning("munich_no_lambda", name=name))
         elif side.slope < 0:

@@ -23,6 +23,7 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
+from runoff.language import Phrase
 from runoff.methods import joint
 from runoff.methods.basis import split
 from runoff.methods.pattern import spread
@@ -78,7 +79,7 @@ def paid_incurred_chain(
     draws, seed = checks.whole("draws", draws, 0, checks.MOST_DRAWS), checks.whole("seed", seed)
     paid, incurred, findings = joint.prepare(NAME, paid, incurred, close_oldest)
     # Paid alone never looks at incurred, which then need not have a logarithm.
-    logs = _logs(paid, "paid"), _logs(paid if basis == "paid" else incurred, "incurred")
+    logs = _logs(paid, joint.PAID), _logs(paid if basis == "paid" else incurred, joint.INCURRED)
     variances, steps = sample_variances(*logs), len(paid.ages) - 1
     if np.isnan(variances[:-1]).any() or (basis == "incurred" and np.isnan(variances[-1])) or not steps:
         raise InputError("pic_too_small")
@@ -97,7 +98,7 @@ def paid_incurred_chain(
     # Next year's covariance depends on which cells will be known, so any amount can stand in them.
     coming = np.pad(joint.steps_ahead(paid)[1], ((0, 0), (1, 0)))
     then = model.posterior(*(np.where(coming, 0.0, x) for x in logs))
-    # An origin without variance is known exactly, and exp(log(x)) would blur its last digits.
+    # An origin at the last age is known exactly, and exp(log(x)) would blur its last digits.
     settled = (incurred if basis != "paid" else paid).latest
     ultimates = np.where(paid.last == steps, settled, now.ultimates)
 
@@ -130,7 +131,7 @@ def paid_incurred_chain(
     )
 
 
-def _logs(triangle: Triangle, name: str) -> Array:
+def _logs(triangle: Triangle, name: Phrase) -> Array:
     if (bad := triangle.values <= 0).any():
         raise InputError("pic_not_positive", name=name, cells=triangle.cells(bad))
     return np.log(triangle.values)

@@ -1,0 +1,70 @@
+# %% tags=["parameters"]
+paid = None  # a file; None for the study's own triangles
+incurred = None
+cumulative = True
+close_oldest = True
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.chapter import show_verdicts
+from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED, ledger, tally
+from runoff.studies.yeldan2018.application import LABELS, STUDY, application
+from runoff.studies.yeldan2018.printed import ERRORS, RESERVES, with_verdict
+
+page, study = Page(), application(paid, incurred, cumulative, close_oldest)
+
+# %% [markdown]
+# # Overview
+#
+# An insurer has two records of the same claims: what it has paid, and what it has incurred, which adds
+# the case reserves. Both must end at the same ultimate, yet the chain ladder gives one answer for each.
+# **Which method uses the two best, and how certain is its reserve?** Yeldan's thesis puts this question
+# to Mack's chain ladder, the Munich chain ladder, the extended complementary loss ratio method (ECLR)
+# and the paid-incurred chain (PIC), and ranks them by their prediction error.
+
+# %%
+reserves, errors = {key: fit.reserve for key, fit in study.fits.items()}, study.errors()
+low, high = min(reserves, key=reserves.get), max(reserves, key=reserves.get)
+facts = [("Lowest reserve", study.amount(reserves[low]), LABELS[low])]
+facts += [("Highest reserve", study.amount(reserves[high]), LABELS[high])]
+if errors:
+    best = min(errors, key=errors.get)
+    remark = f"{LABELS[best]}, on a reserve of {study.amount(reserves[best])}"
+    facts += [("Smallest standard error", study.amount(errors[best]), remark)]
+page.facts(facts)
+page.text(
+    "The data are {data}, origins {first} to {last}. Every reserve is an ultimate less the latest paid "
+    "amount."
+    + " As in the thesis, the oldest origin is closed: its case reserves count as paid (@sec-closing)."
+    * study.closed,
+    data="Turkey's compulsory motor third-party liability, for the whole market" if study.own else "your own",
+    first=study.paid.origins[0],
+    last=study.paid.origins[-1],
+)
+for reason in dict.fromkeys(map(str, study.refusals.values())):
+    page.text("**A method is left out.** {reason}", reason=reason)
+
+# %%
+if study.as_printed:
+    counts = tally(ledger(STUDY))
+    page.text("## What was reproduced")
+    page.text(
+        "Of the {n} printed results, {same} are reproduced, {corrected} are reproduced with a correction and "
+        "{differ} differ. @sec-print sets each beside ours.",
+        n=sum(counts.values()),
+        same=counts[REPRODUCED],
+        corrected=counts[CORRECTED],
+        differ=counts[DIFFERS],
+    )
+    for verdict in (REPRODUCED, CORRECTED, DIFFERS):
+        page.text(
+            "- **{verdict}.** Reserves: {reserves}. Prediction errors: {errors}.",
+            verdict=verdict.capitalize(),
+            reserves=with_verdict(RESERVES, verdict),
+            errors=with_verdict(ERRORS, verdict),
+        )
+    show_verdicts(page, STUDY)
+
+# %% [markdown]
+# The chapters follow the thesis: claims and triangles, the methods, their prediction errors, how they
+# compare, and the application. The last tests each of its conclusions.

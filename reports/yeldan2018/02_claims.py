@@ -1,0 +1,84 @@
+# %% tags=["parameters"]
+paid = None  # a file; None for the study's own triangles
+incurred = None
+cumulative = True
+close_oldest = True
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.yeldan2018 import charts, diagrams, tables
+from runoff.studies.yeldan2018.application import application
+
+page, study = Page(), application(paid, incurred, cumulative, close_oldest)
+
+# %% [markdown]
+# # Claims and triangles
+#
+# ## The life of a claim
+#
+# An insurer is liable from the moment of an accident within the period of cover, but it hears of the
+# claim later, and pays it later still, often in parts (@fig-timeline). At any balance date it therefore
+# owes money on two kinds of claim: those not yet reported, of which it knows nothing, and those reported
+# but not settled, for which a claims handler has set a *case reserve*. The *reserve* must cover both.
+
+# %%
+page.figure("timeline", diagrams.claim_timeline(), "The life of one claim (after the thesis's Figure 2.1)")
+
+# %% [markdown]
+# ## The development triangle
+#
+# Claims are grouped by the period $i$ of the accident, their *origin*, and followed through development
+# periods $j = 0, \dots, J$. A diagonal of the table is one calendar period. What lies above the latest
+# diagonal is known, and reserving is the prediction of what lies below it (@fig-triangle).
+
+# %%
+page.figure(
+    "triangle", diagrams.development_triangle(), "A development triangle (after the thesis's Figure 2.2)"
+)
+
+# %% [markdown]
+# ## Paid and incurred
+#
+# Write $P_{i,j}$ for all that has been paid on origin $i$ by the end of period $j$, and $R_{i,j}$ for the
+# case reserves then. The incurred amount is
+#
+# $$I_{i,j} = P_{i,j} + R_{i,j}.$$
+#
+# Paid amounts are facts, but early on they are a small part of the whole. Incurred amounts are nearer the
+# ultimate $U_i$, but hold judgement, and change when the handlers' practice does. Whichever is projected,
+# the reserve is measured from paid, and has two parts:
+#
+# $$U_i - P_{i,j} = \underbrace{I_{i,j} - P_{i,j}}_{\text{case reserves}} +
+# \underbrace{U_i - I_{i,j}}_{\text{IBNR}}.$$
+#
+# IBNR, "incurred but not reported", here includes any shortfall in the case reserves of known claims.
+
+# %%
+position = tables.position(study)
+page.text(
+    "For {origin}, {paid} has been paid and {incurred} incurred, so its case reserves are {case} "
+    "(@tbl-position). The oldest origin has paid {share:.1%} of its incurred amount (@fig-share).",
+    origin=study.paid.origins[-1],
+    paid=study.amount(study.paid.latest[-1]),
+    incurred=study.amount(study.incurred.latest[-1]),
+    case=study.amount(study.incurred.latest[-1] - study.paid.latest[-1]),
+    share=position["Paid ÷ incurred"].iloc[0],
+)
+page.table(
+    "position", position, f"The latest diagonal, in {study.unit}", {"Paid ÷ incurred": ".1%"}, total=True
+)
+page.figure("share", charts.paid_share(study), "Paid as a share of incurred. A settled origin stands at 100%")
+
+# %% [markdown]
+# ## From a number to its uncertainty
+#
+# A deterministic method gives a reserve that is easy to explain and to adjust, and says nothing of how
+# wrong it may be. A stochastic method adds assumptions about the noise, and gives a standard error or a
+# whole distribution in return. That answer is only as good as the assumptions.
+#
+# Solvency rules ask a narrower question: how far can the estimate move in one year? The *claims
+# development result* is today's estimate of the ultimate less next year's,
+#
+# $$\mathrm{CDR}_i = E[U_i \mid \text{data now}] - E[U_i \mid \text{data in a year}].$$
+#
+# Its mean is zero, and a negative result is a loss in next year's accounts.

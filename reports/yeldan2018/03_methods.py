@@ -1,0 +1,195 @@
+# %% tags=["parameters"]
+paid = None  # a file; None for the study's own triangles
+incurred = None
+cumulative = True
+close_oldest = True
+
+# %%
+from runoff.present.page import Page
+from runoff.present.paid_incurred import munich_residuals
+from runoff.studies.yeldan2018 import diagrams, tables
+from runoff.studies.yeldan2018.application import application
+
+page, study = Page(), application(paid, incurred, cumulative, close_oldest)
+origin, fits, amount = study.paid.origins[-1], study.fits, study.amount
+for_youngest = {
+    "origin": origin,
+    "paid": amount(study.measured.latest[-1]),
+    "incurred": amount(study.incurred.latest[-1]),
+}
+
+# %% [markdown]
+# # The methods
+#
+# ## Mack's chain ladder
+#
+# The chain ladder takes one triangle $C$, paid or incurred, and assumes that every origin grows by the
+# same factors. Mack (1993) adds a variance in proportion to the amount:
+#
+# $$E[C_{i,j+1} \mid C_{i,j}] = f_j C_{i,j}, \qquad
+# \mathrm{Var}[C_{i,j+1} \mid C_{i,j}] = \sigma_j^2 C_{i,j}.$$
+#
+# Over the $n_j$ origins that have taken the step,
+#
+# $$f_j = \frac{\sum_i C_{i,j+1}}{\sum_i C_{i,j}}, \qquad
+# \sigma_j^2 = \frac{1}{n_j - 1} \sum_i C_{i,j} \left( \frac{C_{i,j+1}}{C_{i,j}} - f_j \right)^2.$$
+#
+# A step with one ratio has no sample variance. Every method here then uses Mack's rule,
+# $\sigma_j^2 = \min(\sigma_{j-1}^4 / \sigma_{j-2}^2,\ \sigma_{j-1}^2,\ \sigma_{j-2}^2)$.
+
+# %%
+on_paid, on_incurred = fits["mack_paid"], fits["mack_incurred"]
+page.text(
+    "**Example.** {origin} has paid {paid}. The paid factors in @tbl-factors multiply this by {f:.3f}, to "
+    "{first}. It has incurred {incurred}, which the incurred factors multiply by {g:.3f}, to {second}. "
+    "Nothing in the method makes the two agree.",
+    **for_youngest,
+    f=on_paid.details["cdf"][-1],
+    g=on_incurred.details["cdf"][-1],
+    first=amount(on_paid.ultimates[-1]),
+    second=amount(on_incurred.ultimates[-1]),
+)
+factors = tables.by_step(
+    study, {"Paid": on_paid.details["factors"], "Incurred": on_incurred.details["factors"]}
+)
+closed = "The last paid factor includes the closing of the oldest origin." * study.closed
+page.table("factors", factors, "Chain ladder factors", ".4f", note=closed)
+
+# %% [markdown]
+# ## The Munich chain ladder
+#
+# Quarg and Mack (2004) observed that an origin which has paid little for its incurred amount tends to
+# catch up: its next paid factor is high, or its next incurred factor low. They correct each factor by how
+# far the origin's ratio stands from the average $q_j = \sum_i I_{i,j} / \sum_i P_{i,j}$:
+#
+# $$\frac{P_{i,j+1}}{P_{i,j}} = f_j + \lambda^P \frac{\sigma_j}{\rho_j}
+# \left( \frac{I_{i,j}}{P_{i,j}} - q_j \right).$$
+#
+# Here $\rho_j$ is to the ratio $I/P$ what $\sigma_j$ is to the link ratio. Both are standardised in every
+# cell, and $\lambda^P$ is the slope of the one residual on the other, through the origin. Incurred is
+# treated alike, with $P$ and $I$ exchanged, and the two triangles are completed together, a step at a time.
+
+# %%
+if munich := fits.get("munich_paid"):
+    page.text(
+        "**Example.** {origin} has an incurred amount of {ratio:.3f} times its paid, where the average at "
+        "that age is {q:.3f}. The slope λσ/ρ is {slope:.3f}, so its next paid factor moves from {f:.3f} "
+        "to {corrected:.3f}. The method expects both lines in @fig-residuals to rise.",
+        origin=origin,
+        **tables.munich_step(study),
+    )
+    page.figure("residuals", munich_residuals(munich), "Munich's residuals. The slope of each line is its λ")
+    page.findings(f for f in munich.findings if f.code.startswith("munich"))
+else:
+    page.text("**No example on these data.** {why}", why=str(study.refusals["munich_paid"]))
+
+# %% [markdown]
+# ## The extended complementary loss ratio method
+#
+# Dahms (2008) takes the case reserve, and not the cumulative amount, as the measure of what is to come.
+# In each period a share $\alpha_j$ of it is paid, and a share $\beta_j$ is added to incurred:
+#
+# $$E[P_{i,j+1} - P_{i,j}] = \alpha_j R_{i,j}, \qquad E[I_{i,j+1} - I_{i,j}] = \beta_j R_{i,j}.$$
+#
+# Each share is estimated as the sum of the movements over the sum of the case reserves behind them. The
+# case reserve then runs off by the factor $f_j = 1 - \alpha_j + \beta_j$, and one unit of it is worth
+# $u_j = \alpha_j + f_j u_{j+1}$ of future payments, with $u_J = 0$. If the oldest origin has no case
+# reserve left, the last factor is zero, and paid and incurred reach exactly the same ultimate.
+
+# %%
+if eclr := fits.get("eclr_paid"):
+    steps = tables.eclr_steps(study)
+    page.text(
+        "**Example.** {origin} has case reserves of {case}. At its age each unit is worth {u:.3f} "
+        "(@tbl-eclr), so its reserve is {reserve}. Were the handlers' estimates complete and right, a "
+        "unit would be worth one.",
+        origin=origin,
+        case=amount(eclr.details["case_reserves"][-1]),
+        u=[*steps["Worth, u"], 0][study.paid.last[-1]],
+        reserve=amount(eclr.reserves[-1]),
+    )
+    page.table("eclr", steps, "What becomes of one unit of case reserve in each step", ".3f")
+else:
+    page.text("**No example on these data.** {why}", why=str(study.refusals["eclr_paid"]))
+
+# %% [markdown]
+# ## The paid-incurred chain
+#
+# Merz and Wüthrich (2010) build the meeting of the two triangles into the model (@fig-model). The log link
+# ratios are independent and normal:
+#
+# $$\xi_{i,j} = \log \frac{P_{i,j+1}}{P_{i,j}} \sim N(\Phi_j, \sigma_j^2), \qquad
+# \zeta_{i,j} = \log \frac{I_{i,j+1}}{I_{i,j}} \sim N(\Psi_j, \tau_j^2).$$
+#
+# Paid runs forwards to the ultimate, and incurred runs backwards from it (@fig-recursion).
+
+# %%
+page.figure(
+    "model", diagrams.chain_model(), "Paid and incurred end at one ultimate (after the thesis's Figure 3.1)"
+)
+page.figure("recursion", diagrams.chain_recursion(), "The two recursions (after the thesis's Figure 3.2)")
+
+# %% [markdown]
+# An open origin so has two forecasts of $\log U_i$. With sums over the steps still to come, paid gives
+# $a = \log P_{i,j} + \sum \Phi_l$ with variance $A = \sum \sigma_l^2$, and incurred gives
+# $b = \log I_{i,j} + \sum \Psi_l$ with variance $B = \sum \tau_l^2$. The more certain one gets more weight:
+#
+# $$\log U_i \sim N\big( (1 - \beta) a + \beta b,\ (1 - \beta) A \big), \qquad \beta = \frac{A}{A + B}.$$
+#
+# The method has three variants:
+#
+# - **On paid**, there is no $b$. This is Hertig's log-normal chain ladder.
+# - **On incurred**, $a$ is the mean log ultimate of all origins, and $A$ its variance before any payment
+#   is seen. Each origin is drawn a little towards that mean, as in Gogol's model.
+# - **On both**, the difference $a - b$ must be noise with variance $A + B$. Each open origin is therefore one
+#   more observation of $\Phi$ and $\Psi$, and pulls the two sets of factors towards agreement.
+
+# %%
+if "pic_both" in fits:
+    forecasts = tables.chain_forecasts(study)
+    a, b, weight, ultimate = forecasts.iloc[-1]
+    page.text(
+        "**Example.** On both triangles, paid takes {origin} to {a} and incurred to {b}. Incurred has the "
+        "weight {weight:.2f}. With the log-normal's allowance for variance, the ultimate is {ultimate} "
+        "(@tbl-forecasts).",
+        origin=origin,
+        a=amount(a * study.scale),
+        b=amount(b * study.scale),
+        weight=weight,
+        ultimate=amount(ultimate * study.scale),
+    )
+    page.table(
+        "forecasts",
+        forecasts,
+        f"The chain's two forecasts of each ultimate, in {study.unit}",
+        {"Weight β": ".2f"},
+    )
+else:
+    page.text("**No example on these data.** {why}", why=str(study.refusals["pic_both"]))
+
+# %% [markdown]
+# ## Priors in the paid-incurred chain
+#
+# The variances are estimated from the triangles and then treated as known. Each mean has a normal prior,
+# $\Phi_j \sim N(\phi_j, s_j^2)$ and likewise for $\Psi_j$, so the posterior is normal too. From its own
+# $n_j$ link ratios, a mean is a credibility average:
+#
+# $$E[\Phi_j \mid \xi] = z_j \bar\xi_j + (1 - z_j) \phi_j,
+# \qquad z_j = \frac{n_j}{n_j + \sigma_j^2 / s_j^2}.$$
+#
+# The thesis lets every $s_j$ grow without limit, so that the data alone speak. So does the rest of this
+# document.
+
+# %%
+if "pic_both" in fits:
+    page.text(
+        "**Example.** Suppose that an actuary believes the latest link ratio at each age to be the best "
+        "guide. @tbl-priors centres the priors there, and tightens them. It shows the mechanism only: "
+        "these ratios are also in the data, so they count twice, and a real prior must come from "
+        "elsewhere."
+    )
+    page.table(
+        "priors",
+        tables.priors(study),
+        f"The chain on both triangles under informative priors, in {study.unit}",
+    )

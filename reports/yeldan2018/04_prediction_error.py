@@ -1,0 +1,125 @@
+# %% tags=["parameters"]
+paid = None  # a file; None for the study's own triangles
+incurred = None
+cumulative = True
+close_oldest = True
+draws = 20000  # simulated reserves
+refits = 2000  # simulated next years
+seed = 0
+
+# %%
+from runoff import checks
+from runoff.present.page import Page
+from runoff.studies.yeldan2018 import charts, tables
+from runoff.studies.yeldan2018.application import application
+
+page, study = Page(), application(paid, incurred, cumulative, close_oldest)
+draws, refits = checks.whole("draws", draws, 1000), checks.whole("refits", refits, 100, 100_000)
+
+# %% [markdown]
+# # Prediction error
+#
+# A reserve can be wrong because the future is random, because the parameters are estimated, or because the
+# model is wrong. The mean squared error of prediction (MSEP) measures the first two:
+#
+# $$E\big[ (U - \hat U)^2 \mid \text{data} \big] =
+# \underbrace{\mathrm{Var}[U \mid \text{data}]}_{\text{process}}
+# + \underbrace{\big( E[U \mid \text{data}] - \hat U \big)^2}_{\text{estimation}}.$$
+#
+# Its root is the *standard error*. Origins share their parameters, so the total's MSEP is more than the sum
+# of theirs. No formula here measures the third cause.
+#
+# ## The formulas
+#
+# **Mack.** For one origin, with sums over the steps still to come and $S_j = \sum_k C_{k,j}$ the volume
+# behind $f_j$,
+#
+# $$\mathrm{MSEP}_i = \hat U_i^2 \sum_j \frac{\sigma_j^2}{f_j^2}
+# \left( \frac{1}{\hat C_{i,j}} + \frac{1}{S_j} \right).$$
+#
+# The total adds $2 \hat U_i \hat U_k \sum_j \sigma_j^2 / (f_j^2 S_j)$ for each pair, over the steps that
+# both have to take.
+#
+# **Munich** has no such formula.
+#
+# **ECLR.** For each unit of case reserve, a step's payment has the variance $\sigma_j^2$, its change in
+# incurred $\tau_j^2$, and the two the covariance $\gamma_j$. With $u = u_{j+1}$, the step adds to the
+# ultimate the variance $s_j^2 = (1 - u)^2 \sigma_j^2 + 2 u (1 - u) \gamma_j + u^2 \tau_j^2$. Dahms' linear
+# approximation is
+#
+# $$\mathrm{MSEP} = \sum_j s_j^2 \left( N_j + \frac{N_j^2}{S_j} \right),$$
+#
+# where $N_j$ is the projected case reserve of one origin or of all, and $S_j$ the case reserves behind
+# $\alpha_j$ and $\beta_j$. On paid $u_J = 0$ and on incurred $u_J = 1$, so one reserve has two errors.
+#
+# **The paid-incurred chain.** The log ultimates are jointly normal, with a covariance $\Gamma$ that holds
+# both the process and the posterior of the means. Exactly,
+#
+# $$\mathrm{MSEP} = \sum_{i,k} \hat U_i \hat U_k \left( e^{\Gamma_{i,k}} - 1 \right).$$
+
+# %%
+mack = study.fits["mack_paid"]
+if mack.error:
+    page.text(
+        "**Example.** On paid, Mack's process error is {process} and his estimation error {estimation}. "
+        "Their squares add, to a standard error of {total}. @tbl-errors and @fig-errors give every "
+        "method's, by origin.",
+        process=study.amount(mack.details["process_error"]["total"]),
+        estimation=study.amount(mack.details["parameter_error"]["total"]),
+        total=study.amount(mack.std_error),
+    )
+    page.table("errors", tables.errors(study), f"Standard errors, in {study.unit}", total=True)
+    page.figure(
+        "errors",
+        charts.by_origin(study, errors=True),
+        "Standard errors by origin, with the other methods in grey",
+    )
+
+# %%
+if simulated := tables.simulated(study, draws, seed):
+    page.text("## The whole distribution")
+    page.text(
+        "Only the paid-incurred chain assumes a distribution, and so only it gives quantiles. "
+        "@fig-distribution shows {draws:,} draws of the total reserve. In @tbl-risk, the value at risk "
+        "(VaR) is a quantile, and the conditional value at risk (CVaR) is the mean beyond it.",
+        draws=draws,
+    )
+    page.figure(
+        "distribution", charts.distributions(study, simulated), "The chain's predictive distributions"
+    )
+    page.table(
+        "risk",
+        tables.risk(study, simulated),
+        f"Risk measures of the simulated total reserve, in {study.unit}",
+    )
+
+# %% [markdown]
+# ## One year ahead {#sec-one-year}
+#
+# The thesis leaves the claims development result as future work. For the paid-incurred chain, next year's
+# covariance $\Gamma'$ depends on which cells will be known and not on their values. The MSEP of the result
+# is therefore the sum above with $\Gamma - \Gamma'$ for $\Gamma$. For ECLR, $N_j$ counts only the steps of
+# the coming year, whose surprises also revise the shares for the case reserves $L_j$ that reach that age
+# later:
+#
+# $$\mathrm{MSEP}_{\text{CDR}} = \sum_j s_j^2 \left( N_j + \frac{N_j^2}{S_j} \right)
+# \left( 1 + \frac{L_j}{S_j + N_j} \right)^2.$$
+
+# %%
+check = tables.one_year(study, refits, seed)
+if len(check):
+    noise, worst = (2 * refits) ** -0.5, (check["Ratio"] - 1).abs().max()
+    page.text(
+        "To check both, we simulate the next year {refits:,} times, refit the method each time, and take "
+        "the root mean square of the change in the total ultimate (@tbl-one-year). The largest difference "
+        "from the formula is {worst:.1%}, which is {verdict} three standard errors of the simulation "
+        "({limit:.1%}).",
+        refits=refits,
+        worst=worst,
+        limit=3 * noise,
+        verdict="within" if worst <= 3 * noise else "more than",
+    )
+    note = "The chain's formula keeps today's variances. The last column estimates them again in each refit."
+    page.table(
+        "one-year", check, f"The one-year standard error, in {study.unit}", {"Ratio": ".3f"}, note=note
+    )

@@ -1,0 +1,46 @@
+# %% tags=["parameters"]
+paid = None  # a file; None for the study's own triangles
+incurred = None
+cumulative = True
+close_oldest = True
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.yeldan2018.application import LABELS, application
+from runoff.studies.yeldan2018.conclusions import conclusions
+
+page, study = Page(), application(paid, incurred, cumulative, close_oldest)
+
+# %% [markdown]
+# # Conclusions
+
+# %%
+table, errors = conclusions(study), study.errors()
+page.text(
+    "Of the {count} conclusions of the thesis that these data can test, {held} hold on our figures "
+    "(@tbl-conclusions).",
+    count=len(table),
+    held=int((table["Computed"] == "holds").sum()),
+)
+page.table("conclusions", table, "The thesis's conclusions, tested")
+
+# %%
+if errors and min(errors.values()) > 0:
+    best, reserves = min(errors, key=errors.get), [fit.reserve for fit in study.fits.values()]
+    page.text(
+        "The thesis takes the method with the smallest prediction error to be the best. On our figures "
+        "that is **{best}**, with a reserve of {reserve} and a standard error of {error}. But each error "
+        "assumes that its own model is right. The methods' reserves span {span}, which is {ratio:.1f} "
+        "times that error. A small error shows that a model is sure of itself; only later payments can "
+        "show that it is accurate.",
+        best=LABELS[best],
+        reserve=study.amount(study.fits[best].reserve),
+        error=study.amount(errors[best]),
+        span=study.amount(max(reserves) - min(reserves)),
+        ratio=(max(reserves) - min(reserves)) / errors[best],
+    )
+
+# %% [markdown]
+# The thesis proposes three further steps. The claims development result is in @sec-one-year. The other two, a
+# paid-incurred chain with dependence between the triangles and one with a tail beyond the last age, are not
+# attempted here.

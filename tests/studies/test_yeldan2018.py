@@ -1,0 +1,108 @@
+"""The check values are from an independent recomputation of the thesis."""
+
+import numpy as np
+import pytest
+from pairs import SHAPES, edited, simulated_pair
+
+from runoff import InputError
+from runoff.bundled import REPORTS
+from runoff.present import page
+from runoff.publish import notebooks
+from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED, ledger
+from runoff.studies.yeldan2018 import tables
+from runoff.studies.yeldan2018.application import STUDY, application
+from runoff.studies.yeldan2018.conclusions import conclusions, weigh
+
+CHECKS = {  # reserve and root MSEP with 2010 closed; the reserve of 2011 to 2016 with it open
+    "mack_paid": (9_077_294_444, 392_930_975, 5_891_402_460),
+    "mack_incurred": (11_006_129_963, 569_274_064, 11_006_129_963),
+    "munich_paid": (10_498_621_142, None, 7_167_102_145),
+    "munich_incurred": (11_842_590_360, None, 11_842_590_360),
+    "eclr_paid": (13_944_848_478, 1_325_612_977, 9_198_496_406),
+    "eclr_incurred": (13_944_848_478, 1_386_910_290, 13_944_848_478),
+    "pic_paid": (9_012_389_353, 451_197_865, 5_834_800_861),
+    "pic_incurred": (10_693_911_473, 654_112_378, 10_693_911_473),
+    "pic_both": (9_718_582_029, 369_177_240, None),
+}
+
+
+@pytest.mark.parametrize("key", CHECKS)
+def test_check_values(key):
+    reserve, error, left_open = CHECKS[key]
+    fit = application().fits[key]
+    assert fit.reserve == pytest.approx(reserve, abs=1)
+    assert fit.std_error == pytest.approx(error, abs=1)
+    if left_open:
+        fit = application(close_oldest=False).fits[key]
+        assert fit.reserves[1:].sum() == pytest.approx(left_open, abs=1)
+        assert fit.reserves[0] == (2_291_753_130 - 1_998_562_668 if key.endswith("incurred") else 0)
+
+
+def test_munich_lambdas():
+    details = application().fits["munich_paid"].details
+    assert (details["lambda_paid"], details["lambda_incurred"]) == pytest.approx(
+        (0.45934, -0.12556), abs=5e-6
+    )
+
+
+def test_verdicts():
+    verdicts = {}
+    for entry in ledger(STUDY):
+        verdicts.setdefault(entry.column, []).append(entry.verdict)
+    for column in ("mack_paid", "eclr", "pic_paid", "pic_incurred", "pic_both"):
+        assert verdicts[column] == [REPRODUCED] * 7
+    assert verdicts["mack_incurred"] == [REPRODUCED] + [CORRECTED] * 6
+    assert verdicts["munich_paid"] == verdicts["munich_incurred"] == [DIFFERS] * 7
+    assert verdicts["root_msep"] == [DIFFERS, DIFFERS, DIFFERS, CORRECTED, DIFFERS, REPRODUCED, REPRODUCED]
+
+
+def test_one_conclusion_holds_only_in_print():
+    table = conclusions(application())
+    assert set(table["As printed"]) == {"holds"}
+    assert table.index[table["Computed"] != "holds"].tolist() == ["Munich's reserves lie between Mack's."]
+    assert table.loc["PIC on both has the smallest prediction error.", "Computed"] == "holds"
+
+
+def test_every_conclusion_can_fail():
+    reserves = dict(zip(CHECKS, (100, 99, 90, 120, 80, 81, 95, 96, 130), strict=True))
+    errors = {"mack_paid": 1, "eclr_paid": 2, "pic_both": 3}
+    assert [holds for _, holds, _ in weigh(reserves, errors, str)] == [False] * 9
+
+
+def test_the_worked_munich_step_is_the_first_step_of_the_fit():
+    study = application()
+    first_payment = study.fits["munich_paid"].cash_flows[-1, 0]
+    assert tables.munich_step(study)["corrected"] == pytest.approx(1 + first_payment / study.paid.latest[-1])
+
+
+def test_one_file_alone_is_refused():
+    with pytest.raises(InputError, match="both triangles"):
+        application("paid.csv")
+
+
+def run_chapters(monkeypatch, **parameters):
+    """The source of all that the chapters show. Figures are made but not drawn, which is slow."""
+    shown = []
+    monkeypatch.setattr(page, "display", lambda data, **_: shown.append(data[page.QUARTO]))
+    monkeypatch.setattr(page.charts, "svg", lambda *_: "")
+    for chapter in sorted((REPORTS / STUDY).glob("[0-9]*.py")):
+        names = {}
+        for cell in notebooks.load(chapter).cells:
+            if cell.cell_type == "code":
+                exec(cell.source, names)
+            if "parameters" in cell.metadata.get("tags", ()):
+                names |= parameters
+    return "\n".join(shown)
+
+
+@pytest.mark.parametrize("zero", [False, True])
+def test_the_chapters_run_on_a_users_data_and_leave_out_the_print(zero, tmp_path, monkeypatch):
+    pair = simulated_pair(**SHAPES["more origins than ages"])
+    pair = edited(pair[0], {(3, 0): 0} if zero else {}), pair[1]
+    files = {name: str(tmp_path / f"{name}.csv") for name in ("paid", "incurred")}
+    for triangle, file in zip(pair, files.values(), strict=True):
+        triangle.to_frame().set_axis(np.arange(2016, 2025)).rename_axis("origin").to_csv(file)
+    text = run_chapters(monkeypatch, **files, refits=100, draws=1000)
+    assert "tbl-conclusions" in text
+    assert ("takes logarithms" in text) == zero
+    assert not [word for word in ("lira", "Turk", "rinted", "2010", "nan") if word in text]
