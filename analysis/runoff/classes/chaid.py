@@ -22,11 +22,11 @@ import numpy as np
 import pandas as pd
 
 from runoff import checks
-from runoff.classes.chaid_tests import cells, chi2_test, f_test, thin
+from runoff.classes.chaid_tests import cells, chi2_test, f_test, rows_needed, thin
 from runoff.classes.tree import Tree
-from runoff.classes.tree_nodes import Split, between, grow, split_on
+from runoff.classes.tree_nodes import Node, Split, between, grow, split_on
 from runoff.classes.tree_sample import Response, Sample, prepare
-from runoff.findings import InputError, warning
+from runoff.findings import Finding, InputError, warning
 from runoff.triangle import Array, Index
 
 MOST_CATEGORIES = 2000
@@ -87,13 +87,22 @@ def chaid(
     search = _Search(coarse, min_leaf=limits["min_leaf"], **levels)
     root = grow(sample, np.arange(len(sample)), search, **limits)
 
-    findings = list(sample.findings)
-    if sample.labels is not None:
-        splits = [(n.split.predictor, n) for *_, n in root.walk() if n.split]
-        names = [sample.predictors[j].name for j, n in splits if thin([c.rows for c in n.children], n.mean)]
-        findings += [warning("tree_thin_cells", names=list(dict.fromkeys(names)))] if names else []
+    findings = [*sample.findings, *_unreliable(root, sample)]
     options = {"test": "f" if sample.labels is None else "chi2", **levels, "bins": bins, **columns, **limits}
     return Tree.of("chaid", options, sample, root, findings)
+
+
+def _unreliable(root: Node, sample: Sample) -> list[Finding]:
+    """A warning if a split's groups are too small for its test to hold."""
+    splits = [
+        (node.split, [child.rows for child in node.children], node) for *_, node in root.walk() if node.split
+    ]
+    if sample.labels is not None:
+        names = {sample.predictors[s.predictor].name: 0 for s, rows, node in splits if thin(rows, node.mean)}
+        return [warning("tree_thin_cells", names=list(names))] if names else []
+    needed = rows_needed(sample.response) if splits else 0
+    names = {sample.predictors[s.predictor].name: 0 for s, rows, _ in splits if min(rows) < needed}
+    return [warning("tree_skewed", names=list(names), rows=needed, target=sample.target)] if names else []
 
 
 def multiplier(c: int, r: int, kind: str) -> int:

@@ -65,3 +65,10 @@ def thin(rows: Sequence[int], shares: Array) -> bool:
     """Whether χ² is unreliable: an expected count is below 1, or over a fifth of them are below 5."""
     expected = np.outer(rows, shares[shares > 0])
     return bool((expected < 1).any() or (expected < 5).mean() > 0.2)
+
+
+def rows_needed(response: Response) -> int:
+    """The rows that make a group's mean about normal, as the F test assumes: 25 × skewness²."""
+    z = response.centred(response.mean).y * (1 if response.w is None else np.sqrt(response.w))
+    z = z / np.abs(z).max()
+    return round(25 * np.mean(z * z * z) ** 2 / np.mean(z * z) ** 3)

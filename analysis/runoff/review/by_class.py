@@ -1,0 +1,143 @@
+"""From claims to a reserve for each risk class, set against the reserve of the whole."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from runoff import methods
+from runoff.classes.predictors import categories, column, numbers
+from runoff.classes.tree import Tree
+from runoff.estimate import Estimate, plain
+from runoff.findings import Finding, InputError, note, warning
+from runoff.io.read import read_triangle
+from runoff.triangle import Triangle
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClassReserves:
+    """Mack's estimate for each class, and for all claims `pooled`.
+
+    A class that Mack's method refuses holds the refusal, and then the sums are None.
+    """
+
+    pooled: Estimate
+    classes: Mapping[Any, Estimate | InputError]
+    findings: tuple[Finding, ...]
+
+    @property
+    def reserve(self) -> float | None:
+        """The sum of the classes' reserves."""
+        reserves = self._each("reserve")
+        return None if None in reserves else sum(reserves)
+
+    @property
+    def std_error(self) -> float | None:
+        """The standard error of that sum, were the classes independent."""
+        errors = self._each("std_error")
+        return None if None in errors else math.hypot(*errors)
+
+    @property
+    def difference(self) -> float | None:
+        """What reserving by class adds to the pooled reserve."""
+        return None if self.reserve is None else self.reserve - self.pooled.reserve
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each class, then their sum, then the pooled estimate."""
+        sums = {"latest": self.pooled.latest, "reserve": self.reserve, "std_error": self.std_error}
+        columns = {key: [*self._each(key), total, getattr(self.pooled, key)] for key, total in sums.items()}
+        return pd.DataFrame(columns, pd.Index([*self.classes, "sum", "pooled"], name="class"), dtype=float)
+
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        """The result as strict JSON values."""
+        fits = {
+            name: fit.to_dict(lang) if isinstance(fit, Estimate) else None
+            for name, fit in self.classes.items()
+        }
+        sums = {"reserve": self.reserve, "std_error": self.std_error, "difference": self.difference}
+        findings = [finding.to_dict(lang) for finding in self.findings]
+        return plain(sums | {"pooled": self.pooled.to_dict(lang), "classes": fits, "findings": findings})
+
+    def _each(self, name: str) -> list[Any]:
+        return [getattr(fit, name, None) for fit in self.classes.values()]
+
+    def __repr__(self) -> str:
+        lines = [f"{finding.severity}: {finding.message}" for finding in self.findings]
+        return "\n".join([self.table.to_string(float_format="{:,.0f}".format, na_rep="–"), *lines])
+
+
+def reserve_by_class(
+    claims: pd.DataFrame,
+    classes: Tree | str,
+    *,
+    origin: str,
+    development: str,
+    value: str,
+    options: Mapping[str, Any] | None = None,
+    **reading: Any,
+) -> ClassReserves:
+    """Make a triangle for each class of claims, and reserve each by Mack's method.
+
+    `claims` has a row for each payment, with the attributes of its claim. `classes` is a tree, or
+    the column that holds each row's class. `options` are those of `mack`; the other keywords are
+    those of `read_triangle`.
+
+    Examples
+    --------
+    >>> cells = [(2022, 0), (2022, 1), (2022, 2), (2023, 0), (2023, 1), (2024, 0)]
+    >>> claims = pd.DataFrame(cells * 2, columns=["year", "lag"]).assign(
+    ...     kind=["glass"] * 6 + ["injury"] * 6, paid=[90, 9, 1, 100, 10, 100, 10, 60, 30, 10, 60, 20]
+    ... )
+    >>> result = reserve_by_class(claims, "kind", origin="year", development="lag", value="paid")
+    >>> round(result.reserve), round(result.pooled.reserve)
+    (222, 149)
+    """
+    amounts = numbers(column(claims, value))
+    for name in (origin, development, value, *([] if isinstance(classes, Tree) else [classes])):
+        if (blank := column(claims, name).isna().to_numpy()).any():
+            raise InputError("class_blank", name=name, row=int(blank.argmax()) + 1)
+    member = pd.Series(classes.classify(claims)) if isinstance(classes, Tree) else claims[classes]
+    names, codes = categories(member)
+
+    how = reading | {"origin": origin, "development": development, "value": value, "cumulative": False}
+    cells = claims[[origin, development]]
+    whole = read_triangle(cells.assign(**{value: amounts}), **how)
+    # Each class is read on the cells of all, so that it has the same periods, and zero where it paid nothing.
+    cell = cells.groupby([origin, development], sort=False, observed=True).ngroup().to_numpy()
+    cells = cells.drop_duplicates()
+    sums = (np.bincount(cell, amounts * (codes == i)) for i in range(len(names)))
+    triangles = {
+        name: read_triangle(cells.assign(**{value: x}), **how) for name, x in zip(names, sums, strict=True)
+    }
+    findings = []
+    if isinstance(classes, Tree) and (empty := set(range(1, len(classes.rules()) + 1)) - set(names)):
+        findings.append(note("class_without_claims", classes=sorted(empty)))
+    return compare(whole, triangles, options, findings)
+
+
+def compare(
+    whole: Triangle,
+    triangles: Mapping[Any, Triangle],
+    options: Mapping[str, Any] | None = None,
+    findings: list[Finding] | None = None,
+) -> ClassReserves:
+    """Mack's method on a triangle, and on the triangles of the classes that add up to it."""
+    pooled = methods.run("mack", {"paid": whole}, options or {})
+    found = [*pooled.findings, *(findings or [])]
+    fits: dict[Any, Estimate | InputError] = {}
+    for name, triangle in triangles.items():
+        try:
+            fits[name] = fit = methods.run("mack", {"paid": triangle}, options or {})
+        except InputError as error:
+            fits[name] = error
+            found.append(warning("class_refused", name=str(name), why=error.phrase))
+            continue
+        doubts = [f for f in fit.findings if f.severity == "warning" and f not in pooled.findings]
+        found += [warning("class_warned", name=str(name), what=doubt.phrase) for doubt in doubts]
+    if len(fits) > 1:
+        found.append(note("class_errors_independent"))
+    return ClassReserves(pooled, fits, tuple(found))

@@ -1,0 +1,67 @@
+# %% tags=["parameters"]
+claims = None  # a file with one claim or policy to a row; None for our simulated portfolio
+target = "amount"
+predictors = None  # names, separated by commas; None for all the other columns
+weights = None
+origin = "origin"
+development = "development"
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.barlas2010 import analysis, show
+from runoff.studies.barlas2010.book import book
+
+page = Page()
+data = book(claims, target, predictors, weights, origin, development, example=True)
+
+# %% [markdown]
+# # Data mining in brief
+#
+# Data mining looks for structure in a large table without a model fixed beforehand. The work has four steps.
+#
+# 1. **State the question.** Here: which attributes of a policy say how large its claim will be?
+# 2. **Prepare the data.** Gather them, join them, correct them, and decide what a blank means.
+# 3. **Fit and judge.** Try several models, and judge each on rows that it has not seen.
+# 4. **Use and watch.** A portfolio changes, so classes must be checked again.
+#
+# A *descriptive* method, such as clustering or association rules, has no target and looks for groups or
+# habits. A *predictive* method has a target: it is called regression if the target is a number, and
+# classification if it is a category. Insurers use both, to price, to accept risks, to choose what to reinsure and
+# to find fraud. Decision trees are predictive, and their answer is a short list of rules that an underwriter can read.
+#
+# ## What makes a good risk class
+#
+# A risk class is a set of policies that are treated alike. It should be *homogeneous*, so that one price or one
+# development pattern suits all its members, and *large*, so that its experience is more than chance. These two
+# pull against each other. The classes must also be objective, cheap to apply and acceptable to the public, which
+# no algorithm can check.
+#
+# ## Why a model is judged on other rows
+#
+# A search over enough rules always finds some that fit the rows in hand. To see how much of that is real, fit
+# on half of the rows and test on the other half.
+
+# %%
+if data.numeric:
+    depths = analysis.by_depth(data.frame, data.target, data.predictors)
+    best = depths.held_out.fillna(0).idxmax()
+    page.text(
+        "@fig-depth does so for {source}, {rows:,} rows, with no weights and no pruning. The deepest tree explains "
+        "{seen:.1%} of the variance of {target} in the rows that it saw, and {held:.1%} in the others. The best on "
+        "unseen rows is the tree of depth {best}, which explains {most:.1%}. A sound tree therefore needs a rule for "
+        "when to stop.",
+        source=data.source,
+        rows=len(data.frame),
+        target=data.target,
+        seen=depths.seen.iloc[-1],
+        held=depths.held_out.iloc[-1],
+        best=best,
+        most=depths.held_out[best],
+    )
+    page.figure(
+        "depth",
+        show.depth_chart(depths),
+        "How well trees of each depth fit the rows that they saw, and other rows",
+    )
+else:
+    page.text("CART's pruning does this in @sec-trees.")
