@@ -1,7 +1,11 @@
+import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
+from runoff.bundled import REPORTS
 from runoff.classes import credibility
+from runoff.present import page
 from runoff.studies import ledger
 from runoff.studies.karadag2014.portfolio import CHOSEN, P, R, portfolio
 
@@ -60,3 +64,28 @@ def test_the_least_credible_class_needs_just_over_fourteen_times_the_data():
 
 def test_the_poisson_standard():
     assert round(credibility.full_standard(r=R, p=P)) == 27_055
+
+
+@pytest.mark.parametrize("effect", [1.0, 2.0])
+def test_the_chapters_run_on_a_users_policies(tmp_path, monkeypatch, effect):
+    rng, n = np.random.default_rng(0), 2000
+    policies = pd.DataFrame({"area": rng.choice(list("abc"), n), "car": rng.choice(["van", "saloon"], n)})
+    policies["n"] = rng.poisson(np.where(policies["car"] == "van", 0.3 * effect, 0.3))
+    policies.assign(paid=rng.gamma(policies["n"], 700)).to_csv(tmp_path / "policies.csv", index=False)
+    given = {
+        "classes": str(tmp_path / "policies.csv"),
+        "claims_column": "n",
+        "exposure_column": None,
+        "amount_column": "paid",
+        "criterion": "bic",
+    }
+    shown = []
+    monkeypatch.setattr(page, "display", lambda content, **_: shown.append(content[page.QUARTO]))
+    monkeypatch.setattr(page.charts, "svg", lambda *_: "")
+    for chapter in sorted((REPORTS / "karadag2014").glob("*.py")):
+        parameters, body = chapter.read_text("utf-8").split("\n# %%\n", 1)
+        exec(f"{parameters}\nglobals().update({given!r})\n{body}", {})
+    text = "\n".join(shown)
+    assert f"The best model has {'car' if effect > 1 else 'no factors'}." in text
+    assert all(name in text for name in ("tbl-sizes", "fig-counts", "fig-random"))
+    assert not any(word in text for word in ("printed", "Model 11", "Turkish", "cannot be computed"))

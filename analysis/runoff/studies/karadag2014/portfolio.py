@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from itertools import combinations
 from typing import Any
 
@@ -19,6 +19,7 @@ from runoff.io.read import read_table
 STUDY = "karadag2014"
 INPUTS = DATA / STUDY / "inputs"
 R, P = 0.01, 0.9
+RISK = "group / risk"
 CHOSEN = ("engine", "sex")
 # Up to this many factors every model is tried; beyond it the chapters search in steps.
 MOST_TRIED = 6
@@ -45,6 +46,11 @@ class Portfolio:
         )
         return table.assign(frequency=table["claims"] / table["exposure"])
 
+    def one_way(self) -> pd.DataFrame:
+        return pd.concat(
+            {f: self.sums([f]).rename(index=str) for f in self.factors}, names=["factor", "level"]
+        )
+
     def fit_to_sums(self, factors: Sequence[str]) -> ClassModel:
         """As the thesis fits a model: to the table summed over the factors that it leaves out."""
         columns = [self.claims, self.exposure]
@@ -58,6 +64,18 @@ class Portfolio:
         return credibility.select_factors(
             credibility.frequency_glm, self.frame, self.claims, self.factors, **options
         )
+
+    def example(self, criterion: str) -> ClassModel:
+        """The model that the chapters work through: the thesis's choice, or the best for a user's table."""
+        return self.fit(CHOSEN) if self.printed else self.selection(criterion).best
+
+    def counts(self, given: str | None) -> pd.DataFrame | None:
+        """Policies by number of claims: from a file, the thesis's, or the rows if each is one policy."""
+        if given is not None or self.printed:
+            return count_table(given)
+        if self.exposure is not None and (self.frame[self.exposure] != 1).any():
+            return None
+        return self.frame[self.claims].value_counts().rename_axis("claims").reset_index(name="policies")
 
     @cached_property
     def numbered(self) -> dict[int, ClassModel]:
@@ -98,6 +116,16 @@ def _portfolio(
     printed = (classes, factors, claims, exposure) == (None, None, "claims", "policies")
     factors = factors or tuple(name for name in frame.columns if name not in (claims, exposure, amount))
     return Portfolio(frame, factors, claims, exposure, printed)
+
+
+def panel(file: str | None, levels: Sequence[str]) -> pd.DataFrame:
+    """Ratios by risk and period: a user's, or Hachemeister's.
+
+    The column `RISK` joins the levels, since two groups may each have a risk of one name.
+    """
+    frame = pd.read_csv(INPUTS / "hachemeister.csv") if file is None else read_table(file)
+    parts = [column(frame, level).astype("string") for level in levels]
+    return frame.assign(**{RISK: reduce(lambda outer, inner: outer + " / " + inner, parts)})
 
 
 def count_table(counts: str | None = None) -> pd.DataFrame:

@@ -1,0 +1,48 @@
+# %% tags=["parameters"]
+classes = None  # a table with a row for each policy or class; None for the thesis's
+factors = None  # its rating factors; None for all its other columns
+claims_column = "claims"
+exposure_column = "policies"  # None if each row is one policy for one year
+amount_column = None  # each row's total amount, if there is one
+r = 0.01  # the tolerance, as a share of the mean
+p = 0.9  # the probability required
+criterion = "aic"
+as_printed = True
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.karadag2014 import conclusions
+from runoff.studies.karadag2014.portfolio import portfolio
+
+page = Page()
+data = portfolio(classes, factors, claims_column, exposure_column, amount_column)
+
+# %% [markdown]
+# # Conclusions
+
+# %%
+if as_printed and data.printed:
+    table = conclusions.tested()
+    page.text(
+        "Of the thesis's {count} conclusions in @tbl-conclusions, **{held} hold** on our figures, at its "
+        "own tolerance and probability.",
+        count=len(table),
+        held=(table["Verdict"] == "holds").sum(),
+    )
+    page.table("conclusions", table, "The thesis's conclusions, tested")
+else:
+    best = data.selection(criterion).best
+    assessed = best.credibility(r, p)
+    page.text(
+        "The best model has {factors}. Fully credible classes hold **{share:.0%} of the exposure**. All "
+        "classes would be so with {multiple:,.2f} times the data.",
+        factors=list(best.factors) or "no factors",
+        share=assessed["weight"] @ assessed["fully_credible"] / assessed["weight"].sum(),
+        multiple=assessed["multiple"].max(),
+    )
+    page.findings(best.findings)
+
+# %% [markdown]
+# The method itself is simple to use: any fitted GLM gives each class a probability at no further cost. That
+# probability is only as good as the model. Choose the factors on common data and check the dispersion first,
+# because a model with too few factors makes its classes look the most credible.
