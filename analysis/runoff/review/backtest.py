@@ -18,12 +18,16 @@ import numpy as np
 from runoff import checks, methods
 from runoff.estimate import Estimate, plain
 from runoff.findings import Finding, InputError, note
-from runoff.methods.inputs import data_findings, per_origin, require_same_periods
-from runoff.review.redate import for_earlier
+from runoff.methods.inputs import data_findings, per_origin
+from runoff.review.rewind import earlier_data, for_earlier
 from runoff.triangle import Array, Mask, Triangle
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from runoff.review.review import Review
+
+_DRAWS = 2000  # Only the mean is scored.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,15 +118,8 @@ def backtest(
         return score(method, paid)
     # A forecast is for whole periods, so a part period is hidden as well and not scored.
     back = checks.whole("diagonals", diagonals, 1) + (paid.part < 1)
-    before = paid.earlier(back)
-    data: dict[str, Any] = {"paid": before}
-    for name, other in (("incurred", incurred), ("counts", counts)):
-        if other is not None:
-            require_same_periods(paid, other, name)
-            data[name] = other.earlier(back)
-    if premium is not None:
-        data["premium"] = per_origin("premium", premium, paid)[: len(before.origins)]
-    options, findings = for_earlier(options, paid, before)
+    data = earlier_data({"paid": paid, "incurred": incurred, "premium": premium, "counts": counts}, back)
+    options, findings = for_earlier(options, paid, data["paid"])
     name = getattr(method, "__name__", method)
     if not callable(method) or (name in methods.METHODS and methods.function(str(name)) is method):
         fit = methods.run(str(name), data, options)
@@ -162,3 +159,18 @@ def score(estimate: Estimate, paid: Triangle, per: Any = 1.0) -> Backtest:
     scale = np.array([checks.positive("per", x) for x in per_origin("per", per, paid)[:n]])[:, None]
     actual, expected = (np.where(scored, x / scale, np.nan) for x in (actual[:, :m], expected))
     return Backtest(estimate, actual, expected, tuple(findings))
+
+
+def backtests(review: Review) -> dict[str, Backtest | InputError]:
+    """Each method of a review, with its judgement, without a quarter of the diagonals (at most three)."""
+    diagonals = int(np.clip((1 - review.paid.calendar.min()) // 4, 1, 3))
+    results: dict[str, Backtest | InputError] = {}
+    for name in review.estimates:
+        method, options = review.plan.resolve(name)
+        if options.get("draws"):
+            options["draws"] = min(options["draws"], _DRAWS)
+        try:
+            results[name] = backtest(method, **review.data, diagonals=diagonals, **options)
+        except InputError as refusal:
+            results[name] = refusal
+    return results

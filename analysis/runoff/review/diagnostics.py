@@ -67,7 +67,7 @@ def diagnose(
 ) -> Diagnostics:
     """Test the chain ladder's assumptions, and rank what is found by its effect on the reserve.
 
-    The options are those of `chain_ladder`. A link ratio that they exclude by name is not tested
+    The options are those of `mack`. A link ratio that they exclude by name is not tested
     again. With `incurred`, the ratio of paid to incurred is tested too.
 
     >>> paid = Triangle.from_incremental([[234, 569, 104, 34], [270, 726, 133], [385, 927], [1562]])
@@ -75,7 +75,8 @@ def diagnose(
     >>> first.severity, first.code, first.values["origin"], round(first.values["effect"])
     ('warning', 'amount_out_of_line', '4', -3601)
     """
-    methods.check_options("chain_ladder", development)
+    methods.check_options("mack", development)
+    development = {k: v for k, v in development.items() if k in methods.parameters("chain_ladder")}
     data = choose(paid, incurred, basis, development.pop("close_oldest", False))
     effects = Effects(data.developed, development)
     tests = Assumptions(effects, data.paid)

@@ -1,4 +1,4 @@
-"""What the chain ladder reserve would be with other link ratios. An effect is the new reserve less the old."""
+"""The chain ladder reserve under other link ratios. An effect is the new reserve less the old."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

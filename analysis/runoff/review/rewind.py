@@ -1,4 +1,4 @@
-"""A method's options, carried to the same triangle at another date.
+"""A method's data and options, taken back to an earlier diagonal.
 
 Options name origins, ages and calendar periods, and a method refuses those that its triangle lacks.
 """
@@ -9,11 +9,24 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import Finding, note
-from runoff.methods.inputs import per_origin
+from runoff.methods.inputs import per_origin, require_same_periods
 from runoff.methods.ratios import calendar_cells, select, whole_pairs
 from runoff.triangle import Triangle
 
 _JUDGED = ("exclude", "factors", "pattern", "loss_ratio")
+
+
+def earlier_data(data: Mapping[str, Any], periods: int) -> dict[str, Any]:
+    """A method's inputs as they stood `periods` diagonals ago."""
+    paid = data["paid"]
+    cut: dict[str, Any] = {"paid": paid.earlier(periods)}
+    for name in ("incurred", "counts"):
+        if data.get(name) is not None:
+            require_same_periods(paid, data[name], name)
+            cut[name] = data[name].earlier(periods)
+    if data.get("premium") is not None:
+        cut["premium"] = per_origin("premium", data["premium"], paid)[: len(cut["paid"].origins)]
+    return cut
 
 
 def for_earlier(
@@ -32,7 +45,7 @@ def for_earlier(
             if length == len(paid.ages) - (key == "factors"):
                 cut[key] = list(value)[: m - (key == "factors")]
         elif key == "inflation" and isinstance(value, Mapping):
-            cut[key] = {p: rate for p, rate in value.items() if _has(before, p) or not _has(paid, p)}
+            cut[key] = {p: rate for p, rate in value.items() if has_period(before, p) or not has_period(paid, p)}
         elif key == "count_options" and isinstance(value, Mapping):
             cut[key] = for_earlier(value, paid, before)[0]
         elif key != "future_inflation" and length == len(paid.origins):
@@ -44,7 +57,7 @@ def for_earlier(
     return cut, findings
 
 
-def _has(triangle: Triangle, period: object) -> bool:
+def has_period(triangle: Triangle, period: object) -> bool:
     return bool((calendar_cells(triangle, period) & triangle.known).any())
 
 
