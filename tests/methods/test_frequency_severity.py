@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 from pytest import approx
-from samples import codes, simulated
 
 import runoff as ro
+from samples import codes, simulated
 
 PAID = simulated(6)
 COUNTS = PAID.with_values(np.round(simulated(6, seed=1).values ** 0.4))

@@ -11,9 +11,9 @@ import chainladder as cl
 import numpy as np
 import pytest
 from pytest import approx
-from samples import public
 
 import runoff as ro
+from samples import public
 
 US, XYZ = "friedland_us_industry_auto", "friedland_xyz_auto_bi"
 PAID, REPORTED = "Paid Claims", "Reported Claims"

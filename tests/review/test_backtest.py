@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pytest
 from pytest import approx
-from samples import codes, public, simulated
 
 import runoff as ro
 from runoff.bundled import DATA
 from runoff.review.backtest import score
+from samples import codes, public, simulated
 
 PAID = simulated()
 PREMIUM = np.linspace(9e6, 12e6, 10)

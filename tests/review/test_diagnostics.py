@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from pytest import approx
-from samples import codes, mack_squares, public, simulated, upper, yeldan
 from scipy import stats
 
 import runoff as ro
@@ -12,6 +11,7 @@ from runoff.bundled import DATA
 from runoff.language import write
 from runoff.review.mack_tests import calendar_test, correlation_test
 from runoff.review.residuals import Columns
+from samples import codes, mack_squares, public, simulated, upper, yeldan
 
 ORIGIN, AGE = np.indices((10, 10))
 

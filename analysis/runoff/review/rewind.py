@@ -45,7 +45,9 @@ def for_earlier(
             if length == len(paid.ages) - (key == "factors"):
                 cut[key] = list(value)[: m - (key == "factors")]
         elif key == "inflation" and isinstance(value, Mapping):
-            cut[key] = {p: rate for p, rate in value.items() if has_period(before, p) or not has_period(paid, p)}
+            cut[key] = {
+                p: rate for p, rate in value.items() if has_period(before, p) or not has_period(paid, p)
+            }
         elif key == "count_options" and isinstance(value, Mapping):
             cut[key] = for_earlier(value, paid, before)[0]
         elif key != "future_inflation" and length == len(paid.origins):
