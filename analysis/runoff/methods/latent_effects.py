@@ -5,6 +5,7 @@
 In the additive form t is u. In the multiplicative form the effect multiplies the expected claim,
 so t is log u (u itself, for the normal effect). The effect has spread σu and is integrated out:
 `runoff.stats.noise` has the one likelihood. The margins are fitted first, and then the copula.
+The log-likelihood reported is the margins' (the thesis's Eq. 4.3).
 
 Where t is normal, only σm² + σu² can be known. Elsewhere only skewness tells the two apart, and
 the best fit often has one of them at zero. The search is therefore over a total size and an angle,
@@ -103,7 +104,11 @@ def latent_effects(
             margin = fit_margin(data, k, _model(law, form == "additive", rule, scatter(data, k)), optimiser)
         margins.append(_judged(data, k, margin, options))
     fitted = copulas.fit(options["copula"], uniforms(margins), options["df"])
-    return assemble("latent_effects", options, data, margins, fitted)
+    return replace(
+        assemble("latent_effects", options, data, margins, fitted),
+        log_likelihood=sum(margin.log_likelihood for margin in margins),
+        parameters=sum(margin.parameters for margin in margins),
+    )
 
 
 def _rule(integration: Any, nodes: Any, closed: bool, seed: int) -> tuple[str, int | None, Rule | None]:
@@ -149,13 +154,14 @@ def _towards_the_edge(data: Lines, k: int, rule: Rule | None, optimiser: str) ->
 
         return Model("lognormal", "log", noise, np.arccosh([4.0]))
 
-    beta, iterations = None, 0
-    for floor in 0.25 ** np.arange(1, 11):
-        margin = fit_margin(data, k, model(floor), optimiser, beta)
-        beta, iterations = margin.coefficients, iterations + margin.iterations
-        if margin.noise.sigma > 1.01 * floor:
+    fits: list[Margin] = []
+    # A numerical integral has too few digits left to be differenced at the lowest floors.
+    for floor in 0.25 ** np.arange(1, 11 if rule is None else 7):
+        fits.append(fit_margin(data, k, model(floor), optimiser, fits[-1].coefficients if fits else None))
+        if fits[-1].noise.sigma > 1.01 * floor:
             break
-    return replace(margin, iterations=iterations)
+    iterations, evaluations = sum(fit.iterations for fit in fits), sum(fit.evaluations for fit in fits)
+    return replace(fits[-1], iterations=iterations, evaluations=evaluations)
 
 
 def _judged(data: Lines, k: int, margin: Margin, options: dict[str, Any]) -> Margin:

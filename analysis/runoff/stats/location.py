@@ -46,19 +46,24 @@ def first_guess(y: Array, X: Array, link: str) -> Array:
 def regress(y: Array, X: Array, links: Sequence[str], law: Law, start: Array, optimiser: str) -> Maximum:
     """Fit responses y (n, d). The parameters are each response's β in turn, and then the shape."""
     (n, p), d = X.shape, len(links)
-    q = len(start) - d * p
+    q, evaluations = len(start) - d * p, 0
+
+    def log_density(e: Array, shape: Array) -> Array:
+        nonlocal evaluations
+        evaluations += 1
+        return law.log_density(e, shape)
 
     def split(x: Array) -> tuple[Array, Array, Array, Array]:
         parts = np.array([log_location(link, X @ x[k * p : (k + 1) * p]) for k, link in enumerate(links)])
         return y - parts[:, 0].T, x[d * p :], parts[:, 1], parts[:, 2]
 
     def value(x: Array) -> float:
-        return float(law.log_density(*split(x)[:2]).sum())
+        return float(log_density(*split(x)[:2]).sum())
 
     def by_row(e: Array, shape: Array, second: bool) -> Array:
         """Each row's derivatives in its d values of log m and in the shape."""
         steps = _STEP * np.r_[law.widths(shape), np.ones(q)]
-        return differences(lambda move: law.log_density(e - move[:d], shape + move[d:]), steps, second)
+        return differences(lambda move: log_density(e - move[:d], shape + move[d:]), steps, second)
 
     def chains(slopes: Array) -> list[Array]:
         return [X * slope[:, None] for slope in slopes] + [np.ones((n, 1))] * q
@@ -76,4 +81,4 @@ def regress(y: Array, X: Array, links: Sequence[str], law: Law, start: Array, op
                 blocks[k][k] += X.T * (first * bends[k]) @ X
         return np.block(blocks)
 
-    return maximise(value, gradient, hessian, start, optimiser)
+    return maximise(value, gradient, hessian, start, optimiser)._replace(evaluations=evaluations)

@@ -20,6 +20,7 @@ import numpy as np
 from runoff.triangle import Array
 
 OPTIMISERS = ("newton", "dfp", "bfgs", "sr1")
+_MOST_ITERATIONS = 200
 
 
 class Maximum(NamedTuple):
@@ -30,6 +31,7 @@ class Maximum(NamedTuple):
     covariance: Array
     iterations: int
     converged: bool
+    evaluations: int = 0  # Of the likelihood, derivatives included. Whoever supplies those counts them.
 
 
 def maximise(
@@ -38,15 +40,14 @@ def maximise(
     hessian: Callable[[Array], Array],
     start: Array,
     optimiser: str = "newton",
-    most: int = 500,
 ) -> Maximum:
     """Climb from `start` to a local maximum. `value` may be NaN outside its domain."""
     with np.errstate(all="ignore"):
         x, f, g = start, value(start), gradient(start)
         H, fresh = _inverse(-hessian(x)), True
         iterations = 0
-        while iterations < most:
-            found = _line_search(value, gradient, x, f, g, H @ g) if g @ H @ g > 1e-10 else None
+        while iterations < _MOST_ITERATIONS:
+            found = _line_search(value, gradient, x, f, g, H @ g) if g @ H @ g > 1e-9 else None
             if found is None and fresh:
                 break
             if found is not None:
@@ -56,7 +57,8 @@ def maximise(
             # DFP is slow to forget a poor H, so all updates start afresh once in len(x) steps.
             fresh = found is None or optimiser == "newton" or iterations % len(x) == 0
             H = _inverse(-hessian(x)) if fresh else update(optimiser, H, s, y)
-        return Maximum(x, f, H, iterations, bool(fresh and g @ H @ g < 1e-5))
+        H = H if fresh else _inverse(-hessian(x))
+        return Maximum(x, f, H, iterations, bool(g @ H @ g < 1e-5))
 
 
 def update(optimiser: str, H: Array, s: Array, y: Array) -> Array:

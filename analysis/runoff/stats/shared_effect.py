@@ -30,8 +30,7 @@ class SharedEffect(NamedTuple):
     covariance: Array
     log_likelihood: float
     p_value: float
-    iterations: int
-    converged: bool
+    search: Maximum
 
 
 def fit_shared_effect(Y: Array, X: Array, Z: Array, optimiser: str = "newton") -> SharedEffect:
@@ -42,6 +41,8 @@ def fit_shared_effect(Y: Array, X: Array, Z: Array, optimiser: str = "newton") -
     restricted, turn = np.linalg.eigh(MZ.T @ MZ)
     scatter, sums, rows = R.T @ R, turn.T @ Z.T @ R, np.tril_indices(d)
 
+    evaluations = 0
+
     def unpack(x: Array) -> tuple[Array, Array]:
         """λ, and the triangular root of Σ⁻¹."""
         root = np.zeros((d, d))
@@ -49,6 +50,8 @@ def fit_shared_effect(Y: Array, X: Array, Z: Array, optimiser: str = "newton") -
         return x[:d], root
 
     def log_likelihood(x: Array, m: int, spectrum: Array) -> float:
+        nonlocal evaluations
+        evaluations += 1
         loadings, root = unpack(x)
         white = root @ loadings
         kappa, pull = white @ white, sums @ root.T @ white
@@ -84,6 +87,5 @@ def fit_shared_effect(Y: Array, X: Array, Z: Array, optimiser: str = "newton") -
         covariance=V,
         log_likelihood=float(full.value - n * np.log(size).sum()),
         p_value=float(special.chdtrc(d, max(2 * gain, 0))),
-        iterations=found.iterations,
-        converged=found.converged and full.converged,
+        search=found._replace(converged=found.converged and full.converged, evaluations=evaluations),
     )

@@ -63,11 +63,13 @@ def assemble(
     fitted_df = copula.family == "t" and options["df"] is None
     findings = [finding for estimate in estimates for finding in estimate.findings]
     findings += _copula_findings(lines, copula, u, fitted_df)
+    gain = float(copula.log_density(u).sum())
     return JointEstimate(
         method=method,
         options=options,
         lines=estimates,
-        log_likelihood=float(sum(m.log_likelihood for m in margins) + copula.log_density(u).sum()),
+        log_likelihood=sum(m.log_likelihood for m in margins) + gain,
+        copula_log_likelihood=gain,
         parameters=sum(m.parameters for m in margins) + len(copula.free()) + fitted_df,
         findings=tuple(findings),
         _data=lines,
@@ -111,6 +113,7 @@ def _estimate(
         **margin.dispersion,
         **{name: None if np.isnan(score) else float(score) for name, score in scores.items()},
         "iterations": margin.iterations,
+        "evaluations": margin.evaluations,
         "coefficients": dict(zip(lines.terms, margin.coefficients.tolist(), strict=True)),
         "coefficient_std_errors": dict(zip(lines.terms, errors, strict=True)),
     }

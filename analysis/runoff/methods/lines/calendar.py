@@ -72,8 +72,9 @@ def calendar_effect(options: Mapping[str, Any], lines: Lines) -> JointEstimate:
             basis=basis,
             log_likelihood=np.nan,
             parameters=X.shape[1] + 2,
-            iterations=fit.iterations,
-            findings=() if fit.converged else (warning("lines_not_converged", line=lines.names[k]),),
+            iterations=fit.search.iterations,
+            evaluations=fit.search.evaluations,
+            findings=() if fit.search.converged else (warning("lines_not_converged", line=lines.names[k]),),
             dispersion={"sigma": sigma, "loading": float(loading), "calendar": path, "p_value": fit.p_value},
         )
         margins.append(margin)

@@ -49,6 +49,7 @@ class Margin:
     log_likelihood: float
     parameters: int
     iterations: int
+    evaluations: int
     findings: tuple[Finding, ...] = ()
     dispersion: dict[str, Any] = field(default_factory=dict)
 
@@ -109,6 +110,7 @@ def margin_at(lines: Lines, k: int, model: Model, found: Maximum, own: Any) -> M
         log_likelihood=float(noise.log_density(e).sum()),
         parameters=len(own),
         iterations=found.iterations,
+        evaluations=found.evaluations,
         findings=() if found.converged else (warning("lines_not_converged", line=lines.names[k]),),
         dispersion={"sigma": float(noise.sigma)} if noise.sigma else {"shape": float(noise.s**-2)},
     )

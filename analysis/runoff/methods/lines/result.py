@@ -34,9 +34,11 @@ class JointEstimate:
         One for each line, in the order given. Its ``details`` hold the margin's coefficients,
         standard errors, dispersion, log-likelihood, AIC and BIC.
     log_likelihood : float
-        Of the log ratios: the margins' and the copula's together.
+        Of the log ratios. It includes `copula_log_likelihood`, except for an effect in every cell:
+        those models are compared by their margins, since a wrong margin can buy a large false gain
+        in the copula.
     parameters : int
-        How many the data identify.
+        How many are identified in `log_likelihood`; `aic` and `bic` count them.
     findings : tuple of Finding
         Every line's, and then the copula's.
     """
@@ -45,6 +47,7 @@ class JointEstimate:
     options: Mapping[str, Any]
     lines: tuple[Estimate, ...]
     log_likelihood: float
+    copula_log_likelihood: float
     parameters: int
     findings: tuple[Finding, ...]
     _data: Lines
@@ -202,7 +205,8 @@ class JointEstimate:
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """The result as strict JSON values."""
-        figures = ("theta", "theta_std_error", "df", "log_likelihood", "parameters", "aic", "bic")
+        figures = ["theta", "theta_std_error", "df", "log_likelihood", "copula_log_likelihood"]
+        figures += ["parameters", "aic", "bic"]
         result = {
             "method": self.method,
             "options": self.options,

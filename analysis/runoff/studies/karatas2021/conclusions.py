@@ -1,0 +1,69 @@
+"""The thesis's conclusions, each tested against our figures."""
+
+from collections.abc import Iterator
+
+from runoff.language import write
+from runoff.studies.karatas2021 import tables
+from runoff.studies.karatas2021.case import Case
+
+_CLEAR_AIC, _CLEAR_ERROR = 2.0, 0.9
+
+
+def conclusions(case: Case) -> Iterator[tuple[str, str, str]]:
+    """Each claim, whether these data support it, and the evidence."""
+    for claim, holds, evidence in (*_about_the_data(case), *_about_the_models(case)):
+        yield claim, "Supported" if holds else "Not supported", evidence
+
+
+def _about_the_data(case: Case) -> Iterator[tuple[str, bool, str]]:
+    seen = tables.dependence(case)
+    raw, (left, _, p) = seen.loc[("Log ratios", "Pearson"), "Value"], seen.loc[("Residuals", "Pearson")]
+    evidence = f"The correlation is {raw:.3f} between the log ratios, and {left:.3f} between the residuals (p = {p:.2f})."
+    yield "The lines are strongly and positively dependent.", left > 0.5 and p < 0.05, evidence
+
+    aic = tables.margins(case)[0].xs("log", level="Link")["AIC"]
+    leads = [aic[line, "Gamma"] - aic[line, "Log-normal"] for line in case.names]
+    evidence = f"The log-normal's lead over the gamma in AIC is {write(leads, '.2f')} for the two lines."
+    yield "Log-normal margins fit better than gamma ones.", min(leads) > _CLEAR_AIC, evidence
+
+    aic, tests = tables.copula_fits(case)["AIC"], tables.blanket(case)
+    others = aic.drop("Frank")
+    evidence = (
+        f"Its AIC is {aic['Frank']:.2f}, against {others.min():.2f} for the best of the others ({others.idxmin()}). "
+        f"The blanket tests reject {(tests < 0.05).any(axis=1).sum()} of the {len(tests)} families."
+    )
+    yield "Frank's is the best copula.", others.min() - aic["Frank"] > _CLEAR_AIC, evidence
+
+
+def _about_the_models(case: Case) -> Iterator[tuple[str, bool, str]]:
+    aic = tables.models(case)["AIC"].groupby("Effect", sort=False).min()
+    evidence = f"Each effect's best AIC is: {write([f'{e.lower()} {a:.2f}' for e, a in aic.items()])}."
+    holds = aic[["Log-normal", "Exponential"]].min() - aic[["Normal", "Gamma"]].max() > _CLEAR_AIC
+    yield "Normal and gamma effects fit best.", holds, evidence
+
+    optimisers = {"DFP": {"optimiser": "dfp"}, "BFGS": {"optimiser": "bfgs"}}
+    dfp, bfgs = tables.searches(case, optimisers, "evaluations").sum()
+    evidence = f"Over the eight models DFP evaluates the likelihood {dfp:,} times, and BFGS {bfgs:,} times."
+    yield "DFP is quicker than BFGS.", dfp < bfgs, evidence
+
+    if not case.removals:
+        return
+    errors = tables.backtests(case, case.removals[-1]).iloc[:, 2:]
+    additive, multiplicative = (
+        errors[errors.index.str.startswith(f)].min() for f in ("Additive", "Multiplicative")
+    )
+    ours, classical = errors.iloc[2:].min(), errors.iloc[:2].min()
+    for claim, better, worse, words in (
+        (
+            "Additive models forecast better than multiplicative ones.",
+            additive,
+            multiplicative,
+            "multiplicative",
+        ),
+        ("The proposed models forecast better than the classical ones.", ours, classical, "classical"),
+    ):
+        first, second = write(better.tolist(), ".1%"), write(worse.tolist(), ".1%")
+        evidence = (
+            f"Their best cell errors for the two lines are {first}; the best {words} ones are {second}."
+        )
+        yield claim, bool((better < _CLEAR_ERROR * worse).all()), evidence

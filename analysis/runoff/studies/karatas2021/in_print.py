@@ -1,0 +1,57 @@
+"""Views of the printed figures, for the chapters to set beside ours."""
+
+import numpy as np
+import pandas as pd
+
+from runoff.studies.karatas2021.case import MODELS, STUDY, Case
+from runoff.studies.karatas2021.tables import name, tabulate
+from runoff.studies.ledger import Entry, ledger
+
+
+def printed(*tables: str, columns: str = "") -> list[Entry]:
+    """The ledger's entries for the files whose names start so, and for columns that contain `columns`."""
+    return [e for e in ledger(STUDY) if e.table.startswith(tables) and columns in e.column]
+
+
+def same_coefficients() -> list[str]:
+    """The largest group of models for which the thesis prints the same coefficients."""
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for form, effect in MODELS:
+        entries = _of_model(form, effect, "appendix_8", "appendix_10")
+        values = tuple(e.printed for e in entries if not e.row[0].startswith("sigma"))
+        groups.setdefault(values, []).append(f"{form} {name(effect).lower()}")
+    return max(groups.values(), key=len)
+
+
+def printed_reserves(case: Case) -> pd.DataFrame:
+    rows = {}
+    for form, effect in MODELS:
+        entries, row = _of_model(form, effect, "appendix_9", "appendix_11"), []
+        for k, line in enumerate(case.latent(form, effect).lines, 1):
+            row += [sum(float(e.printed) for e in entries if e.column.endswith(str(k))), line.reserve]
+        rows[name(form), name(effect)] = row
+    heads = [f"{line}, {side}" for line in case.names for side in ("printed", "computed")]
+    return tabulate(rows, ["Form", "Effect"], heads) / case.scale
+
+
+def printed_forecasts(case: Case) -> pd.DataFrame:
+    """Table 5.45 beside our forecasts and what was paid."""
+    rows = {}
+    for e in printed("tables_5_41"):
+        if e.row[:2] == ("4", "normal"):
+            k, origin, j = int(e.row[2][-1]) - 1, e.row[3], int(e.row[4])
+            paid = case.lines.triangles[k]
+            actual = paid.incremental[paid.origins.index(origin), j]
+            rows[case.names[k], origin, paid.ages[j]] = [actual, float(e.printed), e.computed]
+    frame = tabulate(rows, ["Line", "Origin", "Age"], ["Paid", "Printed forecast", "Computed forecast"])
+    return frame.loc[list(case.names)] / case.scale
+
+
+def printed_forecast_errors(case: Case) -> list[float]:
+    """Eq. 5.1 on the thesis's own forecasts."""
+    lines = (printed_forecasts(case).loc[line].to_numpy().T for line in case.names)
+    return [float(np.linalg.norm(paid - forecast) / np.linalg.norm(forecast)) for paid, forecast, _ in lines]
+
+
+def _of_model(form: str, effect: str, *tables: str) -> list[Entry]:
+    return [e for e in printed(*tables) if form in e.table and e.column.startswith(effect)]

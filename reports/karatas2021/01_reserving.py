@@ -1,0 +1,77 @@
+# %% tags=["parameters"]
+line1 = None
+line2 = None
+premium = None
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.chapter import show_comparison
+from runoff.studies.karatas2021 import charts, in_print, load, tables
+
+page, case = Page(), load(line1, line2, premium)
+
+# %% [markdown]
+# # Reserving and the kinds of dependence
+#
+# *The thesis's chapter 2, and section 5.1.*
+#
+# Claims are paid over years. A triangle records the payment $X_{ij}$ for origin period $i$ at age $j$, and
+# the reserve is the sum of the cells that still lie in the future. Dividing by the origin's earned premium
+# $P_i$ gives a ratio that can be compared across periods and lines.
+#
+# ## The data
+
+# %%
+if case.own:
+    page.text(
+        "The lines are the Turkish market's compulsory motor third-party liability (the thesis's line 1) "
+        "and casco, or motor own damage (line 2). We exchange the two premium columns of its Table 5.3: "
+        "only then does casco start with the share that the text gives it, and only then does Table 5.6 "
+        "follow. No reserve depends on this, because each origin's effect absorbs its premium."
+    )
+for k, line in enumerate(case.names):
+    page.table(
+        f"data{k}",
+        tables.increments(case, k),
+        f"{line}: payments by age in months, and premium, in {case.unit}",
+        ",.1f",
+        missing="",
+    )
+page.figure("ratios", charts.ratios(case), "Payments as a share of premium; one curve for each origin")
+
+# %% [markdown]
+# ## Four kinds of dependence
+#
+# Cells can move together in four ways (@fig-kinds). Those of one **origin** share an underwriting cycle or
+# a hard winter. Those of one **age** share the way claims are handled. Those of one **calendar period**
+# share inflation and changes in the law. And matching cells of **different lines** share events that strike
+# both.
+#
+# Origin and age effects in a regression take up the first two. A copula describes the fourth. The third
+# needs an effect of its own.
+
+# %%
+page.figure("kinds", charts.kinds(), "The cells that each kind of dependence ties together")
+
+# %% [markdown]
+# ## The chain ladder
+#
+# The benchmark treats each line alone. With $C_{ij}$ the cumulative payments, it estimates one factor for
+# each age, and carries each origin's latest amount forward:
+#
+# $$\hat f_j = \frac{\sum_i C_{i,j+1}}{\sum_i C_{ij}}, \qquad \hat C_{i,j+1} = \hat f_j\,\hat C_{ij}.$$
+
+# %%
+ladders = case.chain_ladder()
+page.text(
+    "It gives {a:,.1f} for {first} and {b:,.1f} for {second}, in {unit}.",
+    a=ladders[0].reserve / case.scale,
+    b=ladders[1].reserve / case.scale,
+    first=case.names[0],
+    second=case.names[1],
+    unit=case.unit,
+)
+if case.own:
+    show_comparison(
+        page, "ladder", in_print.printed("table_5_10"), "Table 5.10: chain ladder reserves, in Turkish lira"
+    )

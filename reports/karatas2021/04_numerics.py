@@ -1,0 +1,115 @@
+# %% tags=["parameters"]
+line1 = None
+line2 = None
+premium = None
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.karatas2021 import charts, load, tables
+
+page, case = Page(), load(line1, line2, premium)
+
+# %% [markdown]
+# # Integrating and maximising
+#
+# *The thesis's section 3.6, and Appendices 6 and 7.*
+#
+# ## How many nodes are enough
+#
+# Four of the eight densities have a closed form: the three normal ones and the additive exponential. The
+# others need a numerical integral. Both methods replace it by a weighted sum over nodes $z_k$:
+#
+# $$\int q(v)\,dv \approx \sum_k w_k\, \frac{s\; q(c + s z_k)}{\varphi(z_k)}.$$
+#
+# **Monte Carlo** draws the nodes from the standard normal, with equal weights. **Gauss-Hermite** quadrature
+# places them so that polynomials are integrated exactly. The *plain* rules, which the thesis uses, take the
+# centre $c$ and scale $s$ from the effect's own distribution. If $\sigma_m$ is small, the integrand is a
+# spike that falls between their nodes. The *adaptive* rules, which we use, take $c$ and $s$ from each
+# cell's own spike.
+
+# %%
+errors, enough = tables.integration_errors(case), 0.001
+needs = {
+    rule: next((f"{n}" for n, e in column.items() if e < enough), f"more than {errors.index[-1]}")
+    for rule, column in errors.items()
+}
+page.text(
+    "@fig-nodes takes the residuals of {line} under an additive log-normal effect with σu = 3σm. For "
+    "an error below {enough}, Gauss-Hermite needs {adaptive} nodes if adaptive and {plain} if plain. "
+    "Adaptive Monte Carlo needs {random}.",
+    line=case.names[0],
+    enough=enough,
+    adaptive=needs["Gauss-Hermite, adaptive"],
+    plain=needs["Gauss-Hermite, plain"],
+    random=needs["Monte Carlo, adaptive"],
+)
+page.figure(
+    "nodes",
+    charts.integration(errors),
+    "The error of each rule, cut off at 10⁻¹⁰. For Monte Carlo it is the root mean square over 20 seeds",
+)
+
+# %%
+rules = {
+    "Default": {},
+    "Gauss-Hermite, 5": {"integration": "gauss_hermite", "nodes": 5},
+    "Gauss-Hermite, 20": {"integration": "gauss_hermite", "nodes": 20},
+    "Monte Carlo, 500": {"integration": "monte_carlo", "nodes": 500},
+}
+reached = tables.searches(case, rules, "log_likelihood")
+gaps = (reached.max(axis=1) - reached.min(axis=1)).sort_values()
+page.text(
+    "Refitting every model with each rule (@tbl-rules), seven agree to within {most:.3f}. The widest "
+    "gap is {worst:.3f}, for the {model} model.",
+    most=gaps.iloc[-2],
+    worst=gaps.iloc[-1],
+    model=" ".join(gaps.index[-1]).lower(),
+)
+page.table(
+    "rules",
+    reached,
+    "The maximised log-likelihood, by rule and number of nodes",
+    ".4f",
+    note="The default is the closed form where there is one, or else 32 Gauss-Hermite nodes. With a "
+    "numerical integral, the additive exponential model stops short of σm = 0.",
+)
+
+# %% [markdown]
+# ## Four ways to climb
+#
+# Each optimiser steps from $x$ along $Hg$, where $g$ is the gradient, and a line search chooses how far.
+# **Newton-Raphson** takes $H$ as the inverse of the negative Hessian. The quasi-Newton methods save that
+# work by updating $H$ from the last step $s$ and the fall in the gradient $y$:
+#
+# $$\text{DFP:}\quad H + \frac{ss'}{s'y} - \frac{Hyy'H}{y'Hy}$$
+#
+# $$\text{BFGS:}\quad \left(I - \frac{sy'}{s'y}\right) H \left(I - \frac{ys'}{s'y}\right) +
+# \frac{ss'}{s'y}$$
+#
+# $$\text{Symmetric rank one (SR1):}\quad H + \frac{(s - Hy)(s - Hy)'}{(s - Hy)'y}$$
+#
+# A cell's density depends on the coefficients only through its own residual. So every derivative follows
+# from a handful of evaluations, however many coefficients there are.
+
+# %%
+optimisers = {"Newton": {}} | {tables.name(o): {"optimiser": o} for o in ("dfp", "bfgs", "sr1")}
+reached, steps, cost = (
+    tables.searches(case, optimisers, what) for what in ("log_likelihood", "iterations", "evaluations")
+)
+page.text(
+    "On every model, the four optimisers' log-likelihoods are within {gap:.6f} of each other. Over "
+    "all eight, {fewest} takes the fewest steps, and {cheapest} the fewest evaluations of the "
+    "likelihood (@tbl-cost). The normal models take no step, since least squares is already their "
+    "maximum.",
+    gap=max((reached.max(axis=1) - reached.min(axis=1)).max(), 1e-6),
+    fewest=steps.sum().idxmin(),
+    cheapest=cost.sum().idxmin(),
+)
+page.table(
+    "cost",
+    steps.add_suffix(" steps").join(cost.add_suffix(" evaluations")),
+    "What each optimiser spends on both lines together",
+    note="One evaluation covers all of a line's cells. Counts are given because they do not depend on the machine's speed.",
+)
+if case.own:
+    page.text("The thesis reports hours for one fit. The project's benchmark times all eight.")

@@ -1,0 +1,178 @@
+# %% tags=["parameters"]
+line1 = None
+line2 = None
+premium = None
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.chapter import show_comparison
+from runoff.studies.karatas2021 import charts, in_print, load, tables
+
+page, case = Page(), load(line1, line2, premium)
+
+# %% [markdown]
+# # The copula regression applied
+#
+# *The thesis's sections 5.2 to 5.4.*
+#
+# ## Choosing the margins
+#
+# The Kolmogorov-Smirnov (KS) distance compares the residuals with the fitted law. Its usual table assumes
+# that nothing was fitted, so our p-values come from simulated data put through the same regression. The
+# thesis's identity link for the log ratio is our log link for the ratio.
+
+# %%
+margins, refused = tables.margins(case)
+for line in case.names:
+    aic = margins.loc[line, "AIC"].sort_values()
+    page.text(
+        "For {line}, the lowest AIC is that of the {margin} margin with the {link} link, by {lead:.2f}{tie}.",
+        line=line,
+        margin=aic.index[0][1].lower(),
+        link=aic.index[0][0],
+        lead=aic.iloc[1] - aic.iloc[0],
+        tie=", which is too little to choose on" if aic.iloc[1] - aic.iloc[0] < 2 else "",
+    )
+left_out = "".join(
+    f" The {link} link is left out: it makes some expected payments negative." for link in refused
+)
+page.table(
+    "margins",
+    margins,
+    "Margins and links compared",
+    dict.fromkeys(margins, ".2f") | {"KS distance": ".3f", "KS p": ".3f"},
+    note="Likelihoods are of the log ratios." + left_out,
+)
+page.figure("residuals", charts.residuals(case), "Standardised residuals of the log-normal margins")
+if case.own:
+    show_comparison(page, "ks", in_print.printed("table_5_4"), "Table 5.4: KS p-values")
+    show_comparison(page, "criteria", in_print.printed("table_5_5"), "Table 5.5: AIC and BIC")
+
+# %%
+fit = case.regression()
+page.text(
+    "We go on, as the thesis does, with log-normal margins. Their σ is {a:.6f} for {first} and "
+    "{b:.6f} for {second}.",
+    a=fit.lines[0].details["sigma"],
+    b=fit.lines[1].details["sigma"],
+    first=case.names[0],
+    second=case.names[1],
+)
+page.table(
+    "coefficients",
+    tables.coefficients(case),
+    "Coefficients of the log ratios, with standard errors",
+    ".5f",
+    note="Ages are in months.",
+)
+if case.own:
+    show_comparison(
+        page,
+        "table56",
+        in_print.printed("table_5_6"),
+        "Table 5.6: coefficients",
+        note="As printed, line1 is casco, ky an age and gy an origin.",
+    )
+
+# %% [markdown]
+# ## Choosing the copula
+
+# %%
+fits, tests, tails = tables.copula_fits(case), tables.blanket(case), fit.tails().iloc[0]
+rejected = tests.index[(tests < 0.05).any(axis=1)].tolist()
+page.text(
+    "Frank's θ is {theta:.4f} with a standard error of {error:.2f}, and it gains {gain:.2f} in "
+    "log-likelihood over independence. The lowest AIC is for: {best}. At the 5% level, the blanket "
+    "tests reject {rejected}.",
+    theta=fit.theta,
+    error=fit.theta_std_error,
+    gain=fit.copula_log_likelihood,
+    best=fits["AIC"].idxmin(),
+    rejected=rejected or "no family, not even independence",
+)
+page.text(
+    "When one line's residual is in its lowest fifth, so is the other's in {lower:.0%} of cases; for "
+    "the highest fifth it is {upper:.0%}. Independence would give 20%, and each figure rests on only "
+    "a fifth of the {cells} cells.",
+    lower=tails["lower_seen"],
+    upper=tails["upper_seen"],
+    cells=len(case.lines.y),
+)
+page.table(
+    "copulas",
+    fits,
+    "The copulas, by inference for margins and by joint estimation",
+    dict.fromkeys(fits, ".3f") | {"AIC": ".2f"},
+    note="Gain is in log-likelihood over independence. Gain, AIC, τ and the tails are for the first θ. A θ "
+    "on the boundary of its range has no standard error.",
+)
+page.table("blanket", tests, f"p-values of the blanket tests, from {tables.BOOTSTRAP:,} samples", ".3f")
+if case.own:
+    show_comparison(
+        page,
+        "table57",
+        in_print.printed("table_5_7"),
+        "Table 5.7: θ, and the blanket tests' p-values",
+        note="A Gumbel θ cannot be below 1.",
+    )
+
+# %% [markdown]
+# ## Reserves and their range
+#
+# Each draw takes errors for the future cells from the copula. It also takes errors for the known cells, to
+# see how wrong the coefficients and $\sigma$ could have been, and it draws $\theta$ from its bootstrap. The
+# range therefore includes parameter error, and its mean lies a little above the reserve.
+#
+# VaR is a quantile of the draws, and CVaR the mean beyond it. Capital is CVaR less the mean. The total's
+# capital is allocated by what each line costs, on average, in the total's worst outcomes. What that saves
+# against the lines' own capitals is the diversification benefit.
+
+# %%
+risk = tables.risk(case, fit)
+total = risk.loc["Total"]
+page.text(
+    "In {unit}, the reserve is **{reserve:,.0f}** with a standard error of {error:,.0f}. Together the "
+    "lines need capital of {capital:,.0f}, which is {saved:,.0f} less than apart.",
+    unit=case.unit,
+    reserve=total["Reserve"],
+    error=total["Standard error"],
+    capital=total["Allocated"],
+    saved=total["Saved"],
+)
+page.findings(fit.findings)
+page.table(
+    "reserves",
+    tables.reserves(case, {"copula": fit.lines, "chain ladder": case.chain_ladder()}),
+    f"Reserves, in {case.unit}",
+    ",.1f",
+    total=True,
+)
+page.table(
+    "risk",
+    risk,
+    f"Risk at 99.5% under Frank's copula, in {case.unit}",
+    total=True,
+    note=f"From {len(fit.draws):,} draws.",
+)
+ranges = tables.ranges(
+    case,
+    {
+        tables.name(c): case.regression(copula=c)
+        for c in ("independence", "gaussian", "t", "clayton", "gumbel")
+    }
+    | {"Frank": fit},
+)
+page.table(
+    "ranges",
+    ranges,
+    f"The total under each copula, in {case.unit}",
+    {"Correlation": ".2f"},
+    note="The correlation is between the lines' simulated reserves. VaR and CVaR are at 99.5%, and carry simulation error.",
+)
+if case.own:
+    show_comparison(
+        page,
+        "table59",
+        in_print.printed("table_5_9"),
+        "Table 5.9: copula regression reserves, in Turkish lira",
+    )

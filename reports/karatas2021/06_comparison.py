@@ -1,0 +1,127 @@
+# %% tags=["parameters"]
+line1 = None
+line2 = None
+premium = None
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.chapter import show_comparison
+from runoff.studies.karatas2021 import in_print, load, tables
+
+page, case = Page(), load(line1, line2, premium)
+
+# %% [markdown]
+# # The eight models compared
+#
+# *The thesis's sections 5.5 to 5.7.*
+#
+# ## Fits and reserves
+
+# %%
+models, spreads = tables.models(case), tables.spreads(case)
+plain = case.regression(copula="independence", draws=0)
+page.text(
+    "Without an unobserved effect the log-likelihood is {plain:.2f}. The best of the eight reaches "
+    "{best:.2f}, and the worst {worst:.2f} (@tbl-models). Of the {fits} fits to a line, {edge} end "
+    "with σm or σu at zero, and in {unknown} the two are not identified (@tbl-spreads). Where a "
+    "margin fits badly, its θ says little about the lines.",
+    plain=plain.log_likelihood,
+    best=models["Log-likelihood"].max(),
+    worst=models["Log-likelihood"].min(),
+    fits=len(spreads),
+    edge=int(spreads["The fit says"].str.contains("at zero").sum()),
+    unknown=int(spreads["σm"].isna().sum()),
+)
+page.table(
+    "models",
+    models,
+    f"The eight models, with each line's reserve in {case.unit}",
+    dict.fromkeys(models, ",.1f") | {"Log-likelihood": ".2f", "AIC": ".2f", "Frank θ": ".3f"},
+    note="Frank's θ is searched for between −35 and 35.",
+)
+page.table("spreads", spreads, "What each fit finds", {"σm": ".4f", "σu": ".4f", "Log-likelihood": ".3f"})
+
+# %%
+if case.own:
+    likelihoods = in_print.printed("tables_5_23")
+    page.text(
+        "The thesis prints {printed:.2f} for the additive normal model. That is the plain model, whose "
+        "maximum is {ours:.2f} for the log ratios, or {ratios:.2f} for the ratios themselves.",
+        printed=float(likelihoods[0].printed),
+        ours=plain.log_likelihood,
+        ratios=plain.log_likelihood - case.lines.y.sum(),
+    )
+    show_comparison(page, "table523", likelihoods, "Tables 5.23 and 5.37: log-likelihoods and Frank's θ")
+    page.text(
+        "The printed coefficients are the same, digit for digit, for these models: {same}. The ledger "
+        "lists every printed coefficient, t-value and reserve beside ours; @tbl-totals sums the reserves.",
+        same=in_print.same_coefficients(),
+    )
+    page.table(
+        "totals", in_print.printed_reserves(case), f"Appendices 9 and 11: total reserves, in {case.unit}"
+    )
+
+# %% [markdown]
+# ## Back-tests
+#
+# A back-test removes the last diagonals, refits, and forecasts the removed cells whose origin and age the
+# shorter triangle still has. With $\hat X$ the forecasts, the thesis uses two scores:
+#
+# $$\text{cell error} = \sqrt{\frac{\sum (X - \hat X)^2}{\sum \hat X^2}}, \qquad \text{MSE} = \text{the mean
+# of } \left(\frac{X - \hat X}{P}\right)^2.$$
+
+# %%
+if case.removals:
+    back = case.removals[-1]
+    scores = tables.backtests(case, back)
+    for line in case.names:
+        error = scores[f"{line}, cell error"]
+        page.text(
+            "For {line}, with {back} removed, the cell error is {ladder:.1%} for the chain ladder and "
+            "{copula:.1%} for the copula regression. The best of the eight models has {best:.1%}.",
+            line=line,
+            back=f"{back} diagonal" + "s" * (back > 1),
+            ladder=error.iloc[0],
+            copula=error.iloc[1],
+            best=error.iloc[2:].min(),
+        )
+    page.table(
+        "cells", tables.cell_errors(case), "Cell errors, by line and number of diagonals removed", ".1%"
+    )
+    page.table(
+        "mse",
+        scores.iloc[:, :2],
+        f"Mean squared errors of the ratios, with {back} removed",
+        ".8f",
+        note="In ratios to the premiums as printed, as in the thesis." * case.own,
+    )
+else:
+    page.text("These triangles are too small to lose a diagonal and still be fitted.")
+
+# %%
+if case.own:
+    show_comparison(
+        page,
+        "table547",
+        in_print.printed("tables_5_47"),
+        "Tables 5.47 and 5.48: errors on the 2012–2015 corner",
+    )
+    implied = in_print.printed_forecast_errors(case)
+    page.text(
+        "The thesis also prints its forecasts for that corner (@tbl-forecasts). Put into its own formula, "
+        "those of the additive normal model give cell errors of {a:.2%} and {b:.2%}.",
+        a=implied[0],
+        b=implied[1],
+    )
+    page.table(
+        "forecasts",
+        in_print.printed_forecasts(case),
+        f"Table 5.45: the additive normal model's forecasts, in {case.unit}",
+        ",.1f",
+    )
+    show_comparison(
+        page,
+        "table524",
+        in_print.printed("tables_5_24"),
+        "Tables 5.24 and 5.38: cell errors in per cent, by diagonals removed",
+    )

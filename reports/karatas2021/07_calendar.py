@@ -1,0 +1,86 @@
+# %% tags=["parameters"]
+line1 = None
+line2 = None
+premium = None
+
+# %%
+from runoff import InputError
+from runoff.present.page import Page
+from runoff.studies.karatas2021 import charts, load, tables
+
+page, case = Page(), load(line1, line2, premium)
+
+# %% [markdown]
+# # An effect shared by a calendar period
+#
+# *Beyond the thesis, whose last chapter proposes it.*
+#
+# Inflation and legislation do not strike cells one by one. They strike a whole diagonal, in every line at
+# once. An effect that many cells share can be identified, because it makes their residuals move together:
+#
+# $$y^{(k)}_{ij} = \eta^{(k)}_{ij} + \lambda_k\, c_{i+j} + \varepsilon^{(k)}_{ij}.$$
+#
+# Each calendar period has one standard normal shock, which line $k$ feels with loading $\lambda_k$. A
+# **passing** effect $c$ is that period's shock alone. A **lasting** one is the sum of all shocks so far, as
+# a change in the law would be. The errors of matching cells are jointly normal. The likelihood has a closed
+# form, and we maximise its restricted version (REML), which allows for the fitted coefficients.
+#
+# Origin and age effects absorb any steady trend, so $c$ measures departures from one. Independent errors
+# partly cancel in a total; a shared shock does not.
+
+# %%
+try:
+    fits = {"Passing effect": case.calendar("calendar"), "Lasting effect": case.calendar("calendar_walk")}
+except InputError as error:
+    fits = {}
+    page.text("The model cannot be fitted here. {why}", why=str(error))
+
+# %%
+if fits:
+    loadings = tables.loadings(case, fits)
+    ranges = tables.ranges(
+        case, all_fits := {"No calendar effect": case.regression(copula="gaussian"), **fits}
+    )
+    for label in fits:
+        p = loadings.loc[label, "p of no effect"]
+        page.text(
+            "The {label} is {verdict} at the 5% level (p = {p:.3f}). It takes the total's standard error from "
+            "{before:,.0f} to **{after:,.0f}**, and its 99.5% VaR from {var_before:,.0f} to {var_after:,.0f}.",
+            label=label.lower(),
+            verdict="significant" if p < 0.05 else "not significant",
+            p=p,
+            before=ranges["Standard error"].iloc[0],
+            after=ranges.loc[label, "Standard error"],
+            var_before=ranges["VaR"].iloc[0],
+            var_after=ranges.loc[label, "VaR"],
+        )
+    page.text(
+        "Amounts are in {unit}. The loadings rest on only {count} diagonals, and the draws take them as "
+        "known, so the true range is wider still.",
+        unit=case.unit,
+        count=len(fits["Passing effect"].lines[0].details["calendar"]),
+    )
+    page.table(
+        "loadings",
+        loadings,
+        "The calendar effect's loadings, and what is left for the cells",
+        ".3f",
+        note="λ and σ are on the log scale: 0.05 is about 5% of a payment. The correlation is between matching cells' errors.",
+    )
+    page.figure(
+        "path",
+        charts.calendar(case, fits["Passing effect"]),
+        "The passing effect, as estimated for each past period",
+    )
+    page.table(
+        "calendar",
+        ranges,
+        f"The total with and without a calendar effect, in {case.unit}",
+        {"Correlation": ".2f"},
+        note="All three have the Gaussian copula. Saved is the diversification benefit; the correlation is between the lines' reserves.",
+    )
+    page.figure(
+        "totals",
+        charts.totals(case, all_fits),
+        "The total's predictive distribution; dotted lines mark the 99.5% VaR",
+    )
