@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from samples import codes, public, simulated, upper
 
 import runoff as ro
 from runoff.methods.glms import odp
@@ -16,6 +15,7 @@ from runoff.methods.glms.increments import fit_increments
 from runoff.methods.glms.model import FAMILIES, choose, to_come
 from runoff.methods.glms.recursive import fit_recursive
 from runoff.methods.glms.resample import residual_pool
+from samples import codes, public, simulated, upper
 
 MODELS = [{"family": name, **({"power": 1.5} if name == "tweedie" else {})} for name in FAMILIES]
 
@@ -73,6 +73,10 @@ def test_with_little_scatter_the_spread_is_the_analytic_error(options):
     assert abs(fit.reserve - analytic.reserve) < 0.25 * analytic.std_error
     assert fit.std_error == pytest.approx(analytic.std_error, rel=0.05)
     np.testing.assert_allclose(fit.error.by_origin, analytic.error.by_origin, rtol=0.08)
+
+
+def test_skewed_link_ratios_do_not_move_the_mean():
+    assert ro.bootstrap(public("raa"), family="nonb").reserve == pytest.approx(52135, rel=0.02)
 
 
 def test_process_error_adds_the_models_variance():

@@ -3,12 +3,12 @@ import json
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from samples import codes, public, simulated, upper
 from scipy import stats
 
 import runoff as ro
 from runoff.methods.glm import compare_glms
 from runoff.methods.glms.model import FAMILIES
+from samples import codes, public, simulated, upper
 
 MODELS = [{"family": name, **({"power": 1.5} if name == "tweedie" else {})} for name in FAMILIES]
 

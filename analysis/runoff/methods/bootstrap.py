@@ -44,8 +44,8 @@ def bootstrap(
     family, link, power
         The model, as in `runoff.glm`. Here "odp" also takes factors below 1.
     residuals : "scaled" or "hat"
-        All Pearson residuals times √(n/(n − p)); or each over √(1 − leverage), centred, without
-        the cells that are fitted exactly.
+        All Pearson residuals times √(n/(n − p)), centred unless the family is "odp"; or each over
+        √(1 − leverage), centred, without the cells that are fitted exactly.
     process : "gamma", "normal" or "none"
         The distribution of a future cell: by default gamma, and normal for the normal family.
     levels : number or list

@@ -51,7 +51,10 @@ def residual_pool(model: Model, kind: str) -> Array:
         return np.zeros(1)
     if kind == "scaled":
         # Σr² is n − p by the estimate of φ, so this is the factor √(n/(n − p)).
-        return r[cells] / np.sqrt(np.mean(r[cells] ** 2))
+        pool = r[cells] / np.sqrt(np.mean(r[cells] ** 2))
+        # A pool that is off centre moves every cell the same way: by 16% of the RAA reserve under
+        # nonb. The ODP pool is nearly centred by its estimating equations, and is left as published.
+        return pool if model.family.power == 1 else pool - pool.mean()
     h = model.leverages()
     free = cells & (h < 1)
     pool = r[free] / np.sqrt(1 - h[free])

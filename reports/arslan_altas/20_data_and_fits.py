@@ -1,0 +1,101 @@
+# %% tags=["parameters"]
+paid = None  # a file; None for the study's own square
+cumulative = None
+
+# %%
+import numpy as np
+
+from runoff.present.page import Page
+from runoff.studies.arslan_altas import charts
+from runoff.studies.arslan_altas.application import STUDY, application
+from runoff.studies.arslan_altas.printed import UNIT, variant
+from runoff.studies.chapter import show_comparison
+from runoff.studies.ledger import ledger
+
+page, study = Page(), application(paid, cumulative)
+
+# %% [markdown]
+# # The data and the fits
+#
+# ## The data
+
+# %%
+page.text(
+    "The models see the triangle in @tbl-increments, which @fig-development draws."
+    + " The rest of the square is known too. It is kept from the fits, and used only to score them."
+    * (study.later is not None)
+    + " The article names no currency or unit, so amounts are as it prints them." * study.as_printed
+)
+increments = study.paid.to_frame(cumulative=False).rename_axis("Origin")
+page.table("increments", increments, "Incremental payments, by age in months", study.money, missing="")
+page.figure("development", charts.development(study), "The development of each origin")
+
+# %% [markdown]
+# ## How well the models fit
+#
+# The dispersion $\phi$ is Pearson's $\chi^2$ over its degrees of freedom. So the scaled $\chi^2$ equals the
+# degrees of freedom in every model, and tests nothing. The scaled deviance is free to differ from them,
+# though little.
+#
+# An AIC is minus twice a log-likelihood, plus twice the number of parameters. Two of them can be compared
+# only if they are likelihoods of the same observations in the same unit. A density of link ratios, which lie
+# close together, is far higher than one of amounts, whichever model is the better.
+
+# %%
+table = study.statistics()
+formats = {"Scaled deviance": ".2f", "p": ".2f", "AIC": ",.2f"}
+page.table("fit", table, "Fit statistics, with the p-value of the scaled deviance", formats)
+page.findings(finding for fit in study.fits.values() for finding in fit.findings)
+
+# %% [markdown]
+# The residuals say more. If a model's variance is right, they scatter equally at every age (@fig-residuals).
+
+# %%
+half, ratios = len(study.paid.ages) // 2, []
+for name, fit in zip(table.index, study.fits.values(), strict=True):
+    early, late = (part[np.abs(part) > 1e-6] for part in np.hsplit(fit.details["residuals"], [half]))
+    if len(early) and len(late):
+        ratios.append(f"{name} {np.sqrt(np.mean(late**2) / np.mean(early**2)):.2f}")
+if ratios:
+    page.text(
+        "Their root mean square from {age} months on, as a multiple of that before, is: {ratios}. Well "
+        "above 1, a model takes its dispersion from the late cells and overstates the risk of the early "
+        "ones. Well below 1, it overstates the risk of the late ones.",
+        age=study.paid.ages[half],
+        ratios=ratios,
+    )
+page.figure("residuals", charts.residuals_by_age(study), "Each model's residuals by age")
+
+# %% [markdown]
+# A likelihood-ratio test compares the fits with and without an effect (@tbl-effects). The recursive models
+# have no origin effect, so there the test asks whether the factors need one.
+
+# %%
+effects = study.effects()
+formats = {
+    head: ".3f" if head.endswith("p") else ",.0f" if head.endswith("df") else ",.1f" for head in effects
+}
+page.table("effects", effects, "Likelihood-ratio tests of the origin and age effects", formats)
+
+# %%
+if study.as_printed:
+    page.text("## Beside the article {{#sec-printed-fit}}")
+    page.text(
+        "Three changes account for the printed statistics that our fits do not give directly "
+        "(@tbl-printed-fit).\n\n"
+        "- Every cell is a whole multiple of {unit}. An AIC depends on the unit of money, as does the whole "
+        "ONB fit, and the printed ones are those of the cells divided by {unit}.\n"
+        "- The printed normal model is the one in which the last three ages share a parameter. That gives "
+        "the reserve {reserve:,.0f} and the AIC {aic:.2f}. The full model's sum of squares over its "
+        "dispersion is {chi:.2f}.\n"
+        "- For NONB, each age's variance is divided by the number of link ratios and not by one less, and "
+        "the last age repeats the variance before it. Counting one scale parameter, the AIC is then "
+        "{nonb:.2f}.",
+        unit=UNIT,
+        reserve=variant("normal")["reserve"],
+        aic=variant("normal")["aic"],
+        chi=variant("normal")["scaled_pearson"],
+        nonb=variant("nonb")["aic"],
+    )
+    printed = [entry for entry in ledger(STUDY) if entry.table == "table_3_fit"]
+    show_comparison(page, "printed-fit", printed, "The article's Table 3, printed and computed")
