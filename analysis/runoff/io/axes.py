@@ -81,7 +81,7 @@ def read_axes(records: Records, how: Reading, live: Mask) -> Axes:
         starts = starts + 12  # These fiscal years are named after the year in which they start.
     if not regular:
         return Axes(starts, ends, False, months, 1, dated, findings)
-    ends = _valuations(developments, ends, development, starts[origin], months, findings)
+    ends = _valuations(developments, ends, development, starts[origin], months, how, findings)
     step = max(_spacing(np.unique(ends[development]), months), SPANS.get(developments.kind, 1))
     return Axes(starts, ends, False, months, step, dated, findings)
 
@@ -91,7 +91,13 @@ def month_name(end: int) -> Phrase:
 
 
 def _valuations(
-    labels: Periods, ends: Index, codes: Index, start: Index, months: int, findings: list[Finding]
+    labels: Periods,
+    ends: Index,
+    codes: Index,
+    start: Index,
+    months: int,
+    how: Reading,
+    findings: list[Finding],
 ) -> Index:
     """Dates and months may name a development period by its start, or by the day after its end."""
     if labels.loose:
@@ -105,7 +111,7 @@ def _valuations(
     if aligned and (labels.kind == "month" or (month <= start).any()):
         findings.append(note("read_period_starts"))
         return labels.month + step
-    if labels.at_starts and not (month <= start).any():
+    if labels.at_starts and not (month <= start).any() and (aligned or how.cumulative):
         findings.append(note("read_day_after"))
         return labels.month
     return ends

@@ -16,7 +16,7 @@ def build_all(plan: Plan) -> dict[Key, Triangle | InputError]:
     records = plan.records
     row = plan.own.row(plan.start)
     column = plan.own.column(row, plan.end)
-    left_out = dropped_findings(plan, records.amount)
+    left_out = dropped_findings(plan)
     built: dict[Key, Triangle | InputError] = {}
     for segment, members in enumerate(by_segment(records.segment, plan.used, len(records.keys))):
         key = records.keys[segment]
@@ -39,13 +39,13 @@ def by_segment(segment: Index, where: Mask, count: int) -> Iterator[Index]:
     return (marked[bounds[k] : bounds[k + 1]] for k in range(count))
 
 
-def dropped_findings(plan: Plan, amount: Array) -> dict[int, list[Finding]]:
+def dropped_findings(plan: Plan) -> dict[int, list[Finding]]:
     """What each segment's transactions lose, and why."""
     records, found = plan.records, {}
     for reason, where in plan.dropped.items():
         rows = np.bincount(records.segment[where], records.rows[where])
-        totals = np.bincount(records.segment[where], np.nan_to_num(amount[where]))
-        say = note if reason == "after_valuation" else warning
+        totals = np.bincount(records.segment[where], np.nan_to_num(records.amount[where]))
+        say = note if reason in ("after_valuation", "other_kind") else warning
         for k in np.flatnonzero(rows).tolist():
             values = {"rows": int(rows[k]), "amount": float(totals[k]), "reason": Phrase(f"reading.{reason}")}
             found.setdefault(k, []).append(say("transactions_left_out", **values))

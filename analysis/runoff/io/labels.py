@@ -12,6 +12,10 @@ _TOTAL = re.compile(
     r"\b((grand|sub|genel|ara) ?)?(totals?|totale|toplami?|sum|summe|gesamt)\b|^all( years)?$"
 )
 _SUMMARY = re.compile(r"\b(average|avg|mean|factors?|ldfs?|cdfs?|ata|ratios?|selected|ortalama|faktor\w*)\b")
+PAYMENT = re.compile(r"(claim |loss |hasar )?(p|pay|paid|payments?|odeme|odemesi|odenen)")
+RESERVE = re.compile(
+    r"r|os|((case|claim) )?(case|reserves?|outstanding|muallak|rezerv)( (movement|change|hareketi))?"
+)
 PREMIUM = re.compile(r"prem|\bprim|exposure|\b[gn]?[ew]p\b")
 
 

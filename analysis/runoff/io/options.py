@@ -90,6 +90,16 @@ class Transactions(Reading):
                 checks.positive(name, getattr(self, name))
         if self.large is not None:
             checks.choice("large", self.large, ("cap", "exclude"))
+        rules = sum(rule is not None for rule in (self.large_threshold, self.large_fence))
+        if rules > 1 or (self.large and not rules):
+            raise InputError("large_rule_unclear")
+        for name in ("reported", "large_threshold", "large_fence"):
+            if getattr(self, name) and not self.claim:
+                raise InputError("claim_column_needed", option=name)
+        if (self.kind and self.reserve) or (not self.kind and (self.payment_kinds or self.reserve_kinds)):
+            raise InputError("kinds_need_column")
+        if self.cumulative:
+            raise InputError("transactions_are_increments")
 
 
 def _day(value: Any) -> date:

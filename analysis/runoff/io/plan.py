@@ -94,7 +94,7 @@ def make_plan(records: Records, how: Reading) -> Plan:
     start, end = axes.locate(records.origin, records.development)
     moved = np.abs(records.amount) > 0
     if transactions:
-        dropped["before_loss"] |= live & (end <= start)
+        dropped["before_loss"] = dropped["before_loss"] | live & (end <= start)
     else:
         records.refuse(live & moved & (end <= start), "valued_before_origin", "value")
     live &= end > start
@@ -103,7 +103,7 @@ def make_plan(records: Records, how: Reading) -> Plan:
     known = live & ~np.isnan(records.amount)
     if not known.any():
         raise InputError("no_usable_rows") if transactions else InputError("no_amounts")
-    findings = records.findings + axes.findings
+    findings = records.findings + axes.findings + [note("read_transactions")] * transactions
     last = int(end[known & moved if (known & moved).any() and not transactions else known].max())
     cumulative = False
     if not transactions:
@@ -117,7 +117,7 @@ def make_plan(records: Records, how: Reading) -> Plan:
             end = np.where(end == last, valuation, end)
         elif valuation < last and not transactions:
             findings.append(note("read_cut_back", date=how.valuation, last=last_day(last)))
-    elif transactions and records.developments.loose:
+    elif transactions and records.developments.kind == "day" and axes.step == 1:
         valuation = _closing(records, last, grid, findings)
     if transactions:
         dropped["after_valuation"] = live & (end > valuation)
@@ -160,12 +160,19 @@ def make_plan(records: Records, how: Reading) -> Plan:
 
 def _unusable(records: Records) -> dict[str, Mask]:
     origins, developments = records.origins, records.developments
+    nothing = np.zeros(len(records.amount), bool)
+    other = records.extra.get("other", nothing)
     dated = origins.ok[records.origin] & developments.ok[records.development]
-    early = np.zeros(len(dated), bool)
+    early = nothing
     # A booking that is dated by its month alone may well precede the day of the loss.
-    if origins.kind == "day" and developments.loose:
-        early = dated & (developments.day[records.development] < origins.day[records.origin])
-    return {"no_date": ~dated, "before_loss": early, "no_amount": dated & ~early & np.isnan(records.amount)}
+    if origins.loose and developments.loose:
+        ahead = developments.month[records.development] - origins.month[records.origin]
+        before = records.extra.get(
+            "early", developments.day[records.development] < origins.day[records.origin]
+        )
+        early = dated & ~other & ((ahead < 0) | before)
+    blank = dated & ~other & ~early & np.isnan(records.amount)
+    return {"other_kind": other, "no_date": ~dated & ~other, "before_loss": early, "no_amount": blank}
 
 
 def _refuse_strays(records: Records, how: Reading, start: Index, end: Index, live: Mask) -> None:
@@ -231,7 +238,7 @@ def _grid(
         if (opening - first) % axes.origin_months:
             raise InputError("year_end_misfit", end=month_name(opening), period=period(axes.origin_months))
     elif months > axes.origin_months and axes.dated:
-        whole_years = months == 12 and (end.max() - first) % 12 == 0
+        whole_years = months == 12 and (end.max() - first) % 12 == 0 and _fills_its_months(records)
         opening = int(end.min()) if axes.step == months else first if whole_years else 0
         opening = first if (opening - first) % axes.origin_months else opening
         if opening % months:
@@ -248,6 +255,13 @@ def _grid(
     if regrouped:
         findings.append(note("read_regrouped", origin=period(months), step=period(step)))
     return Grid(first, months, youngest, step)
+
+
+def _fills_its_months(records: Records) -> bool:
+    """Whether the first loss and the last booking are too near the ends of their months to be chance."""
+    origins, developments = records.origins, records.developments
+    opens = not origins.loose or origins.dates[0].day <= 5
+    return opens and (not developments.loose or developments.dates[-1].day >= 26)
 
 
 def _fit(

@@ -40,6 +40,8 @@ class Records:
     hint: str = ""  # The names of the development and value columns.
     names: list[str] | None = None  # Of origins that are words, in the file's order.
     faults: dict[int, InputError] = field(default_factory=dict)
+    listed: bool = False  # The user has said that these are transactions.
+    extra: dict[str, Any] = field(default_factory=dict)  # Further columns of summed transactions.
 
     def refuse(self, where: Mask, code: str, role: str, **values: Any) -> None:
         """Hold a refusal for each segment with a marked record."""
@@ -59,7 +61,8 @@ class Records:
         return ~np.isin(self.segment, list(self.faults))
 
     def are_transactions(self, how: Reading) -> bool:
-        return not self.wide and not how.cumulative and (self.origins.loose or self.developments.loose)
+        loose = self.origins.loose or self.developments.loose
+        return self.listed or (loose and not self.wide and not how.cumulative)
 
 
 def read_records(table: Table, how: Reading, by: Sequence[str]) -> Records:
@@ -85,6 +88,7 @@ def screen(records: Records, how: Reading, keep: Mask, bad: Mask) -> Records:
         raise InputError("no_rows")
     used, segment = np.unique(records.segment[kept], return_inverse=True)
     fields = {name: getattr(records, name)[kept] for name in ("origin", "development", "amount", "rows")}
+    fields["extra"] = {name: values[kept] for name, values in records.extra.items()}
     keys = [records.keys[k] for k in used.tolist()]
     records = replace(records, segment=segment, keys=keys, cell=lambda k, role: cell(kept[k], role), **fields)
     for role, periods in (("origin", records.origins), ("development", records.developments)):
@@ -100,7 +104,9 @@ def screen(records: Records, how: Reading, keep: Mask, bad: Mask) -> Records:
     return records
 
 
-def read_keys(columns: list[Column], count: int) -> tuple[Index, list[Key], list[Finding]]:
+def read_keys(
+    columns: list[Column], count: int, rows: Index | None = None
+) -> tuple[Index, list[Key], list[Finding]]:
     """Each row's segment. Spellings that differ only in case, spacing or a full stop are one."""
     segment, findings = np.zeros(count, np.intp), []
     keys: list[Key] = [()]
@@ -108,7 +114,7 @@ def read_keys(columns: list[Column], count: int) -> tuple[Index, list[Key], list
         texts = [labels.text(value) or "(blank)" for value in values]
         folded = list(map(labels.spelling, texts))
         usual: dict[str, str] = {}
-        for k in np.argsort(-np.bincount(codes, minlength=len(texts)), kind="stable").tolist():
+        for k in np.argsort(-np.bincount(codes, rows, len(texts)), kind="stable").tolist():
             usual.setdefault(folded[k], texts[k])
         if odd := sorted(set(texts) - set(usual.values())):
             findings.append(note("read_spellings_merged", spellings=list(map(labels.shown, odd))))
@@ -144,7 +150,7 @@ def _long(table: Table, how: Reading, taken: list[int]) -> tuple[Records, Mask, 
     def cell(k: int, role: str) -> tuple[Phrase, Any]:
         return table.place(k, getattr(found, role)), table.cell(k, getattr(found, role))
 
-    findings = [long_note(table, found), *findings, *numbers.findings]
+    findings = [long_note(table, found), *mixed_kinds(table, how, taken), *findings, *numbers.findings]
     ones = np.ones(count, np.intp)
     columns = (origin.codes, development.codes, numbers.values, ones, ones)
     records = Records(origins, developments, *columns, [], False, cell, findings, hint(table, found))
@@ -153,6 +159,15 @@ def _long(table: Table, how: Reading, taken: list[int]) -> tuple[Records, Mask, 
 
 def long_note(table: Table, found: roles.Roles) -> Finding:
     return note("read_long", **{role: table.title(k) for role, k in found._asdict().items()})
+
+
+def mixed_kinds(table: Table, how: Reading, taken: Sequence[int]) -> list[Finding]:
+    """A warning if some rows are marked as payments and others as reserve movements."""
+    for k in range(0 if how.cumulative else len(table.names)):
+        if k not in taken and any(labels.PAYMENT.fullmatch(labels.words(cell)) for cell in table.sample(k)):
+            if any(labels.RESERVE.fullmatch(labels.words(cell)) for cell in table.distinct(k).values):
+                return [warning("kinds_mixed", column=table.title(k))]
+    return []
 
 
 def hint(table: Table, found: roles.Roles) -> str:

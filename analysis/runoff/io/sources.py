@@ -18,7 +18,7 @@ from runoff.io.text import Text, open_text
 from runoff.io.workbook import Rows, read_sheet
 
 STREAMED = 1_000_000  # Bytes of transactions from which DuckDB is the quicker reader.
-_HEAD = 2_000
+_HEAD = 500
 
 
 @contextmanager
@@ -66,13 +66,15 @@ class Source:
 
     @property
     def streams(self) -> bool:
-        """Whether the file is large, and of a kind that DuckDB can sum without loading it."""
+        """Whether the source is large, and of a kind that DuckDB can sum without loading it."""
+        if self.kind == "frame":
+            return len(self.given) > STREAMED // 20
         return self.kind in ("text", "parquet") and not self.how.cells and self.path.stat().st_size > STREAMED
 
     @property
     def too_large(self) -> bool:
         """Whether loading the file would take more than a few seconds."""
-        return self.path.stat().st_size > 20 * STREAMED
+        return self.kind != "frame" and self.path.stat().st_size > 20 * STREAMED
 
     @cached_property
     def head(self) -> Table:
@@ -90,7 +92,7 @@ class Source:
         if how.cells and self.kind in ("frame", "parquet"):
             raise InputError("range_not_applicable")
         if self.kind == "frame":
-            return from_frame(self.given)
+            return from_frame(self.given.iloc[:most])
         if self.kind == "parquet":
             from runoff.io.duck import read_parquet
 

@@ -1,0 +1,107 @@
+"""DuckDB, kept within its memory and off the network.
+
+Columns are renamed c0, c1, ... as they come in, and values are bound as parameters, so that nothing
+from a user's file is ever part of a query.
+"""
+
+import csv
+import glob
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import duckdb
+
+from runoff.findings import InputError
+from runoff.io import labels, limits
+from runoff.io.table import Table, check_width
+from runoff.io.text import Text
+
+Connection = duckdb.DuckDBPyConnection
+_SETTINGS = {
+    "memory_limit": "500MB",
+    "preserve_insertion_order": False,
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+
+
+@contextmanager
+def connect() -> Iterator[tuple[Connection, Path]]:
+    """A connection, and the folder that it spills to."""
+    with TemporaryDirectory(prefix="runoff-") as folder:
+        config: Any = {**_SETTINGS, "temp_directory": folder, "threads": min(os.cpu_count() or 1, 4)}
+        try:
+            with duckdb.connect(config=config) as connection:
+                connection.execute("SET enable_progress_bar = false")
+                yield connection, Path(folder)
+        except (duckdb.Error, UnicodeError) as error:
+            # The rest of DuckDB's message may hold the file's whole path.
+            raise InputError("scan_failed", reason=type(error).__name__) from None
+
+
+def store(connection: Connection, name: str, **columns: tuple[str, list[Any]]) -> None:
+    """A small look-up table, from each column's SQL type and values."""
+    parts = ", ".join(f"unnest(?::{kind}[]) AS {column}" for column, (kind, _) in columns.items())
+    connection.execute(
+        f"CREATE OR REPLACE TEMP TABLE {name} AS SELECT {parts}", [v for _, v in columns.values()]
+    )
+
+
+def view_parquet(connection: Connection, path: Path) -> list[str]:
+    """Make the view `source`, and return the columns' own names."""
+    relation = connection.read_parquet(_literal(path))
+    zoned = ["TIME ZONE" in str(kind) for kind in relation.types]
+    if any(zoned):
+        connection.execute("SET TimeZone = 'UTC'")
+    columns = ", ".join(f"#{k + 1}{'::TIMESTAMP' * z} AS c{k}" for k, z in enumerate(zoned))
+    relation.project(columns).create_view("source")
+    return relation.columns
+
+
+def read_parquet(path: Path, most: int | None) -> Table:
+    with connect() as (connection, _):
+        names = view_parquet(connection, path)
+        if most is None:
+            limits.check_cells(connection.sql("SELECT count(*) FROM source").fetchall()[0][0], len(names))
+        connection.execute("SET preserve_insertion_order = true")
+        rows = connection.sql("FROM source").limit(most or limits.CELLS).fetchall()
+    if not rows:
+        raise InputError("no_rows")
+    columns = [list(cells) for cells in zip(*rows, strict=True)]
+    return Table(list(map(labels.text, names)), columns, range(1, len(rows) + 1), range(len(names)), "row")
+
+
+def view_text(connection: Connection, path: Path, separator: str, skip: int, width: int) -> None:
+    """Make the view `source` of a regular UTF-8 file. Reading it fails if the file is not one."""
+    columns = {f"c{k}": "VARCHAR" for k in range(width)}
+    form: Any = {
+        "sep": separator,
+        "quotechar": '"',
+        "escapechar": '"',
+        "compression": "none",
+        "strict_mode": True,
+    }
+    relation = connection.read_csv(
+        _literal(path), header=False, auto_detect=False, skiprows=skip, columns=columns, **form
+    )
+    relation.create_view("source")
+
+
+def rewrite(text: Text, head: Table, target: Path) -> None:
+    """Copy the rows under the header, one at a time, as regular UTF-8 with commas."""
+    width = head.header_width
+    with target.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        for line, row in text.rows():
+            if line > head.header_line and any(row):
+                check_width(row, width, line)
+                writer.writerow(row if len(row) == width else (row + [""] * width)[:width])
+
+
+def _literal(path: Path) -> str:
+    """DuckDB takes [, * and ? in a path for a pattern."""
+    return glob.escape(str(path.absolute()))
