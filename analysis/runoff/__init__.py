@@ -37,6 +37,7 @@ _HOMES = {
     "eclr": "methods.eclr",
     "paid_incurred_chain": "methods.paid_incurred_chain",
     "glm": "methods.glm",
+    "compare_glms": "methods.glm",
     "bootstrap": "methods.bootstrap",
     "csr": "methods.csr",
     "blend": "methods.blend",

@@ -50,7 +50,9 @@ class Estimate:
         Expected payments in each future calendar period of ``paid.step`` months. Each row sums
         to the origin's reserve.
     draws : array (draws,) or None
-        Simulated total reserves; `origin_draws` (draws, origins) splits them.
+        Simulated total reserves; `origin_draws` (draws, origins) and `period_draws`
+        (draws, periods) split them, and `one_year_draws` are next year's payments plus the
+        reserve then set.
     findings : tuple of Finding
     details : mapping
         What is particular to the method, such as its factors.
@@ -67,13 +69,15 @@ class Estimate:
     origin_draws: Array | None = None
     findings: tuple[Finding, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
+    period_draws: Array | None = None
+    one_year_draws: Array | None = None
 
     def __post_init__(self) -> None:
         # The last guard against a silent NaN: totals skip only origins that have no data.
         if (lost := ~np.isfinite(self.ultimates) & ~np.isnan(self.paid.latest)).any():
             raise InputError("no_finite_ultimate", method=self.method, origins=self.paid.origins_at(lost))
-        for array in (self.ultimates, self.cash_flows, self.draws, self.origin_draws):
-            if array is not None:
+        for array in vars(self).values():
+            if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
     @property

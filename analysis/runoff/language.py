@@ -28,7 +28,7 @@ class Phrase:
     """Catalogue words that wait for their language, to be a value in another sentence."""
 
     key: str
-    values: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 def cell(origin: str, age: int) -> Phrase:

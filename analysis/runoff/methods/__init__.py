@@ -68,10 +68,14 @@ def check_options(name: str, options: Mapping[str, Any]) -> None:
             raise InputError("unknown_option", method=name, key=key, nearest=closest, valid=", ".join(valid))
 
 
-def run(name: str, data: Mapping[str, Any], options: Mapping[str, Any]) -> Estimate:
-    """Call a method by name, on those of `data` that it takes."""
+def check_call(name: str, data: Mapping[str, Any], options: Mapping[str, Any]) -> None:
     check_options(name, options)
     for key in lacking(name, data, options):
         raise InputError("input_needed" if key in INPUTS else "option_needed", method=name, key=key)
+
+
+def run(name: str, data: Mapping[str, Any], options: Mapping[str, Any]) -> Estimate:
+    """Call a method by name, on those of `data` that it takes."""
+    check_call(name, data, options)
     inputs = {key: data[key] for key in parameters(name) if key in INPUTS and data.get(key) is not None}
     return function(name)(**inputs, **options)

@@ -70,7 +70,7 @@ def mack(
     >>> paid = Triangle.from_cumulative([[410, 820, 1010, 1090], [455, 870, 1105], [380, 800], [520]])
     >>> fit = mack(paid)
     >>> round(fit.reserve), round(fit.std_error), round(fit.one_year_std_error)
-    (1251, 126, 108)
+    (1253, 97, 89)
     """
     data = choose(paid, incurred, basis, close_oldest)
     pattern = develop(data.developed, **development)

@@ -6,6 +6,7 @@ The module ``runoff.studies.<study>`` has a function ``entries()``, which gives 
 """
 
 import csv
+import io
 import math
 import tomllib
 from collections.abc import Iterable, Iterator
@@ -18,7 +19,15 @@ from typing import Any
 from runoff.bundled import DATA
 
 STUDIES = ("yeldan2018", "arslan_altas", "karatas2021", "karadag2014", "barlas2010")
-VERDICTS = ("reproduced", "reproduced with a correction", "consistent", "not testable", "differs")
+MEANINGS = {
+    "reproduced": "equal to the printed precision, allowing for the rounding of printed inputs.",
+    "reproduced with a correction": "equal once a stated change is made.",
+    "consistent": "a simulated figure, inside a stated Monte Carlo interval.",
+    "not testable": "it needs data that were not published, or served as an input or a calibration target.",
+    "differs": "the printed data and method give another figure.",
+}
+VERDICTS = tuple(MEANINGS)
+LEDGER_COLUMNS = ("study", "table", "item", "printed", "computed", "verdict", "note")
 REPRODUCED, CORRECTED, CONSISTENT, NOT_TESTABLE, DIFFERS = VERDICTS
 
 
@@ -38,6 +47,11 @@ class Entry:
     @property
     def item(self) -> str:
         return " / ".join((*self.row, self.column))
+
+    def to_row(self) -> dict[str, str]:
+        """As a row of ``ledger.csv``."""
+        row = {name: getattr(self, name) for name in LEDGER_COLUMNS}
+        return row | {"computed": "" if self.computed is None else f"{self.computed:.13g}"}
 
 
 @dataclass(frozen=True)
@@ -118,6 +132,14 @@ def figures(study: str, table: str) -> Iterator[Figure]:
             yield from (
                 Figure(study, table, row, c, text) for c, text in record.items() if text and c not in keys
             )
+
+
+def to_csv(rows: Iterable[dict[str, str]]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, LEDGER_COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
 
 
 @cache

@@ -1,0 +1,80 @@
+"""How runoff's objects show and plot themselves in Jupyter."""
+
+import io
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from runoff.classes.tree import Tree
+from runoff.estimate import Estimate
+from runoff.findings import Finding
+from runoff.language import say
+from runoff.present import charts, markup, tree_charts
+from runoff.present.summary import amount_format, estimate_rows
+from runoff.present.tables import Table
+from runoff.triangle import Triangle
+
+
+def triangle_html(triangle: Triangle) -> str:
+    frame = triangle.to_frame().rename_axis("origin \\ months")
+    table = Table.of(frame, amount_format(triangle.latest), missing="")
+    dated = f" at {triangle.valuation}" if triangle.valuation else ""
+    return f"<p><b>Cumulative amounts{dated}</b></p>{table.html()}{_findings(triangle.findings)}"
+
+
+def estimate_html(estimate: Estimate) -> str:
+    heads, rows = estimate_rows(estimate)
+    table = Table.of(pd.DataFrame(rows, columns=heads).set_index(heads[0]), total=True)
+    return (
+        f"<p><b>{say(f'method.{estimate.method}.name')}</b></p>{table.html()}{_findings(estimate.findings)}"
+    )
+
+
+def plot_triangle(triangle: Triangle) -> Figure:
+    with mpl.rc_context(charts.STYLE):
+        figure, axes = charts.canvas(height=3.2)
+        charts.development(axes, triangle)
+        axes.set_ylabel("Cumulative amount")
+        figure.legend(title=say("label.origin"), loc="outside right upper")
+        return shown(figure)
+
+
+def plot_estimate(estimate: Estimate) -> Figure:
+    with mpl.rc_context(charts.STYLE):
+        figure, axes = charts.canvas(height=3.2)
+        errors = estimate.error and np.asarray(estimate.error.by_origin)
+        charts.paid_and_reserve(
+            axes, estimate.paid.origins, estimate.paid.latest, estimate.reserves, errors=errors
+        )
+        axes.set_ylabel("Amount")
+        return shown(figure)
+
+
+def tree_html(tree: Tree) -> str:
+    title = markup.html(f"{tree.method.upper()} classes of {tree.target}")
+    table = Table.of(*tree_charts.class_table(tree)).html()
+    return f"<p><b>{title}</b></p>{table}<p>{say('tree.fallback')}</p>{_findings(tree.findings)}"
+
+
+def plot_tree(tree: Tree) -> Figure:
+    with mpl.rc_context(charts.STYLE):
+        return shown(tree_charts.draw(tree))
+
+
+def shown(figure: Figure) -> Figure:
+    """Let Jupyter draw a figure whether or not pyplot has been imported."""
+    charts.svg(figure)  # settles the numbers on the axes
+
+    def png() -> bytes:
+        image = io.BytesIO()
+        figure.savefig(image, format="png", dpi=120)
+        return image.getvalue()
+
+    figure._repr_png_ = png  # type: ignore[attr-defined]
+    return figure
+
+
+def _findings(findings: tuple[Finding, ...]) -> str:
+    return "".join(f"<p><b>{f.severity.title()}:</b> {markup.html(f.message)}</p>" for f in findings)

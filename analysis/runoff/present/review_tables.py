@@ -1,0 +1,275 @@
+"""The tables of a review's main chapters. Amounts are in the data's unit; the page scales them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from runoff.estimate import Estimate
+from runoff.findings import Finding
+from runoff.language import Phrase
+from runoff.methods.ratios import link_ratios, whole_pairs
+from runoff.present.review_page import ReviewPage
+from runoff.present.summary import amount_format
+from runoff.review.plan import BASE, Judgement, Selection
+from runoff.review.review import Review
+from runoff.triangle import Array, Triangle
+
+
+def by_origin(
+    page: ReviewPage, origins: tuple[str, ...], columns: dict[str, Any], most: int | None = None
+) -> pd.DataFrame:
+    """Amounts by origin with their total. Beyond `most` rows, the oldest origins share one."""
+    frame = pd.DataFrame(columns, index=list(origins), dtype=float)
+    if most and len(frame) > most:
+        old = len(frame) - most + 1
+        together = frame[:old].sum(min_count=1).to_frame(f"{origins[0]} – {origins[old - 1]}").T
+        frame = pd.concat([together, frame[old:]])
+    total = frame.sum(min_count=1).to_frame(page.words("label.total")).T
+    return pd.concat([frame, total]).rename_axis(page.words("label.origin"))
+
+
+def booked(page: ReviewPage, review: Review, most: int | None = None) -> pd.DataFrame:
+    """The selected reserve by origin, split where incurred is known, with the method of each."""
+    paid, selected = review.paid, review.selected
+    columns = {"label.paid": paid.latest}
+    if review.incurred is not None:
+        columns |= {
+            "review.case": review.incurred.latest - paid.latest,
+            "review.ibnr": selected.ultimates - review.incurred.latest,
+        }
+    columns |= {"label.reserve": selected.reserves, "label.ultimate": selected.ultimates}
+    frame = by_origin(page, paid.origins, {page.words(key): values for key, values in columns.items()}, most)
+    names = [mix(page, review, choice) for choice in review.plan.choices(paid.origins)]
+    if len(set(names)) > 1:
+        old = len(names) - len(frame) + 2
+        first = names[0] if len(set(names[:old])) == 1 else page.words("review.several")
+        frame[page.words("review.method")] = [first, *names[old:], ""]
+    return frame
+
+
+def mix(page: ReviewPage, review: Review, choice: Selection | None) -> str:
+    weights = {BASE: 1.0} if choice is None else choice.mix
+    titles = {page.write(review.plan.title(name)): weight for name, weight in weights.items()}
+    return " + ".join(
+        title if len(titles) == 1 else f"{page.write(w, '.0%')} {title}" for title, w in titles.items()
+    )
+
+
+def show_triangle(page: ReviewPage, name: str, triangle: Triangle, caption: str) -> None:
+    frame = triangle.to_frame().rename_axis(page.words("review.origin_by_age"))
+    if name == "counts":
+        page.table(name, frame, caption, amount_format(triangle.latest), missing="")
+    else:
+        page.amounts(name, frame, caption, missing="")
+
+
+def show_link_ratios(page: ReviewPage, name: str, pattern: Any, caption: str) -> None:
+    """The link ratios, shaded by their distance from the age's median, over the factors chosen."""
+    t = pattern.triangle
+    ratios = np.where(whole_pairs(t), link_ratios(t), np.nan)
+    rows = ~np.isnan(ratios).all(axis=1)
+    table = pd.DataFrame(ratios[rows])
+    distance = table - table.median()
+    # Twice the usual distance gives the full colour; the floor keeps the flat old ages pale.
+    heat = distance / np.maximum(2.5 * distance.abs().mean(), 0.002 * t.step / 12)
+    to_ultimate = pattern.factors[::-1].cumprod()[::-1] * pattern.tail.factor
+    index = [*t.origins_at(rows), page.words("review.factor"), page.words("review.to_ultimate")]
+    heads = [f"{age}–{age + t.step}" for age in t.ages[:-1]]
+    frame = pd.DataFrame(
+        [*ratios[rows], pattern.factors, to_ultimate],
+        pd.Index(index, name=page.words("review.origin_by_age")),
+        heads,
+    )
+    out = np.where((~pattern.used & ~np.isnan(ratios))[rows], "out", "")
+    styles = np.vstack([out, np.full((2, len(heads)), "bold")])
+    notes = [page.words("review.heat_note")]
+    notes += [page.words("review.struck_note")] * bool((out == "out").any())
+    notes += [page.words("review.tail_note", tail=pattern.tail.factor)] * (pattern.tail.factor != 1)
+    notes += [page.words("review.real_note")] * ("inflation" in pattern.options)
+    shade = np.vstack([heat, np.full((2, len(heads)), np.nan)])
+    page.table(name, frame, caption, ",.3f", heat=shade, styles=styles, missing="", note=" ".join(notes))
+
+
+def data_checks(page: ReviewPage, review: Review) -> pd.DataFrame:
+    """Each check on the triangles, and the cells that fail it."""
+    rows = {}
+    for name, t in review.data.items():
+        if isinstance(t, Triangle):
+            marked = {
+                "missing": ~t.known & (t.calendar <= 0),
+                "zero": t.values == 0,
+                "negative": t.values < 0,
+                "falling": t.incremental < 0,
+            }
+            if name == "incurred":
+                marked["below_paid"] = t.values < review.paid.values
+            for check, where in marked.items():
+                rows[page.words(f"label.{name}"), page.words(f"check.{check}")] = [
+                    int(where.sum()),
+                    page.write(t.cells(where)),
+                ]
+    index = pd.MultiIndex.from_tuples(rows, names=[page.words("review.triangle"), page.words("check.head")])
+    return pd.DataFrame(list(rows.values()), index, [page.words("check.cells"), page.words("check.where")])
+
+
+def reconciliation(page: ReviewPage, claims: Any) -> pd.DataFrame:
+    """Where every transaction went."""
+    rows = {page.write(line.reason): [line.rows, line.paid, line.reserve] for line in claims.reconciliation}
+    frame = page.frame(rows, "", "review.rows", "label.paid", "review.case")
+    frame.loc[page.words("label.total")] = frame.sum(min_count=1)
+    return frame
+
+
+def judgements(page: ReviewPage, review: Review) -> pd.DataFrame:
+    rows = {
+        number: [" ".join(_described(page, judgement)), judgement.reason, review.effect(judgement)]
+        for number, judgement in enumerate(review.plan.judgements, 1)
+    }
+    return page.frame(rows, "", "judgement.what", "judgement.reason", "judgement.effect")
+
+
+def _described(page: ReviewPage, judgement: Judgement) -> Iterator[str]:
+    if judgement.options.keys() - {"loss_ratio", "trend", "decay"}:
+        yield page.words(f"judgement.on_{judgement.basis}")
+    for key, value in judgement.options.items():
+        spec = ".1%" if key in ("inflation", "future_inflation", "loss_ratio", "trend") else ""
+        if key == "exclude":
+            value = "; ".join(
+                ", ".join(page.words(f"judgement.by_{k}", value=v) for k, v in e.items()) for e in value
+            )
+        elif isinstance(value, dict | list):
+            pairs = value.items() if isinstance(value, dict) else enumerate(value, 1)
+            value = "; ".join(f"{label}: {page.write(item, spec)}" for label, item in pairs)
+        elif isinstance(value, str):
+            value = Phrase(f"judgement.word.{value}")
+        yield page.words(f"judgement.option.{key}", value=page.write(value, spec))
+
+
+def selections(page: ReviewPage, review: Review) -> pd.DataFrame:
+    choices, rows = review.plan.choices(review.paid.origins), {}
+    for selection in review.plan.selections:
+        if origins := [
+            origin for origin, choice in zip(review.paid.origins, choices, strict=True) if choice is selection
+        ]:
+            rows[", ".join(origins)] = [
+                mix(page, review, selection),
+                selection.reason,
+                review.effect(selection),
+            ]
+    return page.frame(rows, "label.origin", "review.method", "judgement.reason", "judgement.effect")
+
+
+def reserves(page: ReviewPage, review: Review) -> dict[str, Array]:
+    """Each method's reserves by origin, all measured from the same paid amounts."""
+    found = {
+        page.write(review.plan.title(name)): e.ultimates - review.paid.latest
+        for name, e in review.estimates.items()
+    }
+    return found | (
+        {page.words("review.selected"): review.selected.reserves} if review.plan.selections else {}
+    )
+
+
+def method_totals(page: ReviewPage, review: Review) -> pd.DataFrame:
+    def row(estimate: Estimate, judged: Any) -> list[Any]:
+        reserve = estimate.ultimate - review.selected.latest
+        against = reserve / review.selected.reserve - 1 if review.selected.reserve > 0 else None
+        return [estimate.ultimate, reserve, against, estimate.std_error, estimate.one_year_std_error, judged]
+
+    judged = {key for judgement in review.plan.judgements for key in judgement.options}
+    rows = {
+        page.write(review.plan.title(n)): row(e, page.write(bool(judged & review.plan.resolve(n)[1].keys())))
+        for n, e in review.estimates.items()
+    }
+    rows[page.words("review.selected")] = row(review.selected, "")
+    heads = (
+        "label.ultimate",
+        "label.reserve",
+        "review.against",
+        "label.std_error",
+        "label.one_year_std_error",
+        "review.judged",
+    )
+    frame = page.frame(rows, "review.method", *heads)
+    return frame if judged else frame.iloc[:, :-1]
+
+
+def method_findings(review: Review) -> list[Finding]:
+    """The findings not yet reported with the selected reserve, each led by the methods that raise it."""
+    said, raised = {finding.message for finding in review.findings}, {}  # type: ignore[var-annotated]
+    for name, estimate in review.estimates.items():
+        for finding in estimate.findings:
+            if finding.message not in said:
+                raised.setdefault(finding.message, (finding, []))[1].append(review.plan.title(name))
+    return [
+        Finding("of_methods", f.severity, {"methods": titles, "finding": f.phrase})
+        for f, titles in raised.values()
+    ]
+
+
+def ranges(page: ReviewPage, review: Review) -> pd.DataFrame:
+    rows = {
+        page.write(review.plan.title(r.name)): [
+            r.estimate.reserve,
+            r.low,
+            r.high,
+            r.estimate.quantile(0.995),
+            r.coverage,
+        ]
+        for r in review.headline.ranges
+    }
+    return page.frame(
+        rows,
+        "review.method",
+        "label.reserve",
+        *(f"uncertainty.{head}" for head in ("low", "high", "top", "held")),
+    )
+
+
+def errors(page: ReviewPage, fit: Estimate) -> pd.DataFrame:
+    """Mack's errors by origin and in total."""
+    assert fit.error and fit.one_year_error
+    parts = [fit.details[name] for name in ("process_error", "parameter_error")]
+    columns = [
+        np.append(fit.reserves, fit.reserve),
+        *(np.append(part["by_origin"], part["total"]) for part in parts),
+    ]
+    error, one_year = (np.append(*e) for e in (fit.error, fit.one_year_error))
+    columns += [error, error / np.where(columns[0] > 0, columns[0], np.nan), one_year]
+    rows = dict(zip([*fit.paid.origins, page.words("label.total")], np.transpose(columns), strict=True))
+    heads = (
+        "label.reserve",
+        "review.process",
+        "review.parameter",
+        "label.std_error",
+        "review.cv",
+        "label.one_year_std_error",
+    )
+    return page.frame(rows, "label.origin", *heads)
+
+
+def payments(page: ReviewPage, estimate: Estimate, most: int = 15) -> pd.DataFrame:
+    """Expected payments by period, or by year if the periods are many; the far future shares a row."""
+    paid, flows = estimate.paid, np.trim_zeros(np.asarray(estimate.payments), "b")
+    size = 12 // paid.step if len(flows) > most else 1
+    starts = np.arange(0, len(flows), size)[:most]
+    sums = np.add.reduceat(flows, starts) if len(flows) else flows
+
+    def label(start: int) -> str:
+        if start == starts[-1] and start + size < len(flows):
+            return page.words("review.later")
+        periods = start + size - (paid.part < 1)
+        return page.write(
+            paid.period_end(periods)
+            or Phrase("review.months_ahead", {"months": round((periods + 1 - paid.part) * paid.step)})
+        )
+
+    left = estimate.reserve - sums.cumsum()
+    rows = {
+        label(start): [amount, amount / estimate.reserve if estimate.reserve else None, rest]
+        for start, amount, rest in zip(starts.tolist(), sums, left, strict=True)
+    }
+    rows[page.words("label.total")] = [estimate.reserve, 1.0 if estimate.reserve else None, None]
+    return page.frame(rows, "review.period_to", "review.payments", "review.share", "review.left")

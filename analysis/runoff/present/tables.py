@@ -1,0 +1,189 @@
+"""One table, written as HTML and as Typst.
+
+Typst overprints a column that is too narrow and says nothing, so the widths are worked out here,
+and a table too wide for the page is cut into blocks of columns that each repeat the row heads.
+"""
+
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from runoff.language import write
+from runoff.present import markup
+
+Formats = str | Mapping[Any, str]
+# In points, for the page and the type of reports/style/report.typ.
+_PAGE, _TYPE, _PADDING = 481.0, 8.5, 8.0
+_UNBROKEN_ROWS = 22
+_STYLES = {"out": "strike", "faint": "faint", "bold": "strong"}
+_LOW, _HIGH = np.array([120, 180, 225]), np.array([240, 170, 80])
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    style: str = ""
+    fill: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    head: str
+    cells: list[Cell]
+    numeric: bool
+
+    @property
+    def widths(self) -> tuple[float, float]:
+        """The least that it needs, and what it would like."""
+        longest = max((_width(cell.text) for cell in self.cells), default=0.0)
+        words = [w[:32] for cell in self.cells for w in cell.text.split()] if not self.numeric else []
+        word = max(map(_width, [*self.head.split(), *words, ""]))
+        least = max(word, longest if self.numeric else min(longest, 95.0))
+        return least + _PADDING, max(least, longest, min(_width(self.head), 70.0)) + _PADDING
+
+
+@dataclass(frozen=True)
+class Table:
+    heads: list[Column]
+    columns: list[Column]
+    total: bool
+
+    @classmethod
+    def of(
+        cls,
+        frame: pd.DataFrame,
+        formats: Formats = ",.0f",
+        lang: str = "en",
+        *,
+        total: bool = False,
+        heat: Any = None,
+        styles: Any = None,
+        missing: str = "–",
+    ) -> "Table":
+        """Write out a frame; `runoff.present.page.Page.table` describes the arguments."""
+        heads, index = [], frame.index
+        if not (isinstance(index, pd.RangeIndex) and index.name is None and index.start == 0):
+            keys = [key if index.nlevels > 1 else (key,) for key in index]
+            for level, name in enumerate(index.names):
+                repeats = [
+                    i and level + 1 < index.nlevels and k[: level + 1] == keys[i - 1][: level + 1]
+                    for i, k in enumerate(keys)
+                ]
+                cells = [
+                    Cell("" if same else write(k[level], "", lang))
+                    for k, same in zip(keys, repeats, strict=True)
+                ]
+                heads.append(Column("" if name is None else str(name), cells, False))
+        heat = np.full(frame.shape, np.nan) if heat is None else np.asarray(heat, dtype=float)
+        styles = np.full(frame.shape, "") if styles is None else np.asarray(styles)
+        columns = []
+        for j, (name, series) in enumerate(frame.items()):
+            values = series.tolist()
+            spec = formats if isinstance(formats, str) else formats.get(name, ",.0f")
+            texts = [missing if _absent(v) else write(v, spec, lang) for v in values]
+            cells = [Cell(*cell) for cell in zip(texts, styles[:, j], map(_fill, heat[:, j]), strict=True)]
+            head = " ".join(str(part) for part in (name if isinstance(name, tuple) else [name]))
+            columns.append(Column(head, cells, all(map(_numeric, values))))
+        return cls(heads, columns, total)
+
+    def html(self) -> str:
+        def tag(name: str, column: Column, cell: Cell) -> str:
+            classes = " ".join(filter(None, ["number" * column.numeric, cell.style]))
+            attributes = (f' class="{classes}"' if classes else "") + (
+                f' style="background:{cell.fill}"' if cell.fill else ""
+            )
+            return f"<{name}{attributes}>{markup.html(cell.text)}</{name}>"
+
+        columns = self.heads + self.columns
+        head = "".join(tag("th", column, Cell(column.head)) for column in columns)
+        rows = [
+            "".join(tag("th" if j < len(self.heads) else "td", c, c.cells[i]) for j, c in enumerate(columns))
+            for i in range(len(columns[0].cells))
+        ]
+        foot = f"<tfoot><tr>{rows.pop()}</tr></tfoot>" if self.total and rows else ""
+        body = "".join(f"<tr>{row}</tr>\n" for row in rows)
+        return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody>{foot}</table></div>'
+
+    def typst(self) -> str:
+        blocks = self._blocks()
+        return "\n".join(self._typst_block(block, trimmed=len(blocks) > 1) for block in blocks)
+
+    def _blocks(self) -> list[list[Column]]:
+        """The fewest blocks, of about equal length, that each fit the page."""
+        room = _PAGE - sum(column.widths[0] for column in self.heads)
+        least = np.array([column.widths[0] for column in self.columns])
+        for count in range(1, len(least) + 1):
+            parts = np.array_split(np.arange(len(least)), count)
+            if all(least[part].sum() <= room for part in parts):
+                break
+        return [[self.columns[j] for j in part] for part in parts] if len(least) else [[]]
+
+    def _typst_block(self, block: list[Column], trimmed: bool) -> str:
+        columns = self.heads + block
+        rows = [i for i in range(len(columns[0].cells)) if not trimmed or any(c.cells[i].text for c in block)]
+        least, wanted = np.array([column.widths for column in columns]).T
+        if wanted.sum() <= _PAGE:
+            widths = wanted + min(14.0, (_PAGE - wanted.sum()) / len(columns))
+        else:  # what wraps shares the room that is left
+            slack = np.sqrt(wanted - least + 1e-9)
+            widths = least + max(_PAGE - least.sum(), 0) * slack / slack.sum()
+        lines = [", ".join(_typst_cell(column.cells[i]) for column in columns) for i in rows]
+        total = self.total and bool(rows) and rows[-1] == len(columns[0].cells) - 1
+        arguments = [
+            "(" + "".join(f"{width:.1f}pt," for width in widths) + ")",
+            "(" + "".join("right," if column.numeric else "left," for column in columns) + ")",
+            "(" + "".join(markup.typst(column.head) + "," for column in columns) + ")",
+            f"total: {str(total).lower()}, breakable: {str(self._is_long(columns, rows, widths)).lower()}",
+        ]
+        return "#figures(" + ",\n".join(arguments + lines) + ")"
+
+    @staticmethod
+    def _is_long(columns: list[Column], rows: list[int], widths: Any) -> bool:
+        texts = [(c, width) for c, width in zip(columns, widths, strict=True) if not c.numeric]
+        lines = sum(
+            max((1 + _width(c.cells[i].text) // width for c, width in texts), default=1) for i in rows
+        )
+        return bool(lines > _UNBROKEN_ROWS)
+
+
+def _typst_cell(cell: Cell) -> str:
+    text = markup.typst(cell.text)
+    text = f"{_STYLES[cell.style]}({text})" if cell.style else text
+    return f'table.cell(fill: rgb("{cell.fill}"), {text})' if cell.fill else text
+
+
+def _absent(value: Any) -> bool:
+    return value is None or value is pd.NA or (isinstance(value, float) and value != value)
+
+
+def _numeric(value: Any) -> bool:
+    """Whether it lines up on the right: a number, also one that is already written out."""
+    if isinstance(value, str):
+        return len(value) < 24 and not value.strip("0123456789.,%+-−–<>±×e∞ ")
+    return _absent(value) or (isinstance(value, Real) and not isinstance(value, bool))
+
+
+def _fill(heat: float) -> str:
+    """From blue at -1 through white to orange at 1: a pair that colour-blind readers tell apart."""
+    if np.isnan(heat):
+        return ""
+    colour = 255 + min(abs(heat), 1) * ((_HIGH if heat > 0 else _LOW) - 255)
+    return "#" + bytes(colour.round().astype(int).tolist()).hex()
+
+
+def _width(text: str) -> float:
+    """The width of a text in bold Libertinus Serif, erring on the wide side."""
+
+    def em(character: str) -> float:
+        if character in " .,:;'()-iıljtfr/":
+            return 0.28 if character in " .,:;'" else 0.38
+        if character in "%mwMW" or unicodedata.east_asian_width(character) in "WF":
+            return 1.0 if ord(character) > 127 or character in "MW" else 0.85
+        return 0.72 if character.isupper() else 0.52 if character.isdigit() else 0.55
+
+    return _TYPE * sum(map(em, text))

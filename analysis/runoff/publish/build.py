@@ -1,0 +1,79 @@
+"""The way from notebooks to a finished folder, which every kind of report takes."""
+
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from runoff import checks
+from runoff.publish import document, manifest, notebooks, quarto
+
+Progress = Callable[[str], None]
+
+
+def quiet(_: str) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Job:
+    """One report.
+
+    Attributes
+    ----------
+    chapters
+        Notebooks, in order. Each runs in the folder's ``notebooks/`` with those of `parameters`
+        that it declares, so a path in them starts with ``../inputs/``.
+    save
+        A line of code that writes ``../results.json`` and ``../results.xlsx``. It runs in the same
+        kernel after the last chapter, and sees the parameters.
+    record
+        For the manifest: ``kind``, ``settings`` and ``seeds``.
+    dated
+        The date that the PDF carries. Never the clock, so that it has the same bytes twice.
+    """
+
+    cover: document.Cover
+    chapters: Sequence[Path]
+    parameters: Mapping[str, Any]
+    save: str
+    record: dict[str, Any]
+    dated: date | None = None
+
+
+def formats_of(text: str) -> list[str]:
+    """The formats in a list such as "html,pdf"; none for "none"."""
+    names = [
+        checks.choice("--to", name.strip().lower(), (*quarto.FORMATS, "none")) for name in text.split(",")
+    ]
+    return [name for name in quarto.FORMATS if name in names]
+
+
+def build(folder: Path, job: Job, formats: Sequence[str], progress: Progress = quiet) -> None:
+    """Fill a folder from `runoff.publish.folder.staged`, whose ``inputs/`` are already there."""
+    (folder / "notebooks").mkdir()
+    executed = []
+    with notebooks.kernel(folder / "notebooks") as kernel:
+        for number, path in enumerate(job.chapters, 1):
+            progress(f"Running notebook {number} of {len(job.chapters)}: {path.stem}")
+            executed.append(kernel.run(path.name, notebooks.load(path), job.parameters))
+            name = f"{number:02}_{path.stem.lstrip('0123456789_')}.ipynb"
+            (folder / "notebooks" / name).write_text(nbformat.writes(executed[-1]) + "\n", "utf-8")
+        progress("Saving the results")
+        kernel.call(job.save, **job.parameters)
+    version = None
+    if formats:
+        renderer = quarto.find(progress)
+        progress(f"Rendering {' and '.join(name.upper() for name in formats)}")
+        document.write(folder / "source", job.cover, executed)
+        day = max(job.dated or date(2000, 1, 1), date(1980, 1, 1))
+        renderer.render(folder, formats, int(datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()))
+        shutil.rmtree(folder / "source")
+        if "html" in formats:
+            document.name_page(folder / "report.html", job.cover)
+        version = renderer.version
+    manifest.write(folder, job.record, version)

@@ -1,0 +1,112 @@
+"""Put a report folder in place whole, or not at all."""
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from runoff.findings import InputError
+from runoff.publish import manifest
+
+
+@contextlib.contextmanager
+def staged(target: Path) -> Iterator[Path]:
+    """An empty folder beside `target`, which takes its place if the block succeeds."""
+    target = target.resolve()
+    _check_replaceable(target)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    building, aside = f".{target.name}.building-", target.with_name(f".{target.name}.replaced")
+    staging = target.with_name(building + uuid.uuid4().hex[:8])
+    with contextlib.ExitStack() as cleanup:
+        with locked(target.parent):
+            _tidy(target, building, aside)
+            staging.mkdir()
+            cleanup.callback(shutil.rmtree, staging, ignore_errors=True)
+            cleanup.enter_context(locked(staging))
+        yield staging
+        with locked(target.parent):
+            _check_replaceable(target)
+            try:
+                if target.exists():
+                    target.rename(aside)
+                staging.rename(target)
+            finally:
+                _tidy(target, building, aside)
+
+
+def _tidy(target: Path, building: str, aside: Path) -> None:
+    """Finish what a killed run left: put its earlier report back, and remove its half-built one."""
+    if aside.exists() and not target.exists():
+        aside.rename(target)
+    shutil.rmtree(aside, ignore_errors=True)
+    for path in target.parent.iterdir():
+        if path.name.startswith(building) and os.name == "posix":
+            with contextlib.suppress(OSError), locked(path, wait=False):
+                shutil.rmtree(path)
+
+
+def _check_replaceable(target: Path) -> None:
+    if not target.exists():
+        return
+    if target.is_dir() and Path.cwd().is_relative_to(target):
+        raise InputError("folder_in_use", path=str(target))
+    if target.is_dir() and not any(target.iterdir()):
+        return
+    try:
+        recorded = manifest.read(target)
+    except InputError as error:
+        raise (
+            error if error.code == "manifest_too_new" else InputError("folder_not_ours", path=str(target))
+        ) from None
+    if added := sorted(set(manifest.listing(target)) - set(recorded["files"])):
+        raise InputError("folder_has_additions", path=str(target), files=added)
+
+
+@contextlib.contextmanager
+def locked(folder: Path, wait: bool = True) -> Iterator[None]:
+    """Hold a folder against other runs. The system lets go when the process ends, however it ends."""
+    if os.name != "posix":
+        yield
+        return
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except OSError:  # some network drives have no locks; then go on without
+            if not wait:
+                raise
+        yield
+    finally:
+        os.close(handle)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace one file, so that a reader sees the old text or the new."""
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}")
+    try:
+        partial.write_text(text, "utf-8", newline="")
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def keep_input(source: Path, inputs: Path, kept: dict[Path, str]) -> str:
+    """Copy a file into `inputs` under its own name, or a numbered one if that is taken. Gives the name."""
+    if not source.is_file():
+        raise InputError("file_not_there", path=str(source))
+    if source.resolve() not in kept:
+        inputs.mkdir(exist_ok=True)
+        taken = {
+            "review.yml",
+            "review.as-written.yml",
+            "previous",
+            *(name.casefold() for name in kept.values()),
+        }
+        names = (source.name if k == 1 else f"{k}-{source.name}" for k in range(1, len(taken) + 2))
+        kept[source.resolve()] = next(name for name in names if name.casefold() not in taken)
+        shutil.copyfile(source, inputs / kept[source.resolve()])
+    return kept[source.resolve()]

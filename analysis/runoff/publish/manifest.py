@@ -1,0 +1,97 @@
+"""The record of a report folder: what made it, and the SHA-256 of every file in it."""
+
+import hashlib
+import json
+import os
+import platform
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+import runoff
+from runoff.findings import InputError
+
+FORMAT = 1
+NAME = "manifest.json"
+LIBRARIES = "babel duckdb ipykernel jupytext matplotlib numpy pandas papermill pydantic python-calamine scipy statsmodels xlsxwriter"
+# What Jupyter and file browsers leave behind is no part of a report.
+_LITTER = {".ipynb_checkpoints", ".DS_Store", "Thumbs.db"}
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in LIBRARIES.split()}
+    return {"runoff": runoff.__version__, "python": platform.python_version(), **libraries}
+
+
+def write(folder: Path, record: dict[str, Any], quarto: str | None) -> None:
+    """Record the folder as it stands. `record` has its kind, settings and seeds."""
+    content = {
+        "generator": "runoff",
+        "format": FORMAT,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        **record,
+        "versions": versions() | ({"quarto": quarto} if quarto else {}),
+        "files": {name: sha256(folder / name) for name in listing(folder)},
+    }
+    (folder / NAME).write_text(to_json(content), "utf-8")
+
+
+def read(folder: Path) -> dict[str, Any]:
+    path = folder / NAME
+    try:
+        content = json.loads(path.read_text("utf-8"))
+        if content["generator"] == "runoff" and content["format"] > FORMAT:
+            raise InputError("manifest_too_new", path=str(path), found=content["format"], known=FORMAT)
+        sound = content["generator"] == "runoff" and all(
+            isinstance(h, str) for h in content["files"].values()
+        )
+        sound &= isinstance(content["kind"], str) and all(
+            isinstance(content[k], dict) for k in ("settings", "versions")
+        )
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        sound = False
+    if not sound:
+        raise InputError("manifest_unreadable", path=str(path))
+    for name in content["files"]:
+        if points_outside(name):
+            raise InputError("points_outside", path=str(path), name=name)
+    return dict(content)
+
+
+def points_outside(name: str) -> bool:
+    return any(path.anchor or ".." in path.parts for path in (PurePosixPath(name), PureWindowsPath(name)))
+
+
+def listing(folder: Path) -> list[str]:
+    """Every file but the manifest. A link is listed, and never followed."""
+    names = []
+    for parent, folders, files in os.walk(folder):
+        links = [name for name in folders if Path(parent, name).is_symlink()]
+        folders[:] = set(folders) - _LITTER
+        names += [Path(parent, name).relative_to(folder).as_posix() for name in {*files, *links} - _LITTER]
+    return sorted(set(names) - {NAME})
+
+
+def differences(folder: Path) -> dict[str, str]:
+    """Each file that is changed, missing or added since the manifest was written."""
+    recorded, present = read(folder)["files"], set(listing(folder))
+    found = dict.fromkeys(present - set(recorded), "added") | dict.fromkeys(
+        set(recorded) - present, "missing"
+    )
+    for name in present & set(recorded):
+        path = folder / name
+        if path.is_symlink() or not path.is_file() or sha256(path) != recorded[name]:
+            found[name] = "changed"
+    return dict(sorted(found.items()))
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n"

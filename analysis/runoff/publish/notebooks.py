@@ -1,0 +1,159 @@
+"""Run notebooks through Papermill.
+
+A report's chapters share one kernel, so that libraries load and fits are made once. Its names
+are cleared between them, so each delivered notebook also runs by itself.
+"""
+
+import ast
+import contextlib
+import logging
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import NotebookExecutionManager
+from papermill.parameterize import parameterize_notebook
+
+from runoff.findings import InputError
+from runoff.publish.quarto import BuildError
+
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+# Sums come out in one order only if one thread does them.
+_ENVIRONMENT = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"), "1"
+)
+_LOG = logging.getLogger(__name__)
+_LOG.addHandler(logging.NullHandler())
+_LOG.propagate = False
+
+
+class _ThisPython(AsyncKernelManager):
+    """Starts the running interpreter, so that no kernel has to be installed."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=[*command, "--HistoryManager.enabled=False"], language="python")
+
+
+def load(path: Path) -> NotebookNode:
+    """A Jupytext percent file or an ``.ipynb``."""
+    try:
+        notebook = jupytext.read(path, fmt="py:percent" if path.suffix == ".py" else "ipynb")
+    except Exception as error:
+        raise InputError("notebook_unreadable", path=path.name) from error
+    notebook.metadata = nbformat.from_dict({"kernelspec": _KERNEL, "papermill": {}})
+    notebook.nbformat_minor = 5
+    for number, cell in enumerate(notebook.cells):
+        cell.id, cell.metadata = f"cell-{number}", nbformat.from_dict({"tags": cell.metadata.get("tags", [])})
+    return notebook
+
+
+def declared(notebook: NotebookNode) -> list[str]:
+    """The names that a notebook's parameters cell sets."""
+    source = "\n".join(cell.source for cell in notebook.cells if "parameters" in cell.metadata.tags)
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except SyntaxError:  # running the cell will show it, with its place
+        return []
+    return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+
+
+class Kernel:
+    def __init__(self, manager: AsyncKernelManager) -> None:
+        self.manager = manager
+
+    def run(self, name: str, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
+        """Execute a notebook with those of the parameters that it declares."""
+        if taken := {key: value for key, value in parameters.items() if key in declared(notebook)}:
+            notebook = parameterize_notebook(notebook, taken, kernel_name="python3", language="python")
+        notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f", metadata={"tags": []}))
+        record = NotebookExecutionManager(notebook, progress_bar=False)
+        client = PapermillNotebookClient(
+            record, km=self.manager, kernel_name="python3", log=_LOG, timeout=None
+        )
+        record.notebook_start()
+        try:
+            client.execute()
+        except DeadKernelError as error:
+            raise BuildError(
+                f"The notebook {name} stopped its kernel, perhaps for lack of memory."
+            ) from error
+        finally:
+            if client.kc is not None:
+                client.kc.stop_channels()
+        del record.nb.cells[0]
+        _raise_failure(name, record.nb)
+        return _without_timing(record.nb)
+
+    def call(self, code: str, **parameters: Any) -> None:
+        """Run a line that is no part of any chapter."""
+        names = nbformat.v4.new_code_cell(
+            "".join(f"{key} = None\n" for key in parameters), metadata={"tags": ["parameters"]}
+        )
+        cells = [names, nbformat.v4.new_code_cell(code, metadata={"tags": []})]
+        self.run(
+            "that saves the results",
+            nbformat.v4.new_notebook(cells=cells, metadata={"papermill": {}}),
+            parameters,
+        )
+
+
+@contextlib.contextmanager
+def kernel(folder: Path) -> Iterator[Kernel]:
+    """A kernel that works in `folder`. It talks over socket files, and opens no port."""
+    with tempfile.TemporaryDirectory(prefix="runoff-") as scratch:
+        # A socket's path may have only about a hundred characters.
+        sockets = (
+            {"transport": "ipc", "ip": f"{scratch}/k"} if os.name == "posix" and len(scratch) < 90 else {}
+        )
+        manager = _ThisPython(connection_file=f"{scratch}/kernel.json", log=_LOG, **sockets)
+        environment = os.environ | _ENVIRONMENT | {"IPYTHONDIR": scratch}
+        run_sync(manager.start_kernel)(
+            cwd=str(folder), env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        try:
+            yield Kernel(manager)
+        finally:
+            run_sync(manager.shutdown_kernel)(now=True)
+
+
+def _raise_failure(name: str, notebook: NotebookNode) -> None:
+    for number, cell in enumerate(notebook.cells, 1):
+        for output in cell.get("outputs", []):
+            if output.output_type != "error" or "raises-exception" in cell.metadata.tags:
+                continue
+            if output.ename == "InputError":
+                raise InputError("from_notebook", message=output.evalue)
+            log = re.sub(r"\x1b\[[\d;]*m", "", "\n".join([cell.source, "", *output.traceback]))
+            raise BuildError(
+                f"The notebook {name} failed in cell {number}: {output.ename}: {output.evalue}", log
+            )
+
+
+def _without_timing(notebook: NotebookNode) -> NotebookNode:
+    """Drop what would differ from one run to the next."""
+    notebook.metadata = nbformat.from_dict({"kernelspec": _KERNEL, "language_info": {"name": "python"}})
+    count = 0
+    for number, cell in enumerate(notebook.cells):
+        cell.id, cell.metadata = f"cell-{number}", nbformat.from_dict({"tags": cell.metadata.get("tags", [])})
+        if cell.cell_type == "code":
+            cell.execution_count = count = count + 1
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            for output in cell.outputs:
+                if "execution_count" in output:
+                    output.execution_count = count
+    return notebook

@@ -1,0 +1,102 @@
+"""From a settings file to the `Review` or `Portfolio` that the notebooks narrate."""
+
+import json
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from runoff.findings import InputError
+from runoff.io.together import Source, read_inputs
+from runoff.present.review_page import ReviewPage
+from runoff.publish import manifest, settings
+from runoff.publish.settings import SOURCES, Settings
+from runoff.review.review import Review
+from runoff.review.valuation_settings import FILES
+
+
+def open_review(path: str | Path) -> tuple[Any, ReviewPage]:
+    """The review that a settings file describes, and a page in its language.
+
+    With segments it is a `runoff.review.portfolio.Portfolio`. It is computed once for as long as
+    the settings and the files that they name stay the same.
+    """
+    path = Path(path).resolve()
+    content, _ = settings.read(path)
+    files = [path, *(path.parent / str(holder[key]) for holder, key in settings.file_slots(content))]
+    review = _open(path, tuple(file.stat().st_mtime_ns for file in files if file.exists()))
+    return review, ReviewPage(review)
+
+
+@lru_cache(maxsize=1)
+def _open(path: Path, _: tuple[int, ...]) -> Any:
+    chosen = settings.read(path)[1]
+    reviews = _reviews(chosen, path.parent)
+    if chosen.previous:
+        reviews = _with_previous(reviews, path.parent / chosen.previous, chosen)
+    if by := chosen.data.by:  # type: ignore[attr-defined]
+        from runoff.review.portfolio import Portfolio
+
+        return Portfolio.of(by, reviews, chosen.plan, chosen.about, **chosen.portfolio.model_dump())
+    review = reviews[()]
+    if isinstance(review, InputError):
+        raise review
+    if "paid_incurred" in chosen.commentary and review.incurred is None:
+        raise InputError("input_needed", method="commentary.paid_incurred", key="incurred")
+    try:
+        review.check()
+    except InputError as error:
+        raise error.at(next(iter(review.files.values()))[0]) from None
+    return review
+
+
+def _reviews(chosen: Settings, folder: Path) -> dict[tuple[str, ...], Review | InputError]:
+    shared = chosen.data.model_dump(exclude_none=True)  # type: ignore[attr-defined]
+    by, given = shared.pop("by"), {name: shared.pop(name) for name in SOURCES if name in shared}
+    sources = {name: Source(folder / options.pop("file"), options) for name, options in given.items()}
+    inputs = read_inputs(sources, shared, by)
+    files = {name: (source.path.name, manifest.sha256(source.path)) for name, source in sources.items()}
+    named = {key: folder / name for key in FILES if (name := getattr(chosen.valuation, key))}
+    files |= {key: (path.name, manifest.sha256(path)) for key, path in named.items()}
+    valuation = replace(chosen.valuation, **{key: str(path) for key, path in named.items()})  # type: ignore[arg-type]
+
+    def review(key: tuple[str, ...], data: dict[str, Any]) -> Review:
+        plan = chosen.plan.for_segment(dict(zip(by, key, strict=True)))
+        return Review(data, plan, chosen.about, valuation, files, data.pop("transactions", None))
+
+    return {key: data if isinstance(data, InputError) else review(key, data) for key, data in inputs.items()}
+
+
+def _with_previous(reviews: dict[Any, Any], folder: Path, current: Settings) -> dict[Any, Any]:
+    chosen = stored_settings(folder)
+    if (chosen.data.by, chosen.unit) != (current.data.by, current.unit) or len(
+        {chosen.currency, current.currency} - {None}
+    ) > 1:  # type: ignore[attr-defined]
+        raise InputError("previous_differs")
+    results = json.loads((folder / "results.json").read_text("utf-8"))
+    stored = (
+        {tuple(s["segment"].values()): s for s in results["segments"]}
+        if "segments" in results
+        else {(): results}
+    )
+    before = {
+        key: replace(r, stored=stored[key])
+        for key, r in _reviews(chosen, folder / "inputs").items()
+        if isinstance(r, Review) and "error" not in stored[key]
+    }
+    return {
+        key: replace(r, previous=before.get(key)) if isinstance(r, Review) else r
+        for key, r in reviews.items()
+    }
+
+
+def stored_settings(folder: Path) -> Settings:
+    """A report folder's settings, which may name no file outside it."""
+    path = folder / "inputs" / "review.yml"
+    content, chosen = settings.read(path)
+    for name in [*(str(holder[key]) for holder, key in settings.file_slots(content)), chosen.previous or "."]:
+        if manifest.points_outside(name) or not (path.parent / name).resolve().is_relative_to(
+            folder.resolve()
+        ):
+            raise InputError("points_outside", path=str(path), name=name)
+    return chosen

@@ -1,0 +1,93 @@
+"""Build a review's report folder."""
+
+import copy
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from runoff.bundled import REPORTS
+from runoff.findings import InputError
+from runoff.language import say, write
+from runoff.publish import manifest, settings, yaml_text
+from runoff.publish.build import Job, Progress, build, quiet
+from runoff.publish.document import Cover
+from runoff.publish.folder import keep_input, staged
+
+SETTINGS_ENDINGS = (".yml", ".yaml")
+_SAVE = "from runoff.publish.results import save; save(settings, '..')"
+
+
+def report(
+    source: Path,
+    target: Path,
+    formats: Sequence[str] = ("html", "pdf"),
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    data: Mapping[str, Any] | None = None,
+    progress: Progress = quiet,
+) -> None:
+    """Review a claims file, or what a settings file describes.
+
+    `overrides` and `data` replace settings at the top and under ``data``; their paths start from
+    the current folder.
+    """
+    written = source.suffix.lower() in SETTINGS_ENDINGS
+    content = settings.read(source)[0] if written else {"data": {"paid": source.name}}
+    given = {
+        key: str(value.absolute()) if isinstance(value, Path) else value
+        for key, value in (data or {}).items()
+    }
+    content = {"format": settings.FORMAT, **copy.deepcopy(content), **(overrides or {})}
+    content["data"] |= given
+    if "previous" in content and (source.parent / str(content["previous"])).resolve() == target.resolve():
+        raise InputError("previous_is_target")
+    settings.validate(content)
+    with staged(target) as folder:
+        inputs = folder / "inputs"
+        _gather(content, source.parent, inputs)
+        if written:
+            earlier = source.with_name("review.as-written.yml")  # a rebuild keeps the first wording
+            stored = source.parent.name == "inputs" and earlier.is_file()
+            shutil.copyfile(earlier if stored else source, inputs / earlier.name)
+        build(folder, _job(content, inputs), formats, progress)
+
+
+def _gather(content: dict[str, Any], base: Path, inputs: Path) -> None:
+    """Copy in every file that the settings name, and store settings that name the copies."""
+    kept: dict[Path, str] = {}
+    for holder, key in settings.file_slots(content):
+        holder[key] = keep_input(base / Path(str(holder[key])).expanduser(), inputs, kept)
+    if "previous" in content:
+        _keep_previous(base / Path(str(content["previous"])).expanduser(), inputs / "previous")
+        content["previous"] = "previous"
+    (inputs / "review.yml").write_text(yaml_text.dump(content), "utf-8")
+
+
+def _keep_previous(folder: Path, copy_to: Path) -> None:
+    """The earlier review's inputs and results, without the review before it."""
+    recorded = manifest.read(folder)
+    if recorded["kind"] != "review":
+        raise InputError("not_a_review", path=str(folder))
+    names = [
+        n for n in recorded["files"] if n == "results.json" or (n.startswith("inputs/") and n.count("/") == 1)
+    ]
+    if altered := [name for name in manifest.differences(folder) if name in names]:
+        raise InputError("previous_altered", path=str(folder), files=altered)
+    (copy_to / "inputs").mkdir(parents=True)
+    for name in (*names, manifest.NAME):
+        shutil.copyfile(folder / name, copy_to / name)
+
+
+def _job(content: dict[str, Any], inputs: Path) -> Job:
+    chosen = settings.validate(content)
+    kind = "portfolio" if chosen.data.by else "review"  # type: ignore[attr-defined]
+    chapters = [*sorted((REPORTS / kind).glob("[0-8]*.py")), *(inputs / name for name in chosen.chapters)]
+    chapters.append(REPORTS / "review" / "90_appendix.py")
+    line = [chosen.author, chosen.date and write(chosen.date, lang=chosen.language)]
+    title = chosen.title or say("review.title", chosen.language)
+    kind_of_report = say("review.title", chosen.language) if chosen.title else None
+    cover = Cover(title, " · ".join(filter(None, [kind_of_report, *line])), chosen.language)
+    seeds = {"seed": chosen.seed} | {n: o["seed"] for n, o in (chosen.methods or {}).items() if "seed" in o}
+    record = {"kind": "review", "settings": content, "seeds": seeds}
+    return Job(cover, chapters, {"settings": "../inputs/review.yml"}, _SAVE, record, chosen.date)

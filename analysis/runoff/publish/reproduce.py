@@ -1,0 +1,121 @@
+"""Build the studies: a report folder for each, and over them an index and the ledger."""
+
+import csv
+import io
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from runoff import checks
+from runoff.bundled import DATA, REPORTS
+from runoff.findings import InputError
+from runoff.publish import notebooks
+from runoff.publish.build import Job, Progress, build, quiet
+from runoff.publish.document import Cover
+from runoff.publish.folder import keep_input, locked, staged, write_whole
+from runoff.studies import index
+from runoff.studies.ledger import LEDGER_COLUMNS, STUDIES, about, ledger, to_csv
+
+_SAVE = "from runoff.studies.chapter import save; save(study, '..', as_printed)"
+
+
+def reproduce(
+    studies: Sequence[str],
+    target: Path,
+    formats: Sequence[str],
+    settings: Mapping[str, Any],
+    progress: Progress = quiet,
+) -> None:
+    """Build the named studies, or all. Those already in `target` stay in its index and ledger."""
+    studies = [checks.choice("study", study, STUDIES) for study in dict.fromkeys(studies or STUDIES)]
+    _read_ledger(target)
+    own = _share_out(settings, studies, formats)
+    for study in studies:
+        if formats:
+            with staged(target / study) as folder:
+                job = _job(study, own[study], folder)
+                build(folder, job, formats, lambda step, name=study: progress(f"{name}: {step}"))  # type: ignore[misc]
+            rows = _read_ledger(target / study)
+        else:
+            progress(f"{study}: computing the ledger")
+            rows = [entry.to_row() for entry in ledger(study)]
+        target.mkdir(parents=True, exist_ok=True)
+        with locked(target):
+            rows += [row for row in _read_ledger(target) if row["study"] != study]
+            rows.sort(key=lambda row: STUDIES.index(row["study"]))
+            write_whole(target / "ledger.csv", to_csv(rows))
+            if formats or (target / "index.html").exists():
+                write_whole(target / "index.html", index.html(rows, target))
+
+
+def _chapters(study: str) -> list[Path]:
+    return sorted((REPORTS / study).glob("[0-9]*.py"))
+
+
+def _share_out(
+    settings: Mapping[str, Any], studies: list[str], formats: Sequence[str]
+) -> dict[str, dict[str, Any]]:
+    """The settings that each study's chapters declare. One that none declares is a mistake."""
+    if settings and not formats:
+        raise InputError("set_without_chapters")
+    declared = {
+        s: {n for c in _chapters(s) for n in notebooks.declared(notebooks.load(c))} if settings else set()
+        for s in studies
+    }
+    valid = sorted(set().union(*declared.values()))
+    for key in settings.keys() - set(valid):
+        nearest = checks.nearest(key, valid or [""])
+        raise InputError(
+            "unknown_option", method=", ".join(studies), key=key, nearest=nearest, valid=", ".join(valid)
+        )
+    return {
+        study: {key: value for key, value in settings.items() if key in declared[study]} for study in studies
+    }
+
+
+def _job(study: str, settings: dict[str, Any], folder: Path) -> Job:
+    kept: dict[Path, str] = {}
+
+    def inside(value: Any) -> Any:
+        """A user's file is copied into the folder, and the chapters read the copy."""
+        if isinstance(value, list):
+            return [inside(item) for item in value]
+        if not isinstance(value, str) or not (re.search(r"\.[A-Za-z]{2,7}$", value) or Path(value).is_file()):
+            return value
+        if "," in value and not Path(value).is_file():
+            return ",".join(inside(part.strip()) for part in value.split(","))
+        return "../inputs/" + keep_input(Path(value), folder / "inputs", kept)
+
+    parameters = {key: inside(value) for key, value in settings.items()}
+    facts, as_printed = about(study), not kept
+    if as_printed:
+        shutil.copytree(DATA / study, folder / "inputs", copy_function=shutil.copyfile)
+    cover = Cover(
+        facts["title"],
+        ("A reproduction of " if as_printed else "Your data, by the methods of ") + facts["citation"],
+    )
+    chapters = _chapters(study) + [REPORTS / "ledger" / "appendix.py"] * as_printed
+    seeds = {
+        name: value
+        for chapter in chapters
+        for name, value in re.findall(r"(?m)^(\w*seed) = (\d+)", chapter.read_text("utf-8"))
+    }
+    seeds = {name: parameters.get(name, int(value)) for name, value in seeds.items()}
+    record = {"kind": "study", "settings": {"study": study, "set": parameters}, "seeds": seeds}
+    return Job(cover, chapters, parameters | {"study": study, "as_printed": as_printed}, _SAVE, record)
+
+
+def _read_ledger(folder: Path) -> list[dict[str, str]]:
+    """The rows of a folder's ledger. Refuses a ledger or an index that runoff did not write."""
+    ledger_file, page = folder / "ledger.csv", folder / "index.html"
+    if folder.is_file() or (page.exists() and index.MARK not in page.read_text("utf-8", "replace")):
+        raise InputError("folder_not_ours", path=str(folder))
+    if not ledger_file.exists():
+        return []
+    reader = csv.DictReader(io.StringIO(ledger_file.read_text("utf-8", "replace")))
+    rows = list(reader)
+    if tuple(reader.fieldnames or ()) != LEDGER_COLUMNS or any(row["study"] not in STUDIES for row in rows):
+        raise InputError("folder_not_ours", path=str(folder))
+    return rows

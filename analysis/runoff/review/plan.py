@@ -1,0 +1,258 @@
+"""The actuary's choices: which methods run, with what judgement, and which are booked.
+
+These classes are also the ``judgement`` and ``selected`` sections of a settings file, and their
+attribute docstrings are that file's help.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from runoff import checks, methods
+from runoff.estimate import Estimate
+from runoff.findings import InputError
+from runoff.language import Phrase
+from runoff.methods.timing import add_flows
+
+BASE = "mack"
+USUAL = (
+    *(BASE, "mack_incurred", "munich", "munich_incurred", "eclr", "paid_incurred_chain"),
+    *(
+        "bornhuetter_ferguson",
+        "benktander",
+        "cape_cod",
+        "additive",
+        "frequency_severity",
+        "bootstrap",
+        "blend",
+    ),
+)
+PRIORS = ("loss_ratio", "trend", "decay")  # these belong to no one triangle
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    origin: str | None = None
+    """The origin whose link ratios are left out."""
+    age: int | None = None
+    """The age in months that the ratio starts from."""
+    calendar: str | None = None
+    """The calendar period in which the ratios end."""
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """One decision and its reason. It reaches every method that has the option."""
+
+    reason: str
+    """Why. The report prints it beside the effect on the reserve."""
+    basis: Literal["paid", "incurred", "both"] = "paid"
+    """The triangle whose development it concerns."""
+    segment: dict[str, str] | None = None
+    """In a portfolio, the segments that it is for, such as {line: motor}."""
+    average: Literal["volume", "simple", "regression"] | None = None
+    """How link ratios are averaged."""
+    last: int | None = None
+    """Average only the link ratios of the last so many periods."""
+    trim: bool | None = None
+    """Leave out the highest and the lowest link ratio at each age."""
+    exclude: list[Exclusion] | None = None
+    """Link ratios, origins or calendar periods to leave out."""
+    factors: dict[int, float] | None = None
+    """Factors set by hand, by the age in months that they start from."""
+    tail: float | str | None = None
+    """A factor, or exponential, inverse_power, weibull or bondy."""
+    tail_from: int | None = None
+    """The first age in months that the tail curve is fitted to."""
+    tail_sigma: float | None = None
+    """Mack's sigma for the tail."""
+    tail_std_error: float | None = None
+    """The standard error of the tail factor."""
+    last_variance: Literal["mack", "log_linear"] | None = None
+    """The rule for a variance that has fewer than two link ratios."""
+    inflation: float | dict[str, float] | None = None
+    """Past yearly inflation as a fraction: one rate, or one for each calendar period."""
+    future_inflation: float | list[float] | None = None
+    """Future yearly inflation: one rate, or one for each coming year, the last going on."""
+    loss_ratio: float | dict[str, float] | None = None
+    """The prior loss ratio as a fraction: one, or one for each origin."""
+    trend: float | None = None
+    """Cape Cod's yearly trend in the loss ratio."""
+    decay: float | None = None
+    """Cape Cod's weight on an origin one period further away, from 0 to 1."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        given = {f.name: getattr(self, f.name) for f in fields(self)[3:] if getattr(self, f.name) is not None}
+        if self.exclude:
+            given["exclude"] = [{k: v for k, v in vars(e).items() if v is not None} for e in self.exclude]
+        return given
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The method, or mix of methods, that is booked for some origins."""
+
+    reason: str
+    """Why. The report prints it beside the effect on the reserve."""
+    method: str | None = None
+    """The name of one method, such as mack_incurred."""
+    weights: dict[str, float] | None = None
+    """Or methods with weights that sum to 1."""
+    origins: list[str] | None = None
+    """The origins that it is for. Without them, all that no other selection names."""
+    segment: dict[str, str] | None = None
+    """In a portfolio, the segments that it is for."""
+
+    @property
+    def mix(self) -> dict[str, float]:
+        if (self.method is None) == (self.weights is None):
+            raise InputError("selection_form")
+        mix = self.weights if self.weights is not None else {str(self.method): 1.0}
+        if abs(sum(mix.values()) - 1) > 1e-6 or min(mix.values()) < 0:
+            raise InputError("weights_do_not_sum", total=sum(mix.values()))
+        return {name: weight / sum(mix.values()) for name, weight in mix.items() if weight}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to run on any data. Change a part with `dataclasses.replace` to ask what if.
+
+    A method's name is one from the method table, that with ``_incurred`` or ``_paid`` for its
+    basis, or any label whose options in `methods` include ``method``.
+    """
+
+    methods: Mapping[str, Mapping[str, Any]] = field(default_factory=lambda: {name: {} for name in USUAL})
+    judgements: tuple[Judgement, ...] = ()
+    selections: tuple[Selection, ...] = ()
+    seed: int = 0
+    draws: int = 10_000
+
+    @property
+    def names(self) -> list[str]:
+        """Every method of the review: the paid chain ladder, those listed, and those selected."""
+        return list(dict.fromkeys([BASE, *self.methods, *(name for s in self.selections for name in s.mix)]))
+
+    def resolve(self, name: str) -> tuple[str, dict[str, Any]]:
+        """The method behind a name, and its options with the judgement applied."""
+        own = dict(self.methods.get(name, {}))
+        method = str(own.pop("method", name))
+        stem, _, basis = method.rpartition("_")
+        if basis in ("paid", "incurred") and stem in methods.METHODS:
+            method, own = stem, {"basis": basis} | own
+        if method not in methods.METHODS:
+            valid = list(dict.fromkeys([*USUAL, *methods.METHODS, *(n for n in self.methods if n != name)]))
+            raise InputError("unknown_method", name=method, nearest=checks.nearest(method, valid))
+        methods.check_options(method, own)
+        takes = methods.parameters(method)
+        options = {
+            key: getattr(self, key)
+            for key in ("seed", "draws")
+            if key in takes and takes[key].default is not None
+        }
+        if "basis" in takes and takes["basis"].default is None:
+            options["basis"] = "paid"
+        options |= own
+        judged = self.development(options.get("basis", "paid"), priors=True)
+        judged = {k: v for k, v in judged.items() if k in takes and (k in PRIORS or "pattern" not in own)}
+        return method, judged | options
+
+    def development(self, basis: str = "paid", priors: bool = False) -> dict[str, Any]:
+        """The judgement on one triangle, as options for `runoff.mack`."""
+        merged: dict[str, Any] = {}
+        for judgement in self.judgements:
+            for key, value in judgement.options.items():
+                if not (priors if key in PRIORS else judgement.basis in (basis, "both")):
+                    continue
+                if key not in merged:
+                    merged[key] = value
+                elif key == "exclude":
+                    merged[key] = merged[key] + value
+                elif (
+                    all(isinstance(v, dict) for v in (value, merged[key])) and not value.keys() & merged[key]
+                ):
+                    merged[key] = merged[key] | value
+                else:
+                    raise InputError("judged_twice", key=key)
+        return merged
+
+    def pattern_options(self, basis: str = "paid") -> dict[str, Any]:
+        """The judgement on one triangle, as options for `runoff.chain_ladder`."""
+        return {k: v for k, v in self.development(basis).items() if k in methods.parameters("chain_ladder")}
+
+    def lacking(self, name: str, data: Mapping[str, Any]) -> list[str]:
+        """The inputs and options without which a method is left out."""
+        method, options = self.resolve(name)
+        wanted = ["incurred"] if options.get("basis") == "incurred" and data.get("incurred") is None else []
+        return list(dict.fromkeys(methods.lacking(method, data, options) + wanted))
+
+    def run(self, name: str, data: Mapping[str, Any]) -> Estimate:
+        method, options = self.resolve(name)
+        return methods.run(method, data, options)
+
+    def title(self, name: str) -> Phrase | str:
+        """What a report calls a method."""
+        method, options = self.resolve(name)
+        if "method" in self.methods.get(name, {}):
+            return name
+        title = Phrase(f"method.{method}.name")
+        named = options.get("basis") == "incurred" or name != method or method == "munich"
+        return Phrase(f"review.on_{options.get('basis', 'paid')}", {"method": title}) if named else title
+
+    def choices(self, origins: tuple[str, ...]) -> list[Selection | None]:
+        """The selection that holds for each origin; None where it is the paid chain ladder."""
+        general = [s for s in self.selections if s.origins is None]
+        general = [s for s in general if s.segment] or general
+        if len(general) > 1:
+            raise InputError("selected_twice", origins=origins)
+        chosen: dict[str, Selection] = {}
+        for selection in self.selections:
+            for origin in selection.origins or ():
+                if origin not in origins:
+                    raise InputError(
+                        "selected_origin_unknown", origin=origin, first=origins[0], last=origins[-1]
+                    )
+                if chosen.setdefault(origin, selection) is not selection:
+                    raise InputError("selected_twice", origins=[origin])
+        return [chosen.get(origin, general[0] if general else None) for origin in origins]
+
+    def weights(self, origins: tuple[str, ...]) -> dict[str, Any]:
+        """Each selected method's weight in each origin."""
+        mixes = [{BASE: 1.0} if choice is None else choice.mix for choice in self.choices(origins)]
+        names = dict.fromkeys(name for mix in mixes for name in mix)
+        return {name: np.array([mix.get(name, 0.0) for mix in mixes]) for name in names}
+
+    def select(self, data: Mapping[str, Any], known: Mapping[str, Estimate] | None = None) -> Estimate:
+        """The selected estimate. `known` holds those already run on these data with this plan.
+
+        A mix has no standard error: nothing says how its methods' errors are related.
+        """
+        paid, weights = data["paid"], self.weights(data["paid"].origins)
+        parts = {name: (known or {}).get(name) or self.run(name, data) for name in weights}
+        ultimates = sum(np.where(w > 0, w * parts[name].ultimates, 0.0) for name, w in weights.items())
+        flows = add_flows(
+            *(np.where(w[:, None] > 0, w[:, None] * parts[n].cash_flows, 0.0) for n, w in weights.items())
+        )
+        flows[:, 0] += ultimates - paid.latest - flows.sum(axis=1)  # what close_oldest took as paid
+        findings = tuple(finding for part in parts.values() for finding in part.findings)
+        mixed = Estimate(
+            "selected", {"weights": weights}, paid, np.asarray(ultimates), cash_flows=flows, findings=findings
+        )
+        only, *others = parts.values()
+        return mixed if others else replace(mixed, error=only.error, one_year_error=only.one_year_error)
+
+    def without(self, *keys: str) -> "Plan":
+        """The plan with some options of its judgement taken away."""
+        return replace(self, judgements=tuple(replace(j, **dict.fromkeys(keys)) for j in self.judgements))  # type: ignore[arg-type]
+
+    def for_segment(self, segment: Mapping[str, str]) -> "Plan":
+        def applies(item: Judgement | Selection) -> bool:
+            return (item.segment or {}).items() <= segment.items()
+
+        return replace(
+            self,
+            judgements=tuple(filter(applies, self.judgements)),
+            selections=tuple(filter(applies, self.selections)),
+        )

@@ -1,0 +1,186 @@
+"""A review: one set of data, every method on it, and the actuary's selection among them."""
+
+import contextlib
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from runoff import methods
+from runoff.estimate import Estimate
+from runoff.findings import Finding, InputError
+from runoff.methods.inputs import require_same_periods
+from runoff.methods.pattern import Pattern, develop
+from runoff.review import attention
+from runoff.review.diagnostics import Diagnostics, diagnose
+from runoff.review.headline import Headline, headline
+from runoff.review.plan import BASE, PRIORS, Judgement, Plan, Selection
+from runoff.review.valuation_settings import Valuation
+from runoff.triangle import Triangle
+
+
+@dataclass(frozen=True)
+class About:
+    """What a report says of itself. `unit` is what 1 in the data stands for, `show_in` in the report."""
+
+    title: str | None = None
+    purpose: str | None = None
+    author: str | None = None
+    date: datetime.date | None = None
+    language: str = "en"
+    currency: str | None = None
+    unit: int = 1
+    show_in: int | None = None
+    commentary: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """Everything is computed when it is first asked for, and then kept.
+
+    Attributes
+    ----------
+    data
+        ``paid``, and any of ``incurred``, ``premium`` and ``counts``.
+    plan
+        ``plan.select(other_data)`` gives the same selection on other data.
+    files
+        The name and SHA-256 of the file behind each input.
+    transactions
+        The `runoff.io.transactions.Claims` that the triangles were made from, if any.
+    previous
+        The review before this one, opened from its own stored inputs and settings.
+    stored
+        Of a previous review: its ``results.json``, with the figures as they were at the time.
+    """
+
+    data: Mapping[str, Any]
+    plan: Plan = field(default_factory=Plan)
+    about: About = field(default_factory=About)
+    valuation: Valuation = field(default_factory=Valuation)
+    files: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    transactions: Any = None
+    previous: "Review | None" = None
+    stored: Mapping[str, Any] | None = None
+
+    @property
+    def paid(self) -> Triangle:
+        return self.data["paid"]
+
+    @property
+    def incurred(self) -> Triangle | None:
+        return self.data.get("incurred")
+
+    def check(self) -> None:
+        """Refuse data that do not belong together, and judgement that cannot be applied."""
+        for name in ("incurred", "counts"):
+            if self.data.get(name) is not None:
+                require_same_periods(self.paid, self.data[name], name)
+        for number, judgement in enumerate(self.plan.judgements, 1):
+            if not judgement.options:
+                raise InputError("judgement_empty", number=number)
+            if judgement.basis != "paid" and self.incurred is None:
+                raise InputError("judgement_lacks_input", number=number, key="incurred")
+            if judgement.options.keys() & PRIORS and self.data.get("premium") is None:
+                raise InputError("judgement_lacks_input", number=number, key="premium")
+        for basis in ("paid", "incurred"):
+            if judged := self.plan.development(basis):
+                methods.run(BASE, self.data, {"basis": basis, **judged})
+        _ = self.selected
+
+    @property
+    def size(self) -> float:
+        """The largest amount of one origin, by which a report chooses its unit."""
+        return float(np.nanmax(np.abs([self.selected.ultimates, self.paid.latest])))
+
+    @cached_property
+    def left_out(self) -> dict[str, list[str]]:
+        """The methods whose inputs were not given, and what each lacks."""
+        return {name: lacks for name in self.plan.names if (lacks := self.plan.lacking(name, self.data))}
+
+    @cached_property
+    def outcomes(self) -> dict[str, Estimate | InputError]:
+        """Each method's estimate, or why it gives none."""
+        return {name: self._attempt(name) for name in self.plan.names if name not in self.left_out}
+
+    def _attempt(self, name: str) -> Estimate | InputError:
+        try:
+            return self.booked.get(name) or self.plan.run(name, self.data)
+        except InputError as refusal:
+            return refusal
+        except (ArithmeticError, ValueError, MemoryError) as fault:  # one method must not lose the report
+            return InputError("method_failed", cause=f"{type(fault).__name__}: {fault}")
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        return {name: outcome for name, outcome in self.outcomes.items() if isinstance(outcome, Estimate)}
+
+    @property
+    def methods_used(self) -> list[str]:
+        return list(dict.fromkeys(estimate.method for estimate in self.estimates.values()))
+
+    @cached_property
+    def booked(self) -> dict[str, Estimate]:
+        """The paid chain ladder, which is the yardstick, and the methods that are selected."""
+        return {
+            name: self.plan.run(name, self.data)
+            for name in dict.fromkeys([BASE, *self.plan.weights(self.paid.origins)])
+        }
+
+    @cached_property
+    def selected(self) -> Estimate:
+        return self.plan.select(self.data, self.booked)
+
+    def effect(self, choice: Judgement | Selection) -> float | None:
+        """What a choice adds to the selected reserve; None if there is no reserve without it.
+
+        A judgement is taken away with all else kept, and Cape Cod stands in for a method that is
+        then left without a prior. A selection is compared with the paid chain ladder.
+        """
+        if isinstance(choice, Selection):
+            chosen = np.array([c is choice for c in self.plan.choices(self.paid.origins)])
+            return float(np.nansum((self.selected.ultimates - self.booked[BASE].ultimates)[chosen]))
+        plan = replace(self.plan, judgements=tuple(j for j in self.plan.judgements if j is not choice))
+        try:
+            bare = [name for name in self.booked if plan.lacking(name, self.data) == ["loss_ratio"]]
+            stand_ins = {name: methods.run("cape_cod", self.data, plan.resolve(name)[1]) for name in bare}
+            return self.selected.reserve - plan.select(self.data, stand_ins).reserve
+        except InputError:
+            return None
+
+    @cached_property
+    def headline(self) -> Headline:
+        return headline(self.estimates, self.selected)
+
+    @cached_property
+    def patterns(self) -> dict[str, Pattern]:
+        """The factors of the paid and the incurred triangle after judgement, where they can be had."""
+        found = {}
+        for basis in ("paid", "incurred") if self.incurred is not None else ("paid",):
+            with contextlib.suppress(InputError):  # the method that needs them shows the reason
+                found[basis] = develop(self.data[basis], **self.plan.pattern_options(basis))
+        return found
+
+    @cached_property
+    def diagnostics(self) -> dict[str, Diagnostics]:
+        """The tests of each triangle that the selected reserve is developed from, after judgement."""
+        return {
+            basis: diagnose(self.paid, self.incurred, basis=basis, **self.plan.pattern_options(basis))
+            for basis in attention.bases(self)
+        }
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """What bears on the selected reserve: first how it was estimated, then by their effect on it."""
+        found = [*attention.no_tail(self), *attention.below_case_reserves(self)]
+        found += [
+            finding
+            for tests in self.diagnostics.values()
+            for finding in tests.findings
+            if "effect" in finding.values
+        ]
+        found.sort(key=lambda finding: -abs(np.nan_to_num(finding.values["effect"], nan=np.inf)))
+        return tuple({finding.message: finding for finding in (*self.selected.findings, *found)}.values())

@@ -1,0 +1,20 @@
+# %% tags=["parameters"]
+study = "yeldan2018"
+
+# %% [markdown]
+# # Appendix: the ledger
+#
+# Every figure that the study prints as a result has one verdict, computed from the numbers each
+# time this document is built. `ledger.csv`, beside this document, has every figure with ours, the
+# tolerance and a note.
+
+# %%
+from runoff.present.page import Page
+from runoff.studies.chapter import show_notes
+from runoff.studies.ledger import MEANINGS, about
+
+page = Page()
+for verdict, meaning in MEANINGS.items():
+    page.text("- **{verdict}:** {meaning}", verdict=verdict.capitalize(), meaning=meaning)
+show_notes(page, study)
+page.text("**Source.** {citation} {provenance}", **about(study))

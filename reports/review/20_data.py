@@ -1,0 +1,49 @@
+# %% tags=["parameters"]
+settings = "../inputs/review.yml"
+
+# %%
+from runoff.present import review_charts as charts
+from runoff.present import review_tables as tables
+from runoff.publish.opening import open_review
+
+review, page = open_review(settings)
+paid = review.paid
+triangles = {name: review.data[name] for name in ("paid", "incurred", "counts") if name in review.data}
+page.section("data")
+
+# %%
+page.say(
+    "data.extent",
+    count=len(paid.origins),
+    months=paid.origin_months,
+    first=paid.origins[0],
+    last=paid.origins[-1],
+    step=paid.step,
+    age=paid.ages[-1],
+    files=", ".join(dict.fromkeys(name for name, _ in review.files.values())),
+)
+page.heading("data.checks", level=2)
+page.findings(finding for triangle in triangles.values() for finding in triangle.findings)
+page.table("checks", tables.data_checks(page, review), page.words("data.checks_table"))
+
+# %%
+if review.transactions:
+    reconciliation = tables.reconciliation(page, review.transactions)
+    counted = {page.words("review.rows"): ",.0f"}
+    page.amounts("transactions", reconciliation, page.words("data.transactions"), counted, total=True)
+
+# %%
+page.heading("data.triangles", level=2)
+for name, triangle in triangles.items():
+    tables.show_triangle(page, name, triangle, page.words(f"data.{name}"))
+if "premium" in review.data:
+    premium = tables.by_origin(page, paid.origins, {page.words("label.premium"): review.data["premium"]})
+    page.amounts("premium", premium, page.words("data.premium"), total=True)
+page.figure("development", charts.development(page, review), page.words("data.development"))
+
+# %%
+if len(paid.ages) > 1:
+    page.heading("data.link_ratios", level=2)
+    page.say("data.link_ratios_text")
+    for basis, pattern in review.patterns.items():
+        tables.show_link_ratios(page, f"ratios-{basis}", pattern, page.words(f"data.ratios_{basis}"))

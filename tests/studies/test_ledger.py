@@ -1,0 +1,59 @@
+"""Every printed figure has one verdict, and no verdict changes unnoticed.
+
+After a deliberate change, `python tests/studies/test_ledger.py STUDY` records the new verdicts.
+"""
+
+import csv
+import sys
+from pathlib import Path
+
+import pytest
+
+from runoff.bundled import DATA
+from runoff.studies.ledger import STUDIES, Figure, about, figures, ledger
+
+RECORDED = Path(__file__).parent / "verdicts"
+
+
+def verdicts(study):
+    return sorted([entry.table, entry.item, entry.verdict] for entry in ledger(study))
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_each_printed_figure_has_one_row_and_its_recorded_verdict(study):
+    tables = sorted(path.stem for path in (DATA / study / "published").glob("*.csv"))
+    assert tables == sorted(about(study)["tables"])
+    printed = [(f.table, f.row, f.column, f.printed) for table in tables for f in figures(study, table)]
+    assert len(set(printed)) == len(printed)
+    assert sorted((e.table, e.row, e.column, e.printed) for e in ledger(study)) == sorted(printed)
+    assert all(entry.note for entry in ledger(study))
+    with (RECORDED / f"{study}.csv").open(encoding="utf-8", newline="") as file:
+        assert verdicts(study) == list(csv.reader(file))
+
+
+@pytest.mark.parametrize(
+    ("printed", "arguments", "verdict"),
+    [
+        ("1.20", {"computed": 1.2049}, "reproduced"),
+        ("1.20", {"computed": 1.2051}, "differs"),
+        ("1.2", {"computed": 1.24}, "reproduced"),
+        ("100", {"computed": 109, "tolerance": 10}, "reproduced"),
+        ("100", {"computed": 730, "corrected": 100.2}, "reproduced with a correction"),
+        ("100", {"computed": 730, "corrected": 101}, "differs"),
+        ("100", {"computed": float("nan")}, "differs"),
+    ],
+)
+def test_verdict_follows_from_the_numbers(printed, arguments, verdict):
+    assert Figure("s", "t", ("r",), "c", printed).compare(**arguments).verdict == verdict
+
+
+def test_simulated_figure_is_consistent_only_inside_its_interval():
+    figure = Figure("s", "t", ("r",), "c", "100")
+    assert figure.simulated(98, 95, 101, interval="99%").verdict == "consistent"
+    assert figure.simulated(96, 95, 99, interval="99%").verdict == "differs"
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        with (RECORDED / f"{name}.csv").open("w", encoding="utf-8", newline="") as out:
+            csv.writer(out, lineterminator="\n").writerows(verdicts(name))
