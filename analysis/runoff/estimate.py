@@ -121,18 +121,10 @@ class Estimate:
         From the draws if there are any, or else from a log-normal with the estimate's mean and
         standard error (a normal, if the mean is not above zero).
         """
-        from statistics import NormalDist
-
         level = checks.number("level", level, 1e-9, 1 - 1e-9)
         if self.draws is not None:
             return float(np.quantile(self.draws, level))
-        if self.std_error is None:
-            return None
-        z = NormalDist().inv_cdf(level)
-        if self.reserve <= 0:
-            return self.reserve + z * self.std_error
-        variance = math.log1p((self.std_error / self.reserve) ** 2)
-        return self.reserve * math.exp(z * math.sqrt(variance) - variance / 2)
+        return None if self.std_error is None else quantile(self.reserve, self.std_error, level)
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """The estimate as strict JSON values, as ``runoff estimate --json`` prints it."""
@@ -168,6 +160,17 @@ class Estimate:
         warnings = [f.code for f in self.findings if f.severity == "warning"]
         warned = f", warnings: {', '.join(warnings)}" if warnings else ""
         return f"<Estimate by {self.method}: reserve {self.reserve:,.0f}{error}{warned}>"
+
+
+def quantile(mean: float, std_error: float, level: float) -> float:
+    """Of a log-normal with this mean and standard error; of a normal if the mean is not above zero."""
+    from statistics import NormalDist
+
+    z = NormalDist().inv_cdf(level)
+    if mean <= 0:
+        return mean + z * std_error
+    variance = math.log1p((std_error / mean) ** 2)
+    return mean * math.exp(z * math.sqrt(variance) - variance / 2)
 
 
 def plain(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -110,3 +111,8 @@ def keep_input(source: Path, inputs: Path, kept: dict[Path, str]) -> str:
         kept[source.resolve()] = next(name for name in names if name.casefold() not in taken)
         shutil.copyfile(source, inputs / kept[source.resolve()])
     return kept[source.resolve()]
+
+
+def looks_like_file(text: str) -> bool:
+    """Whether a parameter's value names a file, and is not a word or a column."""
+    return bool(re.search(r"\.[A-Za-z]{2,7}$", text)) or os.path.isfile(text) or text.startswith("../inputs/")  # noqa: PTH113

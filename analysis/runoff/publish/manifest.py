@@ -56,13 +56,21 @@ def read(folder: Path) -> dict[str, Any]:
     if not sound:
         raise InputError("manifest_unreadable", path=str(path))
     for name in content["files"]:
-        if points_outside(name):
-            raise InputError("points_outside", path=str(path), name=name)
+        if _points_outside(name):
+            raise InputError("points_outside", path=str(folder), name=name)
     return dict(content)
 
 
-def points_outside(name: str) -> bool:
-    return any(path.anchor or ".." in path.parts for path in (PurePosixPath(name), PureWindowsPath(name)))
+def inside(folder: Path, name: str) -> Path:
+    """The path of a file that a folder's own records name. It may not lead out of the folder."""
+    if _points_outside(name) or not (folder / name).resolve().is_relative_to(folder.resolve()):
+        raise InputError("points_outside", path=str(folder), name=name)
+    return folder / name
+
+
+def _points_outside(name: str) -> bool:
+    paths = (PurePosixPath(name), PureWindowsPath(name))
+    return "\0" in name or name.startswith("~") or any(path.anchor or ".." in path.parts for path in paths)
 
 
 def listing(folder: Path) -> list[str]:

@@ -92,11 +92,8 @@ def _with_previous(reviews: dict[Any, Any], folder: Path, current: Settings) -> 
 
 def stored_settings(folder: Path) -> Settings:
     """A report folder's settings, which may name no file outside it."""
-    path = folder / "inputs" / "review.yml"
+    path = manifest.inside(folder, "inputs/review.yml")
     content, chosen = settings.read(path)
     for name in [*(str(holder[key]) for holder, key in settings.file_slots(content)), chosen.previous or "."]:
-        if manifest.points_outside(name) or not (path.parent / name).resolve().is_relative_to(
-            folder.resolve()
-        ):
-            raise InputError("points_outside", path=str(path), name=name)
+        manifest.inside(folder / "inputs", name)
     return chosen

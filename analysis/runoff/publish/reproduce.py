@@ -14,7 +14,7 @@ from runoff.findings import InputError
 from runoff.publish import notebooks
 from runoff.publish.build import Job, Progress, build, quiet
 from runoff.publish.document import Cover
-from runoff.publish.folder import keep_input, locked, staged, write_whole
+from runoff.publish.folder import keep_input, locked, looks_like_file, staged, write_whole
 from runoff.studies import index
 from runoff.studies.ledger import LEDGER_COLUMNS, STUDIES, about, ledger, to_csv
 
@@ -34,9 +34,7 @@ def reproduce(
     own = _share_out(settings, studies, formats)
     for study in studies:
         if formats:
-            with staged(target / study) as folder:
-                job = _job(study, own[study], folder)
-                build(folder, job, formats, lambda step, name=study: progress(f"{name}: {step}"))  # type: ignore[misc]
+            build_study(study, target / study, formats, own[study], progress)
             rows = _read_ledger(target / study)
         else:
             progress(f"{study}: computing the ledger")
@@ -48,6 +46,14 @@ def reproduce(
             write_whole(target / "ledger.csv", to_csv(rows))
             if formats or (target / "index.html").exists():
                 write_whole(target / "index.html", index.html(rows, target))
+
+
+def build_study(
+    study: str, target: Path, formats: Sequence[str], settings: dict[str, Any], progress: Progress
+) -> None:
+    with staged(target) as folder:
+        job = _job(checks.choice("study", study, STUDIES), settings, folder)
+        build(folder, job, formats, lambda step: progress(f"{study}: {step}"))
 
 
 def _chapters(study: str) -> list[Path]:
@@ -82,7 +88,7 @@ def _job(study: str, settings: dict[str, Any], folder: Path) -> Job:
         """A user's file is copied into the folder, and the chapters read the copy."""
         if isinstance(value, list):
             return [inside(item) for item in value]
-        if not isinstance(value, str) or not (re.search(r"\.[A-Za-z]{2,7}$", value) or Path(value).is_file()):
+        if not isinstance(value, str) or not looks_like_file(value):
             return value
         if "," in value and not Path(value).is_file():
             return ",".join(inside(part.strip()) for part in value.split(","))

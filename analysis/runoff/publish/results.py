@@ -5,10 +5,13 @@ from typing import Any
 
 from runoff.estimate import Estimate, plain
 from runoff.language import write
+from runoff.present import portfolio_tables
 from runoff.present.workbook import write_workbook
 from runoff.publish.manifest import to_json
 from runoff.publish.opening import open_review
+from runoff.review.portfolio import Portfolio
 from runoff.review.review import Review
+from runoff.triangle import Triangle
 
 FORMAT = 1
 
@@ -17,9 +20,36 @@ def save(settings: str, folder: str) -> None:
     review, _ = open_review(settings)
     about = review.about
     head = {"format": FORMAT, "title": about.title, "currency": about.currency, "unit": about.unit}
-    body = review_results(review) if isinstance(review, Review) else review.to_dict()
+    single = isinstance(review, Review)
+    body = review_results(review) if single else portfolio_results(review)
     Path(folder, "results.json").write_text(to_json(plain(head | body)), "utf-8")
-    write_workbook(review, Path(folder, "results.xlsx"))
+    (write_workbook if single else portfolio_tables.write_workbook)(review, Path(folder, "results.xlsx"))
+
+
+def portfolio_results(portfolio: Portfolio) -> dict[str, Any]:
+    lang = portfolio.about.language
+    segments = [
+        {"segment": dict(zip(portfolio.by, key, strict=True))}
+        | (review_results(r) if isinstance(r, Review) else {"error": write(r.phrase, lang=lang)})
+        for key, r in portfolio.segments.items()
+    ]
+    total = {figure: portfolio.total(figure) for figure in ("latest", "ultimate", "reserve")}
+    return {
+        "valuation_date": portfolio.valuation_date,
+        "total": total | {"std_error": portfolio.std_error, "dependence": portfolio.dependence},
+        "std_errors": portfolio.std_errors,
+        "range_90": portfolio.bounds,
+        "findings": [finding.to_dict(lang) for finding in portfolio.findings],
+        "segments": segments,
+    }
+
+
+def _cells(data: Any, paid: Triangle) -> dict[str, Any]:
+    """An input as it was read, by origin and age, so that two reviews can be compared cell by cell."""
+    if not isinstance(data, Triangle):
+        return dict(zip(paid.origins, data, strict=True))
+    rows = zip(data.origins, data.values.tolist(), strict=True)
+    return {origin: {age: v for age, v in zip(data.ages, row, strict=True) if v == v} for origin, row in rows}
 
 
 def review_results(review: Review) -> dict[str, Any]:
@@ -32,6 +62,7 @@ def review_results(review: Review) -> dict[str, Any]:
     }
     return {
         "valuation_date": review.paid.valuation,
+        "inputs": {name: _cells(data, review.paid) for name, data in review.data.items()},
         "selected": review.selected.to_dict(lang),
         "range_90": review.headline.bounds,
         "cash_flows": review.selected.cash_flows,

@@ -24,6 +24,7 @@ Section = Literal[
     "summary", "data", "judgement", "methods", "paid_incurred", "diagnostics", "uncertainty",
     "distribution", "payments", "movement", "valuation", "regulatory", "segments", "appendix",
 ]  # fmt: skip
+_PORTFOLIO_SECTIONS = {"summary", "data", "uncertainty", "segments", "appendix"}
 Scale = Literal[1, 1000, 1_000_000, 1_000_000_000]
 
 
@@ -131,13 +132,14 @@ class Settings(_Strict):
 
     @property
     def plan(self) -> Plan:
-        listed = {} if self.methods is None else {"methods": self.methods}
+        # A portfolio's report has no room for every method, and hundreds of simulations take long.
+        usual = {} if self.data.by else Plan().methods  # type: ignore[attr-defined]
         return Plan(
             judgements=tuple(self.judgement),
             selections=tuple(self.selected),
             seed=self.seed,
             draws=self.draws,
-            **listed,
+            methods=usual if self.methods is None else self.methods,
         )
 
     @property
@@ -190,6 +192,12 @@ def validate(content: Mapping[str, Any], lines: Mapping[yaml_text.Place, int] | 
                 raise placed(
                     InputError("segment_unknown", segment=str(item.segment)), section, number, "segment"
                 )
+    if settings.data.by:  # type: ignore[attr-defined]
+        for key in {*settings.commentary, *content.keys() & {"valuation"}} - _PORTFOLIO_SECTIONS:
+            raise placed(
+                InputError("portfolio_has_no", key=key),
+                *(["commentary", key] if key in settings.commentary else [key]),
+            )
     place: yaml_text.Place = ()
     try:
         for name in settings.methods or ():

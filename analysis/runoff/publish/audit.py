@@ -1,0 +1,112 @@
+"""Check a report folder: against its hashes, and against a rebuild."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from runoff.publish import manifest
+from runoff.publish.build import Progress, quiet
+from runoff.publish.compare import TOLERANCE, changed_values, listed
+from runoff.publish.folder import looks_like_file
+
+
+def verify(
+    folder: Path, *, rerun: bool = False, run_chapters: bool = False, progress: Progress = quiet
+) -> tuple[bool, list[str]]:
+    """Whether the folder is sound, and the lines that say so.
+
+    A rebuild runs runoff's own notebooks on the folder's inputs and settings. The folder's own
+    chapters are code, and run only with `run_chapters`.
+    """
+    recorded, found = manifest.read(folder), manifest.differences(folder)
+    lines = [f"{state}: {name}" for name, state in found.items()]
+    lines.append(
+        f"{len(found)} file(s) do not match the manifest."
+        if found
+        else f"All {len(recorded['files'])} files match the manifest."
+    )
+    lines.append(f"SHA-256 of the manifest: {manifest.sha256(folder / manifest.NAME)}")
+    if not rerun:
+        return not found, lines
+    if found:
+        return False, [*lines, "It was not rebuilt, because its files have changed."]
+    with tempfile.TemporaryDirectory(prefix="runoff-") as scratch:
+        # Pages can have the same bytes only where the programs are the same.
+        same = recorded["versions"].items() >= manifest.versions().items()
+        own_code = bool(recorded["settings"].get("chapters")) and not run_chapters
+        formats = [
+            kind
+            for kind in ("html", "pdf")
+            if f"report.{kind}" in recorded["files"] and same and not own_code
+        ]
+        again = _rebuild(
+            folder.absolute(), recorded, Path(scratch) / "again", formats, run_chapters, progress
+        )
+        old, new = (json.loads((place / "results.json").read_text("utf-8")) for place in (folder, again))
+        rebuilt = manifest.read(again)
+    changes = changed_values(old, new, numbers_only=True)
+    lines += listed("Numbers that differ in the rebuild", changes) or [
+        f"Rebuilt: every number in results.json agrees within a relative {TOLERANCE:g}."
+    ]
+    versions = changed_values(
+        {k: v for k, v in recorded["versions"].items() if k in rebuilt["versions"]}, rebuilt["versions"]
+    )
+    lines += listed("Versions that differ", versions)
+    if own_code:
+        lines.append("Its own chapters were not run; --run-chapters runs their code.")
+    elif not versions:
+        outputs = [n for n in rebuilt["files"] if n.startswith(("report.", "results."))]
+        if unequal := [n for n in outputs if rebuilt["files"][n] != recorded["files"].get(n)]:
+            lines.append(
+                f"Not the same bytes: {', '.join(unequal)}. Fonts or the processor may differ; if not, they were altered."
+            )
+        else:
+            lines.append(f"The same bytes: {', '.join(outputs)}.")
+    return not changes, lines
+
+
+def _rebuild(
+    folder: Path,
+    recorded: dict[str, Any],
+    target: Path,
+    formats: list[str],
+    run_chapters: bool,
+    progress: Progress,
+) -> Path:
+    settings = dict(recorded["settings"])
+    if recorded["kind"] == "review":
+        from runoff.publish.opening import stored_settings
+        from runoff.publish.report import report
+
+        stored_settings(folder)
+        overrides: dict[str, Any] = {} if run_chapters else {"chapters": []}
+        # Where the segments run changes no number, and a folder must not choose whom we connect to.
+        if "portfolio" in settings:
+            overrides["portfolio"] = {"dependence": stored_settings(folder).portfolio.dependence}
+        report(folder / "inputs" / "review.yml", target, formats, overrides=overrides, progress=progress)
+        return target
+    if recorded["kind"] == "study":
+        from runoff.publish.reproduce import build_study
+
+        build_study(settings["study"], target, formats, _inputs(folder, settings["set"]), progress)
+        return target
+    from runoff.publish.backtest import backtest
+
+    files = {name: Path(path) for name, path in _inputs(folder, settings.pop("files")).items()}
+    backtest(files, target, formats, **settings)
+    return target
+
+
+def _inputs(folder: Path, value: Any) -> Any:
+    """Stored parameters, with each file among them as a path inside the folder."""
+    if isinstance(value, dict):
+        return {key: _inputs(folder, item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_inputs(folder, item) for item in value]
+    if not isinstance(value, str) or not looks_like_file(value):
+        return value
+    return ",".join(
+        str(manifest.inside(folder, part.removeprefix("../"))) for part in re.split(r",(?=\.\./)", value)
+    )

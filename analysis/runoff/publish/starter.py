@@ -1,0 +1,26 @@
+"""The folder that ``runoff init`` starts a review with."""
+
+from pathlib import Path
+
+from runoff.bundled import DATA
+from runoff.findings import InputError
+from runoff.publish import settings
+from runoff.publish.manifest import to_json
+
+
+def start(folder: Path) -> Path:
+    """Write a commented settings file, its schema, and the sample data that it names."""
+    sources = {
+        f"sample-{n}.csv": DATA / "yeldan2018" / "inputs" / f"{n}_cumulative.csv"
+        for n in ("paid", "incurred")
+    }
+    sources["review.yml"] = DATA / "example" / "starter.yml"
+    texts = {name: path.read_text("utf-8") for name, path in sources.items()}
+    texts["review.schema.json"] = to_json(settings.schema())
+    for name in reversed(texts):
+        if (folder / name).exists():
+            raise InputError("would_overwrite", path=str(folder / name))
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in texts.items():
+        (folder / name).write_text(text, "utf-8")
+    return folder / "review.yml"

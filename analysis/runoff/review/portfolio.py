@@ -1,0 +1,176 @@
+"""Many segments as one review: each one's selected reserve, and their total."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from runoff.estimate import quantile
+from runoff.findings import Finding, InputError, warning
+from runoff.io.together import Key
+from runoff.review.plan import BASE, Plan
+from runoff.review.review import About, Review
+from runoff.review.segments import each
+
+DETAILED = 12  # beyond twice this many segments, a report details the largest and the flagged
+_COPULA_SEGMENTS = 30
+
+
+def _settle(review: Review) -> Review:
+    """Do a segment's work, so that it comes back from a worker with its results."""
+    review.check()
+    _ = review.findings, review.outcomes
+    return review
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    by: Sequence[str]
+    segments: Mapping[Key, Review | InputError]
+    plan: Plan
+    about: About
+    dependence: str = "independent"
+
+    @classmethod
+    def of(
+        cls,
+        by: Sequence[str],
+        reviews: Mapping[Key, Review | InputError],
+        plan: Plan,
+        about: About,
+        dependence: str = "independent",
+        workers: int = 1,
+        dask: str | None = None,
+    ) -> "Portfolio":
+        """Run every segment. One that fails keeps its reason, and does not stop the rest."""
+        for choice in (*plan.judgements, *plan.selections):
+            wanted = (choice.segment or {}).items()
+            if not any(wanted <= dict(zip(by, key, strict=True)).items() for key in reviews):
+                raise InputError("segment_unknown", segment=str(choice.segment))
+        portfolio = cls(by, each(_settle, reviews, workers, dask), plan, about, dependence)
+        if not portfolio.reviews:
+            key, refusal = next(iter(portfolio.failed.items()))
+            raise refusal.at(name(key))
+        return portfolio
+
+    @cached_property
+    def reviews(self) -> dict[Key, Review]:
+        """The segments that have a result: those with warnings first, and the largest first."""
+        done = {key: review for key, review in self.segments.items() if isinstance(review, Review)}
+        return dict(
+            sorted(done.items(), key=lambda item: (not warnings(item[1]), -abs(item[1].selected.reserve)))
+        )
+
+    @property
+    def failed(self) -> dict[Key, InputError]:
+        return {key: refusal for key, refusal in self.segments.items() if isinstance(refusal, InputError)}
+
+    @property
+    def detailed(self) -> list[Key]:
+        """The segments that a report gives a section: all of a few, or the largest and the largest flagged."""
+        keys = list(self.reviews)
+        largest = sorted(keys, key=lambda key: -abs(self.reviews[key].selected.reserve))[:DETAILED]
+        flagged = [key for key in keys if key not in largest and warnings(self.reviews[key])][:DETAILED]
+        return keys if len(keys) <= 2 * DETAILED else [key for key in keys if key in (*largest, *flagged)]
+
+    def total(self, figure: str) -> float:
+        return float(sum(getattr(review.selected, figure) for review in self.reviews.values()))
+
+    @cached_property
+    def errors(self) -> dict[Key, float]:
+        """Each segment's standard error: its selected method's, or else Mack's on paid."""
+        found = {
+            key: (r.selected if r.selected.error else r.booked[BASE]).std_error
+            for key, r in self.reviews.items()
+        }
+        return {key: error for key, error in found.items() if error is not None}
+
+    @cached_property
+    def std_errors(self) -> dict[str, float]:
+        """The total's standard error under each assumption, the chosen one included."""
+        s = np.array(list(self.errors.values()))
+        found = {"independent": float(np.sqrt(s @ s)), "full": float(s.sum())}
+        return found | (
+            {"copula": float(np.sqrt(s @ self._copula[0] @ s))} if self.dependence == "copula" else {}
+        )
+
+    @cached_property
+    def _copula(self) -> tuple[np.ndarray, tuple[Finding, ...]]:
+        """The correlation between the segments' reserves that a Gaussian copula on their cells implies."""
+        from runoff.methods.copula_regression import copula_regression
+
+        lines = {name(key): self.reviews[key].paid for key in self.errors}
+        if not 2 <= len(lines) <= _COPULA_SEGMENTS:
+            raise InputError("copula_segments", count=len(lines), most=_COPULA_SEGMENTS)
+        try:
+            fit = copula_regression(
+                lines, [1] * len(lines), copula="gaussian", draws=self.plan.draws, seed=self.plan.seed
+            )
+        except InputError as refusal:
+            raise InputError("copula_refused", reason=refusal.phrase) from None
+        return np.corrcoef(fit.line_draws.T), tuple(f for f in fit.findings if f.severity == "warning")
+
+    @property
+    def std_error(self) -> float | None:
+        return self.std_errors[self.dependence] if self.errors else None
+
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        if self.std_error is None:
+            return None
+        low, high = (quantile(self.total("reserve"), self.std_error, level) for level in (0.05, 0.95))
+        return low, high
+
+    @property
+    def findings(self) -> list[Finding]:
+        found = []
+        if self.failed:
+            found.append(
+                warning(
+                    "segments_failed", count=len(self.failed), segments=[name(key) for key in self.failed]
+                )
+            )
+        if without := [name(key) for key in self.reviews if key not in self.errors]:
+            found.append(warning("segments_without_error", count=len(without), segments=without))
+        if flagged := [name(key) for key, review in self.reviews.items() if warnings(review)]:
+            found.append(warning("segments_flagged", count=len(flagged), segments=flagged))
+        return found + list(self._copula[1] if self.dependence == "copula" else ())
+
+    @property
+    def shared_findings(self) -> list[Finding]:
+        """How the files were read, as far as it holds for every segment."""
+        return [
+            f for f in self.first.paid.findings if all(f in r.paid.findings for r in self.reviews.values())
+        ]
+
+    @property
+    def first(self) -> Review:
+        return next(iter(self.reviews.values()))
+
+    @property
+    def valuation_date(self) -> date | None:
+        return self.first.paid.valuation
+
+    @property
+    def files(self) -> Mapping[str, tuple[str, str]]:
+        return self.first.files
+
+    @property
+    def size(self) -> float:
+        return max(review.size for review in self.reviews.values())
+
+    @property
+    def methods_used(self) -> list[str]:
+        return list(
+            dict.fromkeys(method for review in self.reviews.values() for method in review.methods_used)
+        )
+
+
+def name(key: Key) -> str:
+    return " / ".join(key)
+
+
+def warnings(review: Review) -> list[Finding]:
+    return [finding for finding in review.findings if finding.severity == "warning"]
