@@ -1,9 +1,9 @@
 """Paid and incurred pairs that the tests of the joint methods share."""
 
 import numpy as np
-from samples import yeldan
 
 from runoff import Triangle
+from samples import yeldan
 
 
 def closed_yeldan():

@@ -27,7 +27,7 @@ page.table(
 
 # %%
 pairs = tables.pairs(study)
-gaps = gap_table(pairs, scale=study.scale)
+gaps = gap_table(pairs, study.fits["mack_paid"].latest, scale=study.scale)
 page.text(
     "@tbl-gaps and @fig-gaps measure the gap on these data. It is widest under {widest} and narrowest "
     "under {narrowest}. The row for PIC compares its two one-triangle variants; on both triangles it has "

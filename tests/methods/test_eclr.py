@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from pairs import SHAPES, closed_yeldan, edited, root_mean_square, rows, simulated_pair
-from samples import codes, public, yeldan
 
+from pairs import SHAPES, closed_yeldan, edited, root_mean_square, rows, simulated_pair
 from runoff import InputError, eclr, mack
 from runoff.studies.yeldan2018.refit import refit_eclr
+from samples import codes, public, yeldan
 
 
 def test_a_case_worked_by_hand():

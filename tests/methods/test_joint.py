@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pairs import SHAPES, closed_yeldan, edited, rows, simulated_pair
-from samples import codes, yeldan
 
+from pairs import SHAPES, closed_yeldan, edited, rows, simulated_pair
 from runoff import InputError, eclr, munich, paid_incurred_chain
+from samples import codes, yeldan
 
 VARIANTS = [(m, b) for m in (munich, eclr, paid_incurred_chain) for b in ("paid", "incurred")]
 VARIANTS.append((paid_incurred_chain, "both"))
@@ -119,3 +119,10 @@ def test_falling_amounts_warn_of_a_negative_reserve(method):
     paid = [[100, 90, 85, 84], [110, 97, 93], [120, 109], [100]]
     incurred = [[130, 99, 88, 84], [135, 110, 95], [160, 118], [128]]
     assert "ultimate_below_paid" in codes(method(*rows(paid, incurred)), "warning")
+
+
+@pytest.mark.parametrize("method", [eclr, paid_incurred_chain])
+def test_one_year_is_four_quarters(method):
+    fit = method(*simulated_pair(**SHAPES["quarterly"]))
+    runs_off_within_the_year = np.isclose(fit.one_year_error.by_origin, fit.error.by_origin, rtol=1e-10)
+    assert runs_off_within_the_year.tolist() == [True] * 5 + [False] * 5

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from pairs import closed_yeldan, edited, rows, simulated_pair
-from samples import codes, public
 
+from pairs import closed_yeldan, edited, rows, simulated_pair
 from runoff import InputError, chain_ladder, munich
+from samples import codes, public
 
 
 @pytest.fixture(scope="module")

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from pairs import SHAPES, edited, simulated_pair
 
+from pairs import SHAPES, edited, simulated_pair
 from runoff import InputError
 from runoff.bundled import REPORTS
 from runoff.present import page

@@ -155,7 +155,7 @@ def _without_case_reserve(paid: Triangle, incurred: Triangle) -> list[Finding]:
     """The model lets nothing move once the case reserve is zero. Say where the data disagree."""
     zero = case_reserves(paid.values, incurred.values) == 0
     moved = np.abs(paid.incremental[:, 1:]) + np.abs(incurred.incremental[:, 1:]) > 0
-    still_moving = np.logical_or.accumulate(moved.any(axis=0)[::-1])[::-1]
+    still_moving = moved.sum(axis=0)[::-1].cumsum()[::-1] > 0
     findings = []
     if (zero & moved).any():
         findings.append(warning("eclr_moved_from_zero", cells=paid.cells(zero & moved)))

@@ -29,7 +29,7 @@ def prepare(
         raise InputError("latest_pair_needed", method=method, cells=paid.cells(lacking))
     if (paid.known != incurred.known).any():
         paid, incurred = (t.with_values(np.where(known, t.values, np.nan)) for t in (paid, incurred))
-    if (unseen := ~ratios.whole_pairs(paid).any(axis=0)).any():
+    if (unseen := ratios.whole_pairs(paid).sum(axis=0) == 0).any():
         raise InputError("step_never_seen", method=method, ages=ages_at(paid, unseen))
     return paid, incurred, findings
 

@@ -14,14 +14,13 @@ from runoff.present.charts import COLOURS, MARKERS, canvas, label_ticks
 Pairs = Mapping[str, tuple[Estimate, Estimate]]  # a method's name: its fits on paid and on incurred
 
 
-def gap_table(pairs: Pairs, lang: str = "en", scale: float = 1) -> pd.DataFrame:
-    """Each method's two total reserves and their gap, also as a share of the ultimate on incurred."""
+def gap_table(pairs: Pairs, latest: float, lang: str = "en", scale: float = 1) -> pd.DataFrame:
+    """Each method's two ultimates less the `latest` paid, and their gap, also over that on incurred."""
     rows = []
     for paid, incurred in pairs.values():
-        gap = incurred.reserve - paid.reserve
-        rows.append(
-            (paid.reserve / scale, incurred.reserve / scale, gap / scale, gap / (incurred.ultimate or np.nan))
-        )
+        gap = incurred.ultimate - paid.ultimate
+        amounts = np.array([paid.ultimate - latest, incurred.ultimate - latest, gap]) / scale
+        rows.append((*amounts, gap / (incurred.ultimate or np.nan)))
     heads = [say(f"paid_incurred.{key}", lang) for key in ("on_paid", "on_incurred", "gap", "gap_share")]
     return pd.DataFrame(rows, pd.Index(list(pairs), name=say("paid_incurred.method", lang)), heads)
 

@@ -24,8 +24,8 @@ def _arrow(axes: Axes, start: Any, end: Any, colour: str = INK, style: str = "-|
     axes.annotate("", end, start, arrowprops=look)
 
 
-def _label(axes: Axes, x: float, y: float, text: str, **look: Any) -> None:
-    axes.text(x, y, text, **({"ha": "center", "va": "center"} | look))
+def _label(axes: Axes, x: float, y: float, text: str, ha: str = "center", **look: Any) -> None:
+    axes.text(x, y, text, ha=ha, va="center", **look)
 
 
 def claim_timeline() -> Figure:

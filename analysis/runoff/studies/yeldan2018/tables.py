@@ -132,7 +132,7 @@ def priors(study: Application) -> pd.DataFrame:
     )
     for sd in (0.05, 0.02, 0.01, 0.005):
         given = {"prior_paid": paid, "prior_incurred": incurred, "prior_paid_sd": sd, "prior_incurred_sd": sd}
-        rows[f"{sd:.1%}"] = paid_incurred_chain(*pair, draws=0, **given)  # type: ignore[arg-type]
+        rows[f"{sd:.1%}"] = paid_incurred_chain(*pair, draws=0, **given)
     cells = np.array([(fit.reserve, fit.std_error) for fit in rows.values()]) / study.scale
     index = pd.Index(list(rows), name="Prior standard deviation")
     return pd.DataFrame(cells, index, ["Reserve", "Standard error"])

@@ -1,0 +1,30 @@
+"""Each of a review's methods on paid and on incurred, to show how far apart the two end."""
+
+from runoff import methods
+from runoff.estimate import Estimate
+from runoff.findings import InputError
+from runoff.review.plan import BASE
+from runoff.review.review import Review
+
+JOINT = ("munich", "eclr", "paid_incurred_chain")
+
+
+def on_both_bases(review: Review) -> dict[str, tuple[Estimate, Estimate] | InputError]:
+    """By method: its fits on paid and on incurred, or why it has none.
+
+    The chain ladder has each triangle's own judgement. A joint method appears if the review runs it,
+    with the options of its first use.
+    """
+    resolved = [review.plan.resolve(name) for name in review.outcomes]
+    runs = {BASE: [review.plan.resolve(name)[1] for name in (BASE, f"{BASE}_incurred")]}
+    for method, options in resolved:
+        if method in JOINT:
+            exact = options | ({"draws": 0} if "draws" in options else {})
+            runs.setdefault(method, [exact | {"basis": basis} for basis in ("paid", "incurred")])
+    found: dict[str, tuple[Estimate, Estimate] | InputError] = {}
+    for method, (paid, incurred) in runs.items():
+        try:
+            found[method] = methods.run(method, review.data, paid), methods.run(method, review.data, incurred)
+        except InputError as refusal:
+            found[method] = refusal
+    return found
