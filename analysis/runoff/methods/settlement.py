@@ -82,7 +82,6 @@ class Model:
         self.K, self.y, self.years, self.bands = 1.0 * ~np.isnan(y), np.nan_to_num(y), years, bands(m)
         to_alpha = np.eye(n) - np.outer(np.arange(n) > 0, np.arange(n) == 0)
         self.Q = to_alpha.T @ to_alpha / PRIOR_VARIANCE
-        self.pairs = np.einsum("vd,wd->dvw", self.K, self.K)[:-1].reshape(m - 1, n * n)
 
     def parameters(self, points: Array) -> tuple[Array, Array]:
         """γ and σ² at each point."""
@@ -109,7 +108,7 @@ class Model:
 
     def parts(self, count: int) -> list[Array]:
         """Batches of points whose matrices fit in the processor's cache."""
-        return np.array_split(np.arange(count), min(count, 1 + count * len(self.y) ** 2 // 25_000))
+        return np.array_split(np.arange(count), min(count, 1 + count * max(self.y.shape) ** 2 // 25_000))
 
     def factor(self, gamma: Array, variance: Array) -> tuple[Array, Array]:
         """The Cholesky factor of A bordered by b, and −2·log P(y | γ, a)."""
@@ -118,7 +117,8 @@ class Model:
         early = p[:, :-1]
         h = early * (s**2 @ K[:, :-1]) + 1 / PRIOR_VARIANCE
         g = early * (s @ y[:, :-1])
-        A = self.Q - (early**2 / h @ self.pairs).reshape(-1, n, n) * s[:, :, None] * s[:, None, :]
+        V = K[:, :-1] * s[:, :, None] * (early / np.sqrt(h))[:, None, :]
+        A = self.Q - V @ V.mT
         A[:, range(n), range(n)] += p @ K.T
         b = LOGELR * self.Q.sum(axis=1) + p @ y.T - s * (early * g / h @ K[:, :-1].T)
         bordered = np.empty((len(p), n + 1, n + 1))

@@ -1,0 +1,48 @@
+"""Build the report of a back-test of ranges."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from runoff.bundled import REPORTS
+from runoff.findings import InputError
+from runoff.publish.build import Job, Progress, build, quiet
+from runoff.publish.document import Cover
+from runoff.publish.folder import keep_input, staged
+from runoff.review.calibration import named
+from runoff.review.track_record import USUAL
+
+_SAVE = "from runoff.present.track_record import save; save(settings, '..')"
+
+
+def backtest(
+    files: Mapping[str, Path],
+    target: Path,
+    formats: Sequence[str] = ("html", "pdf"),
+    *,
+    title: str | None = None,
+    progress: Progress = quiet,
+    **settings: Any,
+) -> None:
+    """Score methods' ranges on the history in `files`: ``paid``, and any ``incurred`` and ``premium``.
+
+    `settings` are the other arguments of `runoff.review.track_record.track_record`.
+    """
+    if "counts" in files:
+        raise InputError("backtest_takes_no_counts")
+    settings = {"reading": {}, "methods": list(USUAL), "options": {}, **settings}
+    named(settings["methods"], settings["options"])  # a misspelling should not wait for the kernel
+    with staged(target) as folder:
+        kept: dict[Path, str] = {}
+        copies = {
+            name: "../inputs/" + keep_input(path, folder / "inputs", kept) for name, path in files.items()
+        }
+        settings["files"] = copies
+        cover = Cover(title or "Do the ranges hold?", "A back-test of reserve ranges against real outcomes")
+        record = {
+            "kind": "backtest",
+            "settings": settings,
+            "seeds": {"seed": settings["options"].get("seed", 0)},
+        }
+        chapters = sorted((REPORTS / "calibration").glob("[0-9]*.py"))
+        build(folder, Job(cover, chapters, {"settings": settings}, _SAVE, record), formats, progress)
