@@ -1,0 +1,22 @@
+# %% tags=["parameters"]
+settings = "../inputs/review.yml"
+
+# %%
+from runoff import Estimate, InputError
+from runoff.present import review_distribution as show
+from runoff.publish.opening import open_review
+
+review, page = open_review(settings)
+fit = show.outcome(review)
+
+# %%
+if fit is not None:
+    page.section("distribution")
+if isinstance(fit, InputError):
+    page.refusal(page.words("method.bootstrap.name"), fit)
+
+# %%
+if isinstance(fit, Estimate):
+    show.distribution(page, review, fit)
+    show.over_time(page, fit)
+    show.residuals(page, fit)
