@@ -1,0 +1,53 @@
+"""The ``valuation`` section of a settings file. Attribute docstrings are that file's help."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+FILES = ("curve", "earlier_estimates")  # the settings that name a file
+
+
+@dataclass(frozen=True)
+class Valuation:
+    discount_rate: float | None = None
+    """A flat yearly rate, as a fraction. Without it or a curve, nothing is discounted."""
+    curve: str | None = None
+    """A file of two columns: terms in years, and yearly spot rates."""
+    timing: Literal["start", "middle", "end"] = "middle"
+    """When in its period a payment is made."""
+    risk_from: str | None = None
+    """The method whose spread sets the margins. By default the selected one's, or else Mack's on paid."""
+    cost_of_capital: float = 0.06
+    """The yearly cost of holding capital, as a fraction."""
+    capital_run_off: Literal["best_estimate", "square_root"] | list[float] = "best_estimate"
+    """Capital falls with the best estimate, with its square root, or by yearly shares that start at 1."""
+    taper: float = 1.0
+    """The risk margin weights the capital of year t by this to the power t."""
+    taper_floor: float = 0.0
+    """The least that this weight falls to."""
+    risk_adjustment: Literal["confidence_level", "cost_of_capital"] = "confidence_level"
+    """How the risk adjustment is set."""
+    confidence: float = 0.75
+    """Its confidence level, if it is set by one."""
+    adjustment_cost_of_capital: float | None = None
+    """Its rate, if it is set by cost of capital. By default that of the risk margin."""
+    tail_shock: float = 0.01
+    """By how much the sensitivities move the tail factor."""
+    inflation_shock: float = 0.01
+    """The same for future yearly inflation."""
+    discount_shock: float = 0.01
+    """The same for every discount rate."""
+    loss_ratio_shock: float = 0.05
+    """The same for the prior loss ratio."""
+    earlier_estimates: str | None = None
+    """A file of estimates made at earlier year ends: origin, valuation, and ultimate or reserve."""
+    year_end: int = 12
+    """The month in which a year ends, to gather origins shorter than a year for the regulatory tables."""
+
+    @property
+    def given(self) -> bool:
+        return self != Valuation()
+
+    @property
+    def adjustment_rate(self) -> float:
+        own = self.adjustment_cost_of_capital
+        return self.cost_of_capital if own is None else own
