@@ -27,6 +27,7 @@ _HOMES = {
     "to_chainladder": "io.peers",
     "chain_ladder": "methods.chain_ladder",
     "mack": "methods.mack",
+    "mack_by_segment": "methods.mack_by_segment",
     "bornhuetter_ferguson": "methods.exposure",
     "benktander": "methods.exposure",
     "loss_development": "methods.exposure",

@@ -143,9 +143,8 @@ def report(
 def _done(folder: Path) -> None:
     from runoff.publish import manifest
 
-    print(
-        f"Wrote {folder}\nSHA-256 of its manifest, to record elsewhere: {manifest.sha256(folder / manifest.NAME)}"
-    )
+    print(f"Wrote {folder}")
+    print(f"SHA-256 of its manifest, to record elsewhere: {manifest.sha256(folder / manifest.NAME)}")
 
 
 @app.command()

@@ -123,6 +123,13 @@ class Triangle:
         rows, columns = np.nonzero(~np.isnan(grid))
         months = months or _origin_months(grid, ages)
         newest_age = int((np.array(ages)[columns] - (len(grid) - 1 - rows) * months).max())
+        # A square whose lower half is all zero is a triangle saved with zeros, not a finished history.
+        if (
+            (later := np.add.outer(np.arange(len(grid)) * months, ages) - ages[0] >= len(grid) * months).any()
+            and (grid[later] == 0).all()
+            and grid[~later].any()
+        ):
+            raise InputError("future_zeros_in_array")
         if valuation is None and months == 12 and all(o.isdecimal() and 1800 < int(o) < 2300 for o in labels):
             if list(map(int, labels)) != list(range(int(labels[0]), int(labels[0]) + len(labels))):
                 raise InputError("origins_not_consecutive", origins=labels)

@@ -36,8 +36,8 @@ from runoff.estimate import Estimate, StdError
 from runoff.findings import warning
 from runoff.methods.basis import choose
 from runoff.methods.chain_ladder import project
-from runoff.methods.pattern import Pattern, develop, times
-from runoff.methods.timing import periods_ahead
+from runoff.methods.mack_steps import Steps, future_steps
+from runoff.methods.pattern import develop
 from runoff.methods.variance import tail_variances, variances
 from runoff.triangle import Array, Triangle
 
@@ -76,79 +76,53 @@ def mack(
     pattern = develop(data.developed, **development)
     future, findings = project(data, pattern)
     rule = checks.choice("last_variance", last_variance, ("mack", "log_linear"))
-    options = {**pattern.options, "last_variance": rule}
-    sigma2, se2 = variances(pattern, rule, findings)
     tail = {"tail_sigma": tail_sigma, "tail_std_error": tail_std_error}
-    options |= {name: value for name, value in tail.items() if value is not None}
+    options = {**pattern.options, "last_variance": rule} | {k: v for k, v in tail.items() if v is not None}
+
+    sigma2, se2 = variances(pattern, rule, findings)
     tail_sigma2, tail_se2 = tail_variances(pattern, sigma2, se2, tail, findings)
-    sigma2, se2 = np.append(sigma2, tail_sigma2), np.append(se2, tail_se2)
-    details = pattern.details | {"sigma": np.sqrt(sigma2[:-1]), "factor_std_error": np.sqrt(se2[:-1])}
+    details = pattern.details | {"sigma": np.sqrt(sigma2), "factor_std_error": np.sqrt(se2)}
     details |= {"tail_sigma": np.sqrt(tail_sigma2), "tail_std_error": np.sqrt(tail_se2)}
+    steps = future_steps(pattern)
+    squares = squared_errors(steps, np.append(sigma2, tail_sigma2), np.append(se2, tail_se2), pattern.alpha)
+    if np.isnan(squares["error"][1]):
+        return data.estimate("mack", future, options, [*findings, warning("no_variance")], details)
 
-    C, V, ahead = _future_steps(pattern)
-    needed = (C * ahead != 0).any(axis=0)
-    if np.isnan(sigma2 + se2)[needed].any():
-        findings.append(warning("no_variance"))
-        return data.estimate("mack", future, options, findings, details)
-    sigma2, se2 = np.where(needed, sigma2, 0.0), np.where(needed, se2, 0.0)
-
-    G = C * V * ahead
-    # Var(F) = σ² / C^α, for the part of the step that is still to come. Zero has no variance.
-    weight = np.abs(np.where(C == 0, 1.0, C)) ** pattern.alpha
-    ratio_variance = sigma2 / weight / np.where(ahead > 0, ahead, 1.0)
-    first = _first_period_variance(pattern, C, V, ratio_variance)
-    process = (G**2 * ratio_variance).sum(axis=1) + first
-    parameter, parameter_total = G**2 @ se2, G.sum(axis=0) ** 2 @ se2
     absent = 0 * data.developed.latest  # NaN for an origin without data
-    error = StdError(np.sqrt(process + parameter) + absent, np.sqrt(process.sum() + parameter_total))
-    details["process_error"] = {"by_origin": np.sqrt(process), "total": np.sqrt(process.sum())}
-    details["parameter_error"] = {"by_origin": np.sqrt(parameter), "total": np.sqrt(parameter_total)}
-
-    by_origin, total = _one_year(pattern, G, np.where(C == 0, 0.0, weight), ahead, ratio_variance, se2)
-    one_year = StdError(np.sqrt(by_origin + first) + absent, np.sqrt(total + first.sum()))
-    return data.estimate("mack", future, options, findings, details, error=error, one_year_error=one_year)
+    errors = {name: StdError(np.sqrt(each) + absent, total**0.5) for name, (each, total) in squares.items()}
+    details |= {name: errors.pop(name)._asdict() for name in ("process_error", "parameter_error")}
+    return data.estimate("mack", future, options, findings, details, **errors)
 
 
-def _future_steps(pattern: Pattern) -> tuple[Array, Array, Array]:
-    """Ĉ, V and the share still to come, for each origin and step; the last step is the tail."""
-    t, m = pattern.triangle, len(pattern.triangle.ages)
-    ahead = np.ones((len(t.origins), m))
-    ahead[:, :-1] = pattern.ahead
-    C = np.where(ahead > 0, times(np.nan_to_num(t.latest), pattern.levels[:, :m]), 0.0)
-    f = np.append(np.nan_to_num(pattern.factors, nan=1.0), pattern.tail.factor)
-    if pattern.prices is None:
-        V = np.broadcast_to(np.append(f[:0:-1].cumprod()[::-1], 1.0), C.shape)
-    else:  # one more unit is paid at that step's prices, and what it grows into at later ones
-        prices, V = pattern.prices, np.ones(C.shape)
-        if pattern.tail.factor != 1:
-            movements = np.diff(pattern.tail.steps.cumprod(), prepend=1.0)
-            V[:, -1] = prices[:, m:] @ movements / movements.sum()
-        for j in range(m - 2, -1, -1):
-            later = prices[:, j + 2] if j + 2 < m else V[:, -1]
-            V[:, j] = prices[:, j + 1] + f[j + 1] * V[:, j + 1] - later
-    if t.part < 1:
-        V = V * np.where((ahead > 0) & (ahead < 1) & (f > 0), np.abs(f) + (f == 0), 1.0) ** (ahead - 1)
-    return C, V, ahead
+def squared_errors(steps: Steps, sigma2: Array, se2: Array, alpha: int) -> dict[str, tuple[Array, Array]]:
+    """Each mean squared error, by origin and in total. The arrays may have leading batch axes."""
+    C, V, ahead = steps.C, steps.V, steps.ahead
+    G = C * V * ahead
+    # A variance that no origin needs may be unknown, and an amount of zero has none.
+    needed = (C * ahead != 0).any(axis=-2, keepdims=True)
+    sigma2, se2 = (np.where(needed, v[..., None, :], 0.0) for v in (sigma2, se2))
+    weight = np.where(C == 0, 0.0, np.abs(C) ** alpha * ahead)
+    ratio_variance = sigma2 / np.where(weight == 0, np.inf, weight)
 
+    def total(G: Array) -> tuple[Array, Array]:
+        together = G.sum(axis=-2, keepdims=True)
+        return (G**2 * ratio_variance).sum(axis=(-2, -1)), (together**2 * se2).sum(axis=(-2, -1))
 
-def _first_period_variance(pattern: Pattern, C: Array, V: Array, ratio_variance: Array) -> Array:
-    """An origin short of its first age has no ratio to learn from, and borrows the first step's spread."""
-    if pattern.triangle.part == 1:
-        return np.zeros(len(C))
-    return (1 - 1 / pattern.levels[:, 0]) * (C[:, 0] * V[:, 0]) ** 2 * ratio_variance[:, 0]
+    # An origin short of its first age has no ratio for the rest of that period: it borrows the next.
+    first = steps.short * (G**2 * ratio_variance)[..., 0]
+    process, parameter = (G**2 * ratio_variance).sum(axis=-1) + first, (G**2 * se2).sum(axis=-1)
+    process_total, parameter_total = process.sum(axis=-1), total(G)[1]
 
-
-def _one_year(
-    pattern: Pattern, G: Array, weight: Array, ahead: Array, ratio_variance: Array, se2: Array
-) -> tuple[Array, float]:
-    t = pattern.triangle
-    seen = (ahead > 0) & (periods_ahead(t, len(t.ages) + 1)[:, 1:] < 12 // t.step + (t.part < 1))
-    own, behind = np.where(seen, G, 0.0), np.where(seen, 0.0, G)
-    new = np.where(seen, weight * ahead, 0.0)
-    # A factor set by hand, like the tail, is not estimated again next year.
-    old = np.append(np.where(pattern.by_hand, np.inf, np.abs(pattern.weights)), np.inf)
-    share = new / np.maximum(old + new.sum(axis=0), 1e-300)
-    revision = (share**2 * ratio_variance).sum(axis=0) + share.sum(axis=0) ** 2 * se2
-    by_origin = (own**2 * (ratio_variance + se2)).sum(axis=1) + behind**2 @ revision
-    effect = own + share * behind.sum(axis=0)
-    return by_origin, float((effect**2 * ratio_variance).sum() + effect.sum(axis=0) ** 2 @ se2)
+    own, behind, new = G * steps.seen, G * ~steps.seen, weight * steps.seen
+    share = new / np.maximum(steps.weights[..., None, :] + new.sum(axis=-2, keepdims=True), 1e-300)
+    revision = (share**2 * ratio_variance).sum(axis=-2, keepdims=True) + share.sum(
+        axis=-2, keepdims=True
+    ) ** 2 * se2
+    one_year = (own**2 * (ratio_variance + se2) + behind**2 * revision).sum(axis=-1) + first
+    one_year_total = sum(total(own + share * behind.sum(axis=-2, keepdims=True))) + first.sum(axis=-1)
+    return {
+        "process_error": (process, process_total),
+        "parameter_error": (parameter, parameter_total),
+        "error": (process + parameter, process_total + parameter_total),
+        "one_year_error": (one_year, one_year_total),
+    }

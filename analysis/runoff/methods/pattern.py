@@ -20,7 +20,7 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods import ratios
+from runoff.methods import options_of, ratios
 from runoff.methods.inflation import future_index, in_latest_money
 from runoff.methods.tails import Tail, given, make_tail
 from runoff.methods.timing import by_calendar, cash_flows, periods_ahead
@@ -116,8 +116,15 @@ def develop(
     tail_from: int | None = None,
     inflation: Any = None,
     future_inflation: Any = None,
+    **unknown: Any,
 ) -> Pattern:
     """Estimate a triangle's pattern. `runoff.chain_ladder` describes the options."""
+    for key in unknown:
+        valid = [name for name in options_of("chain_ladder") if name not in ("basis", "close_oldest")]
+        nearest = checks.nearest(key, valid)
+        raise InputError(
+            "unknown_option", method="The pattern", key=key, nearest=nearest, valid=", ".join(valid)
+        )
     alpha = AVERAGES[checks.choice("average", average, AVERAGES)]
     chosen = {"last": last, "trim": trim or None, "exclude": exclude or None, "factors": factors}
     chosen |= {"tail_from": tail_from, "inflation": inflation, "future_inflation": future_inflation}
@@ -134,9 +141,7 @@ def develop(
         findings.append(warning("part_period", months=round(t.part * t.step), step=t.step))
     by_hand = _set_by_hand(t, f, factors)
     if (lacking := np.isnan(f) & ahead[t.latest != 0].any(axis=0)).any():
-        raise InputError(
-            "no_factor", ages=[t.ages[j] for j in np.flatnonzero(lacking)], age=t.ages[lacking.argmax()]
-        )
+        raise no_factor(t, lacking)
     if (falling := (f <= 0) & ahead.any(axis=0)).any():
         findings.append(warning("factor_not_positive", ages=[t.ages[j] for j in np.flatnonzero(falling)]))
 
@@ -162,6 +167,11 @@ def develop(
         growth *= prices * restated[:, None]
     found = (*findings, *beyond.findings)
     return Pattern(t, alpha, f, weights, used, by_hand, beyond, ahead, levels, prices, growth, options, found)
+
+
+def no_factor(t: Triangle, lacking: Mask) -> InputError:
+    ages = [t.ages[j] for j in np.flatnonzero(lacking)]
+    return InputError("no_factor", ages=ages, age=ages[0])
 
 
 def _doubtful_pairs(t: Triangle, used: Mask, alpha: int) -> list[Finding]:

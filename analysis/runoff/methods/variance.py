@@ -5,43 +5,52 @@ import numpy as np
 from runoff import checks
 from runoff.findings import Finding, note, warning
 from runoff.methods.pattern import Pattern, average_factors
-from runoff.triangle import Array
+from runoff.triangle import Array, Mask
 
 
 def variances(pattern: Pattern, rule: str, findings: list[Finding]) -> tuple[Array, Array]:
     """σ² and se²(f) at each age. What had to be assumed is added to `findings`."""
-    t, alpha = pattern.triangle, pattern.alpha
-    before, after = t.values[:, :-1], t.values[:, 1:]
-    pairs = pattern.used & (before > 0)
-    if (left_out := pattern.used & ~pairs).any():
-        said = warning if (left_out & (after != 0)).any() else note
+    t = pattern.triangle
+    if (left_out := pattern.used & (t.values[:, :-1] <= 0)).any():
+        said = warning if (left_out & (t.values[:, 1:] != 0)).any() else note
         findings.append(said("pairs_without_variance", cells=t.cells(left_out)))
-    C = np.where(pairs, before, 1.0)
-    # A factor set by hand is no mean of the ratios: their spread is taken around their own.
-    f = average_factors(t.values, pattern.used, alpha)[0] if pattern.by_hand.any() else pattern.factors
-    count = pairs.sum(axis=0)
-    squares = np.where(pairs, C**alpha * (after / C - f) ** 2, 0.0).sum(axis=0)
-    estimated = np.where(count > 1, squares / np.maximum(count - 1, 1), np.nan)
+    estimated, per_sigma2 = estimate_variances(t.values, pattern.used, pattern.alpha)
     sigma2 = extrapolate(estimated, rule)
-
-    (guessed,) = np.nonzero(
-        np.isnan(estimated) & ~np.isnan(sigma2) & pattern.ahead[t.latest != 0].any(axis=0)
-    )
-    if guessed.size:
-        usual = guessed[0] >= 2 and (count[: guessed[0]] > 1).sum() >= 2
-        ages = [t.ages[j] for j in guessed]
+    guessed = np.isnan(estimated) & ~np.isnan(sigma2) & pattern.ahead[t.latest != 0].any(axis=0)
+    if guessed.any():
+        ages = [t.ages[j] for j in np.flatnonzero(guessed)]
+        unusual = borrowed(estimated, guessed)
         findings.append(
-            note("variance_extrapolated", ages=ages, rule=rule)
-            if usual
-            else warning("variance_borrowed", ages=ages)
+            warning("variance_borrowed", ages=ages)
+            if unusual
+            else note("variance_extrapolated", ages=ages, rule=rule)
         )
+    if t.part < 1:  # a factor that rests on the part period alone
+        per_sigma2 = np.where(
+            np.isnan(per_sigma2), 1 / np.where(pattern.weights > 0, pattern.weights, np.nan), per_sigma2
+        )
+    se2 = sigma2 * per_sigma2
+    # A factor set by hand where there are no data is taken to be as uncertain as its neighbours.
+    return sigma2, np.where(pattern.by_hand, extrapolate(se2, rule), se2) if pattern.by_hand.any() else se2
+
+
+def estimate_variances(values: Array, used: Mask, alpha: int) -> tuple[Array, Array]:
+    """σ², NaN with fewer than two pairs, and se²(f) / σ². There may be leading batch axes."""
+    before, after = values[..., :-1], values[..., 1:]
+    f, weights = average_factors(values, used, alpha)
+    pairs = used & (before > 0)
+    C, count = np.where(pairs, before, 1.0), pairs.sum(axis=-2)
+    squares = np.where(pairs, C**alpha * (after / C - f[..., None, :]) ** 2, 0.0).sum(axis=-2)
     # Var(f) is σ² Σ |C|^α / (Σ C^α)², which is σ² / Σ C^α unless an amount is negative.
-    total = np.where(pattern.weights == 0, np.nan, pattern.weights)
-    negative = np.where(pattern.used & (before < 0), before, 0.0).sum(axis=0) if alpha == 1 else 0.0
-    se2 = sigma2 * (total - 2 * negative) / total**2
-    return sigma2, np.where(
-        pattern.by_hand & np.isnan(se2), extrapolate(se2, rule), se2
-    ) if pattern.by_hand.any() else se2
+    sizes = np.abs(np.where(used, before, 0.0)).sum(axis=-2) if alpha == 1 else weights
+    return squares / np.where(count > 1, count - 1, np.nan), sizes / np.where(
+        weights == 0, np.nan, weights
+    ) ** 2
+
+
+def borrowed(estimated: Array, guessed: Mask) -> Mask:
+    """Whether a guessed variance has fewer than the two estimated ones before it that the rules need."""
+    return np.asarray((guessed & ((~np.isnan(estimated)).cumsum(axis=-1) < 2)).any(axis=-1))
 
 
 def tail_variances(
@@ -71,22 +80,22 @@ def extrapolate(variances: Array, rule: str = "mack") -> Array:
     Mack's rule is ``min(s[-1]² / s[-2], s[-1], s[-2])`` on the two before it. With only one before
     it, that one is repeated; with none, the first that is known stands in. The ``log_linear`` rule
     fits a line to the logarithms of those above zero, and falls back on Mack's if fewer than two
-    are. If no variance is known, all stay NaN.
+    are. If no variance is known, all stay NaN. Mack's rule takes leading batch axes.
 
     >>> extrapolate(np.array([16.0, 4.0, np.nan])).tolist()
     [16.0, 4.0, 1.0]
     """
     s = np.array(variances, dtype=float)
     unknown = np.isnan(s)
-    if unknown.all():
-        return s
     if rule == "log_linear" and (s > 0).sum() >= 2:
         return np.where(unknown, log_linear(s, np.arange(len(s))), s)
-    for j in np.flatnonzero(unknown):
+    for j in np.flatnonzero(unknown.any(axis=tuple(range(s.ndim - 1)))):
         if j < 2:
-            s[j] = s[unknown.argmin()]
+            guess = np.take_along_axis(s, unknown.argmin(axis=-1)[..., None], -1)[..., 0]
         else:
-            s[j] = min(s[j - 1] ** 2 / s[j - 2] if s[j - 2] else 0.0, s[j - 1], s[j - 2])
+            earlier, last = s[..., j - 2], s[..., j - 1]
+            guess = np.minimum(last**2 / np.where(earlier == 0, np.inf, earlier), np.minimum(last, earlier))
+        s[..., j] = np.where(unknown[..., j], guess, s[..., j])
     return s
 
 

@@ -107,7 +107,8 @@ class Table:
         ]
         foot = f"<tfoot><tr>{rows.pop()}</tr></tfoot>" if self.total and rows else ""
         body = "".join(f"<tr>{row}</tr>\n" for row in rows)
-        return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody>{foot}</table></div>'
+        table = f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody>{foot}</table>"
+        return f'<div class="scroll">{table}</div>'
 
     def typst(self) -> str:
         blocks = self._blocks()

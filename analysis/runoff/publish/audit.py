@@ -59,9 +59,7 @@ def verify(
     elif not versions:
         outputs = [n for n in rebuilt["files"] if n.startswith(("report.", "results."))]
         if unequal := [n for n in outputs if rebuilt["files"][n] != recorded["files"].get(n)]:
-            lines.append(
-                f"Not the same bytes: {', '.join(unequal)}. Fonts or the processor may differ; if not, they were altered."
-            )
+            lines.append(f"Not the same bytes: {', '.join(unequal)}. Fonts or the processor may differ.")
         else:
             lines.append(f"The same bytes: {', '.join(outputs)}.")
     return not changes, lines

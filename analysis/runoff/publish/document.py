@@ -43,7 +43,8 @@ def write(source: Path, cover: Cover, chapters: Sequence[NotebookNode]) -> None:
     crossref = {option: say(key, cover.lang) for option, key in names.items()}
     front = {"lang": cover.lang, "toc-title": contents, "crossref": crossref}
     title = markup.raw(
-        f'<header><p class="title">{markup.html(cover.title)}</p><p>{markup.html(cover.subtitle)}</p></header>',
+        f'<header><p class="title">{markup.html(cover.title)}</p>'
+        f"<p>{markup.html(cover.subtitle)}</p></header>",
         f"#show: titled.with({markup.typst(cover.title)}, {markup.typst(cover.subtitle)})",
     )
     parts = [_chapter(notebook, source / "figures", cover.lang) for notebook in chapters]

@@ -14,13 +14,16 @@ from runoff.findings import InputError
 
 FORMAT = 1
 NAME = "manifest.json"
-LIBRARIES = "babel duckdb ipykernel jupytext matplotlib numpy pandas papermill pydantic python-calamine scipy statsmodels xlsxwriter"
+LIBRARIES = (
+    *("babel", "duckdb", "ipykernel", "jupytext", "matplotlib", "numpy", "pandas", "papermill"),
+    *("pydantic", "python-calamine", "scipy", "statsmodels", "xlsxwriter"),
+)
 # What Jupyter and file browsers leave behind is no part of a report.
 _LITTER = {".ipynb_checkpoints", ".DS_Store", "Thumbs.db"}
 
 
 def versions() -> dict[str, str]:
-    libraries = {name: metadata.version(name) for name in LIBRARIES.split()}
+    libraries = {name: metadata.version(name) for name in LIBRARIES}
     return {"runoff": runoff.__version__, "python": platform.python_version(), **libraries}
 
 

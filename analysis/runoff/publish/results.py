@@ -9,6 +9,7 @@ from runoff.present import portfolio_tables
 from runoff.present.workbook import write_workbook
 from runoff.publish.manifest import to_json
 from runoff.publish.opening import open_review
+from runoff.review import valuation
 from runoff.review.portfolio import Portfolio
 from runoff.review.review import Review
 from runoff.triangle import Triangle
@@ -21,7 +22,7 @@ def save(settings: str, folder: str) -> None:
     about = review.about
     head = {"format": FORMAT, "title": about.title, "currency": about.currency, "unit": about.unit}
     single = isinstance(review, Review)
-    body = review_results(review) if single else portfolio_results(review)
+    body = review_results(review, valued=True) if single else portfolio_results(review)
     Path(folder, "results.json").write_text(to_json(plain(head | body)), "utf-8")
     (write_workbook if single else portfolio_tables.write_workbook)(review, Path(folder, "results.xlsx"))
 
@@ -52,7 +53,8 @@ def _cells(data: Any, paid: Triangle) -> dict[str, Any]:
     return {origin: {age: v for age, v in zip(data.ages, row, strict=True) if v == v} for origin, row in rows}
 
 
-def review_results(review: Review) -> dict[str, Any]:
+def review_results(review: Review, valued: bool = False) -> dict[str, Any]:
+    """A segment is valued only if the settings ask for it, since there may be thousands."""
     lang, plan = review.about.language, review.plan
     estimates = {
         name: outcome.to_dict(lang)
@@ -78,4 +80,5 @@ def review_results(review: Review) -> dict[str, Any]:
             for s in plan.selections
         ],
         "diagnostics": {basis: tests.to_dict(lang) for basis, tests in review.diagnostics.items()},
+        "valuation": valuation.value(review).to_dict(lang) if valued or review.valuation.given else None,
     }

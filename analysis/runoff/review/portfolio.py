@@ -69,7 +69,7 @@ class Portfolio:
 
     @property
     def detailed(self) -> list[Key]:
-        """The segments that a report gives a section: all of a few, or the largest and the largest flagged."""
+        """The segments that get a section: all of a few, or the largest and the largest flagged."""
         keys = list(self.reviews)
         largest = sorted(keys, key=lambda key: -abs(self.reviews[key].selected.reserve))[:DETAILED]
         flagged = [key for key in keys if key not in largest and warnings(self.reviews[key])][:DETAILED]

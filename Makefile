@@ -1,0 +1,60 @@
+PYTHON ?= python3
+JOBS ?= 2
+BIN := .venv/bin
+RUNOFF := $(BIN)/runoff
+STUDIES := karatas2021 yeldan2018 arslan_altas karadag2014 barlas2010
+SHARED := _quarto.yml $(wildcard reports/style/*) $(shell find analysis -name '*.py' -o -name '*.toml')
+EXAMPLE := $(SHARED) $(wildcard reports/review/*.py data/yeldan2018/inputs/* data/calibration/* data/example/*)
+
+.PHONY: all example studies test lint bench calibration clean
+.SECONDEXPANSION:
+
+all: .venv/quarto
+	@$(MAKE) --no-print-directory -j$(JOBS) example studies
+	@echo "The example is build/example/2016/report.pdf; the studies are at build/studies/index.html."
+
+example: $(foreach name,2016 2016-tr,build/example/$(name)/manifest.json)
+studies: $(STUDIES:%=build/studies/%/manifest.json)
+
+build/example/2015/manifest.json: $(EXAMPLE) | .venv/quarto
+	$(RUNOFF) report data/example/2015.yml -o $(@D)
+
+build/example/2016/manifest.json: build/example/2015/manifest.json
+	$(RUNOFF) report data/example/2016.yml -o $(@D)
+
+build/example/2016-tr/manifest.json: build/example/2015/manifest.json
+	$(RUNOFF) report data/example/2016-tr.yml -o $(@D)
+
+build/studies/%/manifest.json: $(SHARED) $$(shell find reports/ledger reports/$$* data/$$* -type f) | .venv/quarto
+	$(RUNOFF) reproduce $* -o build/studies
+
+test: .venv/dev .venv/quarto
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(JOBS) --dist loadfile $(PYTEST)
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/dev .venv/quarto
+	$(BIN)/python benchmarks/run.py $(TOPICS)
+
+clean:
+	rm -rf build
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "runoff needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	@touch $@
+
+.venv/dev: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	@touch $@
+
+.venv/quarto: .venv/installed
+	$(BIN)/python -m runoff.publish.quarto
+	@touch $@

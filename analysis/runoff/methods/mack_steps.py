@@ -1,0 +1,57 @@
+"""The steps that each origin has still to take, as Mack's errors need them.
+
+Without inflation or a part period, V is the product of the later factors and nothing more.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from runoff.methods.pattern import Pattern, times
+from runoff.methods.timing import periods_ahead
+from runoff.triangle import Array, Mask
+
+
+class Steps(NamedTuple):
+    """Arrays (origins, steps). The last step is the tail."""
+
+    C: Array  # the projected amount at the start of the step; 0 if the step is past
+    V: Array  # what one more unit at its end adds to the ultimate
+    ahead: Array  # how much of the step is still to come
+    seen: Mask  # whether the next twelve months show it
+    weights: Array  # (steps,) the factor's denominator; infinite if it is not estimated again
+    short: Array | float  # (origins,) how much of its first period an origin has yet to live
+
+
+def future_steps(pattern: Pattern) -> Steps:
+    t, m = pattern.triangle, len(pattern.triangle.ages)
+    ahead = np.ones((len(t.origins), m))
+    ahead[:, :-1] = pattern.ahead
+    C = np.where(ahead > 0, times(np.where(np.isnan(t.latest), 0, t.latest), pattern.levels[:, :m]), 0.0)
+    f = np.append(np.where(np.isnan(pattern.factors), 1, pattern.factors), pattern.tail.factor)
+    V = later_factors(f) if pattern.prices is None else _at_future_prices(pattern, f, pattern.prices)
+    if t.part < 1:  # the slope of f ** ahead
+        V = V * np.where((ahead > 0) & (f > 0), f, 1.0) ** (ahead - 1)
+    seen = (ahead > 0) & (periods_ahead(t, m + 1)[:, 1:] < 12 // t.step + (t.part < 1))
+    weights = np.append(np.where(pattern.by_hand, np.inf, np.abs(pattern.weights)), np.inf)
+    return Steps(C, V, ahead, seen, weights, 1 - 1 / pattern.levels[:, 0])
+
+
+def later_factors(f: Array) -> Array:
+    """For each step, the product of the factors after it."""
+    V = np.ones_like(f)
+    V[..., :-1] = f[..., :0:-1].cumprod(axis=-1)[..., ::-1]
+    return V
+
+
+def _at_future_prices(pattern: Pattern, f: Array, prices: Array) -> Array:
+    """One more unit is paid at its own step's prices, and what it grows into at later ones."""
+    m = len(f)
+    V = np.ones((len(prices), m))
+    if pattern.tail.factor != 1:
+        movements = np.diff(pattern.tail.steps.cumprod(), prepend=1.0)
+        V[:, -1] = prices[:, m:] @ movements / movements.sum()
+    for j in range(m - 2, -1, -1):
+        next_price = prices[:, j + 2] if j + 2 < m else V[:, -1]
+        V[:, j] = prices[:, j + 1] + f[j + 1] * V[:, j + 1] - next_price
+    return V

@@ -1,0 +1,88 @@
+import jsonschema
+import pytest
+import yaml
+
+from runoff import InputError
+from runoff.bundled import DATA
+from runoff.publish import settings, starter, yaml_text
+from runoff.publish.opening import open_review
+
+DATA_LINE = "data: {paid: paid.csv}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (DATA_LINE + "curency: TRY", "line 2: 'curency' is no setting here. Did you mean 'currency'"),
+        ("data:\n  paid: a.csv\n  incured: b.csv", "line 3: .* Did you mean 'incurred'"),
+        ("data:\n  paid:\n    file: a.xlsx\n    shet: x", "line 4: .* Did you mean 'sheet'"),
+        (DATA_LINE + "judgement:\n- reason: x\n  tial: 1.1", "line 4: .* Did you mean 'tail'"),
+        (DATA_LINE + "judgement:\n- reasn: x\n  tail: 1.1", "line 3: .* Did you mean 'reason'"),
+        (DATA_LINE + "judgement:\n- reason: x\n  exclude:\n  - orign: 1", "line 5: .* Did you mean 'origin'"),
+        (DATA_LINE + "judgement:\n- tail: 1.1", "line 3: 'reason' is missing"),
+        (DATA_LINE + "judgement:\n- reason: x\n  loss_ratio: 65%", "line 4: loss_ratio cannot be '65%'"),
+        (DATA_LINE + "valuation:\n  discount: 0.1", "line 3: .* Did you mean 'discount_rate'"),
+        (DATA_LINE + "commentary:\n  sumary: x", "line 3: .* Did you mean 'summary'"),
+        (DATA_LINE + "methods:\n  mack: {tale: 1}", "line 3: .* Did you mean 'tail'"),
+        (
+            DATA_LINE + "selected:\n- {reason: x, method: mack_incured}",
+            "line 3: .* Did you mean 'mack_incurred'",
+        ),
+        (
+            DATA_LINE + "selected:\n- {reason: x, weights: {mack: 0.5, eclr: 0.4}}",
+            "line 3: The weights sum to 0.9",
+        ),
+        (DATA_LINE + "title: a\ntitle: b", "on line 2 and again on line 3"),
+        (DATA_LINE + "title: a: b", "Line 2 is not valid YAML"),
+        (DATA_LINE + "draws: 1e12", "line 2: draws cannot be"),
+        (DATA_LINE + "format: 2", "Upgrade runoff"),
+        ("data: {incurred: a.csv}", "either 'paid' or 'transactions'"),
+        ("just words", "holds no settings"),
+        ("a: &a [*a]", "far more values"),
+    ],
+)
+def test_mistake_gets_its_line_and_remedy(tmp_path, text, message):
+    (tmp_path / "review.yml").write_text(text)
+    with pytest.raises(InputError, match=f"^review.yml: .*{message}"):
+        settings.read(tmp_path / "review.yml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_text_is_read_as_it_was_meant(tmp_path, encoding):
+    text = "title: 2024\r\nauthor: Ağrı\r\ncurrency: NO\r\ndata: {paid: a.csv, year_end: 03-31, sheet: 010}\r\njudgement:\r\n"
+    (tmp_path / "review.yml").write_bytes(text.encode(encoding))
+    chosen = settings.read(tmp_path / "review.yml")[1]
+    assert (chosen.title, chosen.author, chosen.currency) == ("2024", "Ağrı", "NO")
+    assert (chosen.data.year_end, chosen.data.sheet, chosen.judgement) == ("03-31", "010", [])
+
+
+def test_stored_settings_read_back_the_same():
+    content = {
+        "a": ["1e6", 1e6, 1e-7, "true", True, "null", None, "", "no", "010", "2024-01-01", "x: y\nz"],
+        "2019": 1,
+    }
+    assert yaml_text.parse(yaml_text.dump(content))[0] == content
+
+
+def test_starter_runs_as_it_is_and_with_its_comments_taken_in(tmp_path):
+    path = starter.start(tmp_path / "new")
+    assert open_review(path)[0].selected.reserve > 5_891_402_460
+    with pytest.raises(InputError, match=r"review\.yml exists already"):
+        starter.start(tmp_path / "new")
+    lines = [
+        line
+        for line in path.read_text().splitlines()[4:]
+        if ":" in line and " by:" not in line and "The sample" not in line
+    ]
+    taken_in = "\n".join(
+        line.replace("# ", "", 1) if line.lstrip().startswith("#") else line for line in lines
+    )
+    assert len(settings.validate(yaml_text.parse(taken_in)[0]).judgement) == 6
+
+
+@pytest.mark.parametrize("name", ["starter", "2015", "2016", "2016-tr"])
+def test_examples_pass_the_schema_as_an_editor_reads_them(name):
+    content = yaml_text.parse((DATA / "example" / f"{name}.yml").read_text("utf-8"))[0]
+    jsonschema.validate(content, settings.schema())
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(content | yaml.safe_load("judgement: [{reason: x, tial: 1}]"), settings.schema())

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import runoff as ro
+from runoff.review.plan import Exclusion, Judgement, Plan, Selection
+from runoff.review.review import Review
+from samples import codes, simulated, yeldan
+
+DATA = {"paid": yeldan("paid"), "incurred": yeldan("incurred"), "premium": np.linspace(3e9, 7e9, 7)}
+TAIL = Judgement("long", tail=1.1)
+ODD = Judgement("odd", exclude=[Exclusion(origin="2013", age=36)])
+PRIOR = Judgement("plan", loss_ratio=0.8)
+MIX = Selection(
+    "young", weights={"mack_incurred": 0.25, "bornhuetter_ferguson": 0.75}, origins=["2015", "2016"]
+)
+
+
+def review(*choices, data=DATA, **plan):
+    judgements, selections = (
+        tuple(c for c in choices if isinstance(c, kind)) for kind in (Judgement, Selection)
+    )
+    return Review(data, Plan(**{"methods": {}, **plan}, judgements=judgements, selections=selections))
+
+
+def test_selection_mixes_methods_by_origin():
+    paid, incurred, premium = DATA.values()
+    on_paid, on_incurred = ro.mack(paid, tail=1.1), ro.mack(incurred)
+    prior = ro.bornhuetter_ferguson(paid, premium, loss_ratio=0.8, tail=1.1)
+    expected = np.append(on_paid.ultimates[:5], (0.25 * on_incurred.ultimates + 0.75 * prior.ultimates)[5:])
+    chosen = review(TAIL, PRIOR, MIX)
+    assert chosen.selected.ultimates == pytest.approx(expected)
+    assert chosen.selected.cash_flows.sum(axis=1) == pytest.approx(expected - paid.latest)
+    assert chosen.selected.std_error is None
+    assert review(TAIL).selected.std_error == on_paid.std_error
+    assert chosen.effect(MIX) == pytest.approx(expected.sum() - on_paid.ultimate)
+
+
+def test_effect_is_the_reserve_less_that_without_the_judgement():
+    paid, chosen = DATA["paid"], review(TAIL, ODD)
+    both = ro.chain_ladder(paid, tail=1.1, exclude=[{"origin": 2013, "age": 36}]).reserve
+    assert chosen.effect(ODD) == pytest.approx(both - ro.chain_ladder(paid, tail=1.1).reserve)
+    assert chosen.effect(TAIL) == pytest.approx(chosen.selected.ultimate * (1 - 1 / 1.1))
+
+
+def test_effect_of_a_prior_is_against_cape_cod():
+    paid, _, premium = DATA.values()
+    chosen = review(PRIOR, Selection("all", method="bornhuetter_ferguson"))
+    expected = (
+        ro.bornhuetter_ferguson(paid, premium, loss_ratio=0.8).reserve - ro.cape_cod(paid, premium).reserve
+    )
+    assert chosen.effect(PRIOR) == pytest.approx(expected)
+
+
+def test_judgement_reaches_only_its_own_triangle():
+    chosen = review(replace(TAIL, basis="incurred"), methods={"mack_incurred": {}})
+    assert [fit.details["tail"] for fit in chosen.estimates.values()] == pytest.approx([1, 1.1])
+
+
+@pytest.mark.parametrize(
+    ("choices", "message"),
+    [
+        ([TAIL, replace(TAIL)], "Two judgements set 'tail'"),
+        ([Judgement("x", basis="incurred", exclude=[Exclusion(origin="1999")])], "matches no link ratio"),
+        ([Judgement("x")], "changes nothing"),
+        ([PRIOR, MIX, replace(MIX)], "More than one selection holds for 2015"),
+        ([Selection("x", "eclr", origins=["2017"])], "origins run from 2010 to 2016"),
+        ([MIX], "needs loss_ratio"),
+    ],
+)
+def test_choice_that_cannot_be_applied_is_an_error(choices, message):
+    with pytest.raises(ro.InputError, match=message):
+        review(*choices).check()
+
+
+def test_one_methods_failure_keeps_the_rest():
+    values = simulated(6).values.copy()
+    values[1, 1] = np.nan
+    paid = simulated(6).with_values(values)
+    chosen = review(data={"paid": paid}, methods={"cape_cod": {}, "munich": {}, "glm": {"family": "none"}})
+    assert chosen.left_out == {"cape_cod": ["premium"], "munich": ["incurred"]}
+    assert isinstance(chosen.outcomes["glm"], ro.InputError)
+    assert list(chosen.estimates) == ["mack"]
+
+
+def test_missing_tail_and_reserve_below_case_reserves_need_attention():
+    assert {"no_tail", "below_case_reserves"} <= codes(review(), "warning")
+    assert not {"no_tail", "below_case_reserves"} & codes(review(Judgement("x", tail=1.3)))
+
+
+def test_range_moves_by_what_the_tail_adds():
+    plain, tailed = (review(*choices, methods={"blend": {}}, draws=1000) for choices in ((), (TAIL,)))
+    assert plain.headline.ranges[0].name == "blend" and plain.headline.beyond == 0
+    added = tailed.selected.reserve - plain.selected.reserve
+    assert np.subtract(tailed.headline.bounds, plain.headline.bounds) == pytest.approx([added, added])

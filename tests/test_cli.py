@@ -1,0 +1,69 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from running import INCURRED, PAID, runoff
+from samples import AWKWARD
+
+
+def test_json_has_the_promised_form():
+    done = runoff(
+        "estimate",
+        PAID,
+        "--method",
+        "chain_ladder",
+        "--set",
+        "exclude=[{origin: 2013, age: 36}]",
+        "--set",
+        "tail=1.1",
+        "--json",
+    )
+    result = json.loads(done.stdout)
+    assert list(result["total"]) == ["latest", "ultimate", "reserve", "std_error", "one_year_std_error"]
+    assert result["options"]["exclude"] == [{"origin": 2013, "age": 36}]
+    assert result["by_origin"][0]["reserve"] == pytest.approx(199_856_266.8)
+    assert {tuple(finding) for finding in result["findings"]} == {("code", "severity", "message")}
+
+
+def test_table_gives_the_total_and_the_warnings():
+    text = runoff("estimate", PAID, "--incurred", INCURRED, "--set", "close_oldest=true").stdout
+    total = next(line for line in text.splitlines() if line.startswith("Total"))
+    assert total.split()[3:5] == ["9,077,294,444", "392,930,975"]
+    assert "Warning: 2010 is closed" in text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["estimate", "absent.csv"], "absent.csv"),
+        (["estimate", PAID, "--method", "munich"], "--incurred FILE"),
+        (["estimate", PAID, "--method", "mac"], "Use one of"),
+        (["estimate", PAID, "--set", "tail"], "KEY=VALUE"),
+        (["estimate", PAID, "--set", "tial=1"], "Did you mean 'tail'"),
+        (
+            ["estimate", AWKWARD / "tail-does-not-decay.csv", "--set", "tail=exponential"],
+            "tail-does-not-decay.csv: ",
+        ),
+        (["report", "absent.csv", "-o", "out"], "absent.csv is not a file"),
+        (["report", PAID, "-o", "out", "--to", "docx"], "html, pdf"),
+        (["report", PAID, "-o", "out", "--value", "absent"], "paid_cumulative.csv"),
+        (["reproduce", "yeldan", "-o", "out"], "yeldan2018"),
+        (["verify", "."], "manifest"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message_and_writes_nothing(tmp_path, arguments, words):
+    done = runoff(*arguments, cwd=tmp_path, status=2)
+    (message,) = [line for line in done.stderr.splitlines() if not line.startswith("Running")]
+    assert words in message and not done.stdout
+    assert not list(tmp_path.iterdir())
+
+
+def test_estimate_loads_no_heavy_library():
+    heavy = {"pandas", "scipy", "statsmodels", "matplotlib", "duckdb", "pydantic", "papermill"}
+    code = f"import atexit, sys, runoff.cli; atexit.register(lambda: print({heavy} & sys.modules.keys())); runoff.cli.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", code, "estimate", PAID], capture_output=True, text=True, check=True
+    )
+    assert "5,891,402,460" in done.stdout and done.stdout.endswith("set()\n")
