@@ -127,9 +127,8 @@ def test_triangles_on_other_ages_cannot_show_restatements():
 
 def test_the_waterfall_starts_from_the_stored_figures():
     booked = ro.mack(THEN, tail=1.01)
-    stored = booked.to_dict()
-    stored["details"]["cash_flows"] = booked.cash_flows.tolist()
-    result = moved(review(THEN, stored={"selected": stored}), review(NOW))
+    stored = {"selected": booked.to_dict(), "cash_flows": booked.cash_flows.tolist()}
+    result = moved(review(THEN, stored=stored), review(NOW))
     assert result.totals["opening"] == approx(booked.reserve)
     assert result.totals["rerun"] == approx(ro.mack(THEN).reserve - booked.reserve)
     assert result.expected[:7] == approx(booked.cash_flows[:, 0])
@@ -173,7 +172,11 @@ def test_without_a_previous_review_the_last_diagonal_is_set_beside_a_re_estimate
         (review(NOW), review(THEN), "movement_backwards"),
         (review(ro.Triangle.from_cumulative(THEN.values)), review(NOW), "movement_other_origins"),
         (review(THEN, about=About(unit=1000)), review(NOW), "movement_other_unit"),
-        (review(THEN, stored={"selected": ro.mack(NOW).to_dict()}), review(NOW), "movement_stored_differs"),
+        (
+            review(THEN, stored={"selected": ro.mack(NOW).to_dict(), "cash_flows": []}),
+            review(NOW),
+            "movement_stored_differs",
+        ),
         (None, review(simulated(1)), "movement_one_diagonal"),
     ],
 )

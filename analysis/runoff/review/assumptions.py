@@ -197,7 +197,8 @@ class Assumptions:
             gap = float(np.nansum(on_incurred - on_paid)) * (1 if self._on_paid else -1)
         except InputError:
             gap = math.nan
-        found = note("paid_incurred_drift", way=_way(z, "above", "below"), effect=gap)
+        other = Phrase("diagnostics.incurred" if self._on_paid else "diagnostics.paid")
+        found = note("paid_incurred_drift", way=_way(z, "above", "below"), other=other, effect=gap)
         return self._judge("drift", [(two_sided(z), found)])
 
     @property

@@ -13,7 +13,7 @@ from runoff.findings import Finding, note
 from runoff.language import Phrase
 from runoff.methods.basis import choose
 from runoff.methods.ratios import whole_pairs
-from runoff.review.assumptions import MATERIAL, Assumptions
+from runoff.review.assumptions import MATERIAL, Assumptions, Outcome
 from runoff.review.effects import Effects
 from runoff.review.mack_tests import Statistic
 from runoff.triangle import Array, Triangle
@@ -31,8 +31,9 @@ class Diagnostics:
         The chain ladder reserve that effects are measured from.
     findings : tuple of Finding
         Those with a ``values["effect"]`` come first, largest first. The rest say what was not tested.
-    p_values : mapping
-        For each test, allowing for the number of places that it looks in; NaN if it could not be run.
+    tests : mapping
+        Each test's own findings and its p-value, which allows for the number of places that it
+        looks in, and is NaN if it could not be run.
     calendar, correlation : Statistic or None
         Mack's two tests.
     residuals, influence : arrays (origins, ages - 1)
@@ -43,11 +44,15 @@ class Diagnostics:
     triangle: Triangle
     reserve: float
     findings: tuple[Finding, ...]
-    p_values: Mapping[str, float]
+    tests: Mapping[str, Outcome]
     calendar: Statistic | None
     correlation: Statistic | None
     residuals: Array
     influence: Array
+
+    @property
+    def p_values(self) -> dict[str, float]:
+        return {name: outcome.p_value for name, outcome in self.tests.items()}
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """The result as strict JSON values."""
@@ -95,12 +100,11 @@ def diagnose(
     found += _most_influential(tests, found)
     # An effect that is unknown, because the changed fit is refused, may be the largest.
     found.sort(key=lambda f: -math.inf if math.isnan(f.values["effect"]) else -abs(f.values["effect"]))
-    p_values = {name: outcome.p_value for name, outcome in outcomes.items()}
     return Diagnostics(
         tests.t,
         tests.reserve,
-        (*found, *_not_tested(tests, p_values), *data.findings),
-        p_values,
+        (*found, *_not_tested(tests, outcomes), *data.findings),
+        outcomes,
         tests.mack["calendar"],
         tests.mack["correlation"],
         tests.links.residuals(effects.pattern.factors),
@@ -122,9 +126,11 @@ def _most_influential(tests: Assumptions, found: list[Finding]) -> list[Finding]
     return [note("lone_link", **values) if effects.lone[i, j] else note("influential_link", **values)]
 
 
-def _not_tested(tests: Assumptions, p_values: dict[str, float]) -> list[Finding]:
+def _not_tested(tests: Assumptions, outcomes: dict[str, Outcome]) -> list[Finding]:
     t, findings = tests.t, []
-    if skipped := [Phrase(f"diagnostics.test.{name}") for name, p in p_values.items() if math.isnan(p)]:
+    if skipped := [
+        Phrase(f"diagnostics.test.{name}") for name, o in outcomes.items() if math.isnan(o.p_value)
+    ]:
         findings.append(note("tests_skipped", tests=skipped))
     if (no_ratio := whole_pairs(t) & (t.values[:, :-1] <= 0)).any():
         findings.append(note("links_not_tested", cells=t.cells(no_ratio)))

@@ -162,13 +162,12 @@ def _re_estimate(review: Review) -> Movement:
 
 def _as_booked(previous: Review) -> tuple[Array, Array]:
     """The reserves and cash flows that were reported at the time, where they were stored."""
-    stored = (previous.stored or {}).get("selected")
-    if stored is None:
+    if previous.stored is None:
         return previous.selected.reserves, np.asarray(previous.selected.cash_flows)
-    if tuple(row["origin"] for row in stored["by_origin"]) != previous.paid.origins:
+    rows, flows = previous.stored["selected"]["by_origin"], previous.stored["cash_flows"]
+    if tuple(row["origin"] for row in rows) != previous.paid.origins:
         raise InputError("movement_stored_differs")
-    flows = stored["details"].get("cash_flows") or previous.selected.cash_flows
-    return np.array([row["reserve"] for row in stored["by_origin"]], float), np.array(flows, float)
+    return np.array([row["reserve"] for row in rows], float), np.array(flows, float)
 
 
 def _expected(before: Triangle, flows: Array, months: int, findings: list[Finding]) -> Array:

@@ -12,6 +12,7 @@ origin or a diagonal can be tested together, by Σ z / √k.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr
@@ -129,5 +130,5 @@ def _student(explained: Array, squares: Array, count: Index) -> Array:
     return _over(explained, np.sqrt(_over(rest, count - 2)))
 
 
-def _over(top: Array, bottom: Array | Index) -> Array:
+def _over(top: Any, bottom: Any) -> Array:
     return top / np.where(bottom > 0, bottom, np.nan)

@@ -32,8 +32,8 @@ def earlier_data(data: Mapping[str, Any], periods: int) -> dict[str, Any]:
 def for_earlier(
     options: Mapping[str, Any], paid: Triangle, before: Triangle
 ) -> tuple[dict[str, Any], list[Finding]]:
-    """Options meant for `paid`, cut to fit `before`. What is wrong with them is left for the method to refuse."""
-    (n, m), cut, findings = before.shape, dict(options), []
+    """Options meant for `paid`, cut to fit `before`. Faults are left for the method to refuse."""
+    (n, m), cut, findings = before.shape, dict(options), list[Finding]()
     lost = [str(age) for age in paid.ages[m - 1 : -1]]
     for key, value in options.items():
         length = len(value) if isinstance(value, list | tuple) or np.ndim(value) == 1 else None

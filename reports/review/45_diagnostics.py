@@ -1,0 +1,26 @@
+# %% tags=["parameters"]
+settings = "../inputs/review.yml"
+
+# %%
+from runoff.present import review_diagnostics as show
+from runoff.publish.opening import open_review
+from runoff.review.backtest import backtests
+
+review, page = open_review(settings)
+page.section("diagnostics")
+page.say("diagnostics.chapter.intro")
+
+# %%
+for basis, result in review.diagnostics.items():
+    page.heading(f"diagnostics.chapter.on_{basis}", level=2)
+    show.verdicts(page, basis, result)
+    show.residuals(page, basis, result)
+    show.influence(page, basis, result)
+    page.findings(f for f in result.findings if f not in review.findings and f.code != "tests_skipped")
+
+# %%
+if review.incurred is not None:
+    show.drift(page, review.paid, review.incurred)
+
+# %%
+show.backtests(page, review, backtests(review))
