@@ -5,6 +5,7 @@ predictors = None  # names, separated by commas; None for all the other columns
 weights = None
 origin = "origin"
 development = "development"
+grain = None
 as_printed = claims is None
 
 # %%
@@ -19,13 +20,13 @@ page = Page()
 # %% [markdown]
 # # Overview
 #
-# A motor portfolio mixes cars with trucks, and young drivers with old. **Does it change the reserve to sort the
-# claims into risk classes first, and reserve each class by itself?** Barlas's thesis finds classes with two kinds
-# of decision tree, CHAID and CART, in a simulated portfolio of Turkish motor third-party liability. It then sets
-# the sum of Mack's reserves for the classes against his reserve for the whole.
+# A motor portfolio mixes cars with trucks, and young drivers with old. **Does it change the reserve to sort
+# the claims into risk classes first, and reserve each class by itself?** Barlas's thesis finds classes with
+# two kinds of decision tree, CHAID and CART, in a simulated portfolio of Turkish motor third-party liability.
+# It then sets the sum of Mack's reserves for the classes against his reserve for the whole.
 
 # %%
-data = book(claims, target, predictors, weights, origin, development)
+data = book(claims, target, predictors, weights, origin, development, grain)
 result = analysis.printed_reserves() if as_printed else data.reserves
 if getattr(result, "reserve", None) is None:
     page.text(
@@ -51,8 +52,9 @@ if as_printed:
     counts, plain = tally(ledger("barlas2010")), analysis.trees(False)
     page.text("## What was reproduced")
     page.text(
-        "Of {n} printed figures, {same} are reproduced, {corrected} are reproduced with a correction, {consistent} are "
-        "consistent with the simulation's recipe, {untested} cannot be tested and {differ} differ (@tbl-verdicts).",
+        "Of {n} printed figures, {same} are reproduced, {corrected} are reproduced with a correction, "
+        "{consistent} are consistent with the simulation's recipe, {untested} cannot be tested and "
+        "{differ} differ (@tbl-verdicts).",
         n=sum(counts.values()),
         same=counts[REPRODUCED],
         corrected=counts[CORRECTED],
@@ -61,11 +63,12 @@ if as_printed:
         differ=counts[DIFFERS],
     )
     page.text(
-        "- **The reserves follow from the printed triangles.** But {share:.0%} of the pooled reserve comes from one "
-        "cell, the first of 2008, which already holds that year's whole simulated cost (@sec-cell).\n"
-        "- **The trees do not follow from the stated recipe.** The policies were not published. The recipe makes the "
-        "amount independent of every predictor, and on it {none} of our {trees} trees find no split. With a vehicle "
-        "effect added, {found} of {trees} find the thesis's classes (@sec-classes).",
+        "- **The reserves follow from the printed triangles.** But {share:.0%} of the pooled reserve comes "
+        "from one cell, the first of 2008, which already holds that year's whole simulated cost "
+        "(@sec-cell).\n"
+        "- **The trees do not follow from the stated recipe.** The policies were not published. The recipe "
+        "makes the amount independent of every predictor, and on it {none} of our {trees} trees find no "
+        "split. With a vehicle effect added, {found} of {trees} find the thesis's classes (@sec-classes).",
         share=pooled.reserves[-1] / pooled.reserve,
         none=(plain.classes == 1).sum(),
         trees=len(plain),
@@ -74,5 +77,5 @@ if as_printed:
     show_verdicts(page, "barlas2010")
 
 # %% [markdown]
-# The chapters follow the thesis: data mining in brief, the two trees, the reserving methods, and the application.
-# The last tests its conclusions.
+# The chapters follow the thesis: data mining in brief, the two trees, the reserving methods, and the
+# application. The last tests its conclusions.

@@ -5,6 +5,7 @@ predictors = None  # names, separated by commas; None for all the other columns
 weights = None
 origin = "origin"
 development = "development"
+grain = None
 
 # %%
 from runoff.present.page import Page
@@ -12,7 +13,7 @@ from runoff.studies.barlas2010 import analysis, show
 from runoff.studies.barlas2010.book import book
 
 page = Page()
-data = book(claims, target, predictors, weights, origin, development, example=True)
+data = book(claims, target, predictors, weights, origin, development, grain, example=True)
 
 # %% [markdown]
 # # Data mining in brief
@@ -26,15 +27,16 @@ data = book(claims, target, predictors, weights, origin, development, example=Tr
 #
 # A *descriptive* method, such as clustering or association rules, has no target and looks for groups or
 # habits. A *predictive* method has a target: it is called regression if the target is a number, and
-# classification if it is a category. Insurers use both, to price, to accept risks, to choose what to reinsure and
-# to find fraud. Decision trees are predictive, and their answer is a short list of rules that an underwriter can read.
+# classification if it is a category. Insurers use both, to price, to accept risks, to choose what to reinsure
+# and to find fraud. Decision trees are predictive, and their answer is a short list of rules that an
+# underwriter can read.
 #
 # ## What makes a good risk class
 #
-# A risk class is a set of policies that are treated alike. It should be *homogeneous*, so that one price or one
-# development pattern suits all its members, and *large*, so that its experience is more than chance. These two
-# pull against each other. The classes must also be objective, cheap to apply and acceptable to the public, which
-# no algorithm can check.
+# A risk class is a set of policies that are treated alike. It should be *homogeneous*, so that one price or
+# one development pattern suits all its members, and *large*, so that its experience is more than chance.
+# These two pull against each other. The classes must also be objective, cheap to apply and acceptable to the
+# public, which no algorithm can check.
 #
 # ## Why a model is judged on other rows
 #
@@ -46,10 +48,10 @@ if data.numeric:
     depths = analysis.by_depth(data.frame, data.target, data.predictors)
     best = depths.held_out.fillna(0).idxmax()
     page.text(
-        "@fig-depth does so for {source}, {rows:,} rows, with no weights and no pruning. The deepest tree explains "
-        "{seen:.1%} of the variance of {target} in the rows that it saw, and {held:.1%} in the others. The best on "
-        "unseen rows is the tree of depth {best}, which explains {most:.1%}. A sound tree therefore needs a rule for "
-        "when to stop.",
+        "@fig-depth does so for {source}, {rows:,} rows, with no weights and no pruning. The deepest tree "
+        "explains {seen:.1%} of the variance of {target} in the rows that it saw, and {held:.1%} in the "
+        "others. The best on unseen rows is the tree of depth {best}, which explains {most:.1%}. A sound "
+        "tree therefore needs a rule for when to stop.",
         source=data.source,
         rows=len(data.frame),
         target=data.target,

@@ -5,6 +5,7 @@ predictors = None  # names, separated by commas; None for all the other columns
 weights = None
 origin = "origin"
 development = "development"
+grain = None
 
 # %%
 import math
@@ -15,14 +16,14 @@ from runoff.studies.barlas2010 import show
 from runoff.studies.barlas2010.book import book
 
 page = Page()
-data = book(claims, target, predictors, weights, origin, development, example=True)
+data = book(claims, target, predictors, weights, origin, development, grain, example=True)
 
 # %% [markdown]
 # # Decision trees {#sec-trees}
 #
-# A tree starts with all rows in its *root*, divides them by one predictor, and divides each part again. The parts
-# that are left whole, its *leaves*, are the risk classes, and each predicts its own mean. A *nominal* predictor's
-# categories may be grouped in any way. An *ordinal* or *numeric* one is cut in order.
+# A tree starts with all rows in its *root*, divides them by one predictor, and divides each part again. The
+# parts that are left whole, its *leaves*, are the risk classes, and each predicts its own mean. A *nominal*
+# predictor's categories may be grouped in any way. An *ordinal* or *numeric* one is cut in order.
 
 # %%
 page.text(
@@ -33,8 +34,8 @@ page.text(
 )
 if claims is None:
     page.text(
-        "We know the right answer, since we made the data (@sec-application): the amount depends on the vehicle and the "
-        "province, and on nothing else. Amounts are in Turkish lira."
+        "We know the right answer, since we made the data (@sec-application): the amount depends on the "
+        "vehicle and the province, and on nothing else. Amounts are in Turkish lira."
     )
 
 # %% [markdown]
@@ -42,30 +43,32 @@ if claims is None:
 #
 # CHAID (Kass, 1980) decides by significance tests. At each node it does three things.
 #
-# 1. **Merge.** For each predictor, join the two categories whose targets are most alike, and repeat until all the
-#    groups differ. Only neighbours may join if the predictor has an order. Numbers are first cut into ten bands.
-# 2. **Test.** For $r$ groups with $n$ rows in all, weights $W_g$ and means $\bar y_g$, a numeric target has the F test,
-#    and a categorical one, with observed and expected counts $O$ and $E$, has the $\chi^2$ test:
+# 1. **Merge.** For each predictor, join the two categories whose targets are most alike, and repeat until all
+#    the groups differ. Only neighbours may join if the predictor has an order. Numbers are first cut into ten
+#    bands.
+# 2. **Test.** For $r$ groups with $n$ rows in all, weights $W_g$ and means $\bar y_g$, a numeric target has
+#    the F test, and a categorical one, with observed and expected counts $O$ and $E$, has the $\chi^2$ test:
 #
 #    $$F = \frac{\sum_g W_g(\bar y_g-\bar y)^2/(r-1)}{\sum_g\sum_{i\in g} w_i(y_i-\bar y_g)^2/(n-r)},
 #    \qquad \chi^2=\sum_{g,j}\frac{(O_{gj}-E_{gj})^2}{E_{gj}}.$$
 #
 # 3. **Split** on the predictor with the least p-value, into all of its groups, if that p-value is below 5%.
 #
-# Merging has already picked the grouping that looks best, so the p-value is first multiplied by the number of ways
-# to make $r$ groups from $c$ categories. This is the Bonferroni adjustment:
+# Merging has already picked the grouping that looks best, so the p-value is first multiplied by the number of
+# ways to make $r$ groups from $c$ categories. This is the Bonferroni adjustment:
 #
-# $$B_{\text{ordinal}}=\binom{c-1}{r-1},\qquad B_{\text{nominal}}=\sum_{i=0}^{r-1}(-1)^i\frac{(r-i)^c}{i!\,(r-i)!}.$$
+# $$B_{\text{ordinal}}=\binom{c-1}{r-1},
+# \qquad B_{\text{nominal}}=\sum_{i=0}^{r-1}(-1)^i\frac{(r-i)^c}{i!\,(r-i)!}.$$
 #
-# We also multiply by the number of predictors tried, and adjust the tests of step 1 in the same way. Otherwise each
-# useless predictor would add its own chance of a false split.
+# We also multiply by the number of predictors tried, and adjust the tests of step 1 in the same way.
+# Otherwise each useless predictor would add its own chance of a false split.
 
 # %%
 fit, split = data.chaid, data.chaid.root.split
 if split:
     page.text(
-        "CHAID splits first on {name}, into {r} groups, with {test} = {statistic:,.1f} and an adjusted p-value {p}. "
-        "It ends with {classes} classes (@fig-chaid).",
+        "CHAID splits first on {name}, into {r} groups, with {test} = {statistic:,.1f} and an adjusted "
+        "p-value {p}. It ends with {classes} classes (@fig-chaid).",
         name=fit.predictors[split.predictor].name,
         r=len(fit.root.children),
         test="F" if data.numeric else "χ²",
@@ -79,16 +82,16 @@ page.findings(fit.findings)
 # %% [markdown]
 # ## CART
 #
-# CART (Breiman, Friedman, Olshen and Stone, 1984), which the thesis calls CRT, always splits in two. It tries every
-# cut of each ordered predictor and the subsets of each nominal one, and takes the split that most lowers the
-# *impurity* $i$. With shares $P_L$ and $P_R$ of node $t$'s weight going left and right,
+# CART (Breiman, Friedman, Olshen and Stone, 1984), which the thesis calls CRT, always splits in two. It tries
+# every cut of each ordered predictor and the subsets of each nominal one, and takes the split that most
+# lowers the *impurity* $i$. With shares $P_L$ and $P_R$ of node $t$'s weight going left and right,
 #
 # $$\Phi = i(t)-P_L\,i(t_L)-P_R\,i(t_R),\qquad i(t)=\frac{\sum_n w_n\,(y_n-\bar y(t))^2}{\sum_n w_n}.$$
 #
-# CART has no test to stop it. It grows too large a tree and then *prunes* it. For a price $\alpha$ on each class, the
-# best subtree $T$ minimises its mean impurity plus $\alpha\,|T|$. Raising $\alpha$ gives a sequence of ever smaller
-# subtrees, and ten-fold cross-validation scores each on rows held out. We keep the smallest whose loss is within two
-# standard errors of the least.
+# CART has no test to stop it. It grows too large a tree and then *prunes* it. For a price $\alpha$ on each
+# class, the best subtree minimises its mean impurity plus $\alpha$ times its number of classes. Raising
+# $\alpha$ gives a sequence of ever smaller subtrees, and ten-fold cross-validation scores each on rows held
+# out. We keep the smallest whose loss is within two standard errors of the least.
 
 # %%
 fit = data.cart
@@ -109,12 +112,12 @@ page.findings(f for f in fit.findings if f not in data.chaid.findings)
 # %% [markdown]
 # ## Categorical targets
 #
-# Let $p(j\mid t)$ be the share of outcome $j$ in node $t$, and $C(i\mid j)$ the cost of predicting $i$ when the
-# outcome is $j$. The *Gini* criterion is the fall in the impurity on the left. *Twoing*, on the right, rewards
-# branches that are alike in size and unlike in their outcomes:
+# Let $p(j\mid t)$ be the share of outcome $j$ in node $t$, and $C(i\mid j)$ the cost of predicting $i$ when
+# the outcome is $j$. The *Gini* criterion is the fall in the impurity on the left. *Twoing*, on the right,
+# rewards branches that are alike in size and unlike in their outcomes:
 #
 # $$i(t)=\sum_{i,j}C(i\mid j)\,p(i\mid t)\,p(j\mid t),\qquad
-# \Phi=P_LP_R\Bigl(\sum_j\bigl|p(j\mid t_L)-p(j\mid t_R)\bigr|\Bigr)^2.$$
+# \Phi=P_LP_R\Bigl(\sum_j\left\lvert p(j\mid t_L)-p(j\mid t_R)\right\rvert\Bigr)^2.$$
 #
 # Each class predicts the outcome with the least expected cost.
 
@@ -123,7 +126,7 @@ gini, twoing = data.sizes("gini"), data.sizes("twoing")
 page.text(
     "For an example, call the lower half of the rows small, the top tenth large and the rest middling. "
     * data.numeric
-    + "At a depth of at most three, the number of classes is {gini} by Gini (@fig-gini) and {twoing} by twoing. "
+    + "To a depth of three, the number of classes is {gini} by Gini (@fig-gini) and {twoing} by twoing. "
     "Their rules {verdict}.",
     gini=len(gini.rules()),
     twoing=len(twoing.rules()),

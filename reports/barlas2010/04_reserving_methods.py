@@ -19,26 +19,29 @@ fits = {name: fit for name, fit in tried.items() if isinstance(fit, Estimate)}
 # %% [markdown]
 # # Reserving methods compared {#sec-methods}
 #
-# A reserve is held for claims that have happened and are not yet paid, whether or not they have been reported. Let
-# $Z_{i,j}$ be what origin $i$ pays in development year $j$, and $S_{i,j}$ its running total. With origins and years
-# numbered from 0 to $n$, the cells with $i+j\le n$ are known. The reserve is the sum of the other $Z_{i,j}$. Summing
-# them along a row gives an origin's reserve, and along a diagonal a future calendar year's payments.
+# A reserve is held for claims that have happened and are not yet paid, whether or not they have been
+# reported. Let $Z_{i,j}$ be what origin $i$ pays in development year $j$, and $S_{i,j}$ its running total.
+# With origins and years numbered from 0 to $n$, the cells with $i+j\le n$ are known. The reserve is the sum
+# of the other $Z_{i,j}$. Summing them along a row gives an origin's reserve, and along a diagonal a future
+# calendar year's payments.
 #
 # ## The chain ladder and Mack's model
 #
 # Mack's model has independent origins, with
 #
-# $$E[S_{i,j+1}\mid S_{i,j}]=f_j\,S_{i,j},\qquad \operatorname{Var}[S_{i,j+1}\mid S_{i,j}]=\sigma_j^2\,S_{i,j},
+# $$E[S_{i,j+1}\mid S_{i,j}]=f_j\,S_{i,j},
+# \qquad \operatorname{Var}[S_{i,j+1}\mid S_{i,j}]=\sigma_j^2\,S_{i,j},
 # \qquad \hat f_j=\frac{\sum_i S_{i,j+1}}{\sum_i S_{i,j}}.$$
 #
-# Each latest amount is multiplied by the factors still to come, and the variances give the reserve a standard error.
-# The Munich chain ladder also uses incurred claims, and corrects each factor by the ratio of paid to incurred. The
-# thesis has paid claims alone, so it is not applied here.
+# Each latest amount is multiplied by the factors still to come, and the variances give the reserve a standard
+# error. The Munich chain ladder also uses incurred claims, and corrects each factor by the ratio of paid to
+# incurred. The thesis has paid claims alone, so it is not applied here.
 #
 # ## One formula, four methods
 #
-# Let $\gamma_j$ be the share of the ultimate that is paid by year $j$, $\alpha_i$ a prior ultimate, and $\pi_i$ a
-# premium or other measure of volume. The remaining methods all have the form (Schmidt and Zocher, 2008)
+# Let $\gamma_j$ be the share of the ultimate that is paid by year $j$, $\alpha_i$ a prior ultimate, and
+# $\pi_i$ a premium or other measure of volume. The remaining methods all have the form (Schmidt and Zocher,
+# 2008)
 #
 # $$\hat S_{i,j}=S_{i,n-i}+(\gamma_j-\gamma_{n-i})\,\alpha_i .$$
 #
@@ -49,18 +52,19 @@ fits = {name: fit for name, fit in tried.items() if isinstance(fit, Estimate)}
 # | Cape Cod | $\pi_i\sum_l S_{l,n-l}/\sum_l\gamma_{n-l}\pi_l$ | any | premium |
 # | Additive | $\pi_i\sum_j\zeta_j$ | from the $\zeta_j$ | premium |
 #
-# Here $\zeta_j=\sum_i Z_{i,j}/\sum_i\pi_i$, over the origins that have reached year $j$. We take the chain ladder's
-# pattern wherever any will do, and then loss development *is* the chain ladder. The methods differ in how far they
-# trust an origin's latest amount: loss development multiplies it, Cape Cod pools it with the others, and
-# Bornhuetter-Ferguson leaves it out of the prior. None of the four has a standard error.
+# Here $\zeta_j=\sum_i Z_{i,j}/\sum_i\pi_i$, over the origins that have reached year $j$. We take the chain
+# ladder's pattern wherever any will do, and then loss development *is* the chain ladder. The methods differ
+# in how far they trust an origin's latest amount: loss development multiplies it, Cape Cod pools it with the
+# others, and Bornhuetter-Ferguson leaves it out of the prior. None of the four has a standard error.
 #
 # ## The methods side by side
 
 # %%
 if paid is None and premium is None:
     page.text(
-        "The thesis prints no results for these methods and has no premiums. We apply them to its pooled triangle. For "
-        "$\\pi_i$ we take the cost that its recipe expects in each year, at a loss ratio of {ratio:.0%}.",
+        "The thesis prints no results for these methods and has no premiums. We apply them to its pooled "
+        "triangle. For $\\pi_i$ we take the cost that its recipe expects in each year, at a loss ratio of "
+        "{ratio:.0%}.",
         ratio=fits["bornhuetter_ferguson"].options["loss_ratio"],
     )
 elif "bornhuetter_ferguson" not in tried:
@@ -75,8 +79,8 @@ unit = ", TL" * (paid is None)
 if fits:
     totals = {say(f"method.{name}.name"): fit.reserve for name, fit in fits.items()}
     page.text(
-        "The reserve runs from {low:,.0f} to {high:,.0f} (@fig-methods). @tbl-origins gives it by origin, and "
-        "@tbl-calendar by the period in which it is expected to be paid.",
+        "The reserve runs from {low:,.0f} to {high:,.0f} (@fig-methods). @tbl-origins gives it by origin, "
+        "and @tbl-calendar by the period in which it is expected to be paid.",
         low=min(totals.values()),
         high=max(totals.values()),
     )
@@ -91,9 +95,9 @@ if fits:
 # %%
 if paid is None and "additive" in fits:
     page.text(
-        "The methods part in {newest}, whose reserve is {mack:,.0f} by the chain ladder and {additive:,.0f} by the additive "
-        "method. Its first cell is {times:.1f} times that of the year before, and only the methods that multiply it "
-        "carry this forward in full.",
+        "The methods part in {newest}, whose reserve is {mack:,.0f} by the chain ladder and "
+        "{additive:,.0f} by the additive method. Its first cell is {times:.1f} times that of the year "
+        "before, and only the methods that multiply it carry this forward in full.",
         newest=triangle.origins[-1],
         mack=fits["mack"].reserves[-1],
         additive=fits["additive"].reserves[-1],

@@ -22,7 +22,7 @@ import numpy as np
 import pandas as pd
 
 from runoff import checks
-from runoff.classes.chaid_tests import cells, chi2_test, f_test, rows_needed, thin
+from runoff.classes.chaid_tests import cells, chi2_test, f_test, too_few
 from runoff.classes.tree import Tree
 from runoff.classes.tree_nodes import Node, Split, between, grow, split_on
 from runoff.classes.tree_sample import Response, Sample, prepare
@@ -94,15 +94,12 @@ def chaid(
 
 def _unreliable(root: Node, sample: Sample) -> list[Finding]:
     """A warning if a split's groups are too small for its test to hold."""
-    splits = [
-        (node.split, [child.rows for child in node.children], node) for *_, node in root.walk() if node.split
-    ]
-    if sample.labels is not None:
-        names = {sample.predictors[s.predictor].name: 0 for s, rows, node in splits if thin(rows, node.mean)}
-        return [warning("tree_thin_cells", names=list(names))] if names else []
-    needed = rows_needed(sample.response) if splits else 0
-    names = {sample.predictors[s.predictor].name: 0 for s, rows, _ in splits if min(rows) < needed}
-    return [warning("tree_skewed", names=list(names), rows=needed, target=sample.target)] if names else []
+    doubted = sorted({node.split.predictor for *_, node in root.walk() if node.split and node.split.doubtful})
+    if not (names := [sample.predictors[j].name for j in doubted]):
+        return []
+    if sample.labels is None:
+        return [warning("tree_skewed", names=names, target=sample.target)]
+    return [warning("tree_thin_cells", names=names)]
 
 
 def multiplier(c: int, r: int, kind: str) -> int:
@@ -150,7 +147,11 @@ class _Search:
         log_p = min(log_p + (math.log(tried) if self.bonferroni == "full" else 0), 0)
         if log_p > math.log(self.alpha):
             return None
-        return replace(split, log_p=log_p, cuts=self.cuts(split, sample, rows))
+        predictor, codes = self.coarse.predictors[split.predictor], self.coarse.codes[split.predictor][rows]
+        branch = split.route(predictor.points(np.arange(predictor.missing + 1)))[codes]
+        return replace(
+            split, log_p=log_p, cuts=self.cuts(split, sample, rows), doubtful=too_few(response, branch)
+        )
 
     def cuts(self, split: Split, sample: Sample, rows: Index) -> Array | None:
         """A split's cuts, half way between the node's own values rather than between bands."""
@@ -173,7 +174,7 @@ class _Search:
 
         def compare(a: Index, b: Index) -> None:
             log_p = test(np.stack([table[:, a], table[:, b]], axis=1))[1]
-            m, ways = size[a] + size[b], 0.0
+            m, ways = size[a] + size[b], np.zeros(len(a))
             if self.bonferroni == "full" and kind == "nominal":
                 ways = (m - 1) * math.log(2) + np.log1p(-(2.0 ** (1 - m)))
             elif self.bonferroni == "full":

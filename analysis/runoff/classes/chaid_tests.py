@@ -4,14 +4,12 @@ On a million rows many p-values are below the least float, and CHAID must still 
 A table's axes are the sums that `cells` gives, the groups, and any number of tables at once.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import special
 
 from runoff.classes.predictors import Codes
 from runoff.classes.tree_sample import Response
-from runoff.triangle import Array
+from runoff.triangle import Array, Index
 
 _TINY = 1e-280
 
@@ -61,14 +59,20 @@ def chi2_test(table: Array) -> tuple[Array, Array]:
     return chi2, log_p
 
 
-def thin(rows: Sequence[int], shares: Array) -> bool:
-    """Whether χ² is unreliable: an expected count is below 1, or over a fifth of them are below 5."""
-    expected = np.outer(rows, shares[shares > 0])
-    return bool((expected < 1).any() or (expected < 5).mean() > 0.2)
+def too_few(response: Response, branch: Index) -> bool:
+    """Whether the branches are too small for the test, by the usual rules of thumb.
 
-
-def rows_needed(response: Response) -> int:
-    """The rows that make a group's mean about normal, as the F test assumes: 25 × skewness²."""
-    z = response.centred(response.mean).y * (1 if response.w is None else np.sqrt(response.w))
-    z = z / np.abs(z).max()
-    return round(25 * np.mean(z * z * z) ** 2 / np.mean(z * z) ** 3)
+    χ² wants no expected count below 1, and at most a fifth of them below 5. F wants each mean to be
+    about normal, which takes 25 × skewness² rows.
+    """
+    n, W, *sums = response.tally(branch, int(branch.max()) + 1)
+    if response.outcomes:
+        expected = np.outer(n, (shares := response.mean)[shares > 0])
+        return bool((expected < 1).any() or (expected < 5).mean() > 0.2)
+    z = (response.y - (sums[0] / W)[branch]) * (
+        1 if response.w is None else np.sqrt(response.w / W.sum() * n.sum())
+    )
+    if (largest := np.abs(z).max()) <= 1e-9 * np.abs(response.y).max():
+        return False
+    z /= largest
+    return bool(n.min() < 25 * np.mean(z * z * z) ** 2 / np.mean(z * z) ** 3)

@@ -36,7 +36,7 @@ def prices(root: Node, M: Array) -> dict[Node, float]:
         if not node.children:
             return []
         below = sorted((link for child in node.children for link in links(child)), key=lambda x: x[0] / x[1])
-        fall = sum(c.weight * (c.mean - node.mean) @ M @ (c.mean - node.mean) for c in node.children)
+        fall = sum(c.weight * float((c.mean - node.mean) @ M @ (c.mean - node.mean)) for c in node.children)
         splits = 1
         # Splits below that are worth more than this one can only go when it does.
         while below and below[-1][0] / below[-1][1] > fall / splits:

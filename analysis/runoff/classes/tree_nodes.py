@@ -18,7 +18,8 @@ class Split:
 
     A value up to and including ``cuts[0]`` takes ``branches[0]``, and so on; a nominal predictor
     has no cuts, and a branch for each category. What the node never saw takes the `largest` branch.
-    `statistic` is CART's criterion, or CHAID's F or χ²; `log_p` is CHAID's adjusted p-value.
+    `statistic` is CART's criterion, or CHAID's F or χ²; `log_p` is CHAID's adjusted p-value,
+    which is `doubtful` if the branches are too small for the test.
     """
 
     predictor: int
@@ -28,6 +29,7 @@ class Split:
     largest: int
     statistic: float
     log_p: float | None = None
+    doubtful: bool = False
 
     def route(self, points: Array) -> Index:
         known = np.isfinite(points)

@@ -82,7 +82,7 @@ def correlations(effect: bool, runs: int = RUNS) -> pd.DataFrame:
             for method in METHODS
         }
         for seed in range(runs)
-    )
+    ).pipe(lambda frame: frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1))
 
 
 @cache
@@ -93,7 +93,7 @@ def printed_reserves() -> ClassReserves:
 
 @cache
 def simulated_reserves() -> pd.DataFrame:
-    """The pooled reserve, the sum of the two true classes', and what was in fact left to pay, by portfolio."""
+    """For each portfolio: the pooled reserve, the sum of the two classes', and what was left to pay."""
 
     def reserve(claims: pd.DataFrame) -> float:
         cells = np.bincount((claims.origin - YEARS[0]) * n + claims.development, claims.amount, n * n)

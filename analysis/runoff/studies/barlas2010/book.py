@@ -32,6 +32,7 @@ class Book:
     weights: str | None
     origin: str
     development: str
+    grain: str | None
 
     @property
     def numeric(self) -> bool:
@@ -62,7 +63,7 @@ class Book:
             "value": self.target,
         }
         try:
-            return reserve_by_class(self.frame, self.first_split, **columns)
+            return reserve_by_class(self.frame, self.first_split, grain=self.grain, **columns)
         except InputError as error:
             return error
 
@@ -86,12 +87,15 @@ def book(
     weights: str | None,
     origin: str,
     development: str,
+    grain: str | None = None,
     *,
     example: bool = False,
 ) -> Book:
     """The user's table; or else our simulated claims paid by 2008, or as an `example` those of 2005."""
     names = [name.strip() for name in predictors.split(",")] if isinstance(predictors, str) else predictors
-    return _book(claims, target, tuple(names or ()), weights, origin, development, example and claims is None)
+    return _book(
+        claims, target, tuple(names or ()), weights, origin, development, grain, example and claims is None
+    )
 
 
 @cache
@@ -102,6 +106,7 @@ def _book(
     weights: str | None,
     origin: str,
     development: str,
+    grain: str | None,
     example: bool,
 ) -> Book:
     simulated = None if claims else analysis.portfolio(True)
@@ -120,7 +125,7 @@ def _book(
             "our simulated claims paid by the end of 2008",
             [*PREDICTORS],
         )
-    return Book(frame, source, target, list(predictors or usual), weights, origin, development)
+    return Book(frame, source, target, list(predictors or usual), weights, origin, development, grain)
 
 
 def family(

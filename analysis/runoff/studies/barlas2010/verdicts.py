@@ -37,8 +37,8 @@ def _years(label: str) -> tuple[int, ...]:
 
 
 def _market(figure: Figure) -> Entry:
-    sums = sum(market(year)[["paid", "policies"]].sum() for year in _years(figure.row[0]))
-    return figure.compare({**sums, "mean": sums.paid / sums.policies}[figure.column])  # type: ignore[union-attr]
+    paid, count = np.sum([market(year)[["paid", "policies"]].sum() for year in _years(figure.row[0])], axis=0)
+    return figure.compare({"paid": paid, "policies": count, "mean": paid / count}[figure.column])
 
 
 def _parameters(figure: Figure) -> Entry:
@@ -88,7 +88,7 @@ def _correlation(figure: Figure) -> Entry:
 
 def _member(figure: Figure) -> Entry:
     found = analysis.dearest(analysis.tree("cart", int(figure.column), True))
-    why = "A calibration target: our vehicle effect is put on these classes. Computed is the class that CART finds."
+    why = "A calibration target: our vehicle effect is put on these classes. Computed is CART's class."
     return figure.not_testable(why, 1 if figure.row[0] in found else 2)
 
 
@@ -102,7 +102,7 @@ def _first_split(figure: Figure) -> Entry:
         )
     if figure.column == "mean":
         claims = analysis.claims_of(year, True)
-        why = f"A calibration target of our vehicle effect. Without it, both classes expect {moments(year)[0]:.2f}."
+        why = f"A calibration target of our vehicle effect. Without it the mean is {moments(year)[0]:.2f}."
         return figure.not_testable(
             why, claims.amount[claims.vehicle.isin(heavy(year)) == (node == "class1")].mean()
         )
@@ -120,7 +120,7 @@ def _mack_output(paid: Triangle) -> Array:
     """The `MACK_COLUMNS`, with a row for each origin and one for the total."""
     fit = mack(paid)
     latest, reserve = np.append(paid.latest, fit.latest), np.append(fit.reserves, fit.reserve)
-    error = np.append(fit.by_origin.std_error, fit.std_error)
+    error = np.array([*fit.by_origin.std_error, fit.std_error])
     cv = error / np.where(reserve > 0, reserve, np.nan)
     return np.column_stack([latest, latest / (latest + reserve), latest + reserve, reserve, error, cv])
 

@@ -1,0 +1,118 @@
+import jupytext
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import runoff as ro
+from runoff.bundled import REPORTS
+from runoff.studies.barlas2010 import analysis, portfolio, simulate
+from runoff.studies.barlas2010.portfolio import YEARS
+from runoff.studies.ledger import figures
+
+
+@pytest.mark.parametrize(
+    ("name", "reserve", "error"),
+    [
+        ("all", 5_129_172.48, 206_841.54),
+        ("class1", 946_896.61, 93_269.63),
+        ("class2", 4_222_594.33, 104_695.12),
+    ],
+)
+def test_mack(name, reserve, error):
+    fit = ro.mack(portfolio.triangle(name))
+    assert (fit.reserve, fit.std_error) == pytest.approx((reserve, error), abs=0.01)
+
+
+def test_reserving_by_class_adds_to_the_reserve():
+    assert analysis.printed_reserves().difference == pytest.approx(40_318, abs=1)
+
+
+def test_the_first_cell_of_2008_is_a_whole_years_cost_and_is_flagged():
+    paid = portfolio.triangle("all")
+    totals = [f.value for f in figures("barlas2010", "table_5_6_simulated_totals") if f.column == "paid"]
+    assert paid.latest.round().tolist() == totals[:4]
+    assert round(ro.mack(paid).reserves[-1] / 1e6, 2) == 4.86
+    first = ro.diagnose(paid).findings[0]
+    assert (first.severity, first.values["origin"], first.values["age"]) == ("warning", "2008", 12)
+
+
+def test_the_recipe():
+    claims = analysis.portfolio(False)
+    assert claims.groupby("origin").size().tolist() == [8998, 9846, 10430, 10940]
+    assert [round(portfolio.moments(year)[0]) for year in YEARS[:3]] == [104, 113, 126]
+    assert (claims.age.min(), claims.age.max()) == (20, 70)
+    for year, rows in claims.groupby("origin"):
+        mean, variance = portfolio.moments(year)
+        assert rows.amount.mean() == pytest.approx(mean, abs=4 * np.sqrt(variance / len(rows)))
+        assert rows.amount.var() == pytest.approx(variance, rel=0.15)
+        z = np.log(rows.amount / rows.province.map(portfolio.market(year)["mean"]).astype(float)) / 0.5
+        assert stats.kstest(z, "norm").pvalue > 0.001
+
+
+def test_attributes_follow_the_markets_shares():
+    claims = analysis.claims_of(2008, False)
+    drawn = [
+        (claims.vehicle, portfolio.vehicle_shares(2008)),
+        (claims.fuel, portfolio.table("fuel_shares").xs(2008).share),
+        (claims.sex, portfolio.table("sex_shares").xs(2008).share),
+        (claims.model_year[claims.vehicle == "truck"], portfolio.table("model_year_shares").xs(2008).truck),
+        (claims.development, pd.Series(portfolio.pattern())),
+    ]
+    for values, shares in drawn:
+        counts = values.value_counts().reindex(shares.index, fill_value=0)
+        assert stats.chisquare(counts, shares / shares.sum() * len(values)).pvalue > 0.001
+
+
+def test_the_seed_alone_decides_the_portfolio():
+    pd.testing.assert_frame_equal(simulate(effect=True, seed=0), analysis.portfolio(True))
+    assert not simulate(effect=True, seed=1).amount.equals(analysis.portfolio(True).amount)
+    pd.testing.assert_frame_equal(*(analysis.portfolio(e).drop(columns="amount") for e in (False, True)))
+
+
+def test_without_an_effect_the_trees_find_nothing():
+    assert (analysis.trees(False).classes == 1).all()
+
+
+def test_with_the_effect_both_trees_recover_the_classes():
+    for (year, _), vehicles in analysis.trees(True).dearest.items():
+        assert vehicles == ["bus", "minibus", "truck", *["van"] * (year == 2008)]
+
+
+def test_the_printed_class_means_are_near_those_of_sorted_amounts():
+    assert analysis.sorted_means(2005) == pytest.approx((249, 86), rel=0.02)
+
+
+def chapters(monkeypatch, **parameters):
+    """Run the chapters as scripts, and give their text."""
+    shown = []
+    monkeypatch.setattr("runoff.present.page._show", lambda source, *_, **__: shown.append(source))
+    monkeypatch.setattr("runoff.present.charts.svg", lambda *_: "")
+    for path in sorted((REPORTS / "barlas2010").glob("*.py")):
+        names = {}
+        for cell in jupytext.read(path, fmt="py:percent").cells:
+            if cell.cell_type == "code":
+                exec(cell.source, names)
+            if "parameters" in cell.metadata.get("tags", []):
+                names |= parameters | {"as_printed": False}
+    return "\n".join(shown)
+
+
+@pytest.mark.parametrize("target", ["cost", "grade"])
+def test_chapters_run_on_a_users_files(target, tmp_path, monkeypatch):
+    claims = analysis.portfolio(True).sample(1200, random_state=0)
+    claims = claims[portfolio.is_paid(claims)].assign(origin=lambda f: f.origin + 15)
+    claims = claims.rename(columns={"amount": "cost", "vehicle": "kind", "origin": "year"})
+    claims.assign(grade=np.where(claims.cost > 150, "dear", "cheap")).to_csv(
+        tmp_path / "claims.csv", index=False
+    )
+    (tmp_path / "paid.csv").write_text("origin,12,24,36\n2021,100,150,165\n2022,120,185,\n2023,130,,\n")
+    (tmp_path / "premium.csv").write_text("origin,premium\n2021,200\n2022,250\n2023,260\n")
+    files = {name: str(tmp_path / f"{name}.csv") for name in ("claims", "paid", "premium")}
+    text = chapters(
+        monkeypatch, **files, target=target, predictors="kind, age", origin="year", cumulative=True
+    )
+    assert "kind is " in text
+    assert "Cape Cod" in text
+    assert ("Sum of the classes" in text) == (target == "cost")
+    assert not any(words in text for words in ("TL", "2008", "Table 5", "printed", "simulated"))
