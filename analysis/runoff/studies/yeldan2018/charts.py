@@ -53,7 +53,7 @@ def by_origin(study: Application, errors: bool = False) -> Figure:
             axes.plot(
                 values / study.scale, **(look if name == method else {"color": GREY, "lw": 0.5, "zorder": 1})
             )
-        charts.label_ticks(axes, study.paid.origins, most=3)
+        charts.label_ticks(axes, study.paid.origins, most=3 if len(study.paid.origins[0]) <= 4 else 2)
         axes.set_title(METHODS[method][0])
         axes.legend(loc="upper left")
     panels[0, 0].set_ylabel(study.unit.capitalize())
