@@ -4,6 +4,9 @@ line2 = None
 premium = None
 
 # %%
+from contextlib import suppress
+
+from runoff import InputError
 from runoff.present.page import Page
 from runoff.studies.chapter import show_verdicts
 from runoff.studies.karatas2021 import in_print, load, tables
@@ -42,14 +45,23 @@ plain, p = case.regression(copula="independence", draws=0), seen.loc[("Residuals
 page.text(
     "Once each line's origin and age effects are removed, the dependence between the lines is "
     "**{verdict}** at the 5% level (Kendall's τ, p = {p:.2f}). The best of the eight models gains "
-    "{gain:.2f} in log-likelihood over having no unobserved effect, and by AIC {aic}. The last "
-    "chapter but one fits an effect shared by each calendar period, which the thesis leaves to future "
-    "work.",
+    "{gain:.2f} in log-likelihood over having no unobserved effect, and by AIC {aic}.",
     verdict="significant" if p < 0.05 else "not significant",
     p=p,
     gain=models["Log-likelihood"].max() - plain.log_likelihood,
     aic="it is the better model" if models["AIC"].min() < plain.aic - 1e-6 else "none of them is better",
 )
+
+# %%
+with suppress(InputError):
+    shared = case.calendar("calendar")
+    page.text(
+        "We also fit an effect shared by each calendar period, which the thesis leaves to future work. It "
+        "is **{verdict}** (p = {p:.3f}), and with it the total's standard error is {error:,.0f}.",
+        p=(p := shared.lines[0].details["p_value"]),
+        verdict="significant" if p < 0.05 else "not significant",
+        error=shared.std_error / case.scale,
+    )
 
 # %%
 if case.own:

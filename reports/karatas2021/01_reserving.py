@@ -73,5 +73,8 @@ page.text(
 )
 if case.own:
     show_comparison(
-        page, "ladder", in_print.printed("table_5_10"), "Table 5.10: chain ladder reserves, in Turkish lira"
+        page,
+        "ladder",
+        in_print.printed("table_5_10"),
+        "The thesis's Table 5.10: chain ladder reserves, in Turkish lira",
     )

@@ -40,7 +40,7 @@ page.table("dependence", seen, "Dependence between the two lines' matching cells
 page.figure(
     "scatters",
     charts.scatters(case),
-    "The two lines against each other; and the residuals' empirical copula, within the Fréchet-Hoeffding bounds",
+    "The lines against each other; and the residuals' copula, within the Fréchet-Hoeffding bounds",
 )
 
 # %% [markdown]
@@ -51,7 +51,7 @@ page.figure(
 # copula lies between the Fréchet-Hoeffding bounds, which are perfect negative and perfect positive
 # dependence:
 #
-# $$\max(u + v - 1,\, 0) \;\le\; C(u, v) \;\le\; \min(u, v).$$
+# $$\max(u + v - 1,\, 0) \le C(u, v) \le \min(u, v).$$
 #
 # The coefficients of tail dependence are the chance that one variable is extreme when the other is:
 #

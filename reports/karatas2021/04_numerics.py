@@ -59,7 +59,7 @@ rules = {
 reached = tables.searches(case, rules, "log_likelihood")
 gaps = (reached.max(axis=1) - reached.min(axis=1)).sort_values()
 page.text(
-    "Refitting every model with each rule (@tbl-rules), seven agree to within {most:.3f}. The widest "
+    "Refitting every model with each rule (@tbl-rules), seven agree to within {most:.4f}. The widest "
     "gap is {worst:.3f}, for the {model} model.",
     most=gaps.iloc[-2],
     worst=gaps.iloc[-1],
@@ -70,7 +70,7 @@ page.table(
     reached,
     "The maximised log-likelihood, by rule and number of nodes",
     ".4f",
-    note="The default is the closed form where there is one, or else 32 Gauss-Hermite nodes. With a "
+    note="The default is the closed form where there is one, or else 64 Gauss-Hermite nodes. With a "
     "numerical integral, the additive exponential model stops short of σm = 0.",
 )
 
@@ -109,7 +109,7 @@ page.table(
     "cost",
     steps.add_suffix(" steps").join(cost.add_suffix(" evaluations")),
     "What each optimiser spends on both lines together",
-    note="One evaluation covers all of a line's cells. Counts are given because they do not depend on the machine's speed.",
+    note="One evaluation covers all of a line's cells. Unlike times, counts are the same on every run.",
 )
 if case.own:
     page.text("The thesis reports hours for one fit. The project's benchmark times all eight.")

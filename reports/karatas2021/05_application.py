@@ -24,7 +24,7 @@ page, case = Page(), load(line1, line2, premium)
 # %%
 margins, refused = tables.margins(case)
 for line in case.names:
-    aic = margins.loc[line, "AIC"].sort_values()
+    aic = margins["AIC"].xs(line).sort_values()
     page.text(
         "For {line}, the lowest AIC is that of the {margin} margin with the {link} link, by {lead:.2f}{tie}.",
         line=line,
@@ -45,8 +45,8 @@ page.table(
 )
 page.figure("residuals", charts.residuals(case), "Standardised residuals of the log-normal margins")
 if case.own:
-    show_comparison(page, "ks", in_print.printed("table_5_4"), "Table 5.4: KS p-values")
-    show_comparison(page, "criteria", in_print.printed("table_5_5"), "Table 5.5: AIC and BIC")
+    show_comparison(page, "ks", in_print.printed("table_5_4"), "The thesis's Table 5.4: KS p-values")
+    show_comparison(page, "criteria", in_print.printed("table_5_5"), "The thesis's Table 5.5: AIC and BIC")
 
 # %%
 fit = case.regression()
@@ -70,7 +70,7 @@ if case.own:
         page,
         "table56",
         in_print.printed("table_5_6"),
-        "Table 5.6: coefficients",
+        "The thesis's Table 5.6: coefficients",
         note="As printed, line1 is casco, ky an age and gy an origin.",
     )
 
@@ -112,7 +112,7 @@ if case.own:
         page,
         "table57",
         in_print.printed("table_5_7"),
-        "Table 5.7: θ, and the blanket tests' p-values",
+        "The thesis's Table 5.7: θ, and the blanket tests' p-values",
         note="A Gumbel θ cannot be below 1.",
     )
 
@@ -139,7 +139,7 @@ page.text(
     capital=total["Allocated"],
     saved=total["Saved"],
 )
-page.findings(fit.findings)
+page.findings(f for f in fit.findings if f.severity == "warning" or not case.own)
 page.table(
     "reserves",
     tables.reserves(case, {"copula": fit.lines, "chain ladder": case.chain_ladder()}),
@@ -167,12 +167,12 @@ page.table(
     ranges,
     f"The total under each copula, in {case.unit}",
     {"Correlation": ".2f"},
-    note="The correlation is between the lines' simulated reserves. VaR and CVaR are at 99.5%, and carry simulation error.",
+    note="VaR and CVaR are at 99.5%, with simulation error. The correlation is of the lines' reserves.",
 )
 if case.own:
     show_comparison(
         page,
         "table59",
         in_print.printed("table_5_9"),
-        "Table 5.9: copula regression reserves, in Turkish lira",
+        "The thesis's Table 5.9: copula regression reserves, in Turkish lira",
     )

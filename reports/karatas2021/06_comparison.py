@@ -51,24 +51,28 @@ if case.own:
         ours=plain.log_likelihood,
         ratios=plain.log_likelihood - case.lines.y.sum(),
     )
-    show_comparison(page, "table523", likelihoods, "Tables 5.23 and 5.37: log-likelihoods and Frank's θ")
+    show_comparison(
+        page, "table523", likelihoods, "The thesis's Tables 5.23 and 5.37: log-likelihoods and Frank's θ"
+    )
     page.text(
         "The printed coefficients are the same, digit for digit, for these models: {same}. The ledger "
         "lists every printed coefficient, t-value and reserve beside ours; @tbl-totals sums the reserves.",
         same=in_print.same_coefficients(),
     )
     page.table(
-        "totals", in_print.printed_reserves(case), f"Appendices 9 and 11: total reserves, in {case.unit}"
+        "totals",
+        in_print.printed_reserves(case),
+        f"The thesis's Appendices 9 and 11: total reserves, in {case.unit}",
     )
 
 # %% [markdown]
 # ## Back-tests
 #
 # A back-test removes the last diagonals, refits, and forecasts the removed cells whose origin and age the
-# shorter triangle still has. With $\hat X$ the forecasts, the thesis uses two scores:
+# shorter triangle still has. With $\hat X$ the $m$ forecasts, the thesis uses two scores:
 #
-# $$\text{cell error} = \sqrt{\frac{\sum (X - \hat X)^2}{\sum \hat X^2}}, \qquad \text{MSE} = \text{the mean
-# of } \left(\frac{X - \hat X}{P}\right)^2.$$
+# $$\text{cell error} = \sqrt{\frac{\sum (X - \hat X)^2}{\sum \hat X^2}}, \qquad
+# \text{MSE} = \frac{1}{m} \sum \left(\frac{X - \hat X}{P}\right)^2.$$
 
 # %%
 if case.removals:
@@ -104,7 +108,7 @@ if case.own:
         page,
         "table547",
         in_print.printed("tables_5_47"),
-        "Tables 5.47 and 5.48: errors on the 2012–2015 corner",
+        "The thesis's Tables 5.47 and 5.48: errors on the 2012–2015 corner",
     )
     implied = in_print.printed_forecast_errors(case)
     page.text(
@@ -116,12 +120,12 @@ if case.own:
     page.table(
         "forecasts",
         in_print.printed_forecasts(case),
-        f"Table 5.45: the additive normal model's forecasts, in {case.unit}",
+        f"The thesis's Table 5.45: the additive normal model's forecasts, in {case.unit}",
         ",.1f",
     )
     show_comparison(
         page,
         "table524",
         in_print.printed("tables_5_24"),
-        "Tables 5.24 and 5.38: cell errors in per cent, by diagonals removed",
+        "The thesis's Tables 5.24 and 5.38: cell errors in per cent, by diagonals removed",
     )

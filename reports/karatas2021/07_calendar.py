@@ -44,8 +44,9 @@ if fits:
     for label in fits:
         p = loadings.loc[label, "p of no effect"]
         page.text(
-            "The {label} is {verdict} at the 5% level (p = {p:.3f}). It takes the total's standard error from "
-            "{before:,.0f} to **{after:,.0f}**, and its 99.5% VaR from {var_before:,.0f} to {var_after:,.0f}.",
+            "The {label} is {verdict} at the 5% level (p = {p:.3f}). It takes the total's standard "
+            "error from {before:,.0f} to **{after:,.0f}**, and its 99.5% VaR from {var_before:,.0f} to "
+            "{var_after:,.0f}.",
             label=label.lower(),
             verdict="significant" if p < 0.05 else "not significant",
             p=p,
@@ -56,7 +57,7 @@ if fits:
         )
     page.text(
         "Amounts are in {unit}. The loadings rest on only {count} diagonals, and the draws take them as "
-        "known, so the true range is wider still.",
+        "known, so the true range may be wider.",
         unit=case.unit,
         count=len(fits["Passing effect"].lines[0].details["calendar"]),
     )
@@ -65,7 +66,7 @@ if fits:
         loadings,
         "The calendar effect's loadings, and what is left for the cells",
         ".3f",
-        note="λ and σ are on the log scale: 0.05 is about 5% of a payment. The correlation is between matching cells' errors.",
+        note="λ and σ are on the log scale: 0.05 is about 5%. The correlation is of matching cells.",
     )
     page.figure(
         "path",
@@ -77,7 +78,7 @@ if fits:
         ranges,
         f"The total with and without a calendar effect, in {case.unit}",
         {"Correlation": ".2f"},
-        note="All three have the Gaussian copula. Saved is the diversification benefit; the correlation is between the lines' reserves.",
+        note="All three have the Gaussian copula. The correlation is of the lines' reserves.",
     )
     page.figure(
         "totals",

@@ -67,7 +67,7 @@ def copula_regression(
     >>> home = Triangle.from_incremental([[80, 21, 5, 1], [83, 19, 5], [95, 23], [99]])
     >>> fit = copula_regression([motor, home], [120, 150], copula="gaussian", draws=1000)
     >>> [round(line.reserve) for line in fit.lines], fit.line_draws.shape
-    ([79, 39], (1000, 2))
+    ([81, 39], (1000, 2))
     """
     data = prepare("copula_regression", lines, premiums)
     families, links = _each("margin", margin, MARGINS, data), _each("link", link, LINKS, data)

@@ -65,7 +65,7 @@ def latent_effects(
     integration : closed_form, gauss_hermite or monte_carlo
         By default the closed form where there is one, and otherwise Gauss-Hermite.
     nodes : int, optional
-        By default 32 for Gauss-Hermite and 1,000 for Monte Carlo.
+        By default 64 for Gauss-Hermite and 1,000 for Monte Carlo.
     optimiser : newton, dfp, bfgs or sr1
 
     Examples
@@ -120,7 +120,7 @@ def _rule(integration: Any, nodes: Any, closed: bool, seed: int) -> tuple[str, i
             raise InputError("latent_no_closed_form")
         return integration, None, None
     if integration == "gauss_hermite":
-        nodes = checks.whole("nodes", 32 if nodes is None else nodes, 1, 100)
+        nodes = checks.whole("nodes", 64 if nodes is None else nodes, 1, 100)
         return integration, nodes, gauss_hermite(nodes)
     nodes = checks.whole("nodes", 1000 if nodes is None else nodes, 2, 100_000)
     return integration, nodes, monte_carlo(nodes, seed)
@@ -150,7 +150,8 @@ def _towards_the_edge(data: Lines, k: int, rule: Rule | None, optimiser: str) ->
 
     def model(floor: float) -> Model:
         def noise(x: Array) -> Noise:
-            return Noise(floor * np.cosh(x[0]), "exponential", 1.0, True, rule)
+            # The closed form loses its digits for a vast σm, where a long trial step might land.
+            return Noise(min(floor * np.cosh(x[0]), 100.0), "exponential", 1.0, True, rule)
 
         return Model("lognormal", "log", noise, np.arccosh([4.0]))
 
@@ -184,10 +185,12 @@ def _judged(data: Lines, k: int, margin: Margin, options: dict[str, Any]) -> Mar
         findings.append(warning("latent_weakly_identified", line=line, gain=margin.log_likelihood - plain))
     if noise.effect == "exponential" and margin.log_likelihood < plain - _HALF_CHI_SQUARE:
         findings.append(warning("latent_fits_worse", line=line, loss=plain - margin.log_likelihood))
-    if noise.additive and noise.effect in ("gamma", "exponential") and sigma_u == 1 and share > 0.999:
+    if noise.additive and noise.effect != "normal" and sigma_u >= 1 and share > 0.999:
         # The fit rests on the density's edge, where curvature says nothing about precision.
         errors = None
-        if np.linalg.matrix_rank(data.X[margin.residuals < 10 * sigma_m]) < data.X.shape[1]:
+        if noise.effect != "exponential":
+            findings.append(warning("latent_no_maximum", line=line))
+        elif np.linalg.matrix_rank(data.X[margin.residuals < 10 * sigma_m]) < data.X.shape[1]:
             findings.append(warning("latent_ridge", line=line))
     if noise.rule is not None:
         finer = replace(noise, rule=gauss_hermite(160)).log_density(margin.residuals).sum()

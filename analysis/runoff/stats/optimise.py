@@ -98,7 +98,7 @@ def _inverse(information: Array) -> Array:
     """The inverse, with the eigenvalues made positive so that the step always leads uphill."""
     if not np.isfinite(information).all():
         return np.full_like(information, np.nan)
-    size = np.sqrt(np.maximum(np.abs(np.diag(information)), 1e-6))
+    size = np.sqrt(np.maximum(np.abs(np.diag(information)), 1e-300))
     values, vectors = np.linalg.eigh(information / np.outer(size, size))
     return (vectors / np.maximum(np.abs(values), 1e-10)) @ vectors.T / np.outer(size, size)
 

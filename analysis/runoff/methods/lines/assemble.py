@@ -12,13 +12,11 @@ from runoff.methods.inputs import data_findings
 from runoff.methods.lines.data import Lines
 from runoff.methods.lines.margin import Margin
 from runoff.methods.lines.predictive import Shared, simulate
-from runoff.methods.lines.result import JointEstimate
+from runoff.methods.lines.result import REFITS, JointEstimate
 from runoff.stats import copulas
 from runoff.stats.copulas import Copula
 from runoff.stats.dependence import kendall
 from runoff.triangle import Array
-
-REFITS = 200
 
 
 def shared_options(lines: Lines, copula: Any, df: Any, draws: Any, seed: Any) -> dict[str, Any]:
@@ -52,10 +50,10 @@ def assemble(
 ) -> JointEstimate:
     """The result. Unless `theta_error` is given, it is that of the copula's parametric bootstrap."""
     rng, u = np.random.default_rng(options["seed"]), uniforms(margins)
-    refits = copulas.refits(copula, np.linalg.qr(lines.X)[0], REFITS, rng)
-    if theta_error is None:
-        theta_error = np.std([each.theta for each in refits], axis=0, ddof=1)
-    draws = simulate(lines, margins, refits, options["draws"], rng, shared) if options["draws"] else None
+    draws = None
+    if count := options["draws"]:
+        refits = copulas.refits(copula, np.linalg.qr(lines.X)[0], min(REFITS, count // 10), rng)
+        draws = simulate(lines, margins, refits, count, rng, shared)
     estimates = tuple(
         _estimate(method, options, lines, k, margin, None if draws is None else draws[..., k])
         for k, margin in enumerate(margins)

@@ -16,12 +16,14 @@ from runoff.findings import Finding, InputError
 from runoff.methods.lines.data import Lines
 from runoff.methods.lines.margin import Margin
 from runoff.stats import blanket, dependence
-from runoff.stats.copulas import Copula, inside, residual_scores
+from runoff.stats.copulas import Copula, inside, refits, residual_scores
 from runoff.stats.risk import conditional_value_at_risk, value_at_risk
 from runoff.triangle import Array
 
 if TYPE_CHECKING:
     import pandas as pd
+
+REFITS = 200  # The size of the copula's parametric bootstrap.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +55,7 @@ class JointEstimate:
     _data: Lines
     _margins: tuple[Margin, ...]
     _copula: Copula
-    _theta_error: Array
+    _theta_error: Array | None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -70,7 +72,13 @@ class JointEstimate:
     @property
     def theta_std_error(self) -> Any:
         """None on the boundary of the parameter's range, where it has no meaning."""
-        return None if self._copula.on_boundary else self._as_theta(self._theta_error)
+        if self._copula.on_boundary:
+            return None
+        if self._theta_error is not None:
+            return self._as_theta(self._theta_error)
+        rng = np.random.default_rng(self.options["seed"])
+        fits = refits(self._copula, np.linalg.qr(self._data.X)[0], REFITS, rng)
+        return self._as_theta(np.std([each.theta for each in fits], axis=0, ddof=1))
 
     @property
     def df(self) -> float | None:

@@ -35,7 +35,7 @@ def kinds() -> Figure:
         known = i + j < 6
         for shift in (0.3, 0) if title == "Across lines" else (0,):
             colours = np.where(cells[known], COLOURS[1 if shift else 0], GREY).tolist()
-            axes.scatter(j[known] + shift, i[known] + shift, 90, colours, "s", edgecolors="white")
+            axes.scatter(j[known] + shift, i[known] + shift, 90, colours, marker="s", edgecolors="white")
         axes.set(
             title=title, xlabel="Age", ylabel="Origin", xticks=[], yticks=[], xlim=(-0.7, 6), ylim=(6, -0.7)
         )

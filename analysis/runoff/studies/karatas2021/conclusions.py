@@ -1,7 +1,9 @@
 """The thesis's conclusions, each tested against our figures."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+from runoff.findings import InputError
 from runoff.language import write
 from runoff.studies.karatas2021 import tables
 from runoff.studies.karatas2021.case import Case
@@ -18,8 +20,13 @@ def conclusions(case: Case) -> Iterator[tuple[str, str, str]]:
 def _about_the_data(case: Case) -> Iterator[tuple[str, bool, str]]:
     seen = tables.dependence(case)
     raw, (left, _, p) = seen.loc[("Log ratios", "Pearson"), "Value"], seen.loc[("Residuals", "Pearson")]
-    evidence = f"The correlation is {raw:.3f} between the log ratios, and {left:.3f} between the residuals (p = {p:.2f})."
+    evidence = f"The log ratios' correlation is {raw:.3f}, and the residuals' is {left:.3f} (p = {p:.2f})."
     yield "The lines are strongly and positively dependent.", left > 0.5 and p < 0.05, evidence
+
+    with suppress(InputError):
+        p = case.calendar("calendar").lines[0].details["p_value"]
+        evidence = f"This is tested on an effect shared by each calendar period (p = {p:.3f})."
+        yield "An unobserved effect acts on the triangles.", p < 0.05, evidence
 
     aic = tables.margins(case)[0].xs("log", level="Link")["AIC"]
     leads = [aic[line, "Gamma"] - aic[line, "Log-normal"] for line in case.names]
@@ -29,7 +36,7 @@ def _about_the_data(case: Case) -> Iterator[tuple[str, bool, str]]:
     aic, tests = tables.copula_fits(case)["AIC"], tables.blanket(case)
     others = aic.drop("Frank")
     evidence = (
-        f"Its AIC is {aic['Frank']:.2f}, against {others.min():.2f} for the best of the others ({others.idxmin()}). "
+        f"Its AIC is {aic['Frank']:.2f}, against {others.min():.2f} for the best other ({others.idxmin()}). "
         f"The blanket tests reject {(tests < 0.05).any(axis=1).sum()} of the {len(tests)} families."
     )
     yield "Frank's is the best copula.", others.min() - aic["Frank"] > _CLEAR_AIC, evidence

@@ -26,6 +26,7 @@ _STATES = {
     "latent_sigma_m_boundary": "σm at zero",
     "latent_sigma_u_boundary": "σu at zero",
     "latent_weakly_identified": "hardly identified",
+    "latent_no_maximum": "no maximum",
     "latent_ridge": "no single best fit",
     "lines_no_mean": "no finite mean",
 }

@@ -1,0 +1,30 @@
+"""Dependent lines: Karataş's eight models on the thesis's data, and a copula regression."""
+
+from harness import Case, triangle
+
+
+def eight_models():
+    import runoff as ro
+    from runoff.studies.karatas2021.case import MODELS, load
+
+    data = load().lines
+    return lambda: [ro.latent_effects(data.triangles, data.premiums.T, form=f, effect=e) for f, e in MODELS]
+
+
+def regression():
+    import runoff as ro
+
+    lines = [ro.Triangle.from_cumulative(triangle(10, seed)) for seed in range(5)]
+    return lambda: ro.copula_regression(lines, [1] * 5, draws=10_000)
+
+
+CASES = [
+    Case(
+        "Eight unobserved-effect models, 10,000 draws each",
+        "2 lines, 7×7",
+        eight_models,
+        seconds=10,
+        note="The thesis reports 1 to 6 hours for one fit.",
+    ),
+    Case("Copula regression, 10,000 draws", "5 lines, 10×10", regression),
+]
