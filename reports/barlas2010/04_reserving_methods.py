@@ -1,19 +1,29 @@
 # %% tags=["parameters"]
-paid = None  # a file; None for the thesis's pooled triangle
+paid = None  # a file; None for the triangle of `claims`, or else the thesis's
 cumulative = None
 premium = None  # a file of origins and premiums
 loss_ratio = None  # Bornhuetter-Ferguson's prior
+claims = None
+target = "amount"
+predictors = None
+weights = None
+origin = "origin"
+development = "development"
+grain = None
 
 # %%
-from runoff import Estimate
+from runoff import Estimate, InputError
 from runoff.language import say
 from runoff.present import charts
 from runoff.present.page import Page
 from runoff.studies.barlas2010 import show
-from runoff.studies.barlas2010.book import family
+from runoff.studies.barlas2010.book import book, family
 
 page = Page()
-triangle, volume, tried = family(paid, premium, cumulative, loss_ratio)
+if claims is not None and paid is None:
+    by_class = book(claims, target, predictors, weights, origin, development, grain).reserves
+    paid = None if isinstance(by_class, InputError) else by_class.pooled.paid
+triangle, tried = family(paid, premium, cumulative, loss_ratio)
 fits = {name: fit for name, fit in tried.items() if isinstance(fit, Estimate)}
 
 # %% [markdown]

@@ -7,6 +7,7 @@ from scipy import stats
 import runoff as ro
 from runoff.bundled import REPORTS
 from runoff.studies.barlas2010 import analysis, portfolio, simulate
+from runoff.studies.barlas2010.book import book
 from runoff.studies.barlas2010.portfolio import YEARS
 from runoff.studies.ledger import figures
 
@@ -83,6 +84,13 @@ def test_the_printed_class_means_are_near_those_of_sorted_amounts():
     assert analysis.sorted_means(2005) == pytest.approx((249, 86), rel=0.02)
 
 
+def test_a_claims_number_is_no_predictor_by_default(tmp_path):
+    claims = analysis.claims_of(2005, True)[["origin", "amount", "vehicle", "age"]][:500]
+    claims.assign(claim=[f"C{i}" for i in range(500)]).to_csv(tmp_path / "claims.csv", index=False)
+    data = book(str(tmp_path / "claims.csv"), "amount", None, None, "origin", "development")
+    assert data.predictors == ["vehicle", "age"]
+
+
 def chapters(monkeypatch, **parameters):
     """Run the chapters as scripts, and give their text."""
     shown = []
@@ -107,8 +115,9 @@ def test_chapters_run_on_a_users_files(target, tmp_path, monkeypatch):
         tmp_path / "claims.csv", index=False
     )
     (tmp_path / "paid.csv").write_text("origin,12,24,36\n2021,100,150,165\n2022,120,185,\n2023,130,,\n")
-    (tmp_path / "premium.csv").write_text("origin,premium\n2021,200\n2022,250\n2023,260\n")
+    (tmp_path / "premium.csv").write_text("origin,premium\n2020,190\n2021,200\n2022,250\n2023,260\n")
     files = {name: str(tmp_path / f"{name}.csv") for name in ("claims", "paid", "premium")}
+    files["paid"] = None if target == "cost" else files["paid"]
     text = chapters(
         monkeypatch, **files, target=target, predictors="kind, age", origin="year", cumulative=True
     )

@@ -1,5 +1,6 @@
 """A tree's predictors: what kind each column is, and its values as codes."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -94,13 +95,18 @@ def categories(values: pd.Series, order: Sequence[Any] | None = None) -> tuple[N
     if order is None and isinstance(values.dtype, pd.CategoricalDtype):
         order = values.cat.categories.tolist()
     elif order is None:
-        order = sorted(found, key=None if is_numeric(values) else str)
+        order = sorted(found, key=None if is_numeric(values) else _natural)
     place = {level: i for i, level in enumerate(order)}
     if lacking := [str(level) for level in found if level not in place]:
         raise InputError("tree_order_lacks", name=values.name, levels=lacking)
     ranked = np.argsort([place[level] for level in found])
     levels = np.fromiter((found[i] for i in ranked), object, len(found))
     return levels, np.append(np.argsort(ranked), len(found))[codes]
+
+
+def _natural(level: Any) -> tuple[str, str]:
+    """A sort key that puts "zone 2" before "zone 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(level)), str(level)
 
 
 def encode(values: pd.Series, nominal: bool, order: Sequence[Any] | None) -> tuple[Predictor, Codes]:

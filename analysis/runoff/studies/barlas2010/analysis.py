@@ -1,5 +1,6 @@
 """The study's fits, each made once for the chapters and the ledger."""
 
+import warnings
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -117,7 +118,9 @@ def by_depth(claims: pd.DataFrame, target: str, predictors: Sequence[Any], seed:
     rows = {}
     for depth in (1, 2, 3, 4, 5, 6, 8):
         fit = cart(claims[seen], target, predictors, max_depth=depth, min_leaf=5, prune=False)
-        errors = claims[target] - fit.predict(claims), claims[target] - fit.root.mean[0]
+        # A rare category may fall wholly in the other half, which is part of what is being measured.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            errors = claims[target] - fit.predict(claims), claims[target] - fit.root.mean[0]
         left = [
             (errors[0][half] ** 2).sum() / ((errors[1][half] ** 2).sum() or np.nan) for half in (seen, ~seen)
         ]

@@ -18,7 +18,7 @@ from runoff.io.read import read_premium, read_table, read_triangle
 from runoff.review.by_class import ClassReserves, reserve_by_class
 from runoff.studies.barlas2010 import analysis
 from runoff.studies.barlas2010.portfolio import PREDICTORS, YEARS, is_paid, moments, policies, triangle
-from runoff.triangle import Array, Triangle
+from runoff.triangle import Triangle
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,8 @@ def _book(
     simulated = None if claims else analysis.portfolio(True)
     if simulated is None:
         frame, source = read_table(claims), "your table"
-        usual = [name for name in frame.columns if name not in (target, weights, origin, development)]
+        others = frame.drop(columns=[target, weights, origin, development], errors="ignore")
+        usual = [name for name, values in others.items() if _is_attribute(values)]
     elif example:
         frame, source, usual = (
             analysis.claims_of(YEARS[0], True),
@@ -128,14 +129,22 @@ def _book(
     return Book(frame, source, target, list(predictors or usual), weights, origin, development, grain)
 
 
+def _is_attribute(values: pd.Series) -> bool:
+    """Whether a column is a predictor by default: not dates, nor text as varied as a claim's number."""
+    try:
+        return is_numeric(values) or values.nunique() <= min(200, len(values) / 2)
+    except InputError:
+        return False
+
+
 def family(
-    paid: str | None, premium: str | None, cumulative: bool | None, loss_ratio: float | None
-) -> tuple[Triangle, Array | None, dict[str, Estimate | InputError]]:
-    """A triangle, its volume measure, and each method of chapter 4 that they allow.
+    paid: str | Triangle | None, premium: str | None, cumulative: bool | None, loss_ratio: float | None
+) -> tuple[Triangle, dict[str, Estimate | InputError]]:
+    """A triangle, and each method of chapter 4 that the inputs allow.
 
     The thesis has no premiums. Its recipe's expected cost stands in for them, at a loss ratio of 1.
     """
-    claims = triangle("all") if paid is None else read_triangle(paid, cumulative=cumulative)
+    claims = read_triangle(paid, cumulative=cumulative) if isinstance(paid, str) else paid or triangle("all")
     volume: Any = None if premium is None else read_premium(premium, claims)
     if paid is None and premium is None:
         volume, loss_ratio = [policies(year) * moments(year)[0] for year in YEARS], loss_ratio or 1.0
@@ -148,4 +157,4 @@ def family(
                 fits[name] = methods.run(name, data, options)
             except InputError as error:
                 fits[name] = error
-    return claims, volume, fits
+    return claims, fits
