@@ -39,6 +39,11 @@ class Columns:
         return np.isfinite(self.values).sum(axis=0)
 
     @cached_property
+    def freedom(self) -> Index:
+        """n − 2, not counting origins so small that they could show no spread even if there were some."""
+        return (self.w * self.count > 0.01 * self.w.sum(axis=0)).sum(axis=0) - 2
+
+    @cached_property
     def mean(self) -> Array:
         return _over(np.nansum(self.w * self.values, axis=0), self.w.sum(axis=0))
 
@@ -70,22 +75,22 @@ class Columns:
     def t(self) -> Array:
         total = self.w.sum(axis=0)
         own = self.deviations * np.sqrt(_over(self.w * total, total - self.w))
-        return _student(own, self.squares, self.count)
+        return _student(own, self.squares, self.freedom)
 
     @property
     def p_values(self) -> Array:
-        return 2 * stdtr(self.count - 2, -np.abs(self.t))
+        return 2 * stdtr(self.freedom, -np.abs(self.t))
 
     @property
     def scores(self) -> Array:
-        return ndtri(stdtr(self.count - 2, self.t)).clip(-_CAP, _CAP)
+        return ndtri(stdtr(self.freedom, self.t)).clip(-_CAP, _CAP)
 
     def trend(self) -> float:
         """A standard normal score for a rise from old origins to new: each age's slope, pooled."""
         time = Columns(np.arange(len(self.values))[:, None] + 0 * self.values, self.weights)
         slope = _over(np.nansum(self.w * time.deviations * self.deviations, axis=0), np.sqrt(time.squares))
-        z = ndtri(stdtr(self.count - 2, _student(slope, self.squares, self.count)).clip(1e-12, 1 - 1e-12))
-        weight = np.where(np.isnan(z), 0, self.count - 2)
+        z = ndtri(stdtr(self.freedom, _student(slope, self.squares, self.freedom)).clip(1e-12, 1 - 1e-12))
+        weight = np.where(np.isnan(z), 0, self.freedom)
         return float(_over(np.nansum(z * np.sqrt(weight)), np.sqrt(weight.sum())))
 
     def serial(self) -> float:
@@ -99,14 +104,14 @@ def unskewed(links: Columns) -> Columns:
     """Link ratios on a scale on which skewed payments look normal; a result must hold on both scales.
 
     It is the cube root of the movement, or its logarithm at an age with more than ten ratios, whose
-    tests reach further into the tail. An age with a negative movement keeps its own scale.
+    tests reach further into the tail. At an age with a negative movement it is the ratio's cube root.
     """
     movements = links.values - 1
     logged = (links.count > 10) & ~(movements <= 0).any(axis=0)
     values = np.where(logged, np.log(np.where(movements > 0, movements, np.nan)), np.cbrt(movements))
     # Exact data must stay exact, though both scales magnify rounding error near zero.
-    own = (movements < 0).any(axis=0) | (links.squares == 0)
-    return Columns(np.where(own, links.values, values), links.weights)
+    falls = (movements < 0).any(axis=0) | (links.squares == 0)
+    return Columns(np.where(falls, np.cbrt(links.values), values), links.weights)
 
 
 def weaker(first: float, second: float) -> float:
@@ -124,10 +129,10 @@ def two_sided(score: float) -> float:
     return float(2 * ndtr(-abs(score)))
 
 
-def _student(explained: Array, squares: Array, count: Index) -> Array:
+def _student(explained: Array, squares: Array, freedom: Index) -> Array:
     """Student's t for one parameter, whose square is its part of an age's sum of squares."""
     rest = np.maximum(squares - explained**2, 1e-12 * squares)
-    return _over(explained, np.sqrt(_over(rest, count - 2)))
+    return _over(explained, np.sqrt(_over(rest, freedom)))
 
 
 def _over(top: Any, bottom: Any) -> Array:
