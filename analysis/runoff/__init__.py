@@ -48,6 +48,7 @@ _HOMES = {
     "chaid": "classes.chaid",
     "backtest": "review.backtest",
     "diagnose": "review.diagnostics",
+    "open_review": "publish.opening",
 }
 __all__ = sorted(_HOMES)
 

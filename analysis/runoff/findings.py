@@ -1,7 +1,7 @@
 """What runoff says about data and fits: findings that travel with a result, and refusals."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -19,11 +19,13 @@ class Finding:
     code: str
     severity: Literal["note", "warning"]
     values: Mapping[str, Any] = field(default_factory=dict)
+    about: Any = None  # the methods or the triangle that it concerns, where a report has several
 
     @property
     def phrase(self) -> Phrase:
         """The sentence, to be written in any language."""
-        return Phrase(f"finding.{self.code}", self.values)
+        sentence = Phrase(f"finding.{self.code}", self.values)
+        return Phrase("word.at", {"place": self.about, "what": sentence}) if self.about else sentence
 
     @property
     def message(self) -> str:
@@ -43,6 +45,18 @@ def note(code: str, /, **values: Any) -> Finding:
 
 def warning(code: str, /, **values: Any) -> Finding:
     return Finding(code, "warning", values)
+
+
+def merged(groups: Mapping[Any, Iterable[Finding]], always_name: bool = False) -> list[Finding]:
+    """Each finding once. One that not every group raises is led by the names of those that do."""
+    raised: dict[str, tuple[Finding, dict[Any, None]]] = {}
+    for name, findings in groups.items():
+        for finding in findings:
+            raised.setdefault(finding.message, (finding, {}))[1][name] = None
+    return [
+        replace(finding, about=list(names)) if always_name or len(names) < len(groups) else finding
+        for finding, names in raised.values()
+    ]
 
 
 class InputError(ValueError):

@@ -1,9 +1,7 @@
-# The review at the end of 2015: the same data as 2016.yml, cut back by one year.
+# The review at the end of 2015: the data of 2016.yml, cut back by one year.
 format: 1
-title: Turkish motor third-party liability, year end 2015
-purpose: >
-  An example on published data for the whole market. The selections show how the settings work,
-  and are nobody's professional opinion.
+title: Turkish motor third-party liability, 2015
+purpose: An example on published market data. Its selections are nobody's professional opinion.
 date: 2016-02-15
 currency: TRY
 
@@ -14,12 +12,20 @@ data:
   valuation: 2015-12-31
 
 judgement:
-  - reason: Payments still grow by 6% in the sixth year, so the triangle ends long before the claims do.
-    tail: inverse_power
-  - reason: Incurred claims still grow by almost 6% in the sixth year.
+  - reason: Claims follow prices. Past rates are the World Bank's for consumer prices; 8% is about their mean.
+    basis: both
+    inflation: {2011: 0.0647, 2012: 0.0889, 2013: 0.0749, 2014: 0.0885, 2015: 0.0767}
+    future_inflation: 0.08
+  - reason: Payments still grow by 6% in the sixth year, so the claims outlast the triangle.
+    tail: exponential
+    tail_from: 24
+  - reason: Incurred claims also grow by almost 6% in the sixth year.
     basis: incurred
     tail: exponential
 
 selected:
-  - reason: Case reserves hold what is known of the open claims, which the paid tail can only guess at.
+  - reason: Case reserves hold what is known of the open claims, which a paid tail can only guess at.
     method: mack_incurred
+
+valuation:
+  discount_rate: 0.10

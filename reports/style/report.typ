@@ -6,7 +6,8 @@
 #let report(lang: "en", body) = {
   set text(font: "Libertinus Serif", size: 10.5pt, lang: lang)
   set par(leading: 0.58em, spacing: 0.95em)
-  set heading(numbering: (..n) => if n.pos().len() <= 2 { numbering("1.1 ", ..n) })
+  set heading(numbering: "1.1")
+  show heading.where(level: 3): set heading(numbering: none)
   show heading: set text(fill: accent)
   show heading.where(level: 1): set text(size: 15pt)
   show heading.where(level: 1): set block(above: 1.6em, below: 0.8em)
@@ -50,7 +51,7 @@
 #let faint(body) = text(fill: soft, style: "italic", body)
 #let remark(body) = block(width: 100%, above: 5pt, align(left, text(size: 8.5pt, fill: soft, body)))
 
-#let figures(widths, sides, heads, total: false, breakable: false, ..cells) = {
+#let figures(widths, sides, heads, note: "", total: false, breakable: false, ..cells) = {
   let last = calc.quo(cells.pos().len(), widths.len())
   show table.cell: it => if it.y == 0 or (total and it.y == last) { strong(it) } else { it }
   block(width: 100%, breakable: breakable, above: 8pt, below: 0pt, align(left, table(
@@ -60,7 +61,7 @@
     stroke: (_, y) => (top: if y == 1 or (total and y == last) { 0.6pt } else if y > 1 { 0.3pt + luma(225) }, bottom: if y == last { 0.6pt }),
     table.header(..heads),
     ..cells,
-  )))
+  )) + if note != "" { remark(note) })
 }
 
 #let facts(..tiles) = grid(

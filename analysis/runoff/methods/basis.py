@@ -69,7 +69,8 @@ class Basis:
         if not on_paid and (alone := np.isnan(self.paid.latest) != np.isnan(ultimates)).any():
             raise InputError("origin_in_one_triangle", origins=self.paid.origins_at(alone))
         if (reserve := np.nansum(ultimates - self.paid.latest)) < -1e-9 * abs(np.nansum(ultimates)):
-            findings.append(warning("reserve_negative", reserve=float(reserve)))
+            code = "reserve_negative" if self.incurred is None else "ultimate_below_paid"
+            findings.append(warning(code, reserve=float(reserve)))
         flows = cash_flows(self.paid, future) if on_paid else spread(self.paid, ultimates)
         return Estimate(
             method,

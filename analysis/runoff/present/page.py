@@ -64,7 +64,7 @@ class Page:
         """
         table = Table.of(frame, formats, self.lang, **look)
         html = table.html() + (f'<p class="remark">{markup.html(note)}</p>' if note else "")
-        typst = table.typst() + (f"\n#remark({markup.typst(note)})" if note else "")
+        typst = table.typst(note)
         source = f"::: {{#tbl-{name}}}\n\n{markup.raw(html, typst)}\n\n{markup.markdown(caption)}\n\n:::"
         _show(source, {"text/html": f"<p><b>{markup.html(caption)}</b></p>{html}"})
 

@@ -1,13 +1,14 @@
 """The tables of a review's main chapters. Amounts are in the data's unit; the page scales them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from runoff.estimate import Estimate
-from runoff.findings import Finding
+from runoff.findings import Finding, merged
 from runoff.language import Phrase
 from runoff.methods.ratios import link_ratios, whole_pairs
 from runoff.present.review_page import ReviewPage
@@ -94,24 +95,22 @@ def show_link_ratios(page: ReviewPage, name: str, pattern: Any, caption: str) ->
 
 def data_checks(page: ReviewPage, review: Review) -> pd.DataFrame:
     """Each check on the triangles, and the cells that fail it."""
-    rows = {}
-    for name, t in review.data.items():
-        if isinstance(t, Triangle):
-            marked = {
-                "missing": ~t.known & (t.calendar <= 0),
-                "zero": t.values == 0,
-                "negative": t.values < 0,
-                "falling": t.incremental < 0,
-            }
-            if name == "incurred":
-                marked["below_paid"] = t.values < review.paid.values
-            for check, where in marked.items():
-                rows[page.words(f"label.{name}"), page.words(f"check.{check}")] = [
-                    int(where.sum()),
-                    page.write(t.cells(where)),
-                ]
-    index = pd.MultiIndex.from_tuples(rows, names=[page.words("review.triangle"), page.words("check.head")])
-    return pd.DataFrame(list(rows.values()), index, [page.words("check.cells"), page.words("check.where")])
+    triangles = {page.words(f"label.{n}"): t for n, t in review.data.items() if isinstance(t, Triangle)}
+    checks = {
+        "missing": lambda t: ~t.known & (t.calendar <= 0),
+        "zero": lambda t: t.values == 0,
+        "negative": lambda t: t.values < 0,
+        "falling": lambda t: t.incremental < 0,
+        "below_paid": lambda t: (t.values < review.paid.values) & (t is review.incurred),
+    }
+    rows = {
+        page.words(f"check.{check}"): [
+            page.write(t.cells(fails(t))) or page.words("check.none") for t in triangles.values()
+        ]
+        for check, fails in checks.items()
+        if check != "below_paid" or review.incurred is not None
+    }
+    return pd.DataFrame(rows, list(triangles)).T.rename_axis(page.words("check.head"))
 
 
 def reconciliation(page: ReviewPage, claims: Any) -> pd.DataFrame:
@@ -198,15 +197,12 @@ def method_totals(page: ReviewPage, review: Review) -> pd.DataFrame:
 
 def method_findings(review: Review) -> list[Finding]:
     """The findings not yet reported with the selected reserve, each led by the methods that raise it."""
-    said, raised = {finding.message for finding in review.findings}, {}  # type: ignore[var-annotated]
-    for name, estimate in review.estimates.items():
-        for finding in estimate.findings:
-            if finding.message not in said:
-                raised.setdefault(finding.message, (finding, []))[1].append(review.plan.title(name))
-    return [
-        Finding("of_methods", f.severity, {"methods": titles, "finding": f.phrase})
-        for f, titles in raised.values()
-    ]
+    said = {replace(finding, about=None).message for finding in review.findings}
+    groups = {
+        review.plan.title(n): [f for f in e.findings if f.message not in said]
+        for n, e in review.estimates.items()
+    }
+    return merged(groups, always_name=True)
 
 
 def ranges(page: ReviewPage, review: Review) -> pd.DataFrame:
@@ -220,6 +216,10 @@ def ranges(page: ReviewPage, review: Review) -> pd.DataFrame:
         ]
         for r in review.headline.ranges
     }
+    if beyond := review.headline.beyond:
+        best, figures = next(iter(rows.items()))
+        moved = [*(figure + beyond for figure in figures[:-1]), None]  # type: ignore[operator]
+        rows = {page.words("uncertainty.with_beyond", method=best): moved} | rows  # type: ignore[assignment]
     return page.frame(
         rows,
         "review.method",

@@ -4,6 +4,7 @@ Typst overprints a column that is too narrow and says nothing, so the widths are
 and a table too wide for the page is cut into blocks of columns that each repeat the row heads.
 """
 
+import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -110,9 +111,10 @@ class Table:
         table = f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody>{foot}</table>"
         return f'<div class="scroll">{table}</div>'
 
-    def typst(self) -> str:
+    def typst(self, note: str = "") -> str:
         blocks = self._blocks()
-        return "\n".join(self._typst_block(block, trimmed=len(blocks) > 1) for block in blocks)
+        notes = [*[""] * (len(blocks) - 1), note]
+        return "\n".join(self._typst_block(b, len(blocks) > 1, n) for b, n in zip(blocks, notes, strict=True))
 
     def _blocks(self) -> list[list[Column]]:
         """The fewest blocks, of about equal length, that each fit the page."""
@@ -124,7 +126,7 @@ class Table:
                 break
         return [[self.columns[j] for j in part] for part in parts] if len(least) else [[]]
 
-    def _typst_block(self, block: list[Column], trimmed: bool) -> str:
+    def _typst_block(self, block: list[Column], trimmed: bool, note: str) -> str:
         columns = self.heads + block
         rows = [i for i in range(len(columns[0].cells)) if not trimmed or any(c.cells[i].text for c in block)]
         least, wanted = np.array([column.widths for column in columns]).T
@@ -139,6 +141,7 @@ class Table:
             "(" + "".join(f"{width:.1f}pt," for width in widths) + ")",
             "(" + "".join("right," if column.numeric else "left," for column in columns) + ")",
             "(" + "".join(markup.typst(column.head) + "," for column in columns) + ")",
+            f"note: {markup.typst(note)}",
             f"total: {str(total).lower()}, breakable: {str(self._is_long(columns, rows, widths)).lower()}",
         ]
         return "#figures(" + ",\n".join(arguments + lines) + ")"
@@ -153,7 +156,7 @@ class Table:
 
 
 def _typst_cell(cell: Cell) -> str:
-    text = markup.typst(cell.text)
+    text = markup.typst(re.sub(r"^-(?=[\d%])", "−", cell.text))
     text = f"{_STYLES[cell.style]}({text})" if cell.style else text
     return f'table.cell(fill: rgb("{cell.fill}"), {text})' if cell.fill else text
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from runoff import checks, methods
 from runoff.estimate import Estimate
-from runoff.findings import InputError
+from runoff.findings import InputError, merged
 from runoff.language import Phrase
 from runoff.methods.timing import add_flows
 
@@ -146,6 +146,9 @@ class Plan:
             valid = list(dict.fromkeys([*USUAL, *methods.METHODS, *(n for n in self.methods if n != name)]))
             raise InputError("unknown_method", name=method, nearest=checks.nearest(method, valid))
         methods.check_options(method, own)
+        if "method" not in self.methods.get(name, {}):
+            for key in own.keys() & {f.name for f in fields(Judgement)[3:]}:
+                raise InputError("needs_a_reason", key=key, name=name)
         takes = methods.parameters(method)
         options = {
             key: getattr(self, key)
@@ -197,8 +200,10 @@ class Plan:
         method, options = self.resolve(name)
         if "method" in self.methods.get(name, {}):
             return name
+        if method == BASE and not any(other.startswith("chain_ladder") for other in self.names):
+            method, name = "chain_ladder", ""
         title = Phrase(f"method.{method}.name")
-        named = options.get("basis") == "incurred" or name != method or method == "munich"
+        named = name != method or method == "munich" or options.get("basis") == "incurred"
         return Phrase(f"review.on_{options.get('basis', 'paid')}", {"method": title}) if named else title
 
     def choices(self, origins: tuple[str, ...]) -> list[Selection | None]:
@@ -236,7 +241,7 @@ class Plan:
             *(np.where(w[:, None] > 0, w[:, None] * parts[n].cash_flows, 0.0) for n, w in weights.items())
         )
         flows[:, 0] += ultimates - paid.latest - flows.sum(axis=1)  # what close_oldest took as paid
-        findings = tuple(finding for part in parts.values() for finding in part.findings)
+        findings = tuple(merged({self.title(name): part.findings for name, part in parts.items()}))
         mixed = Estimate(
             "selected", {"weights": weights}, paid, np.asarray(ultimates), cash_flows=flows, findings=findings
         )

@@ -11,7 +11,8 @@ import numpy as np
 
 from runoff import methods
 from runoff.estimate import Estimate
-from runoff.findings import Finding, InputError
+from runoff.findings import Finding, InputError, merged
+from runoff.language import Phrase
 from runoff.methods.inputs import require_same_periods
 from runoff.methods.pattern import Pattern, develop
 from runoff.review import attention
@@ -175,12 +176,15 @@ class Review:
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """What bears on the selected reserve: first how it was estimated, then by their effect on it."""
-        found = [*attention.no_tail(self), *attention.below_case_reserves(self)]
-        found += [
-            finding
-            for tests in self.diagnostics.values()
-            for finding in tests.findings
-            if "effect" in finding.values
-        ]
+        tested = {
+            Phrase(f"label.{basis}"): [
+                finding
+                for finding in tests.findings
+                # Drift between the two triangles is one fact, whichever is developed.
+                if "effect" in finding.values and not (k and finding.code == "paid_incurred_drift")
+            ]
+            for k, (basis, tests) in enumerate(self.diagnostics.items())
+        }
+        found = [*attention.no_tail(self), *attention.below_case_reserves(self), *merged(tested)]
         found.sort(key=lambda finding: -abs(np.nan_to_num(finding.values["effect"], nan=np.inf)))
-        return tuple({finding.message: finding for finding in (*self.selected.findings, *found)}.values())
+        return (*self.selected.findings, *found)
