@@ -1,6 +1,7 @@
 """Copula regression against statsmodels and exact theory, and on data from a known model."""
 
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -138,7 +139,7 @@ def test_three_named_lines(copula):
     paid, _ = sample(lines=3)
     named = dict(zip("abc", paid, strict=True))
     fit = ro.copula_regression(named, {"c": 3, "b": 2, "a": 1}, copula=copula, draws=100)
-    assert fit.line_draws.shape == (100, 3)
+    assert pickle.loads(pickle.dumps(fit)).line_draws.shape == (100, 3)
     assert np.shape(fit.theta) == ((3, 3) if copula in ("gaussian", "t") else ())
     assert len(fit.tails()) == len(fit.copula_tests(draws=19)) == len(fit.dependence(draws=19)) / 9 == 3
     assert values(fit.lines[2])[0] == pytest.approx(np.log(1000 / 3) - 1, abs=0.2)
@@ -203,6 +204,7 @@ EXACT = lines(np.zeros((8, 8, 2)))[0]
         ([A, B], None, {}, "line 1: There is no premium"),
         ([A, B], [1, [1] * 7 + [np.nan]], {}, "line 2: premium has no value for 2024"),
         ([A, B], [1, [0] + [1] * 7], {}, "line 2: There is no premium above zero for 2017"),
+        ({"a": A, "b": B}, {"a": 1}, {}, "have none for b"),
         ([A, B], [1], {}, "1 sets of premiums for 2 lines"),
         ([A, B.earlier(1)], [1, 1], {}, "different periods.* 2017 to 2024.* 2017 to 2023"),
         (A, [1], {}, "two lines or more"),

@@ -19,7 +19,7 @@ from runoff import checks
 from runoff.findings import InputError
 from runoff.methods.lines.assemble import assemble, shared_options, uniforms
 from runoff.methods.lines.data import Lines, prepare
-from runoff.methods.lines.margin import Margin, fit_margin, margin_at, plain_model
+from runoff.methods.lines.margin import Margin, Model, fit_margin, margin_at, plain_model
 from runoff.methods.lines.result import JointEstimate
 from runoff.stats import copulas
 from runoff.stats.copulas import Copula
@@ -74,10 +74,11 @@ def copula_regression(
     checks.choice("estimation", estimation, ("margins", "joint"))
     options = {"margin": families, "link": links, "estimation": estimation}
     options |= (chosen := shared_options(data, copula, df, draws, seed))
-    margins = [fit_margin(data, k, plain_model(data, k, families[k], links[k])) for k in range(len(links))]
+    models = [plain_model(data, k, families[k], links[k]) for k in range(len(links))]
+    margins = [fit_margin(data, k, model) for k, model in enumerate(models)]
     fitted, error = copulas.fit(chosen["copula"], uniforms(margins), chosen["df"]), None
     if estimation == "joint":
-        margins, fitted, error = _jointly(data, margins, fitted)
+        margins, fitted, error = _jointly(data, models, margins, fitted)
     return assemble("copula_regression", options, data, margins, fitted, theta_error=error)
 
 
@@ -88,9 +89,11 @@ def _each(name: str, value: Any, valid: Collection[str], data: Lines) -> list[st
     return [checks.choice(name, each, valid) for each in values]
 
 
-def _jointly(data: Lines, margins: list[Margin], copula: Copula) -> tuple[list[Margin], Copula, Array]:
+def _jointly(
+    data: Lines, models: list[Model], margins: list[Margin], copula: Copula
+) -> tuple[list[Margin], Copula, Array]:
     """Maximise the whole likelihood. The shape is each line's dispersion, and then the copula's."""
-    models, (n, p), d = [margin.model for margin in margins], data.X.shape, len(margins)
+    (n, p), d = data.X.shape, len(margins)
 
     def log_density(e: Array, x: Array) -> Array:
         noises = [model.noise(x[k : k + 1]) for k, model in enumerate(models)]

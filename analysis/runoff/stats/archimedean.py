@@ -167,7 +167,7 @@ class Archimedean:
             # |ψ⁽ᵏ⁾| = ψ·t^−k·Σ c_j x^j with x = t^(1/θ); differentiating once more gives the next c.
             x, c = t ** (1 / theta), [np.ones_like(theta)]
             for m in range(k):
-                pairs = enumerate(zip([0, *c], [*c, 0], strict=True))
+                pairs = enumerate(zip([0 * theta, *c], [*c, 0 * theta], strict=True))
                 c = [before / theta + (m - j / theta) * same for j, (before, same) in pairs]
             return np.log(sum(c[j] * x ** (j - 1) for j in range(1, k + 1))) + (1 / theta - k) * np.log(t) - x
         # |ψ⁽ᵏ⁾| = x·A(x) / (θ(1 − x)^k), with x = (1 − e^−θ)e^−t and A the Eulerian polynomial.

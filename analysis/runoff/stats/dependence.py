@@ -55,7 +55,7 @@ def tail_dependence(x: Array, share: float) -> tuple[Array, Array]:
     These tend to the coefficients of tail dependence as `share` falls; independence gives `share`.
     """
     u = pseudo_observations(x)
-    lower, upper = (u <= share) * 1.0, (u >= 1 - share) * 1.0
+    lower, upper = (u <= share).astype(float), (u >= 1 - share).astype(float)
     return _cosines(lower), _cosines(upper)
 
 

@@ -57,8 +57,8 @@ class Elliptical:
                 w *= np.sqrt(self.df / special.chdtri(self.df, points[:, :1]))
             cloud = np.linalg.cholesky(self.theta) @ w.T
             below = cloud[..., None, 0, :] <= x[..., 0, None]
-            for k in range(1, self.dimension):
-                below &= cloud[..., None, k, :] <= x[..., k, None]
+            for j in range(1, self.dimension):
+                below &= cloud[..., None, j, :] <= x[..., j, None]
             return below.mean(axis=-1)
         # C is max(u + v − 1, 0) at ρ = −1, and its derivative in the angle arcsin ρ is elementary.
         nodes, weights = special.roots_legendre(32)

@@ -35,9 +35,9 @@ def log_location(link: str, eta: Array) -> tuple[Array, Array, Array]:
 def first_guess(y: Array, X: Array, link: str) -> Array:
     """Least squares on the link's scale, in relative terms. X's first column must be the constant."""
     if not (power := LINKS[link]):
-        return np.linalg.lstsq(X, y)[0]
+        return np.linalg.lstsq(X, y)[0].astype(float)
     target = np.exp(power * y)
-    beta = np.linalg.lstsq(X / target[:, None], np.ones_like(y))[0]
+    beta = np.linalg.lstsq(X / target[:, None], np.ones_like(y))[0].astype(float)
     if (lowest := (X @ beta).min()) <= 0:
         beta[0] += target.min() - lowest
     return beta

@@ -73,7 +73,7 @@ def fit_shared_effect(Y: Array, X: Array, Z: Array, optimiser: str = "newton") -
     root = np.linalg.inv(lower)
     start = np.r_[lower @ np.linalg.eigh(root @ sums.T @ sums @ root.T)[1][:, -1] / 2, root[rows]]
     found = climb(start, n - p, restricted)
-    full = climb(found.x, n, np.linalg.eigvalsh(Z.T @ Z))
+    full = climb(found.x, n, np.linalg.eigh(Z.T @ Z).eigenvalues)
     gain = found.value - log_likelihood(np.r_[np.zeros(d), root[rows]], n - p, restricted)
 
     loadings, root = unpack(found.x)

@@ -106,8 +106,8 @@ def _estimate(
     }
     details = {
         "line": name,
-        "margin": margin.model.name,
-        "link": margin.model.link,
+        "margin": margin.family,
+        "link": margin.link,
         **margin.dispersion,
         **{name: None if np.isnan(score) else float(score) for name, score in scores.items()},
         "iterations": margin.iterations,

@@ -16,7 +16,7 @@ import numpy as np
 from runoff.findings import InputError, note, warning
 from runoff.methods.lines.assemble import assemble
 from runoff.methods.lines.data import Lines
-from runoff.methods.lines.margin import Margin, plain_model
+from runoff.methods.lines.margin import Margin
 from runoff.methods.lines.result import JointEstimate
 from runoff.stats import copulas
 from runoff.stats.elliptical import correlation
@@ -32,7 +32,6 @@ def calendar_effect(options: Mapping[str, Any], lines: Lines) -> JointEstimate:
     Z, Z_future = (
         touches(calendar[cells][:, None], periods) * 1.0 for cells in (~lines.future, lines.future)
     )
-    models = [plain_model(lines, k, "lognormal", "log") for k in range(d)]
 
     # What is left once each diagonal has a level of its own is all that tells e from c.
     vectors, values, _ = np.linalg.svd(np.c_[X, Z], full_matrices=False)
@@ -58,7 +57,8 @@ def calendar_effect(options: Mapping[str, Any], lines: Lines) -> JointEstimate:
         sigma = float(np.sqrt(fit.sigma[k, k]))
         path = touches(periods[periods <= 0, None], periods) @ fit.effects * loading
         margin = Margin(
-            model=models[k],
+            family="lognormal",
+            link="log",
             coefficients=betas[:, k],
             shape=np.log([sigma]),
             std_errors=np.sqrt(sigma**2 * (solver**2).sum(axis=1) + loading**2 * through),

@@ -53,7 +53,9 @@ def prepare(method: str, lines: Any, premiums: Any) -> Lines:
     if len(lines) < 2:
         raise InputError("lines_too_few", method=method, count=len(lines))
     if hasattr(premiums, "items"):
-        premiums = [premiums.get(name) for name in lines]
+        if lacking := [str(name) for name in lines if name not in premiums]:
+            raise InputError("lines_premium_names", lines=lacking)
+        premiums = [premiums[name] for name in lines]
     elif premiums is None:
         premiums = [None] * len(lines)
     premiums = list(premiums) if isinstance(premiums, Iterable) else [premiums]

@@ -36,7 +36,8 @@ class Margin:
     not identified is None. `log_likelihood` is NaN if the lines' likelihood does not split by line.
     """
 
-    model: Model
+    family: str
+    link: str
     coefficients: Array
     shape: Array
     std_errors: Array | None
@@ -97,7 +98,8 @@ def margin_at(lines: Lines, k: int, model: Model, found: Maximum, own: Any) -> M
     # The likelihood's variance is too low by (n − p)/n, unless the model fixes it.
     correction = 1.0 if noise.effect == "exponential" else n / lines.df
     return Margin(
-        model=model,
+        family=model.name,
+        link=model.link,
         coefficients=beta,
         shape=shape,
         std_errors=np.sqrt(np.diag(found.covariance)[own[:p]] * correction),

@@ -227,7 +227,7 @@ class JointEstimate:
 
     def _scores(self) -> tuple[Array, Array]:
         """The residuals as the tests' simulations make theirs, and the basis that does so."""
-        same = len({margin.model.link for margin in self._margins}) == 1
+        same = len({margin.link for margin in self._margins}) == 1
         basis = self._margins[0].basis if same else np.linalg.qr(self._data.X)[0]
         return residual_scores(self.residuals.to_numpy(), basis), basis
 

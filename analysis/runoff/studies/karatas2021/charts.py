@@ -114,7 +114,8 @@ def laws() -> Figure:
 def totals(case: Case, fits: dict[str, JointEstimate]) -> Figure:
     figure, axes = canvas(height=2.4)
     draws = {label: np.asarray(fit.draws) / case.scale for label, fit in fits.items()}
-    edges = np.linspace(*np.quantile(list(draws.values()), [0.0005, 0.999]), 61)
+    low, high = np.quantile(list(draws.values()), [0.0005, 0.999])
+    edges = np.linspace(low, high, 61)
     for (label, each), colour in zip(draws.items(), COLOURS, strict=False):
         axes.stairs(np.histogram(each, edges)[0] / len(each) * 100, edges, color=colour, lw=1.2, label=label)
         axes.axvline(np.quantile(each, 0.995), color=colour, ls=":", lw=1)

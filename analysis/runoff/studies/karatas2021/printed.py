@@ -1,5 +1,6 @@
 """The thesis's printed figures, each weighed against ours."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from runoff.estimate import Estimate
 from runoff.methods.copula_regression import copula_regression
+from runoff.stats.dependence import pearson
 from runoff.studies.karatas2021.case import STUDY, Case, cell_error, load
 from runoff.studies.karatas2021.tables import BOOTSTRAP, copula_tests
 from runoff.studies.ledger import Entry, Figure, figures
@@ -30,7 +32,7 @@ def _text(case: Case) -> Iterator[Entry]:
     place = {"casco_share_first": (0, 1), "mtpl_share_last": (-1, 0), "casco_share_last": (-1, 1)}
     for f in figures(STUDY, "sections_5_1_5_3_text"):
         if f.row == ("correlation",):
-            r = np.corrcoef(case.lines.y.T)[0, 1]
+            r = pearson(case.lines.y)[0, 1]
             cut = f"{PREMIUMS} It is between the log ratios, and may be cut rather than rounded."
             yield f.compare(None, corrected=r, tolerance=f.rounding, correction=cut, evidence=cut)
         else:
@@ -95,7 +97,8 @@ def _latent(case: Case) -> Iterator[Entry]:
     }
     for form, (parameters, reserves, t_values) in tables.items():
         for f in figures(STUDY, f"{parameters}_{form}_coefficients"):
-            yield _parameter(case, f, form, *f.column.split("_"), f.row[0])
+            effect, line = f.column.split("_")
+            yield _parameter(case, f, form, effect, line, f.row[0])
         for f in figures(STUDY, f"{reserves}_{form}_reserves"):
             effect, line = f.column.split("_")
             ours = case.latent(form, effect).lines[LINE[line]]
@@ -174,8 +177,8 @@ def _parameter(case: Case, f: Figure, form: str, effect: str, line: str, term: s
             g.value for g in figures(STUDY, f.table) if g.column == f.column and g.row[0].startswith("sigma")
         ]
         if len(pair) == 2:
-            evidence += f" The printed pair gives {np.hypot(*pair):.5f}."
-            if abs(np.hypot(*pair) - total) <= 2 * f.rounding:
+            evidence += f" The printed pair gives {math.hypot(*pair):.5f}."
+            if abs(math.hypot(*pair) - total) <= 2 * f.rounding:
                 return f.not_testable(evidence)
     elif (effect, term) == ("gamma", "sigma_u"):
         value, evidence = value**2, f"{evidence} The thesis's σu for this effect is its variance."

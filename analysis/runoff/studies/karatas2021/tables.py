@@ -63,7 +63,8 @@ def dependence(case: Case) -> pd.DataFrame:
 
 def margins(case: Case) -> tuple[pd.DataFrame, list[str]]:
     """Every margin and link, and the links under which some future payment would not be positive."""
-    rows, refused = {}, []
+    rows: dict[Any, list[Any]] = {}
+    refused = []
     for link in LINKS:
         for margin in MARGINS:
             try:
@@ -92,9 +93,8 @@ def copula_tests(case: Case, family: str) -> pd.DataFrame:
 def copula_fits(case: Case) -> pd.DataFrame:
     rows = {}
     for family in COPULAS:
-        fit, joint = (
-            case.regression(copula=family, draws=0, **more) for more in ({}, {"estimation": "joint"})
-        )
+        fit = case.regression(copula=family, draws=0)
+        joint = case.regression(copula=family, draws=0, estimation="joint")
         figures = [fit.theta, fit.theta_std_error, joint.theta, joint.theta_std_error]
         rows[(name(family),)] = [*figures, fit.copula_log_likelihood, fit.aic, *fit.tails().iloc[0, :3]]
     columns = ["θ", "s.e.", "Joint θ", "Joint s.e.", "Gain", "AIC", "τ", "Lower tail", "Upper tail"]
