@@ -40,6 +40,7 @@ page.text(
     "The table has {claims:,.0f} claims on an exposure of {exposure:,.0f}: a frequency of {frequency:.4f}.",
     **total,
 )
+page.findings(data.frame.attrs.get("findings", ()))
 exhibits.show(page, "one-way", data.one_way(), "Exposure and claims by each factor alone")
 
 # %% [markdown]

@@ -107,7 +107,7 @@ def tornado(page: ReviewPage, valued: Valued) -> Figure:
         axes.bar_label(bars, [page.number(change, "+") if change else "" for change in changes], padding=3)
     axes.axvline(0, color="#555555", lw=0.8)
     axes.set_yticks(range(len(moves)), [title(page, move) for move in moves])
-    reach = 1.25 * max(map(abs, moves[0].present_value)) / page.scale or 1
+    reach = 1.35 * max(map(abs, moves[0].present_value)) / page.scale or 1
     axes.set(
         xlim=(-reach, reach),
         ylim=(len(moves) - 0.4, -0.6),
@@ -137,7 +137,7 @@ def s19(page: ReviewPage, valued: Valued, name: str, *, whole: bool = False) -> 
         *(page.words(f"regulatory.{key}") for key in right),
     ]
     frame = table.set_axis(
-        [f"{code} {head}" for code, head in zip(table.columns, heads, strict=True)], axis=1
+        [f"{code} ({head})" for code, head in zip(table.columns, heads, strict=True)], axis=1
     )
     frame.index = pd.MultiIndex.from_tuples(
         labels.items(), names=[page.words("regulatory.row"), page.words("regulatory.year")]

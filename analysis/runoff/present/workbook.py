@@ -157,6 +157,9 @@ def _valuation(sheet: Sheet, page: ReviewPage, review: Review, money: str) -> No
     _table(sheet, page.words("valuation.build_up"), valuation_tables.build_up(page, valued), money)
     risk = {page.words("valuation.one_year_risk"): [valuation_tables.amount(valued.one_year_risk)]}
     _table(sheet, page.words("valuation.risk"), page.frame(risk, "", "regulatory.amount"), money)
+    _table(
+        sheet, page.words("valuation.sensitivity_table"), valuation_tables.sensitivities(page, valued), money
+    )
     flows, plain = valuation_tables.cash_flows(page, valued)
     _table(sheet, page.words("valuation.flows"), flows, money, dict.fromkeys(plain, FACTOR))
     if not isinstance(valued.risk_margin, InputError):
@@ -166,9 +169,6 @@ def _valuation(sheet: Sheet, page: ReviewPage, review: Review, money: str) -> No
             valuation_tables.capital(page, valued.risk_margin),
             money,
         )
-    _table(
-        sheet, page.words("valuation.sensitivity_table"), valuation_tables.sensitivities(page, valued), money
-    )
     origins = pd.Index(review.paid.origins, name=page.words("label.origin"))
     _table(
         sheet,
@@ -186,7 +186,9 @@ def _findings(sheet: Sheet, page: ReviewPage, review: Review) -> None:
         *valued.findings,
         *valued.table_findings,
     )
-    rows = [(page.words(f"label.{finding.severity}"), finding.phrase) for finding in found]
+    rows: list[tuple[object, object]] = [
+        (page.words(f"label.{finding.severity}"), finding.phrase) for finding in found
+    ]
     rows += [
         (review.plan.title(name), why.phrase)
         for name, why in review.outcomes.items()

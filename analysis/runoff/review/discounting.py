@@ -97,7 +97,10 @@ class Discounted:
     def findings(self) -> tuple[Finding, ...]:
         found, last = [], self.curve.terms[-1]
         if len(self.curve.terms) > 1 and self.payments[self.times > last].any():
-            found.append(note("curve_extended", term=last, amount=self.payments[self.times > last].sum()))
+            sizes = np.abs(self.payments)
+            found.append(
+                note("curve_extended", term=last, share=sizes[self.times > last].sum() / sizes.sum())
+            )
         if self.curve.rates.max() > 0.6:
             found.append(warning("discount_rate_high", rate=self.curve.rates.max()))
         return tuple(found)

@@ -70,9 +70,9 @@ def cost_of_capital(
         shares = (np.maximum(outstanding, 0) / value.present_value) ** power
     else:
         shares = given_run_off(run_off)
-    t = np.arange(len(shares))
+    t = np.arange(len(shares), dtype=float)
     weight = np.maximum(taper**t, checks.number("taper_floor", taper_floor, 0, 1))
-    return CostOfCapital(first * shares, rate * first * shares * weight * value.curve.factor(t + 1.0))
+    return CostOfCapital(first * shares, rate * first * shares * weight * value.curve.factor(t + 1))
 
 
 def given_run_off(shares: Sequence[float]) -> Array:

@@ -26,7 +26,9 @@ class Sensitivity:
 def inflation(value: Discounted, shock: float) -> Sensitivity:
     """Prices rise by `shock` a year less, or more, than the estimate allows for, up to each payment."""
     down, up = (value.payments * ((1 + change) ** value.times - 1) for change in (-shock, shock))
-    return Sensitivity("inflation", shock, (down.sum(), up.sum()), (down @ value.factors, up @ value.factors))
+    return Sensitivity(
+        "inflation", shock, (down.sum(), up.sum()), (float(down @ value.factors), float(up @ value.factors))
+    )
 
 
 def discount_rate(value: Discounted, shock: float) -> Sensitivity:

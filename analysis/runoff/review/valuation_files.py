@@ -1,6 +1,5 @@
 """What a valuation reads: a yield curve, and earlier estimates from a file or a stored review."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -53,7 +52,7 @@ def stored_estimates(results: Mapping[str, Any], valuation: str) -> list[Earlier
     """A stored review's selected estimate, made at `valuation`, and the earlier ones that it carried on."""
     own = [{**row, "valuation": valuation} for row in results["selected"]["by_origin"]]
     return [
-        Earlier(*(math.nan if row[field] is None else row[field] for field in Earlier._fields))
+        Earlier(**{field: row[field] for field in Earlier._fields if row[field] is not None})
         for row in (*(results.get("valuation") or {}).get("earlier_estimates", ()), *own)
     ]
 

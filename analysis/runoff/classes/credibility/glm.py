@@ -115,7 +115,7 @@ def fit(
         likelihood = (special.xlogy(w * y, w * mu) - w * mu - special.gammaln(w * y + 1)).sum()
     else:
         deviance = 2 * w @ (y / mu - 1 - np.log(y / mu))
-        likelihood = _gamma_likelihood(y, w, deviance)
+        likelihood = _gamma_likelihood(y, w, float(deviance))
     if given is not None:
         findings += overdispersion(data, mean, len(beta), given)
 
@@ -148,7 +148,8 @@ def _maximise(law: Any, x: Array, y: Array, w: Array, classes: pd.Index) -> tupl
 
     def misfit(beta: Array) -> float:
         mean = links.means(g, x @ beta)
-        return w @ (mean - y * np.log(mean) if isinstance(law, families.Poisson) else y / mean + np.log(mean))
+        terms = mean - y * np.log(mean) if isinstance(law, families.Poisson) else y / mean + np.log(mean)
+        return float(w @ terms)
 
     beta = np.r_[g(overall), np.zeros(x.shape[1] - 1)]
     for _ in range(200):

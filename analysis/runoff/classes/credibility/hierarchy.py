@@ -110,7 +110,7 @@ def _pool(mean: Array, variance: Array, parent: Index) -> tuple[Array, Array]:
 def _between(mean: Array, v: Array, parent: Index, estimator: str) -> float:
     freedom = np.bincount(parent) - 1
 
-    def excess(a: float) -> Array:
+    def excess(a: float) -> np.ndarray:
         """For each parent, A at a = 0; in expectation zero at the true a."""
         return np.bincount(parent, (mean - _pool(mean, a + v, parent)[0][parent]) ** 2 / (a + v)) - freedom
 

@@ -66,7 +66,7 @@ def select_factors(
     if search == "exhaustive" and len(factors) > MOST_EXHAUSTIVE:
         raise InputError("too_many_factors_to_try", count=len(factors), most=MOST_EXHAUSTIVE)
     # A fault in the table itself must stop the search, and the model without factors shows it.
-    fits = {(): model(frame, target, (), **options)}
+    fits: dict[Subset, ClassModel] = {(): model(frame, target, (), **options)}
     for factor in factors:
         refuse(
             frame, column(frame, factor).isna().to_numpy(), InputError("class_level_missing", column=factor)

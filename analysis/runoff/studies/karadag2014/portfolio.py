@@ -60,7 +60,7 @@ class Portfolio:
     @cache  # noqa: B019  (a portfolio is itself cached, and lives as long as the run)
     def selection(self, criterion: str = "aic", search: str | None = None) -> Selection:
         search = search or ("exhaustive" if len(self.factors) <= MOST_TRIED else "stepwise")
-        options = {"criterion": criterion, "search": search, "exposure": self.exposure}
+        options: dict[str, Any] = {"criterion": criterion, "search": search, "exposure": self.exposure}
         return credibility.select_factors(
             credibility.frequency_glm, self.frame, self.claims, self.factors, **options
         )
