@@ -34,8 +34,7 @@ page.figure("development", charts.development(study), "The development of each o
 # ## How well the models fit
 #
 # The dispersion $\phi$ is Pearson's $\chi^2$ over its degrees of freedom. So the scaled $\chi^2$ equals the
-# degrees of freedom in every model, and tests nothing. The scaled deviance is free to differ from them,
-# though little.
+# degrees of freedom in every model, and tests nothing. Only the scaled deviance is tested.
 #
 # An AIC is minus twice a log-likelihood, plus twice the number of parameters. Two of them can be compared
 # only if they are likelihoods of the same observations in the same unit. A density of link ratios, which lie

@@ -76,7 +76,8 @@ if study.actual is not None:
 # %%
 if study.as_printed:
     printed = [entry for entry in ledger(STUDY) if entry.table == "table_4_reserves"]
-    odp = [float(e.printed) / e.computed - 1 for e in printed if e.row == ("odp",) and e.column != "reserve"]
+    gaps = [(e, float(e.printed) / e.computed - 1) for e in printed if e.verdict == DIFFERS]
+    odp = [gap for e, gap in gaps if e.row == ("odp",)]
     page.text("## Beside the article {{#sec-printed-risk}}")
     page.text(
         "The article's figures come from {draws:,} draws. One is called consistent if it lies within a 99% "
@@ -88,12 +89,10 @@ if study.as_printed:
         "figures.\n"
         "- Any other figure that differs does so by at most {rest:.1%}.",
         draws=PRINTED_DRAWS,
-        differ=sum(entry.verdict == DIFFERS for entry in printed),
+        differ=len(gaps),
         low=min(odp),
         high=max(odp),
-        rest=max(
-            abs(float(e.printed) / e.computed - 1) for e in printed if e.row[0] not in ("odp", "normal")
-        ),
+        rest=max((abs(gap) for e, gap in gaps if e.row[0] not in ("odp", "normal")), default=0),
         **process_alone(),
     )
     show_comparison(page, "printed-risk", printed, "The article's Table 4, printed and computed")

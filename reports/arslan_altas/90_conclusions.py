@@ -24,8 +24,9 @@ page.table("conclusions", table, "The article's conclusions, tested")
 
 # %%
 page.text(
-    "The article chooses NONB, for its AIC. That AIC is of link ratios, while the others are of amounts, so "
-    "it cannot support a choice. The residuals, and a test against payments that the fit has not seen, can."
+    "The article finds NONB best by AIC, and chooses it. That AIC is of link ratios, while the others are "
+    "of amounts, so it cannot support a choice. The residuals, and a test against payments that the fit has "
+    "not seen, can."
 )
 if study.actual is not None and "NONB" in study.scores.index:
     page.text(

@@ -143,7 +143,7 @@ def _measure(paid: Triangle, by_origin: Array, levels: list[float]) -> tuple[Arr
 
 def _timed(model: Model, means: Array) -> Array:
     """The model's future cells, each taking its share of the gap to its origin's simulated mean."""
-    size = np.where(model.future.any(axis=1)[:, None], np.abs(model.future), to_come(model.paid))
+    size = np.where(model.future.any(axis=1, keepdims=True), np.abs(model.future), to_come(model.paid))
     share = size / np.maximum(size.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     return model.future + share * (means - model.future.sum(axis=1))[:, None]
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from runoff.estimate import Estimate
 from runoff.language import say
-from runoff.present.charts import COLOURS, GREY, age_axis, canvas, label_ticks
+from runoff.present.charts import COLOURS, age_axis, canvas, label_ticks
 from runoff.triangle import Array
 
 _BANDS = ((0.99, 0.15), (0.9, 0.3), (0.5, 0.55))  # The share of the draws inside each, and its shade.
@@ -50,14 +50,14 @@ def residual_plots(fit: Estimate, lang: str = "en") -> Figure:
     """A GLM's residuals by origin, age and calendar period with their means, and against the normal."""
     paid, residuals = fit.paid, fit.details["residuals"]
     i, j = np.nonzero(~np.isnan(residuals))
-    r, size = residuals[i, j], float(np.clip(30 / np.sqrt(max(len(i), 1)), 1.2, 3.5))
+    r, size = residuals[i, j], float(np.clip(30 / np.sqrt(max(len(i), 1)), 1.6, 3.5))
     figure, grid = canvas(2, 2, height=4.2, sharey=True)
     by_origin, by_age, by_period, normal = grid.flat
     years = paid.calendar[i, j] * paid.step / 12
     for axes, x in ((by_origin, i), (by_age, np.array(paid.ages)[j]), (by_period, years)):
         places = np.unique(x)
         axes.axhline(0, color="black", lw=0.6)
-        axes.plot(x, r, "o", ms=size, color=GREY if len(r) > 200 else COLOURS[5], mew=0)
+        axes.plot(x, r, "o", ms=size, color=COLOURS[5], mew=0)
         axes.plot(places, [r[x == place].mean() for place in places], color=COLOURS[3])
     label_ticks(by_origin, paid.origins, most=6)
     by_origin.set_xlabel(say("label.origin", lang))

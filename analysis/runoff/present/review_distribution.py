@@ -72,7 +72,7 @@ def distribution(page: ReviewPage, review: Review, fit: Estimate) -> None:
 
 def _by_origin(page: ReviewPage, fit: Estimate) -> pd.DataFrame:
     """Percentiles do not add, so the oldest origins share a row by adding their draws."""
-    assert fit.origin_draws is not None
+    assert fit.origin_draws is not None and fit.draws is not None
     origins, old = fit.paid.origins, max(len(fit.paid.origins) - MOST_ORIGINS + 1, 1)
     first = origins[0] if old == 1 else f"{origins[0]} – {origins[old - 1]}"
     groups = {first: np.nansum(fit.origin_draws[:, :old], axis=1)}

@@ -47,7 +47,8 @@ def fit_tables(
             if not going.any():
                 break
             if not going.all():
-                y, a, b, active = (np.compress(going, part, axis=-1) for part in (y, a, b, active))
+                y, a, b = (part.compress(going, axis=-1) for part in (y, a, b))
+                active = active[going]
         if link == LOG:
             return found_a[:, None] * found_b
         eta = found_a[:, None] + found_b

@@ -77,7 +77,7 @@ def fit_increments(paid: Triangle, family: Family, *, signed: bool = False) -> I
     else:
         _require_connected(paid, used)
         mean[block] = _by_iteration(family, y[block], used[block], power, link)
-    needed = used | (ahead & used.any(axis=1)[:, None] & used.any(axis=0))
+    needed = used | (ahead & np.outer(used.any(axis=1), used.any(axis=0)))
     may_be_negative = (power, link) == (0, 1) or (signed and (power, link) == (1, LOG))
     if (lost := needed & ~(np.isfinite(mean) if may_be_negative else mean > 0)).any():
         raise InputError("glm_no_mean", family=family.name, link=family.link, cells=paid.cells(lost))
@@ -96,10 +96,10 @@ def _lines(
 ) -> tuple[Mask, Mask, list[Finding]]:
     """The origins and the ages whose mean is not zero."""
     if family.link != "log":
-        return known.any(axis=1), known.any(axis=0), []
+        return known.sum(axis=1) > 0, known.sum(axis=0) > 0, []
     # Amounts that cancel must sum to zero, and not to a rounding error that would then be divided by.
     by_origin, by_age = (np.where(abs(y.sum(k)) > 1e-9 * abs(y).sum(k), y.sum(k), 0.0) for k in (1, 0))
-    rows, columns = (by_origin != 0, by_age != 0) if signed else (y.any(axis=1), y.any(axis=0))
+    rows, columns = (by_origin != 0, by_age != 0) if signed else (abs(y).sum(1) > 0, abs(y).sum(0) > 0)
     if family.power == 1 and not signed:
         if (short := columns & (by_age <= 0)).any():
             raise InputError("glm_age_sum", ages=ages_at(paid, short), cells=paid.cells((y < 0) & short))
@@ -124,7 +124,7 @@ def _lines(
 
 def _by_chain_ladder(paid: Triangle, y: Array) -> Array:
     fit = odp.chain_ladder(odp.columns_of(y[..., None], paid.last), paid.last, 1)
-    started = np.logical_or.accumulate(y.any(axis=0))[:-1]
+    started = np.abs(y).sum(axis=0).cumsum()[:-1] > 0
     if (undefined := started & (fit.lowest[:, 0] <= 0)).any():
         raise InputError("glm_no_factor", ages=ages_at(paid, undefined))
     return np.outer(np.where(np.isfinite(fit.ultimates), fit.ultimates, np.nan), fit.pattern)

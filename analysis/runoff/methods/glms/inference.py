@@ -77,10 +77,10 @@ def _of_increments(model: Increments) -> Inference:
     origin, mean = np.nonzero(ahead)[0], model.future[ahead]
     gradient = np.zeros((len(used), len(terms)))
     np.add.at(gradient, origin, slope(mean, model.link)[:, None] * design(ahead))
-    process = np.bincount(origin, phi * np.abs(mean) ** power, len(used))
+    process = np.bincount(origin, phi * np.abs(mean) ** power, len(used)).astype(float)
 
     # Without one effect, the estimates are the plain means along it, whatever the link and the power.
-    effects = {}
+    effects: dict[str, tuple[float, int]] = {}
     for name, axis, df in (("origin", 0, len(rows)), ("age", 1, len(columns))):
         means = (model.response * used).sum(axis, keepdims=True) / used.sum(axis, keepdims=True)
         reduced = np.broadcast_to(means, used.shape)[used]

@@ -118,5 +118,5 @@ def require_freedom(family: Family, cells: int, parameters: int) -> None:
         raise InputError("glm_too_small", family=family.name, cells=cells, parameters=parameters)
 
 
-def ages_at(paid: Triangle, where: Mask) -> list[int]:
+def ages_at(paid: Triangle, where: Mask | np.bool_) -> list[int]:
     return [paid.ages[j] for j in np.flatnonzero(where)]

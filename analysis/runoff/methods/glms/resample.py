@@ -131,8 +131,8 @@ def _by_chain_ladder(
 
     fit = odp.chain_ladder(pseudo_columns(), last, batch)
     # A factor is meaningless once a sum behind it is zero or less, if some origin still needs it.
-    needed = model.future.any(axis=0)[1:]
-    sound = (fit.lowest[needed] > 0).all(axis=0) & np.isfinite(fit.ultimates).all(axis=0)
+    needed = np.flatnonzero(model.future[:, 1:].any(axis=0))
+    sound = (fit.lowest[needed] > 0).all(axis=0) & np.isfinite(fit.ultimates.sum(axis=0))
     fit.ultimates[:, ~sound] = fit.pattern[:, ~sound] = 0
     reserves, cells = odp.simulate(fit, last, to_come(model.paid), model.dispersion, rng, splitter)
     return Chunk(reserves, cells, sound, np.zeros(batch, bool))

@@ -59,5 +59,5 @@ def fans(study: Application, families: list[str]) -> Figure:
             years = np.arange(1, len(paid) + 1) * study.paid.step / 12
             axes.plot(years, paid, "o", color=charts.COLOURS[3], label="Paid later")
     row[0, 0].set_ylabel("Payments since the valuation date")
-    row[0, 0].legend(loc="lower right")
+    figure.legend(*row[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=5)
     return figure

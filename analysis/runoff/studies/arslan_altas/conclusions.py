@@ -53,7 +53,7 @@ def conclusions(study: Application) -> pd.DataFrame:
     if study.actual is not None:
         percentiles = study.scores["Percentile of paid"]
         outside = percentiles[(percentiles < 0.025) | (percentiles > 0.975)]
-        rows["Every model performs adequately"] = (
+        rows["Every model is adequate (here, its range holds the outcome)"] = (
             outside.empty,
             f"What was paid is outside the middle 95% of {write(list(outside.index)) or 'no model'}.",
         )

@@ -16,7 +16,7 @@ from runoff.studies.ledger import Entry, Figure, figures
 
 UNIT = 7.3  # Every cell of Table 1 is a whole multiple of it.
 PRINTED_DRAWS = 10_000
-RESERVE_TOLERANCE = 1.0  # The printed reserves were rounded in the smaller unit, then multiplied up.
+RESERVE_TOLERANCE = 1.0  # The printed reserves appear to be rounded in the smaller unit.
 CORRECTIONS = dict.fromkeys(("odp", "onb", "gamma"), f"On the cells divided by {UNIT}.") | {
     "normal": f"With one parameter for the last three ages, on the cells divided by {UNIT}.",
     "nonb": "With each age's variance by maximum likelihood, the last repeating the one before.",
