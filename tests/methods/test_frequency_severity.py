@@ -20,7 +20,7 @@ def with_cell(triangle, i, j, value):
     return triangle.with_values(values)
 
 
-def test_it_is_the_product_of_two_chain_ladders_and_only_severity_takes_the_tail():
+def test_it_is_the_product_of_two_chain_ladders():
     fit = ro.frequency_severity(PAID, COUNTS, last=3, tail=1.05)
     number = ro.chain_ladder(COUNTS, last=3).ultimates
     severity = ro.chain_ladder(PAID.with_values(PAID.values / COUNTS.values), last=3, tail=1.05).ultimates
@@ -30,6 +30,13 @@ def test_it_is_the_product_of_two_chain_ladders_and_only_severity_takes_the_tail
     assert fit.cash_flows.sum(axis=1) == approx(fit.reserves)
     assert not fit.findings
     json.dumps(fit.to_dict(), allow_nan=False)
+
+
+def test_a_factor_set_by_hand_is_that_of_the_amounts_as_in_any_other_method():
+    plain = ro.frequency_severity(PAID, COUNTS).details["factors"]
+    for factors in ({24: 1.3}, [None, 1.3, None, None, None]):
+        fit = ro.frequency_severity(PAID, COUNTS, factors=factors)
+        assert fit.details["factors"] == approx([plain[0], 1.3, *plain[2:]])
 
 
 def test_counts_can_have_their_own_tail():
@@ -81,6 +88,8 @@ def test_a_single_cell_has_no_reserve():
         (with_cell(COUNTS, 1, 1, -1), {}, "negative for 2020 at 24 months"),
         (COUNTS.with_values(0 * COUNTS.values), {}, "no severity"),
         (simulated(5), {}, "different periods"),
+        (COUNTS, {"tail": 1.1, "severity_options": {"tail": 1.1}}, "Keep one"),
+        (COUNTS, {"factors": [1.1]}, "list all 5"),
         (COUNTS, {"count_options": 3}, "by name"),
         (COUNTS, {"count_options": {"inflation": 0.1}}, "cannot be 'inflation'"),
         (COUNTS, {"count_options": {"last": 0}}, "Claim counts.*last is 0"),

@@ -95,7 +95,7 @@ def test_chapter_11_exhibit_1_frequency_severity():
     hers = ro.frequency_severity(
         claims,
         counts,
-        factors=rounded["severity_factors"],
+        severity_options={"factors": rounded["severity_factors"]},
         count_options={"factors": rounded["count_factors"]},
     )
     severities = [4510, 4507, 4632, 4295, 4465, 4356, 4754, 4535, 4613, 4644]

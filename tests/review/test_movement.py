@@ -70,6 +70,13 @@ def test_judgement_that_is_only_rolled_forward_is_no_change():
     assert not result.findings
 
 
+def test_inflation_that_is_dropped_is_carried_at_the_old_future_rate():
+    before = review(THEN, Judgement("", inflation=dict.fromkeys(THEN.origins[1:], 0.1), future_inflation=0.1))
+    carried = ro.mack(NOW, inflation=0.1, future_inflation=0.1)
+    gap = (ro.mack(NOW).reserves - carried.reserves)[:7].sum()
+    assert moved(before, review(NOW)).totals["assumptions"] == approx(gap)
+
+
 def test_leaving_a_method_and_its_prior_is_a_change_of_selection():
     before = review(THEN, Judgement("", loss_ratio=0.7), selections=(Selection("", "bornhuetter_ferguson"),))
     result = moved(before, review(NOW))

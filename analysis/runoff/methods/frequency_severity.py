@@ -30,7 +30,7 @@ from runoff.methods.pattern import Pattern, develop, times
 from runoff.triangle import Triangle
 
 _SHARED = ("average", "last", "trim", "exclude")
-_FOR_COUNTS = (*_SHARED, "factors", "tail", "tail_from")
+_OWN = (*_SHARED, "factors", "tail", "tail_from")
 
 
 def frequency_severity(
@@ -40,14 +40,16 @@ def frequency_severity(
     *,
     basis: str | None = None,
     count_options: Mapping[str, Any] | None = None,
+    severity_options: Mapping[str, Any] | None = None,
     **development: Any,
 ) -> Estimate:
     """Ultimate claim counts times ultimate severity.
 
     `counts` are cumulative: closed claims to go with paid, or reported claims with
-    ``basis="incurred"``. The options of `chain_ladder` apply to the severity. Counts share its
-    `average`, `last`, `trim` and `exclude`, unless `count_options` gives their own, such as
-    ``{"last": 3, "tail": 1.01}``.
+    ``basis="incurred"``. Counts and severity share `average`, `last`, `trim` and `exclude`, unless
+    `count_options` or `severity_options` gives one its own, such as ``{"last": 3, "tail": 1.01}``.
+    The other options of `chain_ladder` mean what they do there: `factors` and `tail` are those of
+    the amounts, and take the place of the product of the two parts'.
 
     Examples
     --------
@@ -57,16 +59,15 @@ def frequency_severity(
     [[12.0, 13.2], [150.0, 180.0]]
     """
     data = choose(paid, incurred, basis)
-    prices = {name: development.pop(name, None) for name in ("inflation", "future_inflation")}
-    amounts = data.developed
+    amounts, inflation = data.developed, development.get("inflation")
     findings = _check_counts(amounts, counts, data.findings)
-    real = amounts if prices["inflation"] is None else in_latest_money(amounts, prices["inflation"])
+    real = amounts if inflation is None else in_latest_money(amounts, inflation)
     severities = real.with_values(real.values / np.where(counts.values > 0, counts.values, np.nan))
 
-    severity = _develop("severity", severities, development)
-    number = _develop("counts", counts, _count_options(count_options, development))
-    factors = [None if np.isnan(f) else f for f in (number.factors * severity.factors).tolist()]
-    pattern = develop(amounts, factors=factors, tail=number.tail.factor * severity.tail.factor, **prices)
+    shared = {name: development[name] for name in _SHARED if name in development}
+    severity = _develop("severity_options", severities, severity_options, shared)
+    number = _develop("count_options", counts, count_options, shared)
+    pattern = develop(amounts, **_together(amounts, number, severity, development))
     future, projected = project(data, pattern)
     for finding in (*number.tail.findings, *severity.tail.findings, *projected):
         if finding not in findings:
@@ -82,8 +83,9 @@ def frequency_severity(
         "ultimate_counts": ultimate_counts,
         "ultimate_severity": ultimates / np.where(ultimate_counts > 0, ultimate_counts, np.nan),
     }
-    given = {k: v for k, v in (prices | {"count_options": count_options}).items() if v is not None}
-    return data.estimate("frequency_severity", future, {**severity.options, **given}, findings, details)
+    given = development | {"count_options": count_options, "severity_options": severity_options}
+    options = {"average": "volume", "tail": 1.0} | {k: v for k, v in given.items() if v is not None}
+    return data.estimate("frequency_severity", future, options, findings, details)
 
 
 def _check_counts(amounts: Triangle, counts: Triangle, said: list[Finding]) -> list[Finding]:
@@ -100,21 +102,32 @@ def _check_counts(amounts: Triangle, counts: Triangle, said: list[Finding]) -> l
     return findings
 
 
-def _count_options(given: Any, development: dict[str, Any]) -> Mapping[str, Any]:
-    if given is None:
-        return {name: development[name] for name in _SHARED if name in development}
-    if not isinstance(given, Mapping):
-        raise InputError("count_options_form", value=str(given))
-    for name in given:
-        checks.choice("count_options", name, _FOR_COUNTS)
-    return given
-
-
-def _develop(part: str, triangle: Triangle, options: Mapping[str, Any]) -> Pattern:
+def _develop(name: str, triangle: Triangle, own: Any, shared: dict[str, Any]) -> Pattern:
+    if own is not None and not isinstance(own, Mapping):
+        raise InputError("part_options_form", name=name, value=str(own))
+    for key in own or ():
+        checks.choice(name, key, _OWN)
     try:
-        pattern = develop(triangle, **options)
+        pattern = develop(triangle, **(shared if own is None else own))
         if (falling := pattern.factors <= 0).any():
             raise InputError("part_factor_not_positive", age=triangle.ages[falling.argmax()])
     except InputError as error:
-        raise error.at(Phrase(f"frequency_severity.{part}")) from None
+        raise error.at(Phrase(f"frequency_severity.{name}")) from None
     return pattern
+
+
+def _together(t: Triangle, number: Pattern, severity: Pattern, development: dict[str, Any]) -> dict[str, Any]:
+    """The options that develop the amounts by the product of the parts, where nothing else is given."""
+    options = {name: value for name, value in development.items() if name not in _SHARED}
+    product = zip(t.ages, (number.factors * severity.factors).tolist(), strict=False)
+    factors = {str(age): f for age, f in product if not np.isnan(f)}
+    given = options.get("factors")
+    if isinstance(given, list | tuple) and len(given) == len(t.ages) - 1:
+        given = dict(zip(t.ages, given, strict=False))
+    if given is None or isinstance(given, Mapping):
+        options["factors"] = factors | {str(age): f for age, f in (given or {}).items() if f is not None}
+    if (tail := number.tail.factor * severity.tail.factor) != 1:
+        if options.get("tail", 1) != 1:
+            raise InputError("tail_twice")
+        options["tail"] = tail
+    return options

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from runoff.findings import InputError
 from runoff.methods.ratios import select
 from runoff.review.plan import Judgement, Plan, Selection
@@ -60,7 +62,8 @@ def _options(
         carried["loss_ratio"] = {origin: known.get(origin, known[old.origins[-1]]) for origin in new.origins}
     if isinstance(rates := options.get("inflation"), Mapping):
         # The inflation that has happened since is experience, not a change of mind.
-        since = now["inflation"] if isinstance(now.get("inflation"), Mapping) else {}
+        since = now.get("inflation", np.ravel(options.get("future_inflation", 0.0))[0])
+        since = since if isinstance(since, Mapping) else dict.fromkeys(new.origins, float(since))
         rates = {p: rate for p, rate in since.items() if not has_period(old, p)} | dict(rates)
         carried["inflation"] = {p: rate for p, rate in rates.items() if has_period(new, p)}
     if isinstance(rates := options.get("future_inflation"), list | tuple):

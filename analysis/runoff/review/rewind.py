@@ -48,7 +48,7 @@ def for_earlier(
             cut[key] = {
                 p: rate for p, rate in value.items() if has_period(before, p) or not has_period(paid, p)
             }
-        elif key == "count_options" and isinstance(value, Mapping):
+        elif key in ("count_options", "severity_options") and isinstance(value, Mapping):
             cut[key] = for_earlier(value, paid, before)[0]
         elif key != "future_inflation" and length == len(paid.origins):
             cut[key] = per_origin(key, value, paid)[:n].tolist()
