@@ -16,7 +16,7 @@ for basis, result in review.diagnostics.items():
     show.verdicts(page, basis, result)
     show.residuals(page, basis, result)
     show.influence(page, basis, result)
-    page.findings(f for f in result.findings if f not in review.findings and f.code != "tests_skipped")
+    show.conventions(page, result)
 
 # %%
 if review.incurred is not None:

@@ -107,6 +107,12 @@ def influence(page: ReviewPage, basis: str, result: Diagnostics) -> None:
         page.amounts(f"influence-{basis}", frame, page.words(_key("influence")), formats, note=note)
 
 
+def conventions(page: ReviewPage, result: Diagnostics) -> None:
+    """What was left untested. The other findings are worded with the review's, and not again."""
+    codes = ("links_not_tested", "part_period_not_tested", "tested_in_latest_money")
+    page.findings(finding for finding in result.findings if finding.code in codes)
+
+
 def drift(page: ReviewPage, paid: Triangle, incurred: Triangle) -> None:
     whole = (incurred.values > 0) & (paid.calendar <= -(paid.part < 1))
     ratios = paid.values / np.where(whole, incurred.values, np.nan)
