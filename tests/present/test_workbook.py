@@ -41,7 +41,9 @@ def review(paid, options):
 
 def mixed(paid):
     plan = Plan(
-        {"mack": {"tail": 1.03}}, selections=(Selection("why", weights={"mack": 0.3, "mack_incurred": 0.7}),)
+        {},
+        (Judgement("why", tail=1.03),),
+        selections=(Selection("why", weights={"mack": 0.3, "mack_incurred": 0.7}),),
     )
     return Review(
         {"paid": paid, "incurred": INCURRED, "premium": np.full(5, 2000.0)}, plan, About(language="tr")

@@ -142,7 +142,7 @@ def fit(
 def _maximise(law: Any, x: Array, y: Array, w: Array, classes: pd.Index) -> tuple[Array, Array]:
     """β̂ and the means, by Newton's method, halving any step that leaves the link's domain or fits worse.
 
-    statsmodels takes whole steps, which under the identity or inverse link often misses a maximum that exists.
+    statsmodels takes whole steps, which under an identity or inverse link often miss the maximum.
     """
     g, overall = law.link, np.average(y, weights=w)
 
