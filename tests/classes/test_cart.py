@@ -52,11 +52,12 @@ def test_gini_agrees_with_scikit_learn():
 @pytest.mark.parametrize(("target", "kind"), [("y", DecisionTreeRegressor), ("k", DecisionTreeClassifier)])
 def test_pruning_sequence_agrees_with_scikit_learn(target, kind):
     frame = numeric(3)
-    peer = kind(max_depth=4, min_samples_leaf=10, random_state=0)
+    peer = kind(max_depth=9, min_samples_leaf=4, random_state=0)
     alphas = peer.cost_complexity_pruning_path(frame[X], frame[target], frame.w).ccp_alphas
-    table = ro.cart(frame, target, X, weights="w", max_depth=4, min_leaf=10).pruning
-    np.testing.assert_allclose(table.alpha[::-1], alphas, atol=1e-12)
-    for classes, alpha in table.alpha.items():
+    table = ro.cart(frame, target, X, weights="w", max_depth=9, min_leaf=4, folds=2).pruning
+    # scikit-learn also splits some pure nodes, for a gain that is rounding error.
+    np.testing.assert_allclose(table.alpha[::-1], [0, *alphas[alphas > 1e-15]], atol=1e-12)
+    for classes, alpha in table.alpha.iloc[::8].items():
         assert (
             peer.set_params(ccp_alpha=alpha + 1e-9).fit(frame[X], frame[target], frame.w).get_n_leaves()
             == classes

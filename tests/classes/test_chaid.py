@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 from scipy import special, stats
 
 import runoff as ro
-from runoff.classes.chaid import multiplier
+from runoff.classes.chaid import _Search, log_multipliers
 from runoff.classes.chaid_tests import chi2_test, f_test
 from samples import codes
 
@@ -26,6 +26,9 @@ def groups(means, seed=0, n=1200):
 def test_multipliers_count_the_ways_to_merge(c, r):
     def in_runs(labels):
         return len(set(labels)) == 1 + np.count_nonzero(np.diff(labels))
+
+    def multiplier(c, r, kind):
+        return round(math.exp(log_multipliers(c, kind)[r - 2]))
 
     ways = [w for w in product(range(r), repeat=c) if list(dict.fromkeys(w)) == list(range(r))]
     assert multiplier(c, r, "nominal") == len(ways)
@@ -111,6 +114,20 @@ def test_merging_equals_a_plain_loop(seed, ordered, bonferroni):
     )
     found = sorted(sorted(part.unique()) for _, part in frame.x.groupby(tree.classify(frame)))
     assert found == merged(frame, ordered, bonferroni == "full")
+
+
+@pytest.mark.parametrize("bonferroni", ["none", "full"])
+@pytest.mark.parametrize(("target", "test"), [("y", "f"), ("k", "chi2")])
+def test_skipping_hopeless_predictors_changes_nothing(target, test, bonferroni, monkeypatch):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.integers(0, 7, (2000, 4)), columns=list("abcd"))
+    y = rng.normal(frame.sum(axis=1) / 5)
+    frame = frame.assign(y=y, k=np.digitize(y, [2, 3]), d=frame.d.mask(frame.d == 3))
+    options = {"test": test, "bonferroni": bonferroni, "nominal": ["a", "b"], "alpha": 0.2}
+    quick = ro.chaid(frame, target, list("abcd"), **options).rules()
+    monkeypatch.setattr(_Search, "bound", lambda *_: -math.inf)
+    assert quick == ro.chaid(frame, target, list("abcd"), **options).rules()
+    assert len(quick) > 8
 
 
 def test_only_neighbours_merge_unless_missing():

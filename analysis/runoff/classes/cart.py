@@ -141,7 +141,7 @@ class _Search:
     def __call__(self, sample: Sample, rows: Index, response: Response) -> Split | None:
         best, most = None, -np.inf
         for j, predictor in enumerate(sample.predictors):
-            present, table = _tally(response, sample.codes[j][rows], predictor.missing + 1)
+            present, table = _tally(response, sample.codes[j].take(rows), predictor.missing + 1)
             if len(present) < 2:
                 continue
             if predictor.kind == "nominal":

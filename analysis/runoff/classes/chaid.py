@@ -16,6 +16,8 @@ predictors, and among the ways to divide in two the categories of a pair that mi
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -102,17 +104,22 @@ def _unreliable(root: Node, sample: Sample) -> list[Finding]:
     return [warning("tree_thin_cells", names=names)]
 
 
-def multiplier(c: int, r: int, kind: str) -> int:
-    """Kass's B, for a predictor that is "nominal", "ordinal" or "floating".
+@cache
+def log_multipliers(c: int, kind: str) -> Array:
+    """log B for r = 2 … c, for a predictor that is "nominal", "ordinal" or "floating".
 
-    >>> multiplier(6, 2, "nominal"), multiplier(6, 2, "ordinal"), multiplier(6, 2, "floating")
-    (31, 5, 9)
+    >>> [np.exp(log_multipliers(4, kind)).round().tolist() for kind in ("nominal", "ordinal", "floating")]
+    [[7.0, 6.0, 1.0], [3.0, 3.0, 1.0], [5.0, 5.0, 1.0]]
     """
     if kind == "nominal":
-        return sum((-1) ** i * math.comb(r, i) * (r - i) ** c for i in range(r)) // math.factorial(r)
+        # The sum is Stirling's number S(c, r), and S(c, r) = r S(c − 1, r) + S(c − 1, r − 1).
+        log_S = np.append(0.0, np.full(c - 1, -np.inf))
+        for _ in range(c - 1):
+            log_S[1:] = np.logaddexp(np.log(np.arange(2, c + 1)) + log_S[1:], log_S[:-1])
+        return log_S[1:]
     if kind == "floating":
-        return math.comb(c - 2, r - 2) + r * math.comb(c - 2, r - 1)
-    return math.comb(c - 1, r - 1)
+        return np.array([math.log(comb(c - 2, r - 2) + r * comb(c - 2, r - 1)) for r in range(2, c + 1)])
+    return np.array([math.log(comb(c - 1, r - 1)) for r in range(2, c + 1)])
 
 
 @dataclass(frozen=True)
@@ -127,31 +134,46 @@ class _Search:
 
     def __call__(self, sample: Sample, rows: Index, response: Response) -> Split | None:
         test = chi2_test if response.outcomes else f_test
-        found, tried = [], 0
+        candidates = []
         for j, predictor in enumerate(self.coarse.predictors):
-            table = cells(response, self.coarse.codes[j][rows], predictor.missing + 1)
-            present = np.flatnonzero(table[0])
-            if len(present) < 2:
-                continue
-            tried += 1
-            floating = present[-1] == predictor.missing
-            kind = "nominal" if predictor.kind == "nominal" else "floating" if floating else "ordinal"
-            branch, groups = self.merge(table[:, present], kind, test)
+            table = cells(response, self.coarse.codes[j].take(rows), predictor.missing + 1)
+            if len(present := np.flatnonzero(table[0])) > 1:
+                floating = present[-1] == predictor.missing
+                kind = "nominal" if predictor.kind == "nominal" else "floating" if floating else "ordinal"
+                table = table[:, present]
+                candidates.append((self.bound(table, kind, test, response), j, present, table, kind))
+        log_tried = math.log(len(candidates) or 1) if self.bonferroni == "full" else 0
+        split, least = None, math.inf
+        for bound, j, present, table, kind in sorted(candidates, key=lambda candidate: candidate[:2]):
+            if bound > least or min(bound + log_tried, 0) > math.log(self.alpha):
+                break
+            branch, groups = self.merge(table.copy(), kind, test)
             if (r := groups.shape[1]) > 1:
                 statistic, log_p = map(float, test(groups))
-                log_p += 0 if self.bonferroni == "none" else math.log(multiplier(len(present), r, kind))
-                found.append((log_p, split_on(j, predictor, present, branch, table[1, present], statistic)))
-        if not found:
-            return None
-        log_p, split = min(found, key=lambda item: item[0])
-        log_p = min(log_p + (math.log(tried) if self.bonferroni == "full" else 0), 0)
-        if log_p > math.log(self.alpha):
+                if (log_p := log_p + self.log_multipliers(len(present), kind)[r - 2]) < least:
+                    split = split_on(j, self.coarse.predictors[j], present, branch, table[1], statistic)
+                    least = log_p
+        if split is None or (log_p := min(least + log_tried, 0)) > math.log(self.alpha):
             return None
         predictor, codes = self.coarse.predictors[split.predictor], self.coarse.codes[split.predictor][rows]
         branch = split.route(predictor.points(np.arange(predictor.missing + 1)))[codes]
         return replace(
             split, log_p=log_p, cuts=self.cuts(split, sample, rows), doubtful=too_few(response, branch)
         )
+
+    def log_multipliers(self, c: int, kind: str) -> Array:
+        return np.zeros(c - 1) if self.bonferroni == "none" else log_multipliers(c, kind)
+
+    def bound(self, table: Array, kind: str, test: Any, response: Response) -> float:
+        """A floor under the adjusted log p of any merging, which spares most predictors that slow step.
+
+        Merging cannot raise the sum of squares between groups, nor χ² unless the rows are weighted.
+        """
+        if response.outcomes and response.w is not None:
+            return -math.inf
+        c = table.shape[1]
+        log_p = test(table, np.arange(2, c + 1))[1] + self.log_multipliers(c, kind)
+        return float(log_p.min() - 1e-6 * (1 + abs(log_p.min())))
 
     def cuts(self, split: Split, sample: Sample, rows: Index) -> Array | None:
         """A split's cuts, half way between the node's own values rather than between bands."""

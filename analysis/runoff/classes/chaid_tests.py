@@ -2,6 +2,7 @@
 
 On a million rows many p-values are below the least float, and CHAID must still rank them.
 A table's axes are the sums that `cells` gives, the groups, and any number of tables at once.
+`groups`, if given, are the numbers of groups to take the degrees of freedom from.
 """
 
 import numpy as np
@@ -25,13 +26,14 @@ def cells(response: Response, codes: Codes, size: int) -> Array:
     return np.vstack([table, squares])
 
 
-def f_test(table: Array) -> tuple[Array, Array]:
+def f_test(table: Array, groups: Index | None = None) -> tuple[Array, Array]:
     """F and log p of a one-way analysis of variance, in which a row's variance is σ²/w."""
     n, W, S, Q = table
     between = (W * (S / W - S.sum(axis=0) / W.sum(axis=0)) ** 2).sum(axis=0)
     # The floor keeps rounding error from making two equal, constant groups differ.
     within = np.maximum((Q - S**2 / W).sum(axis=0), 1e-13 * Q.sum(axis=0) + _TINY)
-    a, b = (n.sum(axis=0) - len(n)) / 2, (len(n) - 1) / 2
+    r = len(n) if groups is None else groups
+    a, b = (n.sum(axis=0) - r) / 2, (r - 1) / 2
     # With one row in each group nothing can be tested.
     between, a = np.where(a > 0, between, 0), np.maximum(a, 0.5)
     x = within / (within + between)
@@ -44,13 +46,13 @@ def f_test(table: Array) -> tuple[Array, Array]:
     return between / b / (within / a), log_p
 
 
-def chi2_test(table: Array) -> tuple[Array, Array]:
+def chi2_test(table: Array, groups: Index | None = None) -> tuple[Array, Array]:
     """Pearson's χ² and log p. A group of weighted rows counts as (Σw)²/Σw² rows, whatever w's unit."""
     observed = table[2:-1] * (table[1] / table[-1])
     rows, outcomes = observed.sum(axis=0), observed.sum(axis=1)
     expected = outcomes[:, None] * rows / rows.sum(axis=0)
     chi2 = ((observed - expected) ** 2 / np.maximum(expected, _TINY)).sum(axis=(0, 1))
-    a = (len(rows) - 1) * np.maximum((outcomes > 0).sum(axis=0) - 1, 1) / 2
+    a = ((len(rows) if groups is None else groups) - 1) * np.maximum((outcomes > 0).sum(axis=0) - 1, 1) / 2
     log_p = np.log(np.maximum(p := special.gammaincc(a, chi2 / 2), _TINY))
     if (far := p < _TINY).any():
         # The first term of the incomplete gamma function's continued fraction.

@@ -117,7 +117,7 @@ def grow(sample: Sample, rows: Index, search: Search, max_depth: int, min_leaf: 
         return node
     if (split := search(sample, rows, response.centred(node.mean))) is None:
         return node
-    predictor, codes = sample.predictors[split.predictor], sample.codes[split.predictor][rows]
+    predictor, codes = sample.predictors[split.predictor], sample.codes[split.predictor].take(rows)
     if predictor.missing < len(rows):
         branch = split.route(predictor.points(np.arange(predictor.missing + 1))).take(codes)
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,9 +40,9 @@ class Response:
     outcomes: int
 
     def __getitem__(self, rows: Index) -> "Response":
-        return Response(self.y[rows], None if self.w is None else self.w[rows], self.outcomes)
+        return Response(self.y.take(rows), None if self.w is None else self.w.take(rows), self.outcomes)
 
-    @property
+    @cached_property
     def constant(self) -> bool:
         return bool(self.y.min() == self.y.max())
 
