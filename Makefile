@@ -40,6 +40,10 @@ lint: .venv/dev
 bench: .venv/dev .venv/quarto
 	$(BIN)/python benchmarks/run.py $(TOPICS)
 
+# Writes build/calibration, and rewrites the coverage that reports quote in data/calibration/result.json.
+calibration: .venv/dev .venv/quarto
+	$(BIN)/python benchmarks/calibration.py
+
 clean:
 	rm -rf build
 
