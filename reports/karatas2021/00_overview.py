@@ -10,6 +10,7 @@ from runoff import InputError
 from runoff.present.page import Page
 from runoff.studies.chapter import show_verdicts
 from runoff.studies.karatas2021 import in_print, load, tables
+from runoff.studies.karatas2021.conclusions import conclusions
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED, tally
 
 page, case = Page(), load(line1, line2, premium)
@@ -53,6 +54,13 @@ page.text(
 )
 
 # %%
+if case.removals:
+    claim, verdict, evidence = list(conclusions(case))[-1]
+    page.text(
+        "That the eight models forecast better is **{verdict}** by the back-test. {evidence}",
+        verdict=verdict.lower(),
+        evidence=evidence,
+    )
 with suppress(InputError):
     shared = case.calendar("calendar")
     page.text(

@@ -175,3 +175,21 @@ def test_refusals(options, says):
 def test_calendar_effect_needs_residuals_within_diagonals():
     with pytest.raises(ro.InputError, match="cannot tell a calendar effect"):
         ro.latent_effects([paid.earlier(3) for paid in SMALL[0]], [1, 1], shared="calendar")
+
+
+def test_lasting_effect_forecasts_by_the_conditional_normal():
+    errors = with_calendar(np.random.default_rng(8), 8, np.array([0.15, 0.1]), True)[0]
+    data, fit = (
+        prepare("", *lines(errors)),
+        ro.latent_effects(*lines(errors), shared="calendar_walk", draws=0),
+    )
+    loadings, sigmas = (np.array([line.details[key] for line in fit.lines]) for key in ("loading", "sigma"))
+    past, future = (data.triangles[0].calendar[cells] + 8 for cells in (~data.future, data.future))
+    V = np.kron(np.outer(sigmas, sigmas) * [[1, fit.theta], [fit.theta, 1]], np.eye(36))
+    V += np.kron(np.outer(loadings, loadings), np.minimum.outer(past, past))
+    gls = sm.GLS(data.y.T.ravel(), np.kron(np.eye(2), data.X), V).fit()
+    across = np.kron(loadings[0] * loadings, np.minimum.outer(future, past))
+    mean = data.X_future @ gls.params[:15] + across @ np.linalg.solve(V, gls.resid)
+    variance = sigmas[0] ** 2 + loadings[0] ** 2 * (future - 8)
+    assert loadings[0] > 0.05
+    assert fit.lines[0].reserve == pytest.approx(1000 * np.exp(mean + variance / 2).sum())

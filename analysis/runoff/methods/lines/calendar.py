@@ -43,6 +43,8 @@ def calendar_effect(options: Mapping[str, Any], lines: Lines) -> JointEstimate:
     fit = fit_shared_effect(lines.y, X, Z, options["optimiser"])
     solver = np.linalg.pinv(X)
     betas = solver @ (lines.y - np.outer(Z @ fit.effects, fit.loadings))
+    # A walk's past shocks are estimated to sum to zero, as their trend passes into the coefficients.
+    # So only the shocks still unseen enter an expected payment, through their variance.
     unseen = Z_future[:, periods > 0].sum(axis=1)
     # An error in c moves a forecast directly, and also through the coefficients.
     reach = (Z_future - lines.X_future @ solver @ Z) @ np.linalg.cholesky(fit.covariance)
@@ -64,9 +66,7 @@ def calendar_effect(options: Mapping[str, Any], lines: Lines) -> JointEstimate:
             std_errors=np.sqrt(sigma**2 * (solver**2).sum(axis=1) + loading**2 * through),
             noise=Noise(sigma),
             residuals=within[:, k] * sigma / np.sqrt(np.mean(within[:, k] ** 2)),
-            log_future=lines.X_future @ betas[:, k]
-            + loading * Z_future @ fit.effects
-            + unseen * loading**2 / 2,
+            log_future=lines.X_future @ betas[:, k] + unseen * loading**2 / 2,
             jacobian=X,
             jacobian_future=lines.X_future,
             basis=basis,
