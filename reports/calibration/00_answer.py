@@ -31,7 +31,7 @@ report.show(
     table,
     "Where the outcomes fell in each method's distribution",
     "failed inside_50 inside_90 below_5 above_95 above_99_5 ks crps",
-    note=f"If the ranges hold: 50%, 90%, 5%, 5% and 0.5%, and a KS distance under {table['ks_limit'].max():.3f}. "
+    note=f"If the ranges hold: 50%, 90%, 5%, 5% and 0.5%, and KS under {table['ks_limit'].max():.3f}. "
     f"The CRPS is a share of {'paid to date' if first.premium is None else 'premium'}; lower is better. "
     "A failure counts as an outcome above the range."
     + " A name such as blend:paid is the method given only those data."
@@ -41,7 +41,7 @@ if len(table) > 1 and table["crps"].notna().all():
     best, worst = table["crps"].idxmin(), "mack" if "mack" in table.index else table["crps"].idxmax()
     if table["crps"][best] < table["crps"][worst]:
         page.text(
-            "The most accurate distribution is that of **{best}**, with a CRPS {gain:.0%} below that of {worst}.",
+            "The most accurate is **{best}**, with a CRPS {gain:.0%} below that of {worst}.",
             best=best,
             worst=worst,
             gain=1 - table["crps"][best] / table["crps"][worst],

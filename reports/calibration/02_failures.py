@@ -19,7 +19,7 @@ if others and "clean" in tables:
         still=sum(square.outcome == 0 for square in others),
     )
     columns = "squares failed inside_90 below_5 above_95 above_99_5 ks"
-    note = "A failure counts as an outcome above the range. The CRPS is left out: the premium is often near zero."
+    note = "A failure counts as an outcome above the range. There is no CRPS: premium is often near zero."
     report.show(page, "others", tables["not_clean"], "The squares that are not clean", columns, note)
 
 # %%

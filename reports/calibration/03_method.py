@@ -31,6 +31,6 @@ for name in names:
     page.text("**Assumptions.** {text}", text=page.words(f"method.{name}.assumptions"))
     if name == "blend":
         page.text(
-            "The blend's weights were chosen on the Casualty Actuarial Society's squares for accident years 1998 "
-            "to 2007. On those squares its figures are a little flattering; on any others they are a fair test."
+            "The blend's weights were chosen on the Casualty Actuarial Society's squares for accident "
+            "years 1998 to 2007. On those its figures are a little flattering; any others are a fair test."
         )

@@ -2,10 +2,10 @@ import json
 
 import numpy as np
 import pytest
-from samples import codes, mack_squares, public, simulated, upper, yeldan
 
 import runoff as ro
 from runoff.methods import blend as module
+from samples import codes, mack_squares, public, simulated, upper, yeldan
 
 PREMIUM = np.linspace(4e9, 9e9, 7)
 

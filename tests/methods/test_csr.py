@@ -2,10 +2,10 @@ import json
 
 import numpy as np
 import pytest
-from samples import codes, public, simulated, yeldan
 
 import runoff as ro
 from runoff.methods import settlement
+from samples import codes, public, simulated, yeldan
 
 
 def changed(paid, *cells):

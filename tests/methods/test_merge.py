@@ -1,8 +1,8 @@
 import numpy as np
-from samples import simulated, upper
 
 from runoff import Triangle
 from runoff.methods.merge import merge
+from samples import simulated, upper
 
 
 def test_a_small_triangle_is_left_as_it_is():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from samples import public, upper
 from scipy import stats
 
 from runoff.methods import settlement
+from samples import public, upper
 
 
 def design(y, years, gamma):

@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from samples import mack_squares
 from scipy import stats
 
 import runoff as ro
 from runoff.review.calibration import calibrate, crps, ks_distance, ks_limit, percentile, summary, verdict
 from runoff.review.squares import cut
+from samples import mack_squares
 
 
 def squares(count, n=6):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from samples import simulated
 
 from runoff import InputError, Triangle
 from runoff.review.squares import cut, cut_all
+from samples import simulated
 
 
 def test_a_square_is_the_triangle_as_it_stood_and_what_was_paid_later():

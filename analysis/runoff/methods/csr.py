@@ -122,7 +122,7 @@ def _freedom(t: Triangle, used: Mask) -> int:
     """The residual degrees of freedom. Refuses cells that would leave an origin's level to the prior."""
     if not used[:, -1].any():
         raise InputError("csr_no_last_age", age=t.ages[-1])
-    tied = used[:, -1]
+    tied: Any = used[:, -1]
     while (wider := used[:, used[tied].any(axis=0)].any(axis=1)).sum() > tied.sum():
         tied = wider
     if (loose := used.any(axis=1) & ~tied).any():

@@ -17,12 +17,12 @@ s = (1 − γ)^t, K marking the cells used, and Q and μ₀ the prior precision 
 That leaves γ and a to importance sampling.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from runoff.stats import importance
-from runoff.triangle import Array
+from runoff.triangle import Array, Index
 
 PRIOR_VARIANCE, LOGELR, GAMMA_SD = 10.0, -0.4, 0.05
 # Amounts that have stopped moving would drive σ to zero, where the posterior has no finite mass.
@@ -106,7 +106,7 @@ class Model:
         uniform = (logit - 2 * np.logaddexp(0, logit)).sum(axis=1)
         return uniform - (deviance + (points[:, 0] / GAMMA_SD) ** 2) / 2
 
-    def parts(self, count: int) -> list[Array]:
+    def parts(self, count: int) -> list[Index]:
         """Batches of points whose matrices fit in the processor's cache."""
         return np.array_split(np.arange(count), min(count, 1 + count * max(self.y.shape) ** 2 // 25_000))
 
@@ -124,7 +124,7 @@ class Model:
         bordered = np.empty((len(p), n + 1, n + 1))
         bordered[:, :n, :n], bordered[:, n, :n], bordered[:, :n, n] = A, b, b
         bordered[:, n, n] = 1e300  # any corner that keeps the matrix positive definite
-        factor = np.linalg.cholesky(bordered)
+        factor: Any = np.linalg.cholesky(bordered)
         deviance = p @ (y**2).sum(axis=0) - np.log(p) @ K.sum(axis=0) + (np.log(h) - g**2 / h).sum(axis=1)
         log_determinant = 2 * np.log(factor[:, range(n), range(n)]).sum(axis=1)
         return factor, deviance + log_determinant - (factor[:, n, :n] ** 2).sum(axis=1)

@@ -100,7 +100,7 @@ def failures(scores: pd.DataFrame) -> pd.DataFrame:
     failed = scores[scores["failure"] != ""]
     rows = [
         (method, len(same), f"{_name(same.iloc[0])}: {same['reason'].iloc[0]}")
-        for (method, _), same in failed.groupby(["method", "failure"], sort=False)
+        for (method, _), same in failed.groupby(["method", "failure"])
     ]
     return pd.DataFrame(rows, columns=["Method", "Squares", "The first of them, and its reason"])
 

@@ -41,7 +41,7 @@ def backtest(
         cover = Cover(title or "Do the ranges hold?", "A back-test of reserve ranges against real outcomes")
         record = {
             "kind": "backtest",
-            "settings": settings,
+            "settings": settings | {"title": title},
             "seeds": {"seed": settings["options"].get("seed", 0)},
         }
         chapters = sorted((REPORTS / "calibration").glob("[0-9]*.py"))

@@ -18,7 +18,7 @@ MOST_GROUPS = 12
 
 @dataclass(frozen=True, eq=False)
 class TrackRecord:
-    """`scores` has a row for each square and method. `group` is the column of `by` that results are split by."""
+    """`scores` has a row for each square and method. `group` is the column of `by` to split it by."""
 
     squares: Sequence[Square]
     left_out: Mapping[Key, InputError]
