@@ -50,11 +50,14 @@ def read_axes(records: Records, how: Reading, live: Mask) -> Axes:
     origin, development, amount = records.origin[live], records.development[live], records.amount[live]
     if origins.loose and how.cumulative and len({d.year for d in origins.dates}) < len(origins.dates):
         raise InputError("transactions_not_cumulative")
+    named_by_end = origins.kind in ("year", "fy") and how.year_end_month not in (None, 12)
+    findings = [note("read_year_names")] if named_by_end and developments.kind in ("number", *YEARS) else []
     if developments.kind == "number":
-        return _from_ages(records, how, origin, development, amount)
+        axes = _from_ages(records, how, origin, development, amount)
+        axes.findings += findings
+        return axes
     if origins.kind == "number":
         raise InputError("origins_undated")
-    findings: list[Finding] = []
     fiscal = None if how.year_end_month is None else how.year_end_month % 12
     ends = developments.month + SPANS.get(developments.kind, 1)
     seen = np.unique(ends[development])
@@ -83,6 +86,8 @@ def read_axes(records: Records, how: Reading, live: Mask) -> Axes:
         return Axes(starts, ends, False, months, 1, dated, findings)
     ends = _valuations(developments, ends, development, starts[origin], months, how, findings)
     step = max(_spacing(np.unique(ends[development]), months), SPANS.get(developments.kind, 1))
+    if (youngest := int(ends[development].min() - starts[origin].min())) % step and step == months:
+        findings.append(note("read_off_cycle", age=youngest))
     return Axes(starts, ends, False, months, step, dated, findings)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels
-from runoff.io.plan import Grid, Plan
+from runoff.io.grid import Grid
+from runoff.io.plan import Plan
 from runoff.io.records import Key
 from runoff.language import Phrase, cell
 from runoff.triangle import Array, Index, Mask, Triangle
@@ -17,6 +18,8 @@ def build_all(plan: Plan) -> dict[Key, Triangle | InputError]:
     row = plan.own.row(plan.start)
     column = plan.own.column(row, plan.end)
     left_out = dropped_findings(plan)
+    cells = np.sort(((records.segment << 40) + (plan.start << 20) + plan.end)[plan.used])
+    repeats = not plan.transactions and (not np.diff(cells).all() or (records.rows > 1).any())
     built: dict[Key, Triangle | InputError] = {}
     for segment, members in enumerate(by_segment(records.segment, plan.used, len(records.keys))):
         key = records.keys[segment]
@@ -24,7 +27,7 @@ def build_all(plan: Plan) -> dict[Key, Triangle | InputError]:
             if segment in records.faults:
                 raise records.faults[segment]
             findings = [*plan.findings, *left_out.get(segment, ())]
-            members = _without_repeats(plan, members, findings)
+            members = _without_repeats(plan, members, findings) if repeats else members
             built[key] = triangle(plan, row[members], column[members], records.amount[members], findings)
         except InputError as error:
             built[key] = error.with_traceback(None)
@@ -54,8 +57,6 @@ def dropped_findings(plan: Plan) -> dict[int, list[Finding]]:
 
 def _without_repeats(plan: Plan, members: Index, findings: list[Finding]) -> Index:
     """A running total can be given only once. Increments in one cell are summed."""
-    if plan.transactions:
-        return members
     records = plan.records
     cells = plan.start[members] * (1 << 20) + plan.end[members]
     if len(set(cells.tolist())) == len(cells):
@@ -99,15 +100,16 @@ def _places(plan: Plan, members: Index) -> list[Phrase]:
 
 def triangle(plan: Plan, row: Index, column: Index, amount: Array, findings: list[Finding]) -> Triangle:
     """One triangle from amounts on the plan's own grid. It starts at its own first origin."""
-    if np.isnan(amount).all():
+    known = amount == amount
+    if not known.any():
         raise InputError("no_amounts")
     own, top = plan.own, int(row.min())
     if plan.absent_is_zero:
         values = _summed(plan, row - top, column, amount, top, findings)
     else:
-        values = np.full((row.max() + 1 - top, column[~np.isnan(amount)].max() + 1), np.nan)
-        inside = column < values.shape[1]
-        values[row[inside] - top, column[inside]] = amount[inside]
+        filled = column[known]
+        values = np.full((row.max() + 1 - top, filled.max() + 1), np.nan)
+        values[row[known] - top, filled] = amount[known]
     if not plan.cumulative:
         given, values = ~np.isnan(values), values.cumsum(axis=1)
         if (lost := given & np.isnan(values)).any():
@@ -121,7 +123,11 @@ def triangle(plan: Plan, row: Index, column: Index, amount: Array, findings: lis
     if n < len(plan.labels):
         findings.append(note("read_fewer_origins", first=origins[0], last=origins[-1]))
     ages = tuple(range(grid.youngest, grid.youngest + m * grid.step, grid.step))
-    if plan.cumulative and (fallen := (values[:, 1:] == 0) & (np.abs(values[:, :-1]) > 0)).any():
+    if (
+        plan.cumulative
+        and not amount.all()
+        and (fallen := (values[:, 1:] == 0) & (np.abs(values[:, :-1]) > 0)).any()
+    ):
         cells = [cell(origins[i], ages[j + 1]) for i, j in np.argwhere(fallen).tolist()]
         findings.append(warning("falls_to_zero", cells=cells))
     newest_age = plan.valuation - grid.first - (top + n - 1) * grid.months

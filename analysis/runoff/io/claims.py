@@ -101,11 +101,13 @@ class History:
         )
         connection.execute(
             """CREATE TEMP TABLE running AS
-            SELECT moves.*, T, sum(paid) OVER so_far AS paid_total, sum(incurred) OVER so_far AS incurred_total
+            SELECT moves.*, T, sum(paid) OVER so_far AS paid_total,
+                sum(incurred) OVER so_far AS incurred_total
             FROM moves JOIN claims USING (segment, claim) JOIN thresholds USING (segment) WHERE most > T
             WINDOW so_far AS (PARTITION BY segment, claim ORDER BY moves.stop, moves.start);
             CREATE TEMP TABLE large AS
-            SELECT segment, claim, min(start) AS start, sum(paid)::DOUBLE AS paid, sum(incurred)::DOUBLE AS incurred
+            SELECT segment, claim, min(start) AS start,
+                sum(paid)::DOUBLE AS paid, sum(incurred)::DOUBLE AS incurred
             FROM running GROUP BY segment, claim HAVING bool_or(greatest(paid_total, incurred_total) > T)"""
         )
         lost = "{0}" if exclude else "greatest({0}_total - T, 0) - greatest({0}_total - {0} - T, 0)"

@@ -68,13 +68,17 @@ class Dates(Field):
         return f"JOIN {self.name}_labels ON {self.label} = {self.name}_labels.label" if self.learnt else ""
 
     @property
-    def select(self) -> str:
+    def select(self) -> tuple[str, str]:
+        """Two layers of a query, so that each cast is made once."""
         n = self.name
         if self.learnt:
-            return f"{n}_labels.month AS {n}_month, {n}_labels.day AS {n}_day, NULL::VARCHAR AS {n}_unread"
-        day = f"try_cast({self.raw} AS DATE)"
-        return f"""coalesce(12 * year({day}) + month({day}) - 1, -1) AS {n}_month, coalesce(day({day}), 1) AS {n}_day,
-            CASE WHEN {n}_month NOT BETWEEN 12000 AND 35999 THEN {self.raw}::VARCHAR END AS {n}_unread"""
+            return f"{n}_labels.month AS {n}_month, {n}_labels.day AS {n}_day", f"false AS {n}_unread"
+        return (
+            f"try_cast({self.raw} AS DATE) AS {n}_date, {self.raw} IS NOT NULL AS {n}_given",
+            f"""coalesce(12 * year({n}_date) + month({n}_date) - 1, -1)::INTEGER AS {n}_month,
+            coalesce(day({n}_date), 1) AS {n}_day,
+            {n}_given AND coalesce({n}_date NOT BETWEEN '1000-01-01' AND '2999-12-31', true) AS {n}_unread""",
+        )
 
     def close(self, month: Index, days: Index) -> None:
         """Recover the labels of a cast column from each month's bit mask of days."""
@@ -142,20 +146,22 @@ class Amounts(Field):
         return f"JOIN {self.name}_shapes ON {self.shape} = {self.name}_shapes.shape" if self.learnt else ""
 
     @property
-    def select(self) -> str:
+    def select(self) -> tuple[str, str]:
         n, given = self.name, f"{self.raw} IS NOT NULL"
         value = f"try_cast({self.raw} AS DOUBLE)"
         if self.learnt:
-            marks, given = "," if self.decimal == "," else ".", f"NOT {n}_shapes.blank"
-            digits = f"""CASE WHEN {n}_shapes.exponent THEN regexp_extract({self.text}, '[0-9.,]+[eE][-+]?[0-9]+')
-                ELSE regexp_replace({self.text}, '[^0-9{marks}]', '', 'g') END"""
+            mark, given = "," if self.decimal == "," else ".", f"NOT {n}_shapes.blank"
+            digits = f"""if({n}_shapes.exponent, regexp_extract({self.text}, '[0-9.,]+[eE][-+]?[0-9]+'),
+                regexp_replace({self.text}, '[^0-9{mark}]', '', 'g'))"""
             value = f"{n}_shapes.sign * try_cast(replace({digits}, ',', '.') AS DOUBLE)"
-            value = f"CASE WHEN {n}_shapes.dash THEN 0 ELSE {value} END"
+            value = f"if(contains({n}_shapes.shape, '1'), {value}, {n}_shapes.fixed)"
         elif self.decimal is None:
-            value = f"CASE WHEN NOT contains({self.text}, '.') THEN {value} END"
+            value = f"if(contains({self.text}, '.'), NULL, {value})"
         # Decimals add up to the same sum in any order. Casting text straight to one is far slower.
-        return f"""try_cast({value} AS DECIMAL(30, 9)) AS {n},
-            CASE WHEN {n} IS NULL AND {given} THEN {self.text} END AS {n}_unread"""
+        return (
+            f"try_cast({value} AS DECIMAL(30, 9)) AS {n}, {given} AS {n}_given, {self.raw} AS {n}_raw",
+            f"if({n} IS NULL AND {n}_given, {n}_raw::VARCHAR, NULL) AS {n}_unread",
+        )
 
     def learn(self, connection: Connection, how: Reading) -> None:
         query = f"SELECT {self.shape}, min({self.text}), max({self.text}) FROM source GROUP BY 1 ORDER BY 1"
@@ -170,7 +176,7 @@ class Amounts(Field):
             shape=("VARCHAR", shapes),
             sign=("DOUBLE", np.where(bad, np.nan, np.sign(read.values)).tolist()),
             blank=("BOOLEAN", list(map(labels.is_blank, shapes))),
-            dash=("BOOLEAN", (read.values == 0).tolist()),
+            fixed=("DOUBLE", read.values.tolist()),  # For a shape without digits, such as a dash.
             exponent=("BOOLEAN", [bool(re.search("1[eE][-+]?1", shape)) for shape in shapes]),
         )
 

@@ -28,7 +28,7 @@ class Reading:
     value: str | None = _option("The column of amounts.")
     grain: str | None = _option("The periods to group into: year, half, quarter or month.")
     year_end: str | None = _option("The last day of the fiscal year, as MM-DD.")
-    valuation: date | None = _option("The valuation date, as YYYY-MM-DD. Later data are left out.")
+    valuation: date | None = _option("The valuation date, as YYYY-MM-DD; later data are cut.")  # noqa: RUF009
     ages: str | None = _option("What the ages count: periods, months, quarters, years or calendar.")
     origin_grain: str | None = _option(
         "The length of the file's origin periods: year, half, quarter or month."

@@ -31,7 +31,8 @@ _MONTHS = {"sept": 9} | {
     for form in (n, n[:3])
 }
 _NOISE = re.compile(
-    r"^(?:[aucpdo]y|uwy?|x|year|(?:accident|underwriting|policy|origin|calendar) year|as (?:at|of))[ _-]?(?=\d{4})"
+    r"^(?:[aucpdo]y|uwy?|x|year|(?:accident|underwriting|policy|origin|calendar) year"
+    r"|as (?:at|of))[ _-]?(?=\d{4})"
     r"|(?:[t ]\d{1,2}:\d\d.*| yili|[ *†]+)$"
 )
 _Y, _YY = r"(?P<y>[12]\d{3})", r"(?P<y>[12]\d{3}|\d\d)"

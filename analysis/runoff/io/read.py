@@ -79,7 +79,7 @@ def _records(source: Source, by: list[str]) -> Records:
         taken = [head.find(name, "by") for name in by]
         if how.development or not roles.age_columns(head, taken):
             found = roles.long_roles(head, how, taken)
-            # Only whether these are the dates of events matters here, so either order of day and month will do.
+            # The order of day and month is not settled yet, so these must be events in either.
             dates = [head.sample(k) for k in found[:2]]
             events = any(all(read_periods([d], first)[0][0].loose for first in (True, False)) for d in dates)
             if events or (how.cumulative is False and source.too_large):

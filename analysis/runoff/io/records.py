@@ -130,7 +130,11 @@ def read_keys(
 
 def total_segments(records: Records) -> Mask:
     """The records of a segment called Total, which would count the others twice."""
-    totals = {name for name in {name for key in records.keys for name in key} if labels.is_only_total(name)}
+    totals = {
+        name
+        for name in {name for key in records.keys for name in key}
+        if not name.isdecimal() and labels.is_only_total(name)
+    }
     marked = np.array([not totals.isdisjoint(key) for key in records.keys])
     return (marked & ~marked.all())[records.segment]
 
@@ -164,9 +168,9 @@ def long_note(table: Table, found: roles.Roles) -> Finding:
 def mixed_kinds(table: Table, how: Reading, taken: Sequence[int]) -> list[Finding]:
     """A warning if some rows are marked as payments and others as reserve movements."""
     for k in range(0 if how.cumulative else len(table.names)):
-        if k not in taken and any(labels.PAYMENT.fullmatch(labels.words(cell)) for cell in table.sample(k)):
-            if any(labels.RESERVE.fullmatch(labels.words(cell)) for cell in table.distinct(k).values):
-                return [warning("kinds_mixed", column=table.title(k))]
+        pays = k not in taken and any(labels.PAYMENT.fullmatch(labels.words(c)) for c in table.sample(k))
+        if pays and any(labels.RESERVE.fullmatch(labels.words(c)) for c in table.distinct(k).values):
+            return [warning("kinds_mixed", column=table.title(k))]
     return []
 
 
@@ -208,10 +212,15 @@ def _wide(table: Table, how: Reading, taken: list[int], ages: list[int]) -> tupl
 
     findings = [note("read_turned") if turned else note("read_wide"), *findings, *numbers.findings]
     if unused := [k for k in others if k != side and table.sample(k)]:
-        unheaded = any(
-            not table.names[k] and k > ages[0] and roles.holds(table, k, labels.is_value) for k in unused
-        )
-        say = warning if unheaded else note
+        # Amounts among the ages, or under no name, may be an age whose header is damaged.
+        inside = [
+            k
+            for k in unused
+            if (-1 if side is None else side) < k < ages[-1] or (k > ages[0] and not table.names[k])
+        ]
+        inside = [k for k in inside if k not in roles.named_like(table, labels.PREMIUM, inside)]
+        inside += [k for k in unused if any(map(str.isdigit, table.names[k])) and k > ages[-1]]
+        say = warning if any(roles.holds(table, k, roles.is_amount) for k in inside) else note
         findings.append(say("read_columns_skipped", columns=list(map(table.title, unused))))
     ones = np.ones(len(row), np.intp)
     columns = (origin, development, numbers.values, ones, ones)

@@ -36,7 +36,7 @@ def age_columns(table: Table, taken: Sequence[int]) -> list[int]:
     kinds = {k: kind_of(name) for k, name in enumerate(table.names) if k not in taken}
     ages = [k for k, kind in kinds.items() if kind]
     stems = {k: re.sub(r"[\d\W_]+|s$", "", labels.lower(table.names[k])) for k in ages}
-    plain = [k for k in ages if kinds[k] != "number" or not stems[k]]
+    plain = [k for k in ages if kinds[k] != "number" or not stems[k] or labels.is_value(table.names[k])]
     if plain:
         named = any(DEVELOPMENT.search(labels.words(table.names[k])) for k in kinds if k not in ages)
         # A header that is mistyped, such as 20230, must be refused rather than passed over.
@@ -95,6 +95,8 @@ def long_roles(table: Table, how: Reading, taken: Sequence[int]) -> Roles:
         raise InputError("column_used_twice")
     if len(roles) == 3:
         return Roles(**roles)
+    if not any(table.names) and len(table.names) > 3:
+        raise InputError("header_needed")
     if len(table.names) - len(taken) < 3:
         raise InputError("too_few_columns", columns=list(map(table.title, range(len(table.names)))))
 

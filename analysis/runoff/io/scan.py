@@ -57,30 +57,37 @@ class Scan:
                 amounts.learn(connection, self.how)
         self.records = self._records(self._sums() if unread else sums)
 
-    def _sums(self) -> dict[str, Any]:
+    def _define_rows(self) -> None:
         fields: list[Dates | Amounts] = [*self.dates.values(), *self.amounts.values()]
-        columns = [f.select for f in fields] + [f"trim({f.text}) AS {f.name}" for f in self.by]
-        columns += [
-            f"nullif(trim({f.text}), '') AS claim" for name, f in self.others.items() if name == "claim"
-        ]
+        inner = [f.select[0] for f in fields] + [f"{f.text} AS {f.name}" for f in self.by]
         joins = [f.join for f in fields]
-        paid, reserve, other = "amount", "reserve" if "reserve" in self.amounts else "NULL", "false"
+        if claim := self.others.get("claim"):
+            inner.append(f"nullif(trim({claim.text}), '') AS claim")
+        money = "amount AS paid, 0 AS reserved, false AS other"
+        if "reserve" in self.amounts:
+            money = "coalesce(amount, 0 * reserve) AS paid, coalesce(reserve, 0) AS reserved, false AS other"
         if kind := self.others.get("kind"):
+            inner.append("is_payment, is_reserve")
             joins.append(f"JOIN kinds ON {kind.text} = kinds.label")
-            paid, reserve = "if(kinds.is_reserve, 0 * amount, amount)", "if(kinds.is_reserve, amount, 0)"
-            other = "NOT kinds.is_reserve AND NOT kinds.is_payment"
+            money = """if(is_reserve, 0 * amount, amount) AS paid,
+                if(is_reserve, coalesce(amount, 0), 0) AS reserved,
+                NOT is_reserve AND NOT is_payment AS other"""
         self.connection.execute(
-            f"""CREATE OR REPLACE TEMP VIEW rows AS SELECT {", ".join(columns)},
-                coalesce({paid}, 0 * {reserve})::DECIMAL(30, 9) AS paid, coalesce({reserve}, 0)::DECIMAL(30, 9) AS reserved,
-                {other} AS other, booked_month = loss_month AND booked_day < loss_day AS early
-            FROM source {" ".join(joins)}"""
+            f"""CREATE OR REPLACE TEMP VIEW rows AS
+            WITH cells AS (SELECT {", ".join(inner)} FROM source {" ".join(joins)}),
+                parts AS (SELECT *, {", ".join(f.select[1] for f in fields)} FROM cells)
+            SELECT *, {money}, booked_month = loss_month AND booked_day < loss_day AS early FROM parts"""
         )
+
+    def _sums(self) -> dict[str, Any]:
+        self._define_rows()
         groups = ", ".join([*(f.name for f in self.by), "loss_month", "booked_month", "early", "other"])
-        days = [f"bit_or(1::BIGINT << {name}_day) AS {name}_days" for name in ("loss", "booked")]
-        unread = [f"coalesce(min({f.name}_unread), '') AS {f.name}_unread" for f in fields]
+        more = [f"bit_or(1::BIGINT << {name}_day) AS {name}_days" for name in ("loss", "booked")]
+        more += [f"bool_or({name}_unread) AS {name}_unread" for name in self.dates]
+        more += [f"coalesce(min({name}_unread), '') AS {name}_unread" for name in self.amounts]
         return self.connection.execute(
             f"""SELECT {groups}, count(*) AS rows, coalesce(sum(paid)::DOUBLE, 'NaN') AS paid,
-                sum(reserved)::DOUBLE AS reserved, {", ".join(days + unread)}
+                sum(reserved)::DOUBLE AS reserved, {", ".join(more)}
             FROM rows GROUP BY {groups}, rows.paid IS NULL ORDER BY {groups}, rows, paid"""
         ).fetchnumpy()
 

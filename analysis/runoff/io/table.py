@@ -39,6 +39,7 @@ class Table:
     separator: str | None = None
     header_line: int = 0
     header_width: int = 0
+    _samples: dict[int, list[Any]] = field(default_factory=dict, init=False)
 
     def title(self, column: int) -> str:
         return labels.shown(self.names[column]) or labels.letters(self.positions[column])
@@ -77,9 +78,11 @@ class Table:
 
     def sample(self, column: int) -> list[Any]:
         """A few cells that are not blank, from all along a column."""
-        cells = self.columns[column][:: len(self.lines) // 200 + 1]
-        filled = [cell for cell in list(cells) if not labels.is_blank(cell)]
-        return filled[:: len(filled) // 20 + 1]
+        if column not in self._samples:
+            cells = list(self.columns[column][:: len(self.lines) // 100 + 1])
+            filled = [cell for cell in cells if not labels.is_blank(cell)]
+            self._samples[column] = filled[:: len(filled) // 20 + 1]
+        return self._samples[column]
 
     def numbers(self, columns: Sequence[int], decimal: str | None) -> Numbers:
         """The columns' amounts, end to end, read in one format."""
@@ -175,9 +178,9 @@ def _header(rows: list[list[Any]], how: Reading) -> int:
             continue
         if not values:
             if len(cells) > best_size or len(cells) == best_size < widest:
-                best, best_size = k, len(cells)
+                best, best_size = k, len(set(map(labels.text, cells)))
         # Under a full row of names, 1, 2, 3 is the first row of data rather than a row of ages.
-        elif _are_ages(values, widest) and (best_size < len(cells) or len(values) < len(rows[k]) > 3):
+        elif _are_ages(values, widest) and best_size < len(cells) and best_size < widest:
             return k
         elif len(values) > 1 or best_size >= widest:
             break

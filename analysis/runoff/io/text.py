@@ -69,7 +69,7 @@ def open_text(path: Path, encoding: str | None) -> Text:
         raise InputError("wrong_encoding", encoding=str(encoding)) from None
     start = "".join(head)[:2000]
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50 or re.match(
-        r"\s*(<[!?a-z]|%PDF)", start
+        r"\s*(<(!|[?]|html|table|head|meta)|%PDF)", start
     ):
         raise InputError("not_a_table")
     return Text(path, encoding, _separator(head))

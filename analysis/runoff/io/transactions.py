@@ -121,7 +121,7 @@ class _Book:
 
     def __init__(
         self, plan: Plan, how: Transactions, history: History | None, counts: Any, taken: Any, listed: Any
-    ):
+    ) -> None:
         records = plan.records
         self.plan, self.how = plan, how
         self.findings = [dropped_findings(plan), history.findings if history else {}]

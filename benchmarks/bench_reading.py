@@ -1,0 +1,112 @@
+"""A whole portfolio through Mack, and claim transactions to a triangle."""
+
+import sys
+import warnings
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from harness import RUNOFF, Case, scratch
+
+COLUMNS = {"origin": "loss_date", "development": "paid_date"}
+PEER_SCRIPT = """
+import sys
+import chainladder as cl
+import pandas as pd
+
+rows = pd.read_csv(sys.argv[1])
+paid = cl.Triangle(rows, origin="loss_date", development="paid_date", columns="amount", cumulative=False)
+print(cl.Chainladder().fit(paid.grain("OYDY").incr_to_cum()).ibnr_)
+"""
+
+
+def schedule_p():
+    """The 772 company-lines that ship with chainladder, as known at the end of 2007."""
+    import pandas as pd
+
+    frame = pd.read_csv(Path(find_spec("chainladder").origin).parent / "utils" / "data" / "clrd2025.csv")
+    return frame[frame.DevelopmentYear <= 2007]
+
+
+def our_portfolio():
+    import runoff as ro
+
+    frame = schedule_p()
+    columns = {"origin": "AccidentYear", "development": "DevelopmentYear", "value": "CumPaidLoss"}
+    return lambda: ro.mack_by_segment(ro.read_segments(frame, ["GRCODE", "LOB"], cumulative=True, **columns))
+
+
+def peer_portfolio():
+    import chainladder as cl
+
+    warnings.simplefilter("ignore")
+    frame = schedule_p()
+    columns = {"origin": "AccidentYear", "development": "DevelopmentYear", "columns": "CumPaidLoss"}
+
+    def job():
+        paid = cl.Triangle(frame, index=["GRCODE", "LOB"], cumulative=True, **columns)
+        fit = cl.MackChainladder().fit(cl.Development(sigma_interpolation="mack").fit_transform(paid))
+        return fit.ibnr_.sum("origin").to_frame(), fit.total_mack_std_err_
+
+    return job
+
+
+def payments(rows):
+    """Ten years of payments, three to a claim. They are streamed out, to keep the peak memory low."""
+    import duckdb
+
+    path = scratch() / f"payments-{rows}.csv"
+    if not path.exists():
+        with duckdb.connect(config={"memory_limit": "100MB", "threads": 1}) as connection:
+            connection.sql(
+                f"""SELECT 'C' || i // 3 AS claim,
+                    DATE '2015-01-01' + (hash(i // 3) % 3653)::INT AS loss_date,
+                    least(loss_date + (hash(i, 1) % 1500 * (hash(i, 2) % 100) // 100)::INT, DATE '2024-12-31')
+                    AS paid_date, hash(i, 3) % 1000000 / 100 AS amount
+                FROM range({rows}) AS numbers(i)"""
+            ).write_csv(str(path))
+    return path
+
+
+def ours(rows):
+    import runoff as ro
+
+    path = payments(rows)
+    return lambda: ro.read_triangle(path, value="amount", cumulative=False, grain="year", **COLUMNS)
+
+
+def peer(rows):
+    import chainladder as cl
+    import pandas as pd
+
+    path = payments(rows)
+
+    def job():
+        paid = cl.Triangle(pd.read_csv(path), columns="amount", cumulative=False, **COLUMNS)
+        return paid.grain("OYDY").incr_to_cum()
+
+    return job
+
+
+def our_process(rows):
+    flags = ["--origin", "loss_date", "--development", "paid_date", "--value", "amount"]
+    return [RUNOFF, "estimate", payments(rows), "--incremental", "--method", "chain_ladder", *flags]
+
+
+def peer_process(rows):
+    return [sys.executable, "-c", PEER_SCRIPT, payments(rows)]
+
+
+MILLION = 1_000_000
+CASES = [
+    Case("Mack on a portfolio", "772 segments", our_portfolio, peer_portfolio, times=3),
+    Case("Transactions to a triangle", "1 million", partial(ours, MILLION), partial(peer, MILLION), times=3),
+    Case("Transactions to a triangle", "10 million", partial(ours, 10 * MILLION), megabytes=1000),
+    Case(
+        "Transactions to a reserve, whole process",
+        "1 million",
+        partial(our_process, MILLION),
+        partial(peer_process, MILLION),
+        times=3,
+    ),
+]
