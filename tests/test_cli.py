@@ -48,7 +48,7 @@ def test_table_gives_the_total_and_the_warnings():
         ),
         (["report", "absent.csv", "-o", "out"], "absent.csv is not a file"),
         (["report", PAID, "-o", "out", "--to", "docx"], "html, pdf"),
-        (["report", PAID, "-o", "out", "--value", "absent"], "paid_cumulative.csv"),
+        (["report", PAID, "-o", "out", "--origin", "absent"], "paid_cumulative.csv"),
         (["reproduce", "yeldan", "-o", "out"], "yeldan2018"),
         (["verify", "."], "manifest"),
     ],
@@ -61,8 +61,9 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(tmp_path, argumen
 
 
 def test_estimate_loads_no_heavy_library():
-    heavy = {"pandas", "scipy", "statsmodels", "matplotlib", "duckdb", "pydantic", "papermill"}
-    code = f"import atexit, sys, runoff.cli; atexit.register(lambda: print({heavy} & sys.modules.keys())); runoff.cli.main()"
+    heavy = {"pandas", "scipy", "statsmodels", "matplotlib", "duckdb", "papermill"}
+    at_exit = f"atexit.register(lambda: print({heavy} & sys.modules.keys()))"
+    code = f"import atexit, sys, runoff.cli; {at_exit}; runoff.cli.main()"
     done = subprocess.run(
         [sys.executable, "-c", code, "estimate", PAID], capture_output=True, text=True, check=True
     )

@@ -27,7 +27,13 @@ def calls():
     for path in SOURCES:
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             name = isinstance(node, ast.Call) and getattr(node.func, "id", getattr(node.func, "attr", None))
-            if name in PREFIXES and node.args and isinstance(getattr(node.args[0], "value", None), str):
+            local = name == "words" and isinstance(node.func, ast.Name)  # a shorthand that adds a prefix
+            if (
+                name in PREFIXES
+                and not local
+                and node.args
+                and isinstance(getattr(node.args[0], "value", None), str)
+            ):
                 given = {keyword.arg for keyword in node.keywords}
                 yield (
                     f"{path.name}:{node.lineno}",

@@ -47,6 +47,7 @@ _HOMES = {
     "cart": "classes.cart",
     "chaid": "classes.chaid",
     "backtest": "review.backtest",
+    "reserve_by_class": "review.by_class",
     "diagnose": "review.diagnostics",
     "open_review": "publish.opening",
 }

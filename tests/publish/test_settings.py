@@ -49,7 +49,13 @@ def test_mistake_gets_its_line_and_remedy(tmp_path, text, message):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_text_is_read_as_it_was_meant(tmp_path, encoding):
-    text = "title: 2024\r\nauthor: Ağrı\r\ncurrency: NO\r\ndata: {paid: a.csv, year_end: 03-31, sheet: 010}\r\njudgement:\r\n"
+    lines = [
+        "title: 2024",
+        "author: Ağrı",
+        "currency: NO",
+        "data: {paid: a.csv, year_end: 03-31, sheet: 010}",
+    ]
+    text = "\r\n".join([*lines, "judgement:", ""])
     (tmp_path / "review.yml").write_bytes(text.encode(encoding))
     chosen = settings.read(tmp_path / "review.yml")[1]
     assert (chosen.title, chosen.author, chosen.currency) == ("2024", "Ağrı", "NO")

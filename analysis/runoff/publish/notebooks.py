@@ -75,16 +75,18 @@ def declared(notebook: NotebookNode) -> list[str]:
 class Kernel:
     def __init__(self, manager: AsyncKernelManager) -> None:
         self.manager = manager
+        self.connection: Any = None  # made by the first notebook; a new one each time costs a wait
 
     def run(self, name: str, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
         """Execute a notebook with those of the parameters that it declares."""
         if taken := {key: value for key, value in parameters.items() if key in declared(notebook)}:
             notebook = parameterize_notebook(notebook, taken, kernel_name="python3", language="python")
-        notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f", metadata={"tags": []}))
+        notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset_selective -f .", metadata={"tags": []}))
         record = NotebookExecutionManager(notebook, progress_bar=False)
         client = PapermillNotebookClient(
             record, km=self.manager, kernel_name="python3", log=_LOG, timeout=None
         )
+        client.kc = self.connection
         record.notebook_start()
         try:
             client.execute()
@@ -93,8 +95,7 @@ class Kernel:
                 f"The notebook {name} stopped its kernel, perhaps for lack of memory."
             ) from error
         finally:
-            if client.kc is not None:
-                client.kc.stop_channels()
+            self.connection = client.kc
         del record.nb.cells[0]
         _raise_failure(name, record.nb)
         return _without_timing(record.nb)
@@ -125,9 +126,12 @@ def kernel(folder: Path) -> Iterator[Kernel]:
         run_sync(manager.start_kernel)(
             cwd=str(folder), env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
+        running = Kernel(manager)
         try:
-            yield Kernel(manager)
+            yield running
         finally:
+            if running.connection is not None:
+                running.connection.stop_channels()
             run_sync(manager.shutdown_kernel)(now=True)
 
 

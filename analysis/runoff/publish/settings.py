@@ -1,6 +1,7 @@
 """The settings file of a review: its form, and errors that give the line."""
 
 import datetime
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -14,8 +15,8 @@ from runoff.io.options import Reading, Transactions
 from runoff.language import Phrase
 from runoff.methods import INPUTS
 from runoff.publish import yaml_text
+from runoff.review.about import About
 from runoff.review.plan import Judgement, Plan, Selection
-from runoff.review.review import About
 from runoff.review.valuation_settings import FILES, Valuation
 
 FORMAT = 1
@@ -241,7 +242,7 @@ def _keys(place: yaml_text.Place) -> list[str]:
     root = node = schema()
     for part in (*place, None):
         while "properties" not in node and (part is None or "items" not in node):
-            branches = [b for b in node.get("anyOf", []) if b.get("type") not in ("null", "string")]
+            branches = [b for b in node.get("anyOf", []) if b.keys() & {"$ref", "items"}]
             if not ("$ref" in node or branches):
                 return []
             node = root["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else branches[0]
@@ -252,7 +253,11 @@ def _keys(place: yaml_text.Place) -> list[str]:
 
 def schema() -> dict[str, Any]:
     """The JSON Schema by which an editor checks and completes a settings file."""
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Settings.model_json_schema()}
+    # A number is taken where text is wanted, as in `origin: 2019`.
+    text = json.dumps(Settings.model_json_schema()).replace(
+        '"type": "string"', '"type": ["string", "number"]'
+    )
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json.loads(text)}
 
 
 def file_slots(content: dict[str, Any]) -> Iterator[tuple[Any, Any]]:

@@ -14,10 +14,10 @@ def start(folder: Path) -> Path:
         f"sample-{n}.csv": DATA / "yeldan2018" / "inputs" / f"{n}_cumulative.csv"
         for n in ("paid", "incurred")
     }
-    sources["review.yml"] = DATA / "example" / "starter.yml"
+    sources = {"review.yml": DATA / "example" / "starter.yml", **sources}
     texts = {name: path.read_text("utf-8") for name, path in sources.items()}
     texts["review.schema.json"] = to_json(settings.schema())
-    for name in reversed(texts):
+    for name in texts:
         if (folder / name).exists():
             raise InputError("would_overwrite", path=str(folder / name))
     folder.mkdir(parents=True, exist_ok=True)

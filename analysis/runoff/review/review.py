@@ -1,7 +1,6 @@
 """A review: one set of data, every method on it, and the actuary's selection among them."""
 
 import contextlib
-import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,26 +15,12 @@ from runoff.language import Phrase
 from runoff.methods.inputs import require_same_periods
 from runoff.methods.pattern import Pattern, develop
 from runoff.review import attention
+from runoff.review.about import About
 from runoff.review.diagnostics import Diagnostics, diagnose
 from runoff.review.headline import Headline, headline
 from runoff.review.plan import BASE, PRIORS, Judgement, Plan, Selection
 from runoff.review.valuation_settings import Valuation
 from runoff.triangle import Triangle
-
-
-@dataclass(frozen=True)
-class About:
-    """What a report says of itself. `unit` is what 1 in the data stands for, `show_in` in the report."""
-
-    title: str | None = None
-    purpose: str | None = None
-    author: str | None = None
-    date: datetime.date | None = None
-    language: str = "en"
-    currency: str | None = None
-    unit: int = 1
-    show_in: int | None = None
-    commentary: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
