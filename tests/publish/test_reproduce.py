@@ -2,7 +2,6 @@ import csv
 import json
 
 from running import PAID, html_text, runoff
-from runoff.publish import manifest
 
 
 def rows(folder):
@@ -25,7 +24,7 @@ def test_ledger_alone_needs_no_quarto_and_a_report_joins_it(tmp_path):
     assert sum(json.loads((study / "results.json").read_text("utf-8"))["verdicts"].values()) == len(
         rows(study)
     )
-    assert manifest.differences(study) == {}
+    assert "yeldan2018: All " in runoff("verify", tmp_path).stdout
 
 
 def test_users_own_ledger_or_a_misspelt_parameter_is_refused(tmp_path):

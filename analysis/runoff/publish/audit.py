@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from runoff.findings import InputError
 from runoff.publish import manifest
 from runoff.publish.build import Progress, quiet
 from runoff.publish.compare import TOLERANCE, changed_values, listed
@@ -20,6 +21,14 @@ def verify(
     A rebuild runs runoff's own notebooks on the folder's inputs and settings. The folder's own
     chapters are code, and run only with `run_chapters`.
     """
+    studies = sorted(path.parent for path in folder.glob(f"*/{manifest.NAME}"))
+    if studies and not (folder / manifest.NAME).exists() and (folder / "ledger.csv").exists():
+        each = {s.name: verify(s, rerun=rerun, run_chapters=run_chapters, progress=progress) for s in studies}
+        lines = [f"{name}: {line}" for name, (_, said) in each.items() for line in said]
+        return all(sound for sound, _ in each.values()), [
+            *lines,
+            "The index and the joint ledger have no hashes.",
+        ]
     recorded, found = manifest.read(folder), manifest.differences(folder)
     lines = [f"{state}: {name}" for name, state in found.items()]
     lines.append(
@@ -85,6 +94,11 @@ def _rebuild(
             overrides["portfolio"] = {"dependence": stored_settings(folder).portfolio.dependence}
         report(folder / "inputs" / "review.yml", target, formats, overrides=overrides, progress=progress)
         return target
+    needs = {"study": {"study", "set"}, "backtest": {"files", "methods", "options", "reading"}}.get(
+        recorded["kind"]
+    )
+    if needs is None or not needs <= settings.keys():
+        raise InputError("manifest_unreadable", path=str(folder / manifest.NAME))
     if recorded["kind"] == "study":
         from runoff.publish.reproduce import build_study
 

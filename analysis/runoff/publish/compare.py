@@ -79,7 +79,7 @@ def _part(result: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     return part["inputs"] if list(part) == ["inputs"] else part
 
 
-def changed_values(old: Any, new: Any, numbers_only: bool = False) -> list[str]:
+def changed_values(old: Any, new: Any, *, numbers_only: bool = False) -> list[str]:
     """A line for each value that differs. With `numbers_only`, for each of `old`'s numbers."""
     before, after = dict(_leaves(old, "")), dict(_leaves(new, ""))
     numbers = [abs(value) for value in before.values() if _is_number(value)]

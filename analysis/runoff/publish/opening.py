@@ -34,7 +34,7 @@ def _open(path: Path, _: tuple[int, ...]) -> Any:
     reviews = _reviews(chosen, path.parent)
     if chosen.previous:
         reviews = _with_previous(reviews, path.parent / chosen.previous, chosen)
-    if by := chosen.data.by:  # type: ignore[attr-defined]
+    if by := chosen.data.by:
         from runoff.review.portfolio import Portfolio
 
         return Portfolio.of(by, reviews, chosen.plan, chosen.about, **chosen.portfolio.model_dump())
@@ -51,7 +51,7 @@ def _open(path: Path, _: tuple[int, ...]) -> Any:
 
 
 def _reviews(chosen: Settings, folder: Path) -> dict[tuple[str, ...], Review | InputError]:
-    shared = chosen.data.model_dump(exclude_none=True)  # type: ignore[attr-defined]
+    shared = chosen.data.model_dump(exclude_none=True)
     by, given = shared.pop("by"), {name: shared.pop(name) for name in SOURCES if name in shared}
     sources = {name: Source(folder / options.pop("file"), options) for name, options in given.items()}
     inputs = read_inputs(sources, shared, by)
@@ -71,10 +71,10 @@ def _with_previous(reviews: dict[Any, Any], folder: Path, current: Settings) -> 
     chosen = stored_settings(folder)
     if (chosen.data.by, chosen.unit) != (current.data.by, current.unit) or len(
         {chosen.currency, current.currency} - {None}
-    ) > 1:  # type: ignore[attr-defined]
+    ) > 1:
         raise InputError("previous_differs")
     results = json.loads((folder / "results.json").read_text("utf-8"))
-    stored = (
+    stored: dict[tuple[str, ...], Any] = (
         {tuple(s["segment"].values()): s for s in results["segments"]}
         if "segments" in results
         else {(): results}

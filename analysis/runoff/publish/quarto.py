@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from runoff.findings import InputError
+from runoff.publish.folder import locked
 
 PINNED = "1.9.38"
 OLDEST = (1, 9)
@@ -98,8 +99,11 @@ def find(progress: Callable[[str], None] = lambda _: None) -> Quarto:
     if not (prefix / "complete").exists():
         if os.environ.get("RUNOFF_NO_DOWNLOAD"):
             raise InputError("quarto_absent", oldest=".".join(map(str, OLDEST)))
-        progress(f"Fetching Quarto {PINNED} from conda-forge into {prefix} (once; about 120 MB)")
-        _install(prefix)
+        prefix.mkdir(parents=True, exist_ok=True)
+        with locked(prefix):  # a second run waits for the first one's fetch
+            if not (prefix / "complete").exists():
+                progress(f"Fetching Quarto {PINNED} from conda-forge into {prefix} (once; about 120 MB)")
+                _install(prefix)
     return Quarto(
         str(prefix / "bin" / "quarto"), PINNED, {k: str(prefix / part) for k, part in _PARTS.items()}
     )

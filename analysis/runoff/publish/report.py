@@ -81,10 +81,10 @@ def _keep_previous(folder: Path, copy_to: Path) -> None:
 
 def _job(content: dict[str, Any], inputs: Path) -> Job:
     chosen = settings.validate(content)
-    kind = "portfolio" if chosen.data.by else "review"  # type: ignore[attr-defined]
+    kind = "portfolio" if chosen.data.by else "review"
     chapters = [*sorted((REPORTS / kind).glob("[0-8]*.py")), *(inputs / name for name in chosen.chapters)]
     chapters.append(REPORTS / "review" / "90_appendix.py")
-    line = [chosen.author, chosen.date and write(chosen.date, lang=chosen.language)]
+    line = [chosen.author, write(chosen.date or "", lang=chosen.language)]
     title = chosen.title or say("review.title", chosen.language)
     kind_of_report = say("review.title", chosen.language) if chosen.title else None
     cover = Cover(title, " · ".join(filter(None, [kind_of_report, *line])), chosen.language)

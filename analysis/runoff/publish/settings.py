@@ -2,7 +2,7 @@
 
 import datetime
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_type_hints
@@ -42,7 +42,9 @@ class _Strict(BaseModel):
 def _options_model(name: str, options: type, **more: Any) -> Any:
     """The reader's own options as a section of the settings, so that the two cannot drift apart."""
     types = get_type_hints(options)
-    keys = {f.name: (types[f.name], Field(None, description=f.metadata["help"])) for f in fields(options)}
+    keys: dict[str, Any] = {
+        f.name: (types[f.name], Field(None, description=f.metadata["help"])) for f in fields(options)
+    }
     return create_model(name, __base__=_Strict, **more, **keys)
 
 
@@ -62,19 +64,22 @@ _Listed = Annotated[
     list[str],
     BeforeValidator(lambda v: [v] if isinstance(v, str) else v, json_schema_input_type=str | list[str]),
 ]
-Data = _options_model(
-    "Data",
-    Reading,
-    paid=(_File, Field(None, description="Paid claims.")),
-    incurred=(_File, Field(None, description="Paid claims plus case reserves.")),
-    premium=(_File, Field(None, description="Earned premium by origin.")),
-    counts=(_File, Field(None, description="Numbers of reported claims.")),
-    transactions=(
-        _TransactionsFile,
-        Field(None, description="Claim transactions, in place of the triangles."),
-    ),
-    by=(_Listed, Field([], description="The columns that split the data into segments.")),
-)
+_ReadingOptions = _options_model("Reading", Reading)
+
+
+class Data(_ReadingOptions):  # type: ignore[misc, valid-type]
+    paid: _File = None  # type: ignore[valid-type]
+    """Paid claims."""
+    incurred: _File = None  # type: ignore[valid-type]
+    """Paid claims plus case reserves."""
+    premium: _File = None  # type: ignore[valid-type]
+    """Earned premium by origin."""
+    counts: _File = None  # type: ignore[valid-type]
+    """Numbers of reported claims."""
+    transactions: _TransactionsFile = None  # type: ignore[valid-type]
+    """Claim transactions, in place of the triangles."""
+    by: _Listed = Field(default=[])
+    """The columns that split the data into segments."""
 
 
 def _named(value: Any) -> Any:
@@ -86,7 +91,7 @@ def _named(value: Any) -> Any:
 class Portfolio(_Strict):
     dependence: Literal["independent", "full", "copula"] = "independent"
     """What the total's standard error assumes of the segments."""
-    workers: int = Field(1, ge=1, le=256)
+    workers: int = Field(default=1, ge=1, le=256)
     """How many processes share the segments."""
     dask: str | None = None
     """Run on Dask: local, or a scheduler's address."""
@@ -109,7 +114,7 @@ class Settings(_Strict):
     """What 1 in the data stands for: 1000 if they are in thousands."""
     show_in: Scale | None = None
     """What 1 in the report's tables stands for. By default it suits the amounts."""
-    data: Data  # type: ignore[valid-type]
+    data: Data
     """The files. A reading option given here holds for each triangle."""
     methods: Annotated[
         dict[str, dict[str, Any]] | None,
@@ -134,7 +139,7 @@ class Settings(_Strict):
     @property
     def plan(self) -> Plan:
         # A portfolio's report has no room for every method, and hundreds of simulations take long.
-        usual = {} if self.data.by else Plan().methods  # type: ignore[attr-defined]
+        usual = {} if self.data.by else Plan().methods
         return Plan(
             judgements=tuple(self.judgement),
             selections=tuple(self.selected),
@@ -183,17 +188,21 @@ def validate(content: Mapping[str, Any], lines: Mapping[yaml_text.Place, int] | 
         # A misspelt key also makes the right one missing, and is the better thing to report.
         first = min(invalid.errors(), key=lambda e: e["type"] == "missing")
         raise placed(_explain(first), *first["loc"]) from None
-    if (settings.data.paid is None) == (settings.data.transactions is None):  # type: ignore[attr-defined]
+    if (settings.data.paid is None) == (settings.data.transactions is None):
         raise placed(InputError("paid_or_transactions"), "data")
-    for section, items in (("judgement", settings.judgement), ("selected", settings.selected)):
+    choices: dict[str, Sequence[Judgement | Selection]] = {
+        "judgement": settings.judgement,
+        "selected": settings.selected,
+    }
+    for section, items in choices.items():
         for number, item in enumerate(items):
             if not item.reason.strip():
                 raise placed(InputError("setting_missing", key="reason"), section, number)
-            if item.segment and not item.segment.keys() <= set(settings.data.by):  # type: ignore[attr-defined]
+            if item.segment and not item.segment.keys() <= set(settings.data.by):
                 raise placed(
                     InputError("segment_unknown", segment=str(item.segment)), section, number, "segment"
                 )
-    if settings.data.by:  # type: ignore[attr-defined]
+    if settings.data.by:
         for key in {*settings.commentary, *content.keys() & {"valuation"}} - _PORTFOLIO_SECTIONS:
             raise placed(
                 InputError("portfolio_has_no", key=key),
