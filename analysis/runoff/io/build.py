@@ -14,24 +14,51 @@ from runoff.triangle import Array, Index, Mask, Triangle
 
 
 def build_all(plan: Plan) -> dict[Key, Triangle | InputError]:
-    records = plan.records
+    records, used = plan.records, plan.used
     row = plan.own.row(plan.start)
     column = plan.own.column(row, plan.end)
-    left_out = dropped_findings(plan)
-    cells = np.sort(((records.segment << 40) + (plan.start << 20) + plan.end)[plan.used])
-    repeats = not plan.transactions and (not np.diff(cells).all() or (records.rows > 1).any())
+    findings = {k: list(plan.findings) for k in range(len(records.keys))}
+    for k, found in dropped_findings(plan).items():
+        findings[k] += found
+    faults = dict(records.faults)
+    cells = np.sort(((records.segment << 40) + (plan.start << 20) + plan.end)[used])
+    if not plan.transactions and (not np.diff(cells).all() or (records.rows > 1).any()):
+        used = np.zeros_like(used)
+        for k, members in enumerate(by_segment(records.segment, plan.used, len(records.keys))):
+            try:
+                used[_without_repeats(plan, members, findings[k])] = True
+            except InputError as error:
+                faults[k] = error.with_traceback(None)
+    parts = by_segment(records.segment, used, len(records.keys)) if plan.absent_is_zero else None
+    placed = None if parts else _placed(plan, row[used], column[used], used)
     built: dict[Key, Triangle | InputError] = {}
-    for segment, members in enumerate(by_segment(records.segment, plan.used, len(records.keys))):
-        key = records.keys[segment]
+    for k, key in enumerate(records.keys):
         try:
-            if segment in records.faults:
-                raise records.faults[segment]
-            findings = [*plan.findings, *left_out.get(segment, ())]
-            members = _without_repeats(plan, members, findings) if repeats else members
-            built[key] = triangle(plan, row[members], column[members], records.amount[members], findings)
+            own, block = parts and next(parts), placed and next(placed)
+            if k in faults:
+                raise faults[k]
+            if block:
+                built[key] = _finished(plan, *block, findings[k])
+            else:
+                built[key] = summed_triangle(plan, row[own], column[own], records.amount[own], findings[k])
         except InputError as error:
             built[key] = error.with_traceback(None)
     return built
+
+
+def _placed(plan: Plan, row: Index, column: Index, used: Mask) -> Iterator[tuple[Array, int]]:
+    """Each segment's amounts from its own first origin, and that origin's row. All are placed at once."""
+    segment, amount = plan.records.segment[used], plan.records.amount[used]
+    stack = np.full((len(plan.records.keys), row.max(initial=0) + 1, column.max(initial=0) + 1), np.nan)
+    stack[segment, row, column] = amount
+    present = np.zeros(stack.shape[:2], bool)
+    present[segment, row] = True
+    tops, bottoms = present.argmax(axis=1), present.shape[1] - present[:, ::-1].argmax(axis=1)
+    widths = (~np.isnan(stack).all(axis=1) * np.arange(1, stack.shape[2] + 1)).max(axis=1)
+    for values, top, bottom, width in zip(
+        stack, tops.tolist(), bottoms.tolist(), widths.tolist(), strict=True
+    ):
+        yield values[top:bottom, :width], top
 
 
 def by_segment(segment: Index, where: Mask, count: int) -> Iterator[Index]:
@@ -44,7 +71,8 @@ def by_segment(segment: Index, where: Mask, count: int) -> Iterator[Index]:
 
 def dropped_findings(plan: Plan) -> dict[int, list[Finding]]:
     """What each segment's transactions lose, and why."""
-    records, found = plan.records, {}
+    records = plan.records
+    found: dict[int, list[Finding]] = {}
     for reason, where in plan.dropped.items():
         rows = np.bincount(records.segment[where], records.rows[where])
         totals = np.bincount(records.segment[where], np.nan_to_num(records.amount[where]))
@@ -98,18 +126,20 @@ def _places(plan: Plan, members: Index) -> list[Phrase]:
     ]
 
 
-def triangle(plan: Plan, row: Index, column: Index, amount: Array, findings: list[Finding]) -> Triangle:
-    """One triangle from amounts on the plan's own grid. It starts at its own first origin."""
-    known = amount == amount
-    if not known.any():
+def summed_triangle(
+    plan: Plan, row: Index, column: Index, amount: Array, findings: list[Finding]
+) -> Triangle:
+    """One triangle from a list of increments. It starts at its own first origin."""
+    if np.isnan(amount).all():
         raise InputError("no_amounts")
-    own, top = plan.own, int(row.min())
-    if plan.absent_is_zero:
-        values = _summed(plan, row - top, column, amount, top, findings)
-    else:
-        filled = column[known]
-        values = np.full((row.max() + 1 - top, filled.max() + 1), np.nan)
-        values[row[known] - top, filled] = amount[known]
+    top = int(row.min())
+    return _finished(plan, _summed(plan, row - top, column, amount, top, findings), top, findings)
+
+
+def _finished(plan: Plan, values: Array, top: int, findings: list[Finding]) -> Triangle:
+    if not values.size:
+        raise InputError("no_amounts")
+    own = plan.own
     if not plan.cumulative:
         given, values = ~np.isnan(values), values.cumsum(axis=1)
         if (lost := given & np.isnan(values)).any():
@@ -125,7 +155,7 @@ def triangle(plan: Plan, row: Index, column: Index, amount: Array, findings: lis
     ages = tuple(range(grid.youngest, grid.youngest + m * grid.step, grid.step))
     if (
         plan.cumulative
-        and not amount.all()
+        and not values.all()
         and (fallen := (values[:, 1:] == 0) & (np.abs(values[:, :-1]) > 0)).any()
     ):
         cells = [cell(origins[i], ages[j + 1]) for i, j in np.argwhere(fallen).tolist()]

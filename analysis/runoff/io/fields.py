@@ -22,7 +22,7 @@ from runoff.io.table import Table
 from runoff.triangle import Index
 
 
-@dataclass
+@dataclass(eq=False)
 class Field:
     """One column of the view `source`. Its SQL is named after `name`."""
 
@@ -47,7 +47,7 @@ class Field:
         return rows
 
 
-@dataclass
+@dataclass(eq=False)
 class Dates(Field):
     """Gives NAME_month and NAME_day. A label that is no date gives -1 - its code as its month."""
 
@@ -119,7 +119,7 @@ def learn_dates(connection: Connection, fields: list[Dates], how: Reading) -> No
         )
 
 
-@dataclass
+@dataclass(eq=False)
 class Amounts(Field):
     """Gives NAME, and NAME_unread for a cell that is neither blank nor a number."""
 

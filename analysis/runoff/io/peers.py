@@ -84,12 +84,13 @@ def to_chainladder(triangle: Triangle, column: str = "values") -> Any:
     ) - back
     rows = pd.DataFrame(
         {
-            "origin": pd.to_datetime([last_day(month + 1).replace(day=1) for month in start]),
+            "origin": pd.to_datetime([last_day(month + 1).replace(day=1) for month in start.tolist()]),
             "valuation": pd.to_datetime(list(map(last_day, start + np.array(triangle.ages)[j]))),
             column: triangle.values[i, j],
         }
     )
-    made = chainladder.Triangle(
+    peer: Any = chainladder
+    made = peer.Triangle(
         rows, origin="origin", development="valuation", columns=column, cumulative=True, trailing=True
     )
     # chainladder infers the periods afresh from the dates, so check that it found the same ones.

@@ -212,8 +212,8 @@ def _column(stamps: list[_Stamp]) -> Periods:
     if kinds["year"] and any(s.kind == "number" and s.number > 987 for s in stamps) and kinds["number"] > 50:
         stamps = [_Stamp("number", number=s.year) if s.kind == "year" else s for s in stamps]
     stamps = _numbered_parts(stamps)
-    kinds = Counter((s.kind, s.stem * (s.kind == "number")) for s in stamps if s.kind)
-    kind, stem = max(kinds, key=lambda k: (kinds[k], k[0] != "number"), default=("", ""))
+    forms = Counter((s.kind, s.stem * (s.kind == "number")) for s in stamps if s.kind)
+    kind, stem = max(forms, key=lambda k: (forms[k], k[0] != "number"), default=("", ""))
     days = [_ordinal(s) if s.kind == kind and (kind != "number" or s.stem == stem) else 0 for s in stamps]
     day = np.array(days, dtype=np.intp)
     month = np.array([12 * s.year + s.month - 1 for s in stamps], dtype=np.intp)

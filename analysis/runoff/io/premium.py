@@ -94,7 +94,9 @@ class Premiums:
 
     def _amounts(self, rows: Index, parts: Mapping[int, int]) -> dict[int, float]:
         """One amount for each period. A claims file may repeat it on every row, but not change it."""
-        table, amounts, first = self.table, {}, {}
+        table = self.table
+        amounts: dict[int, float] = {}
+        first: dict[int, int] = {}
         for row, code in zip(rows.tolist(), self.origins.codes[rows].tolist(), strict=True):
             amount, label = float(self.numbers.values[row]), self.texts[code]
             if code not in parts:

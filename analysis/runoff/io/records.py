@@ -86,7 +86,7 @@ def screen(records: Records, how: Reading, keep: Mask, bad: Mask) -> Records:
     kept, cell = np.flatnonzero(keep), records.cell
     if not len(kept):
         raise InputError("no_rows")
-    used, segment = np.unique(records.segment[kept], return_inverse=True)
+    used, segment = _ranked(records.segment[kept])
     fields = {name: getattr(records, name)[kept] for name in ("origin", "development", "amount", "rows")}
     fields["extra"] = {name: values[kept] for name, values in records.extra.items()}
     keys = [records.keys[k] for k in used.tolist()]
@@ -94,7 +94,7 @@ def screen(records: Records, how: Reading, keep: Mask, bad: Mask) -> Records:
     for role, periods in (("origin", records.origins), ("development", records.developments)):
         codes = getattr(records, role)
         unread = ~periods.ok[codes]
-        if records.are_transactions(how) and periods.ok.any():
+        if unread.any() and records.are_transactions(how) and periods.ok.any():
             # A transaction with no date is listed; one whose date is mistyped could be mended.
             wrong, first = np.unique(np.where(unread, codes, -1), return_index=True)
             texts = (labels.text(records.cell(k, role)[1]) for k in first.tolist())
@@ -121,11 +121,19 @@ def read_keys(
         names = sorted(usual.values(), key=lambda name: (len(name) if name.isdecimal() else 99, name))
         rank = {name: k for k, name in enumerate(names)}
         codes = np.array([rank[usual[fold]] for fold in folded])[codes]
-        pairs, segment = np.unique(segment * len(names) + codes, return_inverse=True)
+        pairs, segment = _ranked(segment * len(names) + codes)
         if len(pairs) > limits.SEGMENTS:
             raise InputError("too_many_segments", count=len(pairs), limit=limits.SEGMENTS)
         keys = [(*keys[pair // len(names)], names[pair % len(names)]) for pair in pairs.tolist()]
     return segment, keys, findings
+
+
+def _ranked(codes: Index) -> tuple[Index, Index]:
+    """The different codes, and each one's rank. Counting is quicker than sorting where codes are small."""
+    if codes.max() > 10 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    seen = np.bincount(codes) > 0
+    return np.flatnonzero(seen), (seen.cumsum() - 1)[codes]
 
 
 def total_segments(records: Records) -> Mask:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from runoff.findings import InputError
 from runoff.io import roles
-from runoff.io.build import by_segment, dropped_findings, triangle
+from runoff.io.build import by_segment, dropped_findings, summed_triangle
 from runoff.io.claims import History
 from runoff.io.options import Transactions
 from runoff.io.plan import Plan, make_plan
@@ -125,7 +125,12 @@ class _Book:
         records = plan.records
         self.plan, self.how = plan, how
         self.findings = [dropped_findings(plan), history.findings if history else {}]
-        sums = {"segment": records.segment, "start": plan.start, "stop": plan.end, "rows": records.rows}
+        sums: dict[str, Any] = {
+            "segment": records.segment,
+            "start": plan.start,
+            "stop": plan.end,
+            "rows": records.rows,
+        }
         sums |= {
             "paid": np.nan_to_num(records.amount),
             "reserve": records.extra["reserved"],
@@ -164,7 +169,7 @@ class _Book:
                 extras = (more["start"], more["stop"], sign * more[name])
                 cells = tuple(map(np.append, cells, extras))  # type: ignore[assignment]
             row = plan.own.row(cells[0])
-            return triangle(plan, row, plan.own.column(row, cells[1]), cells[2], list(findings))
+            return summed_triangle(plan, row, plan.own.column(row, cells[1]), cells[2], list(findings))
 
         taken = self.taken[k] if self.taken else None
         paid_triangle = built(paid, taken, "paid")
