@@ -2,10 +2,12 @@ import json
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
+import runoff as ro
 from running import INCURRED, PAID, runoff
-from samples import AWKWARD
+from samples import AWKWARD, yeldan
 
 
 def test_json_has_the_promised_form():
@@ -25,6 +27,22 @@ def test_json_has_the_promised_form():
     assert result["options"]["exclude"] == [{"origin": 2013, "age": 36}]
     assert result["by_origin"][0]["reserve"] == pytest.approx(199_856_266.8)
     assert {tuple(finding) for finding in result["findings"]} == {("code", "severity", "message")}
+
+
+def test_one_long_file_can_hold_paid_incurred_and_premium(tmp_path):
+    columns = {name: yeldan(name).to_frame().stack().dropna() for name in ("paid", "incurred")}
+    pd.DataFrame(columns).assign(earned=5e9).to_csv(tmp_path / "long.csv")
+    flags = ["long.csv", "--value", "paid", "--incurred-value", "incurred", "--premium-value", "earned"]
+    expected = ro.cape_cod(yeldan("paid"), [5e9] * 7, yeldan("incurred"), basis="incurred").reserve
+    printed = runoff(
+        "estimate", *flags, "--method", "cape_cod", "--set", "basis=incurred", "--json", cwd=tmp_path
+    ).stdout
+    assert json.loads(printed)["total"]["reserve"] == pytest.approx(expected)
+    runoff("report", *flags, "-o", "out", "--to", "none", cwd=tmp_path)
+    stored = json.loads((tmp_path / "out" / "results.json").read_text())["inputs"]
+    assert (stored["incurred"]["2016"], stored["premium"]["2016"]) == ({"12": 3_483_927_015}, 5e9)
+    twice = runoff("estimate", *flags[:3], "--incurred", "long.csv", cwd=tmp_path, status=2)
+    assert "--incurred-value" in twice.stderr
 
 
 def test_table_gives_the_total_and_the_warnings():

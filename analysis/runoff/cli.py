@@ -17,7 +17,11 @@ from runoff.methods import METHODS
 from runoff.publish.yaml_text import assignments
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    add_completion=False,
+    context_settings={"max_content_width": 110},
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 Formats = Annotated[str, typer.Option("--to", metavar="LIST", help="html, pdf, both with a comma, or none.")]
@@ -31,18 +35,29 @@ _INPUT_HELP = {
 }
 
 
+_METAVARS = dict.fromkeys(("origin", "development", "value"), "COL") | {
+    "year_end": "MM-DD",
+    "valuation": "DATE",
+}
+
+
 def with_data_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command's ``**data`` a flag for each further input and each reading option."""
     flags: dict[str, Any] = {
         n: Annotated[Path | None, typer.Option(metavar="FILE", help=h)] for n, h in _INPUT_HELP.items()
     }
+    for name in _INPUT_HELP:
+        text = f"The column of {name}: in the --{name} file, or else in FILE."
+        flags[f"{name}_value"] = Annotated[str | None, typer.Option(metavar="COL", help=text)]
     flags["by"] = Annotated[
         list[str] | None, typer.Option(metavar="COL", help="Run each segment; may be repeated.")
     ]
     for field in fields(Reading):
         names = ["--cumulative/--incremental"] if field.name == "cumulative" else []
         kind = bool if "bool" in str(field.type) else str
-        flags[field.name] = Annotated[kind | None, typer.Option(*names, help=field.metadata["help"])]
+        flags[field.name] = Annotated[
+            kind | None, typer.Option(*names, metavar=_METAVARS.get(field.name), help=field.metadata["help"])
+        ]
     own = [p for p in inspect.signature(command).parameters.values() if p.kind is not p.VAR_KEYWORD]
     added = [
         inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=a)
@@ -55,6 +70,12 @@ def with_data_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
+
+
+def _files(file: Path, given: dict[str, Any]) -> dict[str, Path]:
+    """Take the files out of the flags. An input that is named by its column alone is in `file`."""
+    named = [name for name in _INPUT_HELP if name in given or f"{name}_value" in given]
+    return {"paid": file} | {name: given.pop(name, file) for name in named}
 
 
 def _progress(step: str) -> None:
@@ -101,6 +122,7 @@ def estimate(
       runoff estimate paid.csv --cumulative --set tail=exponential
       runoff estimate paid.xlsx --method cape_cod --premium premium.csv
       runoff estimate paid.csv --method munich --incurred incurred.csv --json
+      runoff estimate long.csv --value paid --incurred-value incurred --method eclr
       runoff estimate payments.csv --incremental --origin loss_date \\
           --development paid_date --value amount --grain quarter --by line
     """
@@ -108,7 +130,7 @@ def estimate(
     from runoff.review.segments import estimate_files, segments_to_dict
 
     by, given = data.pop("by") or [], _given(data)
-    files = {"paid": file} | {name: given.pop(name) for name in _INPUT_HELP if name in given}
+    files = _files(file, given)
     results = estimate_files(method, assignments(sets or []), files, given, by, workers, dask)
     if as_json:
         print(json.dumps(segments_to_dict(by, results), allow_nan=False))
@@ -156,7 +178,7 @@ def reproduce(
     to: Formats = "html,pdf",
     sets: Sets = None,
 ) -> None:
-    """Reproduce published studies, with a verdict on every printed figure.
+    """Reproduce published studies, figure by figure.
 
     The studies are yeldan2018, arslan_altas, karatas2021, karadag2014 and barlas2010.
 
@@ -194,7 +216,7 @@ def backtest(
     workers: Annotated[int, typer.Option(help="How many processes share the squares.")] = 1,
     **data: Any,
 ) -> None:
-    """Test on your own history whether each method's 90% range held nine times in ten.
+    """Test each method's ranges on your own history.
 
     \b
       runoff backtest history.csv -o ranges --by company --by line
@@ -204,7 +226,7 @@ def backtest(
     from runoff.publish.build import formats_of
 
     by, given = data.pop("by"), _given(data)
-    files = {"paid": file} | {name: given.pop(name) for name in _INPUT_HELP if name in given}
+    files = _files(file, given)
     settings = _given(
         {"by": by or None, "group": group, "methods": method or None, "size": size, "workers": workers}
     )
@@ -215,7 +237,7 @@ def backtest(
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Start a review: a commented review.yml, with sample data that it runs on.
+    """Write a commented review.yml, with sample data.
 
     \b
       runoff init q4
@@ -258,7 +280,7 @@ def diff(
     old: Annotated[Path, typer.Argument(metavar="OLD_DIR")],
     new: Annotated[Path, typer.Argument(metavar="NEW_DIR")],
 ) -> None:
-    """Show what differs between two reviews: input cells, settings, versions and results.
+    """Compare two reviews: input cells, settings, versions, results.
 
     \b
       runoff diff 2024q3/report 2024q4/report

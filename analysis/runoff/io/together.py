@@ -23,8 +23,18 @@ class Source:
 def read_inputs(
     sources: Mapping[str, Source], shared: Mapping[str, Any], by: Sequence[str] = ()
 ) -> dict[Key, dict[str, Any] | InputError]:
-    """Each segment's data by name, or what is wrong with them. Without `by`, the one key is ``()``."""
+    """Each segment's data by name, or what is wrong with them. Without `by`, the one key is ``()``.
+
+    `shared` has the reading options of all triangles, and may name one input's column, as
+    ``incurred_value`` does.
+    """
     found: dict[str, Mapping[Key, Any]] = {}
+    columns = {name: {"value": shared[key]} for name in sources if (key := f"{name}_value") in shared}
+    sources = {name: Source(s.path, {**s.options, **columns.get(name, {})}) for name, s in sources.items()}
+    shared = {key: value for key, value in shared.items() if not key.endswith("_value")}
+    for name in ("incurred", "counts"):
+        if name in sources and sources[name] == sources.get("paid"):
+            raise InputError("same_column_twice", name=name).at(sources[name].path.name)
     if source := sources.get("transactions"):
         from runoff.io import transactions
 
@@ -42,7 +52,11 @@ def read_inputs(
                 read.read_segments(path, by, **options) if by else {(): read.read_triangle(path, **options)}
             )
     if source := sources.get("premium"):
-        options = {key: shared[key] for key in _FOR_PREMIUM if key in shared} | dict(source.options)
+        in_claims_file = (
+            "paid" in sources and source.path == sources["paid"].path and "sheet" not in source.options
+        )
+        carried = _FOR_PREMIUM + ("origin", "sheet", "cells") * in_claims_file
+        options = {key: shared[key] for key in carried if key in shared} | dict(source.options)
         if by:
             found["premium"] = read.read_segment_premiums(source.path, dict(found["paid"]), by, **options)
         else:

@@ -39,7 +39,11 @@ def report(
         for key, value in (data or {}).items()
     }
     content = {"format": settings.FORMAT, **copy.deepcopy(content), **(overrides or {})}
+    columns = {key.removesuffix("_value"): given.pop(key) for key in list(given) if key.endswith("_value")}
     content["data"] |= given
+    for name, column in columns.items():
+        entry = content["data"].get(name) or content["data"].get("paid")
+        content["data"][name] = (entry if isinstance(entry, dict) else {"file": entry}) | {"value": column}
     if "previous" in content and (source.parent / str(content["previous"])).resolve() == target.resolve():
         raise InputError("previous_is_target")
     settings.validate(content)
