@@ -77,9 +77,6 @@ def svg(figure: Figure, lang: str = "en") -> str:
                 axis.set_minor_formatter(NullFormatter())
             if isinstance(formatter, ScalarFormatter | LogFormatter | PercentFormatter):
                 axis.set_major_formatter(_Ticks(lang, formatter))
-    if engine := figure.get_layout_engine():  # saving would draw it all once more, only to lay it out
-        engine.execute(figure)
-        figure.set_layout_engine(None)
     text = io.StringIO()
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return text.getvalue()
