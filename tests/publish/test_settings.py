@@ -35,6 +35,7 @@ DATA_LINE = "data: {paid: paid.csv}\n"
         (DATA_LINE + "title: a\ntitle: b", "on line 2 and again on line 3"),
         (DATA_LINE + "title: a: b", "Line 2 is not valid YAML"),
         (DATA_LINE + "draws: 1e12", "line 2: draws cannot be"),
+        (DATA_LINE + "date: 15.02.2017", "line 2: .* Write it as YYYY-MM-DD"),
         (DATA_LINE + "format: 2", "Upgrade runoff"),
         ("data: {incurred: a.csv}", "either 'paid' or 'transactions'"),
         ("just words", "holds no settings"),
@@ -55,10 +56,11 @@ def test_text_is_read_as_it_was_meant(tmp_path, encoding):
         "currency: NO",
         "data: {paid: a.csv, year_end: 03-31, sheet: 010}",
     ]
-    text = "\r\n".join([*lines, "judgement:", ""])
+    text = "\r\n".join([*lines, "judgement:", "language:\xa0TR", "format: '1'"])
     (tmp_path / "review.yml").write_bytes(text.encode(encoding))
     chosen = settings.read(tmp_path / "review.yml")[1]
     assert (chosen.title, chosen.author, chosen.currency) == ("2024", "Ağrı", "NO")
+    assert (chosen.language, chosen.format) == ("tr", 1)
     assert (chosen.data.year_end, chosen.data.sheet, chosen.judgement) == ("03-31", "010", [])
 
 

@@ -18,7 +18,7 @@ from runoff.publish.folder import keep_input, locked, looks_like_file, staged, w
 from runoff.studies import index
 from runoff.studies.ledger import LEDGER_COLUMNS, STUDIES, about, ledger, to_csv
 
-_SAVE = "from runoff.studies.chapter import save; save(study, '..', as_printed)"
+_SAVE = "from runoff.studies.store import save; save(study, '..', as_printed, given)"
 
 
 def reproduce(
@@ -110,7 +110,8 @@ def _job(study: str, settings: dict[str, Any], folder: Path) -> Job:
     }
     seeds = {name: parameters.get(name, int(value)) for name, value in seeds.items()}
     record = {"kind": "study", "settings": {"study": study, "set": parameters}, "seeds": seeds}
-    return Job(cover, chapters, parameters | {"study": study, "as_printed": as_printed}, _SAVE, record)
+    run = {"study": study, "as_printed": as_printed, "given": parameters}
+    return Job(cover, chapters, parameters | run, _SAVE, record)
 
 
 def _read_ledger(folder: Path) -> list[dict[str, str]]:

@@ -25,7 +25,7 @@ Section = Literal[
     "summary", "data", "judgement", "methods", "paid_incurred", "diagnostics", "uncertainty",
     "distribution", "payments", "movement", "valuation", "regulatory", "segments", "appendix",
 ]  # fmt: skip
-_PORTFOLIO_SECTIONS = {"summary", "data", "uncertainty", "segments", "appendix"}
+_PORTFOLIO_SECTIONS = {"summary", "data", "uncertainty", "segments", "valuation", "appendix"}
 Scale = Literal[1, 1000, 1_000_000, 1_000_000_000]
 
 
@@ -100,7 +100,7 @@ class Portfolio(_Strict):
 class Settings(_Strict):
     """The settings of a runoff review."""
 
-    format: Literal[1] = FORMAT  # type: ignore[assignment]
+    format: int = Field(default=FORMAT, ge=1, le=FORMAT)
     """The version of this file's form."""
     title: str | None = Field(None, max_length=300)
     purpose: str | None = None
@@ -108,7 +108,7 @@ class Settings(_Strict):
     author: str | None = None
     date: datetime.date | None = None
     """The report's date, as YYYY-MM-DD."""
-    language: Literal["en", "tr"] = "en"
+    language: Annotated[Literal["en", "tr"], BeforeValidator(lambda value: str(value).lower())] = "en"
     currency: str | None = Field(None, max_length=20)
     unit: Scale = 1
     """What 1 in the data stands for: 1000 if they are in thousands."""
@@ -170,9 +170,10 @@ def read(path: Path) -> tuple[dict[str, Any], Settings]:
 def _text(path: Path) -> str:
     data = path.read_bytes()
     try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         raise InputError("settings_encoding", line=data.count(b"\n", 0, error.start) + 1) from None
+    return text.replace("\xa0", " ")  # as in text copied from a web page
 
 
 def validate(content: Mapping[str, Any], lines: Mapping[yaml_text.Place, int] | None = None) -> Settings:
@@ -203,11 +204,8 @@ def validate(content: Mapping[str, Any], lines: Mapping[yaml_text.Place, int] | 
                     InputError("segment_unknown", segment=str(item.segment)), section, number, "segment"
                 )
     if settings.data.by:
-        for key in {*settings.commentary, *content.keys() & {"valuation"}} - _PORTFOLIO_SECTIONS:
-            raise placed(
-                InputError("portfolio_has_no", key=key),
-                *(["commentary", key] if key in settings.commentary else [key]),
-            )
+        for key in settings.commentary.keys() - _PORTFOLIO_SECTIONS:
+            raise placed(InputError("portfolio_has_no", key=key), "commentary", key)
     place: yaml_text.Place = ()
     try:
         for name in settings.methods or ():
@@ -238,6 +236,7 @@ def _explain(error: Any) -> InputError:
         if isinstance(part, str) and part.isidentifier() and part not in ("float", "str")
     )
     rule = "Input should be a section of keys and values" if "instance of" in error["msg"] else error["msg"]
+    rule = "Write it as YYYY-MM-DD" if kind.startswith("date") else rule
     return InputError(
         "setting_invalid",
         key=key,
