@@ -4,7 +4,7 @@ A language's catalogue is the folder ``words/<language>``. Its TOML files are me
 tables give dotted keys. A sentence is a ``str.format`` template. Its values are written in the
 language's own form: ``{x:,.1f}`` gives 1,234.5 or 1.234,5, and ``{x:.0%}`` gives 12% or %12.
 A date is spelt out, a list is joined (its first few items, then a count), ``None`` is a dash,
-and a `Phrase` is itself looked up.
+and a `Phrase` is itself looked up. ``{x:word}`` gives an option's value, such as ``log_linear``, in words.
 """
 
 import math
@@ -71,7 +71,7 @@ def write(value: Any, spec: str = "", lang: str = "en") -> str:
     ('-1.234,5', '%12,5', '0')
     """
     if isinstance(value, str):
-        return value
+        return catalogue(lang).get(f"judgement.word.{value}", value) if spec == "word" else value
     if isinstance(value, Phrase):
         return say(value.key, lang, **value.values)
     if isinstance(value, date):

@@ -2,7 +2,7 @@
 settings = "../inputs/review.yml"
 
 # %%
-from runoff.present import portfolio_tables
+from runoff.present import front_page, portfolio_tables
 from runoff.publish.opening import open_review
 from runoff.review.portfolio import name
 
@@ -15,7 +15,7 @@ page.say(
     files=", ".join(dict.fromkeys(file for file, _ in portfolio.files.values())),
     by=portfolio.by,
 )
-page.findings(portfolio.shared_findings)
+page.findings([*portfolio.findings[front_page.WARNINGS :], *portfolio.shared_findings])
 if failed := list(portfolio.failed.items()):
     page.heading("portfolio.failed", level=2)
     reasons = page.frame({name(key): [error.phrase] for key, error in failed[:25]}, "", "judgement.reason")

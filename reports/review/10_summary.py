@@ -10,7 +10,8 @@ page.section("summary")
 
 # %%
 front_page.show_figures(page, review.selected.reserve, review.headline.bounds, review.paid.valuation)
-front_page.show_answer(page, review)
+method, previous = front_page.methods(page, review), front_page.previous(page, review)
+front_page.show_answer(page, review.selected.reserve, method, previous)
 page.amounts("booked", review_tables.booked(page, review, most=10), page.words("summary.table"), total=True)
 
 # %%

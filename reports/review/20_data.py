@@ -12,16 +12,7 @@ triangles = {name: review.data[name] for name in ("paid", "incurred", "counts") 
 page.section("data")
 
 # %%
-page.say(
-    "data.extent",
-    count=len(paid.origins),
-    months=paid.origin_months,
-    first=paid.origins[0],
-    last=paid.origins[-1],
-    step=paid.step,
-    age=paid.ages[-1],
-    files=", ".join(dict.fromkeys(name for name, _ in review.files.values())),
-)
+page.say("data.extent", files=", ".join(dict.fromkeys(name for name, _ in review.files.values())))
 page.heading("data.checks", level=2)
 page.findings(finding for triangle in triangles.values() for finding in triangle.findings)
 page.table("checks", tables.data_checks(page, review), page.words("data.checks_table"))
@@ -31,6 +22,7 @@ if review.transactions:
     reconciliation = tables.reconciliation(page, review.transactions)
     counted = {page.words("review.rows"): ",.0f"}
     page.amounts("transactions", reconciliation, page.words("data.transactions"), counted, total=True)
+    tables.show_large_claims(page, review.transactions)
 
 # %%
 page.heading("data.triangles", level=2)
@@ -42,7 +34,7 @@ if "premium" in review.data:
 page.figure("development", charts.development(page, review), page.words("data.development"))
 
 # %%
-if len(paid.ages) > 1:
+if len(paid.ages) > 1 and paid.values[paid.known].any():
     page.heading("data.link_ratios", level=2)
     page.say("data.link_ratios_text")
     for basis, pattern in review.patterns.items():

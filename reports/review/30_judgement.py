@@ -13,7 +13,7 @@ page.section("judgement")
 # %%
 if plan.judgements:
     page.say("judgement.intro")
-    page.amounts("judgement", tables.judgements(page, review), page.words("judgement.table"))
+    tables.show_judgements(page, "judgement", review)
 else:
     page.say("judgement.none")
 

@@ -12,9 +12,9 @@ page.section("methods")
 
 # %%
 reserves = tables.reserves(page, review)
-totals = tables.by_origin(page, review.paid.origins, reserves).iloc[-1]
-if len(review.estimates) > 1:
-    low, high = totals.idxmin(), totals.idxmax()
+totals = tables.by_origin(page, review.paid.origins, reserves).iloc[-1, : len(review.estimates)]
+low, high = totals.idxmin(), totals.idxmax()
+if page.number(totals[low]) != page.number(totals[high]):
     page.say(
         "methods.span", low=page.money(totals[low]), lowest=low, high=page.money(totals[high]), highest=high
     )
@@ -27,21 +27,10 @@ if review.left_out:
         inputs=list(lacks),
         methods="; ".join(page.write(plan.title(n)) for n in review.left_out),
     )
-for name, outcome in review.outcomes.items():
-    if name not in review.estimates:
-        page.refusal(plan.title(name), outcome)
+tables.show_refusals(page, review)
 
 # %%
-against = {page.words("review.against"): "+.1%"}
-note = page.words("methods.judged_note") if plan.judgements else ""
-page.amounts(
-    "methods",
-    tables.method_totals(page, review),
-    page.words("methods.totals"),
-    against,
-    total=True,
-    note=note,
-)
+tables.show_method_totals(page, "methods", review)
 page.figure("methods", charts.method_totals(page, review), page.words("methods.totals_chart"))
 
 # %%
@@ -56,6 +45,7 @@ page.figure(
 )
 
 # %%
-if remarks := tables.method_findings(review):
+in_next_section = ("ultimates_apart", "paid_incurred_unmet")
+if remarks := [finding for finding in tables.method_findings(review) if finding.code not in in_next_section]:
     page.heading("methods.findings", level=2)
     page.findings(remarks)

@@ -9,6 +9,7 @@ from runoff.review.backtest import backtests
 review, page = open_review(settings)
 page.section("diagnostics")
 page.say("diagnostics.chapter.intro")
+show.conventions(page, review.diagnostics.values())
 
 # %%
 for basis, result in review.diagnostics.items():
@@ -16,7 +17,6 @@ for basis, result in review.diagnostics.items():
     show.verdicts(page, basis, result)
     show.residuals(page, basis, result)
     show.influence(page, basis, result)
-    show.conventions(page, result)
 
 # %%
 if review.incurred is not None:

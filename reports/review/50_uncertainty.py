@@ -13,7 +13,11 @@ if review.headline.ranges:
     page.heading("uncertainty.ranges", level=2)
     page.say("uncertainty.ranges_text")
     held = {page.words("uncertainty.held"): ".0%"}
-    page.amounts("ranges", tables.ranges(page, review), page.words("uncertainty.ranges_table"), held)
+    added = any(map(review.headline.added, review.headline.ranges))
+    note = page.words("uncertainty.added_note", age=review.paid.ages[-1]) if added else ""
+    page.amounts(
+        "ranges", tables.ranges(page, review), page.words("uncertainty.ranges_table"), held, note=note
+    )
 
 # %%
 mack = review.booked["mack"]

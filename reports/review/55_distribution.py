@@ -16,7 +16,10 @@ if isinstance(fit, InputError):
     page.refusal(page.words("method.bootstrap.name"), fit)
 
 # %%
-if isinstance(fit, Estimate):
+if isinstance(fit, Estimate) and fit.std_error <= 1e-9 * abs(fit.ultimate):
+    page.say("distribution.no_scatter", mean=page.money(fit.reserve))
+    page.findings(finding for finding in fit.findings if finding.code == "glm_exact_fit")
+elif isinstance(fit, Estimate):
     show.distribution(page, review, fit)
     show.over_time(page, fit)
     show.residuals(page, fit)

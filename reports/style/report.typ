@@ -57,6 +57,7 @@
   block(width: 100%, breakable: breakable, above: 8pt, below: 0pt, align(left, table(
     columns: widths,
     align: (x, y) => sides.at(x) + if y == 0 { bottom } else { top },
+    inset: (x, _) => (y: 3.2pt, right: 4pt, left: if x > 0 and sides.at(x) == left and sides.at(x - 1) == right { 10pt } else { 4pt }),
     fill: (_, y) => if y == 0 { wash },
     stroke: (_, y) => (top: if y == 1 or (total and y == last) { 0.6pt } else if y > 1 { 0.3pt + luma(225) }, bottom: if y == last { 0.6pt }),
     table.header(..heads),

@@ -39,7 +39,7 @@ def review(paid, *judgements, **more):
 
 def test_a_warning_leads_the_tests_and_a_lone_review_is_labelled_a_re_estimate(chapters):
     text = chapters(review(PAID.with_values(PAID.values * np.where(np.arange(7) == 6, 4, 1)[:, None])))
-    assert "warns: the newest origin's amount" in text
+    assert "One test warns" in text and "allow: the newest origin's amount" in text
     for part in ("tbl-tests-paid", "fig-residuals-paid", "tbl-influence-paid", "fig-drift", "tbl-backtest"):
         assert part in text
     assert "**re-estimate**" in text and "fig-waterfall" not in text

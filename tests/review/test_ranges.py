@@ -6,13 +6,8 @@ import pandas as pd
 import pytest
 
 import runoff as ro
-from runoff.language import write
-from runoff.review.ranges import measured, ranges, sentences, stored
+from runoff.review.ranges import measured, ranges, stored
 from samples import simulated
-
-
-def text(found, selected, lang="en"):
-    return " ".join(write(phrase, lang=lang) for phrase in sentences(found, selected))
 
 
 @pytest.fixture(scope="module")
@@ -26,11 +21,6 @@ def test_the_blend_comes_first_with_the_coverage_of_the_data_it_had(estimates):
     found = ranges(estimates)
     assert found[0].kind == "blend:paid" and {r.name for r in found[1:]} == {"mack", "bootstrap"}
     assert (found[0].low, found[0].high) == tuple(np.quantile(estimates["blend"].draws, [0.05, 0.95]))
-    said = text(found, estimates["mack"])
-    level = (estimates["blend"].draws < estimates["mack"].reserve).mean()
-    assert f"probability of {level:.0%}" in said and "US annual data" in said and "another size" not in said
-    assert f"{measured()['blend:paid']['inside_90']:.0%} for the blend" in said
-    assert "karma model için %" in text(found, estimates["mack"], "tr")
 
 
 @pytest.mark.parametrize(
@@ -41,19 +31,14 @@ def test_the_kind_follows_what_the_blend_could_use(incurred, premium, kind):
     paid = simulated(4)
     fit = ro.blend(paid, paid.with_values(incurred * paid.values), premium, draws=100)
     (found,) = ranges({"mine": fit})
-    assert (found.kind, found.name) == (kind, "mine") and "another size" in text([found], fit)
+    assert (found.kind, found.name) == (kind, "mine")
 
 
-def test_a_selection_with_a_tail_is_told_that_the_range_has_none(estimates):
-    said = text(ranges(estimates), ro.chain_ladder(simulated(), tail=1.2))
-    assert "lies above this range" in said and "amounts beyond that age" in said
-
-
-def test_without_the_settlement_model_mack_stands_in_with_a_caution():
+def test_without_the_settlement_model_mack_stands_in():
     paid = replace(simulated(5), newest_age=6)
     found = ranges({"blend": ro.blend(paid, draws=100), "mack": ro.mack(paid)})
-    assert [r.name for r in found] == ["mack"] and "too narrow" in text(found, found[0].estimate)
-    assert text(ranges({"plain": ro.chain_ladder(paid)}), ro.chain_ladder(paid)).startswith("None of")
+    assert [r.name for r in found] == ["mack"]
+    assert ranges({"plain": ro.chain_ladder(paid)}) == []
 
 
 def test_the_stored_result_meets_the_targets():

@@ -94,3 +94,30 @@ def test_range_moves_by_what_the_tail_adds():
     assert plain.headline.ranges[0].name == "blend" and plain.headline.beyond == 0
     added = tailed.selected.reserve - plain.selected.reserve
     assert np.subtract(tailed.headline.bounds, plain.headline.bounds) == pytest.approx([added, added])
+
+
+def test_a_tail_that_misses_the_selected_method_does_not_silence_the_warning():
+    assert "no_tail" in codes(review(replace(TAIL, basis="incurred")))
+    assert "no_tail" in codes(review(TAIL, Selection("x", "additive")))
+    assert "no_tail" in codes(review(TAIL, Selection("x", "mack_incurred")))
+
+
+def test_a_segments_own_choices_replace_the_portfolios():
+    motor = {"line": "motor"}
+    judgements = (Judgement("x", tail="exponential", tail_from=24), ODD, replace(TAIL, segment=motor))
+    selections = (Selection("x", "munich", origins=["2016"]), Selection("x", "eclr", segment=motor))
+    plan = Plan({}, judgements, selections)
+    assert plan.for_segment(motor).development() == {"tail": 1.1, "exclude": [{"origin": "2013", "age": 36}]}
+    assert list(plan.for_segment(motor).weights(DATA["paid"].origins)) == ["eclr"]
+    assert plan.for_segment({"line": "home"}).development()["tail"] == "exponential"
+
+
+def test_the_yardstick_cannot_be_redefined():
+    with pytest.raises(ro.InputError, match="takes no options here"):
+        review(methods={"mack": {"basis": "incurred"}}).check()
+
+
+def test_case_reserves_that_a_method_closes_stay_in_the_reserve():
+    chosen = review(Selection("x", "munich"), methods={"munich": {"close_oldest": True}})
+    assert chosen.selected.reserves[0] == DATA["incurred"].latest[0] - DATA["paid"].latest[0]
+    assert codes(chosen) & {"closed_in_reserve", "oldest_closed"} == {"closed_in_reserve"}

@@ -1,16 +1,14 @@
-"""Charts of a simulated reserve, and of the residuals that it was simulated from."""
+"""Charts of a simulated reserve."""
 
 from collections.abc import Mapping
-from statistics import NormalDist
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from runoff.estimate import Estimate
 from runoff.language import say
-from runoff.present.charts import COLOURS, age_axis, canvas, label_ticks
+from runoff.present.charts import COLOURS
 from runoff.triangle import Array
 
 _BANDS = ((0.99, 0.15), (0.9, 0.3), (0.5, 0.55))  # The share of the draws inside each, and its shade.
@@ -44,29 +42,3 @@ def fan(axes: Axes, fit: Estimate, lang: str = "en", scale: float = 1) -> None:
     axes.set_xlabel(say("distribution.years_ahead", lang))
     axes.set_xlim(0, years[-1])
     axes.xaxis.set_major_locator(MaxNLocator(10, integer=True))
-
-
-def residual_plots(fit: Estimate, lang: str = "en") -> Figure:
-    """A GLM's residuals by origin, age and calendar period with their means, and against the normal."""
-    paid, residuals = fit.paid, fit.details["residuals"]
-    i, j = np.nonzero(~np.isnan(residuals))
-    r, size = residuals[i, j], float(np.clip(30 / np.sqrt(max(len(i), 1)), 1.6, 3.5))
-    figure, grid = canvas(2, 2, height=4.2, sharey=True)
-    by_origin, by_age, by_period, normal = grid.flat
-    years = paid.calendar[i, j] * paid.step / 12
-    for axes, x in ((by_origin, i), (by_age, np.array(paid.ages)[j]), (by_period, years)):
-        places = np.unique(x)
-        axes.axhline(0, color="black", lw=0.6)
-        axes.plot(x, r, "o", ms=size, color=COLOURS[5], mew=0)
-        axes.plot(places, [r[x == place].mean() for place in places], color=COLOURS[3])
-    label_ticks(by_origin, paid.origins, most=6)
-    by_origin.set_xlabel(say("label.origin", lang))
-    age_axis(by_age, paid.ages, lang)
-    by_period.set_xlabel(say("distribution.calendar_years", lang))
-    by_period.xaxis.set_major_locator(MaxNLocator(10, integer=True))
-    expected = [NormalDist().inv_cdf((k + 0.5) / len(r)) for k in range(len(r))]
-    normal.plot(expected, np.sort(r), "o", ms=size, color=COLOURS[5], mew=0)
-    normal.plot(expected, r.mean() + r.std() * np.array(expected), color=COLOURS[3])
-    normal.set_xlabel(say("distribution.normal_quantile", lang))
-    figure.supylabel(say("distribution.residual", lang))
-    return figure

@@ -2,52 +2,82 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from runoff.findings import Finding
+from runoff.language import Phrase, catalogue
 from runoff.present.review_page import ReviewPage
-from runoff.present.review_tables import mix
+from runoff.present.review_tables import mix, runs
 from runoff.review.review import Review
 
-_WARNINGS = 3
+WARNINGS = 3
+
+
+def _span(page: ReviewPage, low: float, high: float) -> str:
+    key = "summary.range_signed" if low < 0 else "summary.range_value"
+    return page.words(key, low=page.number(low), high=page.number(high))
 
 
 def show_figures(
     page: ReviewPage, reserve: float, bounds: tuple[float, float] | None, valuation: date | None
 ) -> None:
-    span = (
-        page.words("summary.range_value", low=page.number(bounds[0]), high=page.number(bounds[1]))
-        if bounds
-        else "–"
-    )
     page.facts(
         [
             (page.words("summary.reserve"), page.number(reserve), page.unit),
-            (page.words("summary.range"), span, page.unit if bounds else ""),
+            (page.words("summary.range"), *((_span(page, *bounds), page.unit) if bounds else ("–", ""))),
             (page.words("summary.valuation"), page.write(valuation or page.words("summary.undated")), ""),
         ]
     )
 
 
-def show_answer(page: ReviewPage, review: Review) -> None:
-    methods = {mix(page, review, choice) for choice in review.plan.choices(review.paid.origins)}
-    method = methods.pop() if len(methods) == 1 else page.words("summary.by_origin")
-    page.say("summary.answer", reserve=page.in_full(review.selected.reserve), method=method)
+def methods(page: ReviewPage, review: Review) -> str:
+    """What is booked, and for which origins if that varies."""
+    names = [mix(page, review, choice) for choice in review.plan.choices(review.paid.origins)]
+    if len(set(names)) == 1:
+        return names[0]
+    return "; ".join(
+        page.words("summary.for_origins", method=name, origins=runs(review, [n == name for n in names]))
+        for name in dict.fromkeys(names)
+    )
+
+
+def previous(page: ReviewPage, review: Review) -> str:
+    if not (review.previous and review.previous.stored):
+        return ""
+    reserve = review.previous.stored["selected"]["total"]["reserve"]
+    return page.words("summary.previous", reserve=page.money(reserve))
+
+
+def show_answer(page: ReviewPage, reserve: float, method: Any, more: str) -> None:
+    template = catalogue(page.lang)["summary.answer"] + " {more}"
+    page.text(template, reserve=page.in_full(reserve), method=method, more=more)
 
 
 def show_range(page: ReviewPage, review: Review) -> None:
+    """Where the reserve falls in the best range; then the others, and how often each kind held."""
     headline = review.headline
-    said = [page.write(sentence) for sentence in headline.sentences]
-    if headline.beyond:
-        said.insert(2, page.words("summary.beyond", amount=page.money(headline.beyond)))
-    if headline.ranges:
-        page.say("summary.range_text", method=headline.ranges[0].label, said=" ".join(said))
-    else:
-        page.text("{said}", said=" ".join(said))
+    if not headline.ranges:
+        page.say("ranges.none")
+        return
+    (best, *others), level, said = headline.ranges, headline.level, []
+    if best.estimate.method != "blend":
+        said.append(page.words("ranges.too_narrow"))
+    if best.estimate.method != "mack" and (review.plan.judgements or review.plan.selections):
+        said.append(page.words("ranges.unjudged"))
+    if added := headline.added(best):
+        said.append(page.words("ranges.beyond", age=review.paid.ages[-1], amount=page.money(added)))
+    place = "below" if level < 0.05 else "above" if level > 0.95 else "inside"
+    template = catalogue(page.lang)[f"ranges.{place}"] + " {said}"
+    page.text(template, method=best.label, level=level, said=" ".join(said))
+    spans = [page.words("ranges.gives", method=r.label, span=_span(page, *headline.span(r))) for r in others]
+    beside = page.words("ranges.beside", spans=spans) if others else ""
+    page.text("{beside} {coverage}", beside=beside, coverage=headline.coverage)
 
 
-def show_attention(page: ReviewPage, findings: Sequence[Finding]) -> None:
+def show_attention(page: ReviewPage, findings: Sequence[Finding], rest: str = "judgement") -> None:
+    """The first few warnings. The section `rest` has the others."""
     warnings = [finding for finding in findings if finding.severity == "warning"]
     page.say("summary.attention" if warnings else "summary.no_attention")
-    page.findings(warnings[:_WARNINGS])
-    if warnings[_WARNINGS:]:
-        page.say("summary.more_warnings", count=len(warnings) - _WARNINGS)
+    page.findings(warnings[:WARNINGS])
+    if more := len(warnings[WARNINGS:]):
+        page.say("summary.more_warnings", count=more, section=Phrase(f"section.{rest}"))

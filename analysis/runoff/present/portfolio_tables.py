@@ -85,32 +85,19 @@ def show_segment(number: int, title: str, review: Review) -> None:
         ]
     page.amounts(f"segment-{number}", table, title, total=True)
     if len(review.outcomes) > 1:
-        against = {page.words("review.against"): "+.1%"}
-        page.amounts(
-            f"methods-{number}",
-            review_tables.method_totals(page, review),
-            page.words("methods.totals"),
-            against,
-            total=True,
-        )
-    for method, outcome in review.outcomes.items():
-        if method not in review.estimates:
-            page.refusal(review.plan.title(method), outcome)  # type: ignore[arg-type]
+        review_tables.show_method_totals(page, f"methods-{number}", review)
+    review_tables.show_refusals(page, review)
     if review.plan.judgements:
-        page.amounts(
-            f"judgement-{number}", review_tables.judgements(page, review), page.words("judgement.table")
-        )
+        review_tables.show_judgements(page, f"judgement-{number}", review)
     if review.plan.selections:
         page.amounts(
             f"selections-{number}", review_tables.selections(page, review), page.words("judgement.selections")
         )
     if review.previous and review.previous.stored:
-        before = review.previous.stored["selected"]["total"]
-        page.say(
-            "portfolio.previous",
-            reserve=page.money(before["reserve"]),
-            paid=page.money(review.selected.latest - before["latest"]),
-        )
+        before = review.previous.stored["selected"]
+        then = sum(row["latest"] or 0 for row in before["by_origin"] if row["origin"] in review.paid.origins)
+        since = page.money(review.selected.latest - then)
+        page.say("portfolio.previous", reserve=page.money(before["total"]["reserve"]), paid=since)
     page.findings(warnings(review))
 
 
@@ -148,7 +135,7 @@ def write_workbook(portfolio: Portfolio, path: Path) -> None:
             say(
                 "portfolio.error_note",
                 lang,
-                dependence=say(f"portfolio.dependence.{portfolio.dependence}", lang),
+                dependence=say(f"portfolio.dependence.{portfolio.assumed}", lang),
             ),
         )
         book.sheet(origin).table(origin, pd.DataFrame(origins, columns=[*by, origin, *heads]))

@@ -1,7 +1,7 @@
 """The parts of a review's chapter on diagnostics."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -58,10 +58,17 @@ def verdicts(page: ReviewPage, basis: str, result: Diagnostics) -> None:
 
 
 def residuals(page: ReviewPage, basis: str, result: Diagnostics) -> None:
-    t, (i, j) = result.triangle, np.nonzero(np.isfinite(result.residuals))
-    if len(i) < 5:
-        return
-    values, periods = result.residuals[i, j], t.calendar[i, j + 1]
+    if np.isfinite(result.residuals).sum() >= 5:
+        figure = residual_chart(
+            page, result.triangle, result.residuals, page.words(_key("residual")), ahead=1
+        )
+        page.figure(f"residuals-{basis}", figure, page.words(_key("residuals")))
+
+
+def residual_chart(page: ReviewPage, t: Triangle, cells: np.ndarray, name: str, ahead: int = 0) -> Figure:
+    """Residuals by origin, age and calendar period. A link ratio's period is one `ahead` of its first age."""
+    i, j = np.nonzero(np.isfinite(cells))
+    values, periods = cells[i, j], t.calendar[i, j + ahead]
     axis, names = _periods(page, t, range(periods.min(), periods.max() + 1))
     views = {
         "by_origin": (i, t.origins[: i.max() + 1], "label.origin"),
@@ -76,8 +83,8 @@ def residuals(page: ReviewPage, basis: str, result: Diagnostics) -> None:
         axes.plot(np.unique(x), [values[x == at].mean() for at in np.unique(x)], color=charts.COLOURS[3])
         charts.label_ticks(axes, labels, 5 if len(str(labels[-1])) <= 4 else 3)
         axes.set(title=page.words(_key(title)), xlabel=page.words(label))
-    panels[0].set_ylabel(page.words(_key("residual")))
-    page.figure(f"residuals-{basis}", figure, page.words(_key("residuals")))
+    panels[0].set_ylabel(name)
+    return figure
 
 
 def _periods(page: ReviewPage, t: Triangle, periods: range) -> tuple[str, list[str]]:
@@ -107,10 +114,10 @@ def influence(page: ReviewPage, basis: str, result: Diagnostics) -> None:
         page.amounts(f"influence-{basis}", frame, page.words(_key("influence")), formats, note=note)
 
 
-def conventions(page: ReviewPage, result: Diagnostics) -> None:
+def conventions(page: ReviewPage, results: Iterable[Diagnostics]) -> None:
     """What was left untested. The other findings are worded with the review's, and not again."""
     codes = ("links_not_tested", "part_period_not_tested", "tested_in_latest_money")
-    page.findings(finding for finding in result.findings if finding.code in codes)
+    page.findings(finding for result in results for finding in result.findings if finding.code in codes)
 
 
 def drift(page: ReviewPage, paid: Triangle, incurred: Triangle) -> None:
@@ -139,7 +146,9 @@ def backtests(page: ReviewPage, review: Review, results: Mapping[str, Backtest |
     scored = {name: result for name, result in results.items() if isinstance(result, Backtest)}
     refused = {name: result for name, result in results.items() if isinstance(result, InputError)}
     if not scored:
-        page.say(_key("backtest_none"), reason=next(iter(refused.values())).phrase)
+        why = next(iter(refused.values()))
+        short = why.code in ("nothing_that_early", "backtest_nothing_to_score")
+        page.say(_key("backtest_none"), reason=Phrase(_key("backtest_short")) if short else why.phrase)
         return
     names, rows = sorted(scored, key=lambda name: float(f"{scored[name].mse:.9g}")), {}
     for name in names:
@@ -148,7 +157,9 @@ def backtests(page: ReviewPage, review: Review, results: Mapping[str, Backtest |
         rows[title] = (expected, actual, error, _share(error, actual), scored[name].mse ** 0.5)
     best = scored[names[0]]
     diagonals = int(review.paid.diagonal[0] - best.estimate.paid.diagonal[0])
-    page.say(_key("backtest_intro"), diagonals=diagonals, cells=len(best.cells), best=next(iter(rows)))
+    page.say(_key("backtest_intro"), diagonals=diagonals, cells=len(best.cells))
+    if names[1:] and best.mse < 0.99 * scored[names[1]].mse:
+        page.say(_key("backtest_best"), best=next(iter(rows)))
     columns = map(_key, ("forecast", "actual", "difference", "relative", "rmse"))
     frame, note = page.frame(rows, "review.method", *columns), page.words(_key("backtest_note"))
     page.amounts("backtest", frame, page.words(_key("backtest_table")), {frame.columns[3]: "+.1%"}, note=note)

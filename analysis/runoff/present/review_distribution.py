@@ -9,7 +9,8 @@ from runoff.estimate import Estimate
 from runoff.findings import InputError
 from runoff.methods.bootstrap import bootstrap
 from runoff.present import charts
-from runoff.present.distribution_charts import fan, histogram, residual_plots
+from runoff.present.distribution_charts import fan, histogram
+from runoff.present.review_diagnostics import residual_chart
 from runoff.present.review_page import ReviewPage
 from runoff.review.review import Review
 from runoff.stats.risk import summarise
@@ -40,13 +41,13 @@ def distribution(page: ReviewPage, review: Review, fit: Estimate) -> None:
         draws=len(fit.draws),
         **{name: page.money(amount) for name, amount in amounts.items()},
     )
-    below = float(np.mean(fit.draws <= review.selected.reserve))
-    page.say("distribution.scope", selected=page.money(review.selected.reserve), share=below)
-    page.findings(fit.findings[len(fit.paid.findings) :])
+    selected = review.selected.reserve - review.headline.beyond
+    page.say("distribution.scope", selected=page.money(selected), share=np.mean(fit.draws <= selected))
+    page.findings(f for f in fit.findings[len(fit.paid.findings) :] if f.severity == "warning")
 
     figure, axes = charts.canvas(height=2.2)
     marks = {
-        page.words("review.selected"): review.selected.reserve,
+        page.words("distribution.selected"): selected,
         page.words("distribution.mean"): fit.reserve,
     }
     marks[page.words("distribution.var_at", level=0.995)] = at[0.995]["var"]
@@ -113,6 +114,5 @@ def residuals(page: ReviewPage, fit: Estimate) -> None:
     page.heading("distribution.residuals", level=2)
     value = fit.details["residuals"][largest].item()
     page.say("distribution.residuals_text", value=value, cell=fit.paid.cells(largest))
-    page.figure(
-        "bootstrap-residuals", residual_plots(fit, page.lang), page.words("distribution.residuals_chart")
-    )
+    figure = residual_chart(page, fit.paid, fit.details["residuals"], page.words("distribution.residual"))
+    page.figure("bootstrap-residuals", figure, page.words("distribution.residuals_chart"))

@@ -2,17 +2,32 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from string import Formatter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from runoff.findings import InputError
-from runoff.language import Phrase, write
+from runoff.findings import Finding, InputError
+from runoff.language import Phrase, catalogue, write
 from runoff.present.page import Page
 from runoff.present.summary import amount_format
 
 _SCALES = {1: "ones", 10**3: "thousands", 10**6: "millions", 10**9: "billions"}
+# The values of findings that are money, where their format has a thousands mark.
+_MONEY = {
+    "effect",
+    "amount",
+    "reserve",
+    "expected",
+    "actual",
+    "paid",
+    "incurred",
+    "gap",
+    "mean",
+    "median",
+    "threshold",
+}
 
 
 class ReviewPage(Page):
@@ -93,16 +108,16 @@ class ReviewPage(Page):
         return pd.DataFrame(list(rows.values()), index, [self.words(column) for column in columns])
 
     def findings(self, findings: Any) -> None:
-        """As on any page, with each effect on the reserve in the report's unit."""
-        super().findings(replace(f, values=self._in_unit(f.values)) for f in findings)
+        """As on any page, with each amount of money in the report's unit."""
+        super().findings(replace(f, values={**f.values, **self._amounts(f)}) for f in findings)
 
-    def _in_unit(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        effect = values.get("effect")
-        return (
-            {**values, "effect": self.money(effect, "+")}
-            if isinstance(effect, float) and effect == effect
-            else dict(values)
-        )
+    def _amounts(self, finding: Finding) -> dict[str, str]:
+        found = {}
+        for _, name, spec, _ in Formatter().parse(catalogue(self.lang)[f"finding.{finding.code}"]):
+            if name in _MONEY and spec and "," in spec and np.isfinite(amount := finding.values[name]):
+                small = name != "effect" and abs(amount) < 10 * self.scale  # would round to nothing
+                found[name] = self.in_full(amount) if small else self.money(amount, "+" * ("+" in spec))
+        return found
 
     def refusal(self, title: Any, error: InputError) -> None:
         """Why a method gives no result, in the place where the result would be."""

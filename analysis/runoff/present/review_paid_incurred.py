@@ -16,7 +16,6 @@ from runoff.review.review import Review
 def case_and_ibnr(page: ReviewPage, review: Review) -> None:
     paid, incurred = review.paid.latest, review.data["incurred"].latest
     case, ibnr = incurred - paid, review.selected.ultimates - incurred
-    page.heading("paid_incurred.split", level=2)
     totals = {"case": page.money(np.nansum(case)), "ibnr": page.money(np.nansum(ibnr))}
     page.say("paid_incurred.split_text", reserve=page.money(review.selected.reserve), **totals)
     if np.nansum(ibnr) < 0:
@@ -27,15 +26,6 @@ def case_and_ibnr(page: ReviewPage, review: Review) -> None:
     share = page.words("paid_incurred.paid_share")
     frame.insert(2, share, frame.iloc[:, 0] / frame.iloc[:, 1].replace(0, np.nan))
     page.amounts("case-ibnr", frame, page.words("paid_incurred.split_table"), {share: ".1%"}, total=True)
-
-    rows = {
-        page.write(review.plan.title(name)): [
-            np.nansum(x) for x in (case, fit.ultimates - incurred, fit.ultimates - paid)
-        ]
-        for name, fit in review.estimates.items()
-    }
-    frame = page.frame(rows, "review.method", "review.case", "review.ibnr", "label.reserve")
-    page.amounts("ibnr-methods", frame, page.words("paid_incurred.split_methods"))
 
 
 def gaps(
@@ -51,8 +41,8 @@ def gaps(
         page.say(f"paid_incurred.gap_{side}", method=name, gap=page.money(abs(gap)), share=abs(share))
     for finding in unmet(review.paid, review.data["incurred"]):
         page.say("paid_incurred.unmet", **{**finding.values, "amount": page.money(finding.values["amount"])})
-    for name, outcome in named.items():
-        if isinstance(outcome, InputError):
+    for (name, outcome), method in zip(named.items(), outcomes, strict=True):
+        if isinstance(outcome, InputError) and not isinstance(review.outcomes.get(method), InputError):
             page.refusal(name, outcome)
     if pairs:
         note = page.words("paid_incurred.chain_note") * isinstance(outcomes.get("paid_incurred_chain"), tuple)
@@ -63,9 +53,8 @@ def gaps(
 
 
 def munich(page: ReviewPage, fit: Estimate) -> None:
-    page.heading("paid_incurred.munich", level=2)
     slopes = {side: fit.details[f"lambda_{side}"] for side in ("paid", "incurred")}
     if any(slope is not None for slope in slopes.values()):
+        page.heading("paid_incurred.munich", level=2)
         page.say("paid_incurred.munich_text", **slopes)
         page.figure("munich", munich_residuals(fit, page.lang), page.words("paid_incurred.munich_chart"))
-    page.findings(finding for finding in fit.findings if finding.code.startswith("munich"))

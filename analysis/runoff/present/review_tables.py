@@ -1,19 +1,21 @@
 """The tables of a review's main chapters. Amounts are in the data's unit; the page scales them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from runoff.estimate import Estimate
-from runoff.findings import Finding, merged
-from runoff.language import Phrase
+from runoff.findings import Finding, InputError, merged
+from runoff.language import Phrase, write
 from runoff.methods.ratios import link_ratios, whole_pairs
 from runoff.present.review_page import ReviewPage
 from runoff.present.summary import amount_format
-from runoff.review.plan import BASE, Judgement, Selection
+from runoff.review.plan import BASE, Judgement, Selection, as_reviewed
 from runoff.review.review import Review
 from runoff.triangle import Array, Triangle
 
@@ -32,7 +34,7 @@ def by_origin(
 
 
 def booked(page: ReviewPage, review: Review, most: int | None = None) -> pd.DataFrame:
-    """The selected reserve by origin, split where incurred is known, with the method of each."""
+    """The selected reserve by origin, split where incurred is known."""
     paid, selected = review.paid, review.selected
     columns = {"label.paid": paid.latest}
     if review.incurred is not None:
@@ -41,13 +43,14 @@ def booked(page: ReviewPage, review: Review, most: int | None = None) -> pd.Data
             "review.ibnr": selected.ultimates - review.incurred.latest,
         }
     columns |= {"label.reserve": selected.reserves, "label.ultimate": selected.ultimates}
-    frame = by_origin(page, paid.origins, {page.words(key): values for key, values in columns.items()}, most)
-    names = [mix(page, review, choice) for choice in review.plan.choices(paid.origins)]
-    if len(set(names)) > 1:
-        old = len(names) - len(frame) + 2
-        first = names[0] if len(set(names[:old])) == 1 else page.words("review.several")
-        frame[page.words("review.method")] = [first, *names[old:], ""]
-    return frame
+    return by_origin(page, paid.origins, {page.words(key): values for key, values in columns.items()}, most)
+
+
+def runs(review: Review, chosen: Sequence[bool]) -> str:
+    """The marked origins, with each unbroken run as its first and last."""
+    groups = groupby(zip(review.paid.origins, chosen, strict=True), itemgetter(1))
+    found = [[origin for origin, _ in group] for marked, group in groups if marked]
+    return ", ".join(f"{run[0]} – {run[-1]}" if run[1:] else run[0] for run in found)
 
 
 def mix(page: ReviewPage, review: Review, choice: Selection | None) -> str:
@@ -121,6 +124,24 @@ def reconciliation(page: ReviewPage, claims: Any) -> pd.DataFrame:
     return frame
 
 
+def show_large_claims(page: ReviewPage, claims: Any, most: int = 10) -> None:
+    if claims.large is None or claims.large.empty:
+        return
+    names = ["origin", "paid", *["incurred"] * (claims.incurred is not None)]
+    rows = {claim: row.tolist() for claim, row in claims.large[names][:most].iterrows()}
+    frame = page.frame(rows, "data.claim", *(f"label.{name}" for name in names))
+    page.amounts("large", frame, page.words("data.large", count=len(claims.large)))
+
+
+def show_judgements(page: ReviewPage, name: str, review: Review) -> None:
+    table = judgements(page, review)
+    notes = [page.words("judgement.prior_note")] * any(
+        j.loss_ratio is not None for j in review.plan.judgements
+    )
+    notes += [page.words("judgement.dash_note")] * bool(table.iloc[:, -1].isna().any())
+    page.amounts(name, table, page.words("judgement.table"), note=" ".join(notes))
+
+
 def judgements(page: ReviewPage, review: Review) -> pd.DataFrame:
     rows = {
         number: [" ".join(_described(page, judgement)), judgement.reason, review.effect(judgement)]
@@ -142,17 +163,15 @@ def _described(page: ReviewPage, judgement: Judgement) -> Iterator[str]:
             pairs = value.items() if isinstance(value, dict) else enumerate(value, 1)
             value = "; ".join(f"{label}: {page.write(item, spec)}" for label, item in pairs)
         elif isinstance(value, str):
-            value = Phrase(f"judgement.word.{value}")
+            spec = "word"
         yield page.words(f"judgement.option.{key}", value=page.write(value, spec))
 
 
 def selections(page: ReviewPage, review: Review) -> pd.DataFrame:
     choices, rows = review.plan.choices(review.paid.origins), {}
     for selection in review.plan.selections:
-        if origins := [
-            origin for origin, choice in zip(review.paid.origins, choices, strict=True) if choice is selection
-        ]:
-            rows[", ".join(origins)] = [
+        if origins := runs(review, [choice is selection for choice in choices]):
+            rows[origins] = [
                 mix(page, review, selection),
                 selection.reason,
                 review.effect(selection),
@@ -192,40 +211,50 @@ def method_totals(page: ReviewPage, review: Review) -> pd.DataFrame:
         "review.judged",
     )
     frame = page.frame(rows, "review.method", *heads)
+    if review.incurred is not None:
+        frame.insert(1, page.words("review.ibnr"), frame.iloc[:, 0] - np.nansum(review.incurred.latest))
     return frame if judged else frame.iloc[:, :-1]
+
+
+def show_method_totals(page: ReviewPage, name: str, review: Review) -> None:
+    plan = review.plan
+    notes = [page.words("methods.judged_note")] * bool(plan.judgements)
+    for method in review.estimates:
+        if options := [f"{key}={value}" for key, value in plan.methods.get(method, {}).items()]:
+            notes.append(page.words("methods.options_note", method=plan.title(method), options=options))
+    against = {page.words("review.against"): "+.1%"}
+    table = method_totals(page, review)
+    page.amounts(name, table, page.words("methods.totals"), against, total=True, note=" ".join(notes))
+
+
+def show_refusals(page: ReviewPage, review: Review) -> None:
+    """Why methods give no result. Those with one reason share a sentence."""
+    refused = {name: why for name, why in review.outcomes.items() if isinstance(why, InputError)}
+    for reason, why in {str(why): why for why in refused.values()}.items():
+        titles = [page.write(review.plan.title(name)) for name in refused if str(refused[name]) == reason]
+        page.refusal("; ".join(titles), why)
 
 
 def method_findings(review: Review) -> list[Finding]:
     """The findings not yet reported with the selected reserve, each led by the methods that raise it."""
     said = {replace(finding, about=None).message for finding in review.findings}
-    groups = {
-        review.plan.title(n): [f for f in e.findings if f.message not in said]
-        for n, e in review.estimates.items()
-    }
+
+    def new(finding: Finding) -> bool:
+        quoted = finding.values["what"] if finding.code == "blend_part_warns" else finding.phrase
+        return write(quoted) not in said
+
+    groups = {review.plan.title(n): filter(new, as_reviewed(e)) for n, e in review.estimates.items()}
     return merged(groups, always_name=True)
 
 
 def ranges(page: ReviewPage, review: Review) -> pd.DataFrame:
-    rows = {
-        page.write(review.plan.title(r.name)): [
-            r.estimate.reserve,
-            r.low,
-            r.high,
-            r.estimate.quantile(0.995),
-            r.coverage,
-        ]
-        for r in review.headline.ranges
-    }
-    if beyond := review.headline.beyond:
-        best, figures = next(iter(rows.items()))
-        moved = [*(figure + beyond for figure in figures[:-1]), None]  # type: ignore[operator]
-        rows = {page.words("uncertainty.with_beyond", method=best): moved} | rows  # type: ignore[assignment]
-    return page.frame(
-        rows,
-        "review.method",
-        "label.reserve",
-        *(f"uncertainty.{head}" for head in ("low", "high", "top", "held")),
-    )
+    rows, headline = {}, review.headline
+    for r in headline.ranges:
+        own, added = [r.estimate.reserve, r.low, r.high, r.estimate.quantile(0.995), 0], headline.added(r)
+        rows[page.write(review.plan.title(r.name))] = [*(np.array(own) + added), r.coverage]
+    heads = (f"uncertainty.{head}" for head in ("low", "high", "top", "added", "held"))
+    frame = page.frame(rows, "review.method", "label.reserve", *heads)
+    return frame if frame.iloc[:, 4].any() else frame.drop(columns=frame.columns[4])
 
 
 def errors(page: ReviewPage, fit: Estimate) -> pd.DataFrame:

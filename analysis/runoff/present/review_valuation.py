@@ -90,6 +90,9 @@ def show_margins(page: ReviewPage, review: Review) -> None:
     valued, chosen = valuation.value(review), review.valuation
     ultimate, one_year = map(review.plan.title, valued.sources)
     page.heading("valuation.margins", level=2)
+    if isinstance(valued.one_year_risk, InputError) and valued.value.estimate.reserve <= 0:
+        page.say("valuation.no_margins", reason=valued.one_year_risk.phrase)
+        return
     if isinstance(valued.one_year_risk, InputError):
         page.refusal(Phrase("valuation.one_year_risk"), valued.one_year_risk)
     else:

@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -19,7 +20,7 @@ from runoff.present import markup
 
 Formats = str | Mapping[Any, str]
 # In points, for the page and the type of reports/style/report.typ.
-_PAGE, _TYPE, _PADDING = 481.0, 8.5, 8.0
+_PAGE, _TYPE, _PADDING, _GAP = 481.0, 8.5, 8.0, 6.0  # the gap sets text off from a number before it
 _UNBROKEN_ROWS = 22
 _STYLES = {"out": "strike", "faint": "faint", "bold": "strong"}
 _LOW, _HIGH = np.array([120, 180, 225]), np.array([240, 170, 80])
@@ -130,6 +131,8 @@ class Table:
         columns = self.heads + block
         rows = [i for i in range(len(columns[0].cells)) if not trimmed or any(c.cells[i].text for c in block)]
         least, wanted = np.array([column.widths for column in columns]).T
+        gaps = np.array([False, *(a.numeric and not b.numeric for a, b in pairwise(columns))]) * _GAP
+        least, wanted = least + gaps, wanted + gaps
         if wanted.sum() <= _PAGE:
             widths = wanted + min(14.0, (_PAGE - wanted.sum()) / len(columns))
         else:  # what wraps shares the room that is left

@@ -4,12 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from runoff.estimate import Estimate, plain
+from runoff.findings import InputError
 from runoff.language import write
 from runoff.present import portfolio_tables
 from runoff.present.workbook import write_workbook
 from runoff.publish.manifest import to_json
 from runoff.publish.opening import open_review
 from runoff.review import valuation
+from runoff.review.movement import movement
 from runoff.review.portfolio import Portfolio
 from runoff.review.review import Review
 from runoff.triangle import Triangle
@@ -37,7 +39,7 @@ def portfolio_results(portfolio: Portfolio) -> dict[str, Any]:
     total = {figure: portfolio.total(figure) for figure in ("latest", "ultimate", "reserve")}
     return {
         "valuation_date": portfolio.valuation_date,
-        "total": total | {"std_error": portfolio.std_error, "dependence": portfolio.dependence},
+        "total": total | {"std_error": portfolio.std_error, "dependence": portfolio.assumed},
         "std_errors": portfolio.std_errors,
         "range_90": portfolio.bounds,
         "findings": [finding.to_dict(lang) for finding in portfolio.findings],
@@ -51,6 +53,17 @@ def _cells(data: Any, paid: Triangle) -> dict[str, Any]:
         return dict(zip(paid.origins, data, strict=True))
     rows = zip(data.origins, data.values.tolist(), strict=True)
     return {origin: {age: v for age, v in zip(data.ages, row, strict=True) if v == v} for origin, row in rows}
+
+
+def _movement(review: Review) -> dict[str, Any]:
+    try:
+        return movement(review).to_dict(review.about.language)
+    except InputError as refusal:
+        return {"error": write(refusal.phrase, lang=review.about.language)}
+
+
+def _transactions(claims: Any) -> dict[str, Any]:
+    return {"reconciliation": [line._asdict() for line in claims.reconciliation], "large": claims.large}
 
 
 def review_results(review: Review, valued: bool = False) -> dict[str, Any]:
@@ -80,5 +93,7 @@ def review_results(review: Review, valued: bool = False) -> dict[str, Any]:
             for s in plan.selections
         ],
         "diagnostics": {basis: tests.to_dict(lang) for basis, tests in review.diagnostics.items()},
+        "movement": _movement(review) if valued or review.previous else None,
+        "transactions": review.transactions and _transactions(review.transactions),
         "valuation": valuation.value(review).to_dict(lang) if valued or review.valuation.given else None,
     }

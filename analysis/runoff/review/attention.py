@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from runoff.findings import Finding, warning
-from runoff.review.plan import BASE
+from runoff.language import Phrase
 
 if TYPE_CHECKING:
     from runoff.review.review import Review
@@ -23,22 +24,43 @@ def bases(review: Review) -> list[str]:
     return [basis for basis in ("paid", "incurred") if used & {basis, "both"}]
 
 
+def large_claims(reviews: Iterable[Review]) -> list[Finding]:
+    """What was capped or set apart is in no triangle, and so in no reserve."""
+    books = [r.transactions for r in reviews if r.transactions and r.transactions.large is not None]
+    if not (count := sum(len(claims.large) for claims in books)):
+        return []
+    lines = [line for claims in books for line in claims.reconciliation if ".large_" in line.reason.key]
+    what = Phrase(lines[0].reason.key.replace("reading", "review"))
+    values = {"what": what, "count": count, "paid": sum(line.paid for line in lines)}
+    if books[0].incurred is None:
+        return [warning("large_payments_outside", **values)]
+    return [warning("large_claims_outside", amount=sum(line.reserve for line in lines), **values)]
+
+
 def no_tail(review: Review) -> list[Finding]:
-    """Warn if nothing is reserved beyond the last age though the claims are still moving there."""
-    paid, selected, factors = review.paid, review.selected, review.booked[BASE].details["factors"]
-    old = paid.known[:, -1]
-    if (
-        not len(factors)
-        or not old.any()
-        or np.abs(selected.reserves[old]).sum() > 1e-9 * abs(selected.ultimate)
+    """Warn if nothing is allowed for beyond the last age though the claims are still moving there."""
+    paid, selected = review.paid, review.selected
+    if any(
+        review.plan.resolve(name)[1].keys() & {"tail", "pattern"}
+        for name in review.plan.weights(paid.origins)
     ):
         return []
-    if any(judgement.tail is not None for judgement in review.plan.judgements):
-        return []
-    again = selected.ultimate * (factors[-1] - 1)
-    if not again > _MATERIAL * abs(selected.reserve) or factors[-1] < 1.005:
-        return []
-    return [warning("no_tail", age=paid.ages[-1], factor=float(factors[-1]), effect=float(again))]
+    for basis in bases(review):
+        triangle, pattern = review.data[basis], review.patterns.get(basis)
+        old = triangle.known[:, -1]
+        later = np.abs(selected.ultimates - triangle.latest)[old].sum()
+        if (
+            pattern is None
+            or not len(pattern.factors)
+            or not old.any()
+            or later > 1e-9 * abs(selected.ultimate)
+        ):
+            continue
+        factor = float(pattern.factors[-1])
+        again = selected.ultimate * (factor - 1)
+        if again > _MATERIAL * abs(selected.reserve) and factor >= 1.005:
+            return [warning("no_tail", age=paid.ages[-1], factor=factor, effect=again)]
+    return []
 
 
 def below_case_reserves(review: Review) -> list[Finding]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from runoff import checks, methods
 from runoff.estimate import Estimate
-from runoff.findings import InputError, merged
+from runoff.findings import Finding, InputError, merged
 from runoff.language import Phrase
 from runoff.methods.timing import add_flows
 
@@ -163,23 +163,22 @@ class Plan:
         return method, judged | options
 
     def development(self, basis: str = "paid", priors: bool = False) -> dict[str, Any]:
-        """The judgement on one triangle, as options for `runoff.mack`."""
-        merged: dict[str, Any] = {}
-        for judgement in self.judgements:
-            for key, value in judgement.options.items():
-                if not (priors if key in PRIORS else judgement.basis in (basis, "both")):
-                    continue
-                if key not in merged:
-                    merged[key] = value
-                elif key == "exclude":
-                    merged[key] = merged[key] + value
-                elif (
-                    all(isinstance(v, dict) for v in (value, merged[key])) and not value.keys() & merged[key]
-                ):
-                    merged[key] = merged[key] | value
-                else:
-                    raise InputError("judged_twice", key=key)
-        return merged
+        """The judgement on one triangle, as options for `runoff.mack`.
+
+        A segment's own judgement replaces the portfolio's; exclusions add up.
+        """
+        general, own = (
+            _combined([j for j in self.judgements if bool(j.segment) == named], basis, priors)
+            for named in (False, True)
+        )
+        if "tail" in own:
+            general.pop("tail_from", None)
+        for key in own.keys() & general.keys():
+            if key == "exclude":
+                own[key] = general[key] + own[key]
+            elif isinstance(own[key], dict) and isinstance(general[key], dict):
+                own[key] = general[key] | own[key]
+        return general | own
 
     def pattern_options(self, basis: str = "paid") -> dict[str, Any]:
         """The judgement on one triangle, as options for `runoff.chain_ladder`."""
@@ -208,20 +207,11 @@ class Plan:
 
     def choices(self, origins: tuple[str, ...]) -> list[Selection | None]:
         """The selection that holds for each origin; None where it is the paid chain ladder."""
-        general = [s for s in self.selections if s.origins is None]
-        general = [s for s in general if s.segment] or general
-        if len(general) > 1:
-            raise InputError("selected_twice", origins=origins)
-        chosen: dict[str, Selection] = {}
-        for selection in self.selections:
-            for origin in selection.origins or ():
-                if origin not in origins:
-                    raise InputError(
-                        "selected_origin_unknown", origin=origin, first=origins[0], last=origins[-1]
-                    )
-                if chosen.setdefault(origin, selection) is not selection:
-                    raise InputError("selected_twice", origins=[origin])
-        return [chosen.get(origin, general[0] if general else None) for origin in origins]
+        general, own = (
+            _chosen([s for s in self.selections if bool(s.segment) == named], origins)
+            for named in (False, True)
+        )
+        return [mine or shared for mine, shared in zip(own, general, strict=True)]
 
     def weights(self, origins: tuple[str, ...]) -> dict[str, Any]:
         """Each selected method's weight in each origin."""
@@ -241,7 +231,7 @@ class Plan:
             *(np.where(w[:, None] > 0, w[:, None] * parts[n].cash_flows, 0.0) for n, w in weights.items())
         )
         flows[:, 0] += ultimates - paid.latest - flows.sum(axis=1)  # what close_oldest took as paid
-        findings = tuple(merged({self.title(name): part.findings for name, part in parts.items()}))
+        findings = tuple(merged({self.title(name): as_reviewed(part) for name, part in parts.items()}))
         mixed = Estimate(
             "selected", {"weights": weights}, paid, np.asarray(ultimates), cash_flows=flows, findings=findings
         )
@@ -261,3 +251,41 @@ class Plan:
             judgements=tuple(filter(applies, self.judgements)),
             selections=tuple(filter(applies, self.selections)),
         )
+
+
+def as_reviewed(estimate: Estimate) -> list[Finding]:
+    """A method's findings in a review, which measures every reserve from what was really paid."""
+    return [
+        replace(f, code="closed_in_reserve") if f.code == "oldest_closed" else f for f in estimate.findings
+    ]
+
+
+def _combined(judgements: list[Judgement], basis: str, priors: bool) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for judgement in judgements:
+        for key, value in judgement.options.items():
+            if not (priors if key in PRIORS else judgement.basis in (basis, "both")):
+                continue
+            if key not in found:
+                found[key] = value
+            elif key == "exclude":
+                found[key] = found[key] + value
+            elif all(isinstance(v, dict) for v in (value, found[key])) and not value.keys() & found[key]:
+                found[key] = found[key] | value
+            else:
+                raise InputError("judged_twice", key=key)
+    return found
+
+
+def _chosen(selections: list[Selection], origins: tuple[str, ...]) -> list[Selection | None]:
+    rest = [s for s in selections if s.origins is None]
+    if len(rest) > 1:
+        raise InputError("selected_twice", origins=origins)
+    chosen: dict[str, Selection] = {}
+    for selection in selections:
+        for origin in selection.origins or ():
+            if origin not in origins:
+                raise InputError("selected_origin_unknown", origin=origin, first=origins[0], last=origins[-1])
+            if chosen.setdefault(origin, selection) is not selection:
+                raise InputError("selected_twice", origins=[origin])
+    return [chosen.get(origin, rest[0] if rest else None) for origin in origins]

@@ -1,15 +1,17 @@
 """Many segments as one review: each one's selected reserve, and their total."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from runoff.estimate import quantile
 from runoff.findings import Finding, InputError, warning
 from runoff.io.together import Key
+from runoff.review import attention
 from runoff.review.plan import BASE, Plan
 from runoff.review.review import About, Review
 from runoff.review.segments import each
@@ -20,7 +22,15 @@ _COPULA_SEGMENTS = 30
 
 def _settle(review: Review) -> Review:
     """Do a segment's work, so that it comes back from a worker with its results."""
-    review.check()
+    try:
+        review.check()
+    except InputError as refusal:
+        if not review.plan.selections:
+            raise
+        # Leaving the segment out would understate the total by its whole reserve.
+        remark = warning("selection_refused", reason=refusal.phrase)
+        review = replace(review, plan=replace(review.plan, selections=()), remarks=(remark,))
+        review.check()
     _ = review.findings, review.outcomes
     return review
 
@@ -53,6 +63,12 @@ class Portfolio:
         if not portfolio.reviews:
             key, refusal = next(iter(portfolio.failed.items()))
             raise refusal.at(name(key))
+        if all(review.remarks for review in portfolio.reviews.values()):  # then the settings are at fault
+            key = next(iter(portfolio.reviews))
+            try:
+                cast(Review, reviews[key]).check()
+            except InputError as error:
+                raise error.at(name(key)) from None
         return portfolio
 
     @cached_property
@@ -92,29 +108,35 @@ class Portfolio:
         """The total's standard error under each assumption, the chosen one included."""
         s = np.array(list(self.errors.values()))
         found = {"independent": float(np.sqrt(s @ s)), "full": float(s.sum())}
-        return found | (
-            {"copula": float(np.sqrt(s @ self._copula[0] @ s))} if self.dependence == "copula" else {}
-        )
+        correlation = self._copula[0]
+        return found if correlation is None else found | {"copula": float(np.sqrt(s @ correlation @ s))}
+
+    @property
+    def assumed(self) -> str:
+        """The dependence in force: full, if the copula was asked for and cannot be fitted."""
+        return self.dependence if self.dependence in self.std_errors else "full"
 
     @cached_property
-    def _copula(self) -> tuple[np.ndarray, tuple[Finding, ...]]:
+    def _copula(self) -> tuple[np.ndarray | None, tuple[Finding, ...]]:
         """The correlation between the segments' reserves that a Gaussian copula on their cells implies."""
+        if self.dependence != "copula":
+            return None, ()
         from runoff.methods.copula_regression import copula_regression
 
         lines = {name(key): self.reviews[key].paid for key in self.errors}
-        if not 2 <= len(lines) <= _COPULA_SEGMENTS:
-            raise InputError("copula_segments", count=len(lines), most=_COPULA_SEGMENTS)
         try:
+            if not 2 <= len(lines) <= _COPULA_SEGMENTS:
+                raise InputError("copula_segments", count=len(lines), most=_COPULA_SEGMENTS)
             fit = copula_regression(
                 lines, [1] * len(lines), copula="gaussian", draws=self.plan.draws, seed=self.plan.seed
             )
         except InputError as refusal:
-            raise InputError("copula_refused", reason=refusal.phrase) from None
+            return None, (warning("copula_refused", reason=refusal.phrase),)
         return np.corrcoef(fit.line_draws.T), tuple(f for f in fit.findings if f.severity == "warning")
 
     @property
     def std_error(self) -> float | None:
-        return self.std_errors[self.dependence] if self.errors else None
+        return self.std_errors[self.assumed] if self.errors else None
 
     @property
     def bounds(self) -> tuple[float, float] | None:
@@ -125,18 +147,22 @@ class Portfolio:
 
     @property
     def findings(self) -> list[Finding]:
-        found = []
-        if self.failed:
-            found.append(
-                warning(
-                    "segments_failed", count=len(self.failed), segments=[name(key) for key in self.failed]
-                )
-            )
-        if without := [name(key) for key in self.reviews if key not in self.errors]:
-            found.append(warning("segments_without_error", count=len(without), segments=without))
-        if flagged := [name(key) for key, review in self.reviews.items() if warnings(review)]:
-            found.append(warning("segments_flagged", count=len(flagged), segments=flagged))
-        return found + list(self._copula[1] if self.dependence == "copula" else ())
+        """What is missing from the total comes first."""
+        reviews = self.reviews
+
+        def among(code: str, keys: Iterable[Key]) -> list[Finding]:
+            names = [name(key) for key in keys]
+            return [warning(code, count=len(names), segments=names)] if names else []
+
+        return [
+            *among("segments_failed", self.failed),
+            *attention.large_claims(reviews.values()),
+            *among("segments_unselected", (key for key in reviews if reviews[key].remarks)),
+            *(finding for finding in self.shared_findings if finding.severity == "warning"),
+            *self._copula[1],
+            *among("segments_without_error", (key for key in reviews if key not in self.errors)),
+            *among("segments_flagged", (key for key in reviews if warnings(reviews[key]))),
+        ]
 
     @property
     def shared_findings(self) -> list[Finding]:

@@ -9,12 +9,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from runoff.bundled import DATA
 from runoff.estimate import Estimate
 from runoff.language import Phrase
-from runoff.review.calibration import distribution, percentile
 
 RESULT = DATA / "calibration" / "result.json"
 # The back-test's name for a blend, by whether it used incurred and premium.
@@ -78,25 +75,3 @@ def _kind(fit: Estimate) -> str | None:
         return BLENDS["paid_share" in fit.details, premium]
     usual = fit.options.get("basis", "paid") == "paid" and fit.options.get("family", "odp") == "odp"
     return fit.method if usual and fit.method in ("mack", "bootstrap") else None
-
-
-def sentences(found: list[Range], selected: Estimate) -> list[Phrase]:
-    """Plain text for the first page: how the best range relates to the selected reserve, then coverage."""
-    if not found:
-        return [Phrase("ranges.none")]
-    best, paid = found[0], selected.paid
-    level = percentile(distribution(best.estimate), selected.reserve, 1e-9 * abs(selected.ultimate))
-    place = "below" if level < 0.05 else "above" if level > 0.95 else "inside"
-    said = [Phrase(f"ranges.{place}", {"method": best.label, "level": level})]
-    if best.estimate.method == "blend":
-        said.append(Phrase("ranges.blend_scope", {"age": paid.ages[-1]}))
-        beyond = np.nansum(selected.reserves[paid.last == len(paid.ages) - 1])
-        if beyond > 1e-3 * abs(selected.reserve):
-            said.append(Phrase("ranges.selected_has_tail"))
-    else:
-        said.append(Phrase("ranges.too_narrow"))
-    each = [Phrase("ranges.held", {"method": r.label, "coverage": r.coverage}) for r in found]
-    said.append(Phrase("ranges.coverage", {"held": each, "squares": measured()[best.kind]["squares"]}))
-    if (paid.origin_months, paid.step, len(paid.ages)) != (12, 12, stored()["origins"]):
-        said.append(Phrase("ranges.other_shape"))
-    return said

@@ -41,6 +41,8 @@ class Review:
         The review before this one, opened from its own stored inputs and settings.
     stored
         Of a previous review: its ``results.json``, with the figures as they were at the time.
+    remarks
+        Of a segment: how its portfolio treated it.
     """
 
     data: Mapping[str, Any]
@@ -51,6 +53,7 @@ class Review:
     transactions: Any = None
     previous: "Review | None" = None
     stored: Mapping[str, Any] | None = None
+    remarks: tuple[Finding, ...] = ()
 
     @property
     def paid(self) -> Triangle:
@@ -62,6 +65,8 @@ class Review:
 
     def check(self) -> None:
         """Refuse data that do not belong together, and judgement that cannot be applied."""
+        if self.plan.methods.get(BASE):
+            raise InputError("yardstick_has_no_options")
         for name in ("incurred", "counts"):
             if self.data.get(name) is not None:
                 require_same_periods(self.paid, self.data[name], name)
@@ -162,14 +167,12 @@ class Review:
     def findings(self) -> tuple[Finding, ...]:
         """What bears on the selected reserve: first how it was estimated, then by their effect on it."""
         tested = {
-            Phrase(f"label.{basis}"): [
-                finding
-                for finding in tests.findings
-                # Drift between the two triangles is one fact, whichever is developed.
-                if "effect" in finding.values and not (k and finding.code == "paid_incurred_drift")
-            ]
-            for k, (basis, tests) in enumerate(self.diagnostics.items())
+            Phrase(f"label.{basis}"): [f for f in tests.findings if "effect" in f.values]
+            for basis, tests in self.diagnostics.items()
         }
         found = [*attention.no_tail(self), *attention.below_case_reserves(self), *merged(tested)]
+        # Drift between the two triangles is one fact, whichever is developed.
+        drift = [replace(f, about=None) for f in found if f.code == "paid_incurred_drift"]
+        found = [f for f in found if f.code != "paid_incurred_drift"] + drift[:1]
         found.sort(key=lambda finding: -abs(np.nan_to_num(finding.values["effect"], nan=np.inf)))
-        return (*self.selected.findings, *found)
+        return (*self.remarks, *attention.large_claims([self]), *self.selected.findings, *found)
