@@ -139,6 +139,14 @@ def test_refusals_name_the_cause(save, text, code, named):
     assert named in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    "option", [{"value": "absent"}, {"value": "12"}, {"origin": "absent"}, {"sheet": "Paid"}]
+)
+def test_an_option_that_cannot_apply_is_refused(save, option):
+    with pytest.raises(ro.InputError, match=f"--{next(iter(option))}"):
+        ro.read_triangle(save(WIDE), **option)
+
+
 def test_doubts_are_warnings(save):
     damaged = save(WIDE.replace("12,", "n/a,"))
     assert "read_columns_skipped" in codes(ro.read_triangle(damaged, cumulative=True), "warning")

@@ -64,6 +64,12 @@ def test_a_late_row_in_another_form_is_read_or_refused(rows, tmp_path, monkeypat
             ro.read_triangle(path, **COLUMNS)
 
 
+def test_amounts_in_billions(rows):
+    rows = rows.assign(paid=rows.paid * 1e9, case=9e8)
+    claims = ro.read_transactions(rows, claim="claim", reserve="case", **COLUMNS)
+    np.testing.assert_allclose(claims.incurred.values, cumulative(rows, rows.paid + rows.case))
+
+
 def test_a_dense_file_that_stops_in_june_is_a_part_period(rows):
     assert ro.read_triangle(rows[rows.booked < "2023-07"], **COLUMNS).part == 0.5
 

@@ -1,6 +1,7 @@
 """Put each segment's records on the plan's grid, and make its Triangle."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -29,16 +30,18 @@ def build_all(plan: Plan) -> dict[Key, Triangle | InputError]:
                 used[_without_repeats(plan, members, findings[k])] = True
             except InputError as error:
                 faults[k] = error.with_traceback(None)
-    parts = by_segment(records.segment, used, len(records.keys)) if plan.absent_is_zero else None
-    placed = None if parts else _placed(plan, row[used], column[used], used)
+    parts: Iterator[Any] = (
+        by_segment(records.segment, used, len(records.keys))
+        if plan.absent_is_zero
+        else _placed(plan, row[used], column[used], used)
+    )
     built: dict[Key, Triangle | InputError] = {}
-    for k, key in enumerate(records.keys):
+    for k, (key, own) in enumerate(zip(records.keys, parts, strict=True)):
         try:
-            own, block = parts and next(parts), placed and next(placed)
             if k in faults:
                 raise faults[k]
-            if block:
-                built[key] = _finished(plan, *block, findings[k])
+            if not plan.absent_is_zero:
+                built[key] = _finished(plan, own[0], own[1], findings[k])
             else:
                 built[key] = summed_triangle(plan, row[own], column[own], records.amount[own], findings[k])
         except InputError as error:
@@ -188,7 +191,7 @@ def _summed(plan: Plan, row: Index, column: Index, amount: Array, top: int, find
 def _regrouped(
     values: Array, top: int, own: Grid, grid: Grid, valuation: int, findings: list[Finding]
 ) -> tuple[Array, int]:
-    """Cumulative amounts on a coarser grid: the sum, at each date, of the origins that have begun."""
+    """Cumulative amounts on a coarser grid: the sum of the finer origins at each date."""
     row = top + np.arange(len(values))
     start = own.first + own.months * row
     group = grid.row(start)
@@ -202,6 +205,6 @@ def _regrouped(
     source = own.column(row[:, None], end)
     # An origin that has passed the last age is complete.
     parts = np.take_along_axis(values, source.clip(0, values.shape[1] - 1), axis=1)
-    parts = np.where(end <= start[:, None], 0, np.where(source < 0, np.nan, parts))
+    parts[source < 0] = np.nan
     parts[columns > grid.column(group, valuation)[:, None]] = np.nan
     return np.add.reduceat(parts, np.flatnonzero(np.diff(group, prepend=-1))), int(group[0])

@@ -51,7 +51,7 @@ class History:
         scan.connection.execute(
             f"""CREATE TEMP TABLE moves AS
             SELECT segment, claim, start, stop, count(*) AS rows, sum(paid) AS paid,
-                sum(paid + reserved) AS incurred, {reported} AS reported
+                sum(paid) + sum(reserved) AS incurred, {reported} AS reported
             FROM rows JOIN segments ON {matches} JOIN usable USING (segment, loss_month, booked_month, early)
             WHERE NOT other AND rows.paid IS NOT NULL GROUP BY ALL"""
         )

@@ -158,8 +158,10 @@ class Amounts(Field):
         elif self.decimal is None:
             value = f"if(contains({self.text}, '.'), NULL, {value})"
         # Decimals add up to the same sum in any order. Casting text straight to one is far slower.
+        # The narrow kind is quicker; an amount that overflows it is unread, so the column is learnt.
         return (
-            f"try_cast({value} AS DECIMAL(30, 9)) AS {n}, {given} AS {n}_given, {self.raw} AS {n}_raw",
+            f"try_cast({value} AS DECIMAL({30 if self.learnt else 18}, 9)) AS {n}, "
+            f"{given} AS {n}_given, {self.raw} AS {n}_raw",
             f"if({n} IS NULL AND {n}_given, {n}_raw::VARCHAR, NULL) AS {n}_unread",
         )
 

@@ -190,6 +190,9 @@ def _wide(table: Table, how: Reading, taken: list[int], ages: list[int]) -> tupl
     count, others = len(table.lines), [k for k in range(len(table.names)) if k not in {*taken, *ages}]
     if how.value and labels.key(how.value) in {labels.key(table.names[k]) for k in others}:
         return _long(table, how, taken)
+    if how.value:
+        table.find(how.value, "value")
+        raise InputError("value_in_wide_table")
     beside = [k for k in others if k < ages[0] or not labels.is_total(table.names[k])]
     side = roles.origin_column(table, how, beside)
     if side is None and others and others[0] < ages[0]:

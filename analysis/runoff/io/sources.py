@@ -89,6 +89,8 @@ class Source:
 
     def _read(self, most: int | None) -> Table:
         how = self.how
+        if how.sheet is not None and self.kind != "workbook":
+            raise InputError("sheet_not_applicable")
         if how.cells and self.kind in ("frame", "parquet"):
             raise InputError("range_not_applicable")
         if self.kind == "frame":
