@@ -8,10 +8,15 @@ import shlex
 import shutil
 import tomllib
 
+import duckdb
+import numpy as np
+import pandas as pd
 import pytest
 
+import runoff as ro
 from running import runoff
 from runoff.bundled import ROOT
+from samples import mack_squares, simulated, yeldan
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FINDINGS = ROOT / "docs" / "findings.md"
@@ -58,12 +63,42 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
-def test_python_examples_run(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    names = {}
+def test_python_examples_run(page, own_data):
+    names = dict(own_data)
     for block in blocks(page, "python"):
         exec(block, names)
-    assert len(names) > 2
+    assert any(value is not own_data.get(name) for name, value in names.items() if name[0] != "_")
+
+
+@pytest.fixture
+def own_data(tmp_path, monkeypatch):
+    """The files and variables that the examples take a reader to have."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    rng, premium = np.random.default_rng(0), np.linspace(3e9, 7e9, 7)
+    for name, t in {"paid": yeldan("paid"), "motor": simulated(6, 1), "home": simulated(6, 2)}.items():
+        t.to_frame().to_csv(f"{name}.csv")
+        table = pd.DataFrame({"origin": t.origins, "premium": premium[: len(t.origins)]})
+        table.to_csv(f"{name}_premium.csv".removeprefix("paid_"), index=False)
+    book = (
+        yeldan("paid").to_frame().stack().dropna().rename("paid").reset_index().assign(company="a", line="b")
+    )
+    duckdb.from_df(book.astype({"origin": int})).write_parquet("book.parquet")
+    loss = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(0, 1800, 4000), "D")
+    claims = pd.DataFrame(
+        {"loss_date": loss, "paid_date": loss + pd.to_timedelta(rng.integers(0, 1800, 4000), "D")}
+    )
+    claims = claims.assign(vehicle=rng.choice(["car", "bus"], 4000), age=rng.integers(18, 80, 4000))
+    claims["amount"] = rng.gamma(4, 100, 4000) * np.where(claims["vehicle"] == "bus", 3, 1)
+    history = ro.Triangle.from_cumulative(mack_squares(rng, 5, 1)[0][0], origins=range(2010, 2015))
+    return {
+        **{name: yeldan(name) for name in ("paid", "incurred")},
+        "reported_counts": yeldan("paid").with_values((yeldan("paid").values ** 0.5).round()),
+        "claims": claims[claims["paid_date"] < "2025-01-01"],
+        "histories": [history],
+        "premium": premium,
+        "ro": ro,
+    }
 
 
 def test_commands_of_the_readme_and_the_tutorial_run(tmp_path):

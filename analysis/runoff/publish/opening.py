@@ -20,6 +20,11 @@ def open_review(path: str | Path) -> tuple[Any, ReviewPage]:
 
     With segments it is a `runoff.review.portfolio.Portfolio`. It is computed once for as long as
     the settings and the files that they name stay the same.
+
+    >>> from runoff.bundled import DATA
+    >>> review, page = open_review(DATA / "example" / "2015.yml")
+    >>> str(review.paid.valuation), review.selected.reserve > 0
+    ('2015-12-31', True)
     """
     path = Path(path).resolve()
     content, _ = settings.read(path)
