@@ -23,7 +23,7 @@ note = page.words("portfolio.error_note", dependence=dependence)
 page.amounts("summary", table, page.words("portfolio.table"), counted, total=True, note=note)
 
 # %%
-front_page.show_attention(page, portfolio.findings, "data")
+front_page.show_attention(page, portfolio.findings, reserve, "data")
 if portfolio.bounds:
     page.say("portfolio.range", coverage=measured()["mack"]["inside_90"])
 if portfolio.about.purpose:

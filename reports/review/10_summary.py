@@ -15,7 +15,7 @@ front_page.show_answer(page, review.selected.reserve, method, previous)
 page.amounts("booked", review_tables.booked(page, review, most=10), page.words("summary.table"), total=True)
 
 # %%
-front_page.show_attention(page, review.findings)
+front_page.show_attention(page, review.findings, review.selected.reserve, "judgement")
 front_page.show_range(page, review)
 if review.about.purpose:
     page.say("summary.purpose", purpose=review.about.purpose)

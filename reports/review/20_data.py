@@ -29,8 +29,7 @@ page.heading("data.triangles", level=2)
 for name, triangle in triangles.items():
     tables.show_triangle(page, name, triangle, page.words(f"data.{name}"))
 if "premium" in review.data:
-    premium = tables.by_origin(page, paid.origins, {page.words("label.premium"): review.data["premium"]})
-    page.amounts("premium", premium, page.words("data.premium"), total=True)
+    tables.show_premium(page, review)
 page.figure("development", charts.development(page, review), page.words("data.development"))
 
 # %%

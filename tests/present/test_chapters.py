@@ -10,9 +10,12 @@ import pytest
 
 import runoff as ro
 from runoff.bundled import REPORTS
-from runoff.present import page
+from runoff.findings import warning
+from runoff.present import front_page, page
+from runoff.present.review_page import ReviewPage
 from runoff.publish import results
 from runoff.review.ranges import measured
+from runoff.review.review import Review
 from samples import AWKWARD, mack_squares, simulated, upper
 
 SQUARE = mack_squares(np.random.default_rng(0), 5, 1)[0][0]
@@ -128,10 +131,11 @@ def test_large_claims_do_not_vanish(report, large, paid, case):
     rows.append(("whale", "2023-05-01", "2024-06-01", 700, 5000))
     file = pd.DataFrame(rows, columns=["claim", "loss_date", "paid_date", "paid", "case"]).set_index("claim")
     options = {"file": file, "claim": "claim", "reserve": "case", "large_threshold": 1000, "large": large}
-    text, found = report({"transactions": options}, "[12]0", methods=[])
+    text, found = report({"transactions": options, "grain": "year"}, "[12]0", methods=[])
     warned = next(f for f in found["findings"] if f["severity"] == "warning")["message"]
     assert f"{paid} has been paid and the case reserves are {case:,}" in warned
     assert warned[:40] in text.partition("# Data")[0] and re.search(r"whale 2023 700\S* 5,700", text)
+    assert re.search(r"in the file 7 1,300\S* 5,060\S* Large claims", text)
     assert found["transactions"]["large"][0]["claim"] == "whale"
 
 
@@ -159,3 +163,14 @@ def test_selection_that_no_segment_can_take_is_an_error(report):
         report(
             {"paid": by_line(a=PAID, b=PAID), "by": "line"}, selected=[{"reason": "a", "method": "munich"}]
         )
+
+
+def test_first_page_leaves_a_warning_of_small_effect_to_its_section(monkeypatch):
+    shown = []
+    monkeypatch.setattr(page, "_show", lambda source, *_: shown.append(source))
+    sheet = ReviewPage(Review({"paid": simulated(3)}))
+    small, large = (warning("rerun_differs", effect=effect) for effect in (9.0, -11.0))
+    front_page.show_attention(sheet, [small], 1000, "judgement")
+    assert "No warning has an effect" in shown[-1] and "stored reserve" not in "".join(shown)
+    front_page.show_attention(sheet, [large, small], 1000, "judgement")
+    assert "stored reserve" in shown[-2] and "No warning" not in shown[-1]

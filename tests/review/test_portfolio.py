@@ -10,7 +10,7 @@ from runoff.review.plan import Judgement, Plan
 from runoff.review.portfolio import Portfolio
 from runoff.review.review import About, Review
 from runoff.review.segments import estimate_files, segments_to_dict
-from samples import simulated
+from samples import codes, simulated
 
 LINES = {"motor": simulated(7, 1), "=home*": simulated(7, 2), "marine": simulated(7, 3)}
 FITS = [ro.mack(paid) for paid in LINES.values()]
@@ -53,6 +53,12 @@ def test_total_error_follows_the_stated_dependence():
     assert portfolio().total("reserve") == pytest.approx(sum(fit.reserve for fit in FITS))
     assert portfolio().std_error == pytest.approx(np.linalg.norm(errors))
     assert portfolio(dependence="full").std_error == pytest.approx(sum(errors))
+
+
+def test_a_small_erratic_segment_that_sets_the_error_is_named():
+    wild = ro.Triangle.from_cumulative([[1, 1e6, 1e6, 1e6], [1e6, 1e6, 1e6], [1e6, 1e6], [1e3]])
+    assert "segment_sets_error" not in codes(portfolio())
+    assert "wild has 0.0% of the reserves and 100%" in str(portfolio(LINES | {"wild": wild}).findings)
 
 
 def test_copula_finds_lines_that_move_together():

@@ -1,5 +1,6 @@
 """The answer, as the first page of a review or of a portfolio gives it."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -11,6 +12,7 @@ from runoff.present.review_tables import mix, runs
 from runoff.review.review import Review
 
 WARNINGS = 3
+_SMALL = 0.01  # of the reserve
 
 
 def _span(page: ReviewPage, low: float, high: float) -> str:
@@ -74,10 +76,15 @@ def show_range(page: ReviewPage, review: Review) -> None:
     page.text("{beside} {coverage}", beside=beside, coverage=headline.coverage)
 
 
-def show_attention(page: ReviewPage, findings: Sequence[Finding], rest: str = "judgement") -> None:
-    """The first few warnings. The section `rest` has the others."""
+def show_attention(page: ReviewPage, findings: Sequence[Finding], reserve: float, rest: str) -> None:
+    """The first few warnings, but none whose effect is known to be small. The section `rest` has the others."""
     warnings = [finding for finding in findings if finding.severity == "warning"]
+    shown = [f for f in warnings if not abs(f.values.get("effect", math.nan)) < _SMALL * abs(reserve)][
+        :WARNINGS
+    ]
     page.say("summary.attention" if warnings else "summary.no_attention")
-    page.findings(warnings[:WARNINGS])
-    if more := len(warnings[WARNINGS:]):
-        page.say("summary.more_warnings", count=more, section=Phrase(f"section.{rest}"))
+    page.findings(shown)
+    if more := len(warnings) - len(shown):
+        small = "" if shown else page.words("summary.none_material", share=_SMALL)
+        others = page.words("summary.more_warnings", count=more, section=Phrase(f"section.{rest}"))
+        page.text("{small} {others}", small=small, others=others)

@@ -59,7 +59,7 @@ def dependence(page: ReviewPage, portfolio: Portfolio) -> pd.DataFrame:
 
 
 def reserves(page: ReviewPage, portfolio: Portfolio) -> Figure:
-    keys = sorted(portfolio.reviews, key=lambda key: -portfolio.reviews[key].selected.reserve)[:20]
+    keys = sorted(portfolio.reviews, key=lambda key: -abs(portfolio.reviews[key].selected.reserve))[:20]
     figure, axes = charts.canvas(height=0.7 + 0.2 * len(keys))
     # Long names are cut, and the rank keeps them apart.
     values = {

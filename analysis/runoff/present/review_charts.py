@@ -109,7 +109,7 @@ def methods_by_origin(page: ReviewPage, review: Review, reserves: Mapping[str, A
         axes.plot(
             x + offset, values / page.scale, marker, color=colour, ms=3.2 if len(x) <= 15 else 2, label=title
         )
-    charts.label_ticks(axes, review.paid.origins, 8)
+    charts.label_ticks(axes, review.paid.origins, 8 if len(review.paid.origins[0]) <= 4 else 6)
     axes.set(xlabel=page.words("label.origin"), ylabel=f"{page.words('label.reserve')} ({page.unit})")
     figure.legend(loc="outside right upper")
     return figure

@@ -134,7 +134,7 @@ def _drift_chart(page: ReviewPage, paid: Triangle, ratios: np.ndarray, columns: 
     for j, marker in zip(columns, charts.MARKERS, strict=False):
         label = page.words(_key("months"), age=paid.ages[j])
         axes.plot(ratios[:, j], marker=marker, ms=3.5 if len(ratios) <= 15 else 2, label=label)
-    charts.label_ticks(axes, paid.origins, 10)
+    charts.label_ticks(axes, paid.origins, 8)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set(xlabel=page.words("label.origin"), ylabel=page.words(_key("paid_share")))
     figure.legend(loc="outside right upper", reverse=True)

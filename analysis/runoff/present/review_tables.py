@@ -69,6 +69,14 @@ def show_triangle(page: ReviewPage, name: str, triangle: Triangle, caption: str)
         page.amounts(name, frame, caption, missing="")
 
 
+def show_premium(page: ReviewPage, review: Review) -> None:
+    premium, ultimate, ratio = map(page.words, ("label.premium", "label.ultimate", "data.premium_ratio"))
+    columns = {premium: review.data["premium"], ultimate: review.selected.ultimates}
+    frame = by_origin(page, review.paid.origins, columns)
+    frame[ratio] = frame[ultimate] / frame[premium].where(frame[premium] > 0)
+    page.amounts("premium", frame, page.words("data.premium"), {ratio: ",.1%"}, total=True)
+
+
 def show_link_ratios(page: ReviewPage, name: str, pattern: Any, caption: str) -> None:
     """The link ratios, shaded by their distance from the age's median, over the factors chosen."""
     t = pattern.triangle
@@ -117,11 +125,11 @@ def data_checks(page: ReviewPage, review: Review) -> pd.DataFrame:
 
 
 def reconciliation(page: ReviewPage, claims: Any) -> pd.DataFrame:
-    """Where every transaction went."""
-    rows = {page.write(line.reason): [line.rows, line.paid, line.reserve] for line in claims.reconciliation}
-    frame = page.frame(rows, "", "review.rows", "label.paid", "review.case")
-    frame.loc[page.words("label.total")] = frame.sum(min_count=1)
-    return frame
+    """Where every transaction went. The last row is the file's own total."""
+    whole, *parts = claims.reconciliation
+    rows = {line.reason: [line.rows, line.paid, line.reserve] for line in (*parts, whole)}
+    frame = page.frame(rows, "data.transactions_head", "review.rows", "label.paid", "review.case")
+    return frame if claims.incurred is not None else frame.iloc[:, :-1]
 
 
 def show_large_claims(page: ReviewPage, claims: Any, most: int = 10) -> None:
@@ -130,7 +138,7 @@ def show_large_claims(page: ReviewPage, claims: Any, most: int = 10) -> None:
     names = ["origin", "paid", *["incurred"] * (claims.incurred is not None)]
     rows = {claim: row.tolist() for claim, row in claims.large[names][:most].iterrows()}
     frame = page.frame(rows, "data.claim", *(f"label.{name}" for name in names))
-    page.amounts("large", frame, page.words("data.large", count=len(claims.large)))
+    page.amounts("large", frame, page.words("data.large", shown=len(frame), count=len(claims.large)))
 
 
 def show_judgements(page: ReviewPage, name: str, review: Review) -> None:
@@ -237,7 +245,8 @@ def show_refusals(page: ReviewPage, review: Review) -> None:
 
 def method_findings(review: Review) -> list[Finding]:
     """The findings not yet reported with the selected reserve, each led by the methods that raise it."""
-    said = {replace(finding, about=None).message for finding in review.findings}
+    reading = [finding for data in review.data.values() for finding in getattr(data, "findings", ())]
+    said = {replace(finding, about=None).message for finding in (*review.findings, *reading)}
 
     def new(finding: Finding) -> bool:
         quoted = finding.values["what"] if finding.code == "blend_part_warns" else finding.phrase

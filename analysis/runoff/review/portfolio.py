@@ -140,7 +140,7 @@ class Portfolio:
 
     @property
     def bounds(self) -> tuple[float, float] | None:
-        if self.std_error is None:
+        if not self.std_error:
             return None
         low, high = (quantile(self.total("reserve"), self.std_error, level) for level in (0.05, 0.95))
         return low, high
@@ -160,8 +160,27 @@ class Portfolio:
             *among("segments_unselected", (key for key in reviews if reviews[key].remarks)),
             *(finding for finding in self.shared_findings if finding.severity == "warning"),
             *self._copula[1],
+            *self._lopsided(),
             *among("segments_without_error", (key for key in reviews if key not in self.errors)),
             *among("segments_flagged", (key for key in reviews if warnings(reviews[key]))),
+        ]
+
+    def _lopsided(self) -> list[Finding]:
+        """Warn if a small segment, most likely an erratic one, sets the total's error."""
+        if not self.std_error:
+            return []
+        key = max(self.errors, key=self.errors.__getitem__)
+        sizes = {k: abs(review.selected.reserve) for k, review in self.reviews.items()}
+        errors = self.errors[key] ** 2 / self.std_errors["independent"] ** 2
+        if errors < 0.5 or sizes[key] >= 0.05 * sum(sizes.values()):
+            return []
+        return [
+            warning(
+                "segment_sets_error",
+                segment=name(key),
+                reserves=sizes[key] / sum(sizes.values()),
+                errors=errors,
+            )
         ]
 
     @property
