@@ -6,8 +6,8 @@ cumulative = None
 from runoff.language import write
 from runoff.present.page import Page
 from runoff.studies.arslan_altas.application import LABELS, STUDY, application
-from runoff.studies.chapter import show_verdicts
-from runoff.studies.ledger import CONSISTENT, CORRECTED, DIFFERS, REPRODUCED, ledger, tally
+from runoff.studies.chapter import show_summary, show_verdicts
+from runoff.studies.ledger import DIFFERS, ledger
 
 page, study = Page(), application(paid, cumulative)
 
@@ -49,18 +49,10 @@ for family, reason in study.refusals.items():
 
 # %%
 if study.as_printed:
-    entries = ledger(STUDY)
-    counts = tally(entries)
-    page.text("## What was reproduced")
+    show_summary(page, STUDY)
     page.text(
-        "Of the {n} printed figures, {same} are reproduced, and {corrected} more with a stated correction "
-        "(@sec-printed-fit). Of the simulated figures, {consistent} are consistent with our bootstrap. The "
-        "{differ} figures that differ belong to {models} (@sec-printed-risk).",
-        n=len(entries),
-        same=counts[REPRODUCED],
-        corrected=counts[CORRECTED],
-        consistent=counts[CONSISTENT],
-        differ=counts[DIFFERS],
-        models=list(dict.fromkeys(LABELS[e.row[0]] for e in entries if e.verdict == DIFFERS)),
+        "@sec-printed-fit states the corrections. The figures that differ belong to {models} "
+        "(@sec-printed-risk).",
+        models=list(dict.fromkeys(LABELS[e.row[0]] for e in ledger(STUDY) if e.verdict == DIFFERS)),
     )
     show_verdicts(page, STUDY)

@@ -3,9 +3,7 @@ paid = None  # a file; None for the study's own square
 cumulative = None
 
 # %%
-import numpy as np
 
-from runoff.language import write
 from runoff.present.page import Page
 from runoff.studies.arslan_altas.application import application
 
@@ -36,23 +34,13 @@ page, study = Page(), application(paid, cumulative)
 # the identity, they add.
 
 # %%
-if "odp" in study.fits:
-    fit, t = study.fits["odp"], study.paid
-    terms = {row["term"]: row["estimate"] for row in fit.details["coefficients"]}
-    parts = [terms.get(term) for term in ("intercept", f"origin {t.origins[-1]}", f"age {t.ages[1]}")]
-    if None not in parts:
-        mean, phi = np.exp(sum(parts)), fit.details["dispersion"]
-        page.text(
-            "For example, the ODP fit has $c$ = {c:.4f}, $\\alpha$ = {alpha:.4f} for {origin} and $\\beta$ "
-            "= {beta:.4f} at {age} months. The exponential of their sum is that cell's mean, {mean}. With "
-            "$\\phi$ = {phi:,.1f}, its standard deviation is $\\sqrt{{\\phi\\mu}}$ = {spread}.",
-            **dict(zip(("c", "alpha", "beta"), parts, strict=True)),
-            origin=t.origins[-1],
-            age=t.ages[1],
-            mean=write(mean, study.money),
-            phi=phi,
-            spread=write(np.sqrt(phi * mean), study.money),
-        )
+if example := study.example():
+    page.text(
+        "For example, the ODP fit has $c$ = {c:.4f}, $\\alpha$ = {alpha:.4f} for {origin} and $\\beta$ = "
+        "{beta:.4f} at {age} months. The exponential of their sum is that cell's mean, {mean}. With "
+        "$\\phi$ = {phi:,.1f}, its standard deviation is $\\sqrt{{\\phi\\mu}}$ = {spread}.",
+        **example,
+    )
 
 # %% [markdown]
 # ## Models of the cumulative amounts

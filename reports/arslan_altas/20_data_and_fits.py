@@ -3,14 +3,13 @@ paid = None  # a file; None for the study's own square
 cumulative = None
 
 # %%
-import numpy as np
 
 from runoff.present.page import Page
 from runoff.studies.arslan_altas import charts
 from runoff.studies.arslan_altas.application import STUDY, application
 from runoff.studies.arslan_altas.printed import UNIT, variant
 from runoff.studies.chapter import show_comparison
-from runoff.studies.ledger import ledger
+from runoff.studies.ledger import printed
 
 page, study = Page(), application(paid, cumulative)
 
@@ -28,6 +27,7 @@ page.text(
 )
 increments = study.paid.to_frame(cumulative=False).rename_axis("Origin")
 page.table("increments", increments, "Incremental payments, by age in months", study.money, missing="")
+page.findings(study.paid.findings)
 page.figure("development", charts.development(study), "The development of each origin")
 
 # %% [markdown]
@@ -44,24 +44,20 @@ page.figure("development", charts.development(study), "The development of each o
 table = study.statistics()
 formats = {"Scaled deviance": ".2f", "p": ".2f", "AIC": ",.2f"}
 page.table("fit", table, "Fit statistics, with the p-value of the scaled deviance", formats)
-page.findings(finding for fit in study.fits.values() for finding in fit.findings)
+page.findings(f for fit in study.fits.values() for f in fit.findings if f not in study.paid.findings)
 
 # %% [markdown]
 # The residuals say more. If a model's variance is right, they scatter equally at every age (@fig-residuals).
 
 # %%
-half, ratios = len(study.paid.ages) // 2, []
-for name, fit in zip(table.index, study.fits.values(), strict=True):
-    early, late = (part[np.abs(part) > 1e-6] for part in np.hsplit(fit.details["residuals"], [half]))
-    if len(early) and len(late):
-        ratios.append(f"{name} {np.sqrt(np.mean(late**2) / np.mean(early**2)):.2f}")
+age, ratios = study.late_scatter()
 if ratios:
     page.text(
         "Their root mean square from {age} months on, as a multiple of that before, is: {ratios}. Well "
         "above 1, a model takes its dispersion from the late cells and overstates the risk of the early "
         "ones. Well below 1, it overstates the risk of the late ones.",
-        age=study.paid.ages[half],
-        ratios=ratios,
+        age=age,
+        ratios=[f"{name} {ratio:.2f}" for name, ratio in ratios.items()],
     )
 page.figure("residuals", charts.residuals_by_age(study), "Each model's residuals by age")
 
@@ -71,22 +67,19 @@ page.figure("residuals", charts.residuals_by_age(study), "Each model's residuals
 
 # %%
 effects = study.effects()
-formats = {
-    head: ".3f" if head.endswith("p") else ",.0f" if head.endswith("df") else ",.1f" for head in effects
-}
+formats = {head: ",.1f" for head in effects if head.endswith("χ²")}
 page.table("effects", effects, "Likelihood-ratio tests of the origin and age effects", formats)
 
 # %%
 if study.as_printed:
     page.text("## Beside the article {{#sec-printed-fit}}")
     page.text(
-        "Three changes account for the printed statistics that our fits do not give directly "
+        "Three changes account for most of the printed statistics that our fits do not give directly "
         "(@tbl-printed-fit).\n\n"
         "- Every cell is a whole multiple of {unit}. An AIC depends on the unit of money, as does the whole "
         "ONB fit, and the printed ones are those of the cells divided by {unit}.\n"
-        "- The printed normal model is the one in which the last three ages share a parameter. That gives "
-        "the reserve {reserve:,.0f} and the AIC {aic:.2f}. The full model's sum of squares over its "
-        "dispersion is {chi:.2f}.\n"
+        "- If the last three ages of the normal model share a parameter, its reserve is {reserve:,.0f} and "
+        "its AIC {aic:.2f}. That model's scaled χ² is {chi:.2f}, which is not the printed figure.\n"
         "- For NONB, each age's variance is divided by the number of link ratios and not by one less, and "
         "the last age repeats the variance before it. Counting one scale parameter, the AIC is then "
         "{nonb:.2f}.",
@@ -96,5 +89,4 @@ if study.as_printed:
         chi=variant("normal")["scaled_pearson"],
         nonb=variant("nonb")["aic"],
     )
-    printed = [entry for entry in ledger(STUDY) if entry.table == "table_3_fit"]
-    show_comparison(page, "printed-fit", printed, "The article's Table 3, printed and computed")
+    show_comparison(page, "printed-fit", printed(STUDY, "table_3"), "The article's Table 3: fit statistics")

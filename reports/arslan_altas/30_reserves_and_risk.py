@@ -19,7 +19,7 @@ page, study = Page(), application(paid, cumulative)
 # ## The reserves
 
 # %%
-page.text("@tbl-reserves gives each model's reserve. Those of ODP and NONB are the chain ladder's.")
+page.text("@tbl-reserves gives each model's reserve. ODP and NONB both give the chain ladder's.")
 page.table("reserves", study.reserves(), "Reserves by origin", study.money, total=True)
 page.text(
     "The article names further models without printing their results (@tbl-others). A link decides how "
@@ -52,7 +52,7 @@ note = "± is the Monte Carlo standard error: how far another seed would move th
 page.table("risk", risk, "The total reserve and its risk", study.money, note=note)
 page.findings(f for fit in study.simulations.values() for f in fit.findings if f.code.startswith("bootstrap"))
 page.figure("distributions", charts.distributions(study), "The predictive distributions, on one scale")
-families = [family for family, name in LABELS.items() if name in (narrow, wide)]
+families = [family for end in dict.fromkeys((narrow, wide)) for family in LABELS if LABELS[family] == end]
 page.figure("fans", charts.fans(study, families), "Future payments under the narrowest and the widest model")
 
 # %%
@@ -64,7 +64,7 @@ if study.actual is not None:
         "share of the draws at or below the outcome: a value near 0% or 100% means that the model thought "
         "it unlikely. The continuous ranked probability score (CRPS) is a distance from the whole "
         "distribution to the outcome, which penalises both a miss and needless width. It is lowest for "
-        "**{best}** and highest for **{worst}**. One outcome can embarrass a model, but it cannot rank "
+        "**{best}** and highest for **{worst}**. One outcome can count against a model, but it cannot rank "
         "several.",
         actual=write(study.actual, study.money),
         best=scores["CRPS"].idxmin(),
@@ -95,4 +95,4 @@ if study.as_printed:
         rest=max((abs(gap) for e, gap in gaps if e.row[0] not in ("odp", "normal")), default=0),
         **process_alone(),
     )
-    show_comparison(page, "printed-risk", printed, "The article's Table 4, printed and computed")
+    show_comparison(page, "printed-risk", printed, "The article's Table 4: reserves and risk measures")

@@ -6,6 +6,7 @@ cumulative = None
 from runoff.present.page import Page
 from runoff.studies.arslan_altas.application import application
 from runoff.studies.arslan_altas.conclusions import conclusions
+from runoff.studies.chapter import show_conclusions
 
 page, study = Page(), application(paid, cumulative)
 
@@ -13,28 +14,18 @@ page, study = Page(), application(paid, cumulative)
 # # Conclusions
 
 # %%
-table = conclusions(study)
-page.text(
-    "Of the {count} conclusions of the article that bear on these data, {held} hold on our figures "
-    "(@tbl-conclusions).",
-    count=len(table),
-    held=int((table["On our figures"] == "holds").sum()),
-)
-page.table("conclusions", table, "The article's conclusions, tested")
+show_conclusions(page, conclusions(study))
 
 # %%
 page.text(
-    "The article finds NONB best by AIC, and chooses it. That AIC is of link ratios, while the others are "
-    "of amounts, so it cannot support a choice. The residuals, and a test against payments that the fit has "
-    "not seen, can."
+    "The article sets aside the AICs of ODP and ONB as not comparable, finds NONB's the lowest, and chooses "
+    "NONB. But that AIC is of link ratios, while the others are of amounts, so it cannot support a choice "
+    "either. The residuals, and a test against payments that the fit has not seen, can."
 )
 if study.actual is not None and "NONB" in study.scores.index:
     page.text(
-        "Here the outcome lies at {percentile:.1%} of NONB's distribution, and NONB is number {rank:.0f} of "
-        "{count} by CRPS.",
+        "Here {percentile:.1%} of NONB's draws are at or below what was paid.",
         percentile=study.scores.loc["NONB", "Percentile of paid"],
-        rank=study.scores["CRPS"].rank(method="min")["NONB"],
-        count=len(study.scores),
     )
 
 # %% [markdown]

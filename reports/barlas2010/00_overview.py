@@ -1,10 +1,10 @@
 # %% tags=["parameters"]
 claims = None  # a file with one claim or policy to a row; None for our simulated portfolio
-target = "amount"
-predictors = None  # names, separated by commas; None for all the other columns
-weights = None
-origin = "origin"
-development = "development"
+target_column = "amount"
+factors = None  # names, separated by commas; None for all the other columns
+weight_column = None
+origin_column = "origin"
+development_column = "development"
 grain = None
 as_printed = claims is None
 
@@ -12,8 +12,8 @@ as_printed = claims is None
 from runoff.present.page import Page
 from runoff.studies.barlas2010 import analysis
 from runoff.studies.barlas2010.book import book
-from runoff.studies.chapter import show_verdicts
-from runoff.studies.ledger import CONSISTENT, CORRECTED, DIFFERS, NOT_TESTABLE, REPRODUCED, ledger, tally
+from runoff.studies.barlas2010.show import follow
+from runoff.studies.chapter import show_summary, show_verdicts
 
 page = Page()
 
@@ -26,7 +26,7 @@ page = Page()
 # It then sets the sum of Mack's reserves for the classes against his reserve for the whole.
 
 # %%
-data = book(claims, target, predictors, weights, origin, development, grain)
+data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
 result = analysis.printed_reserves() if as_printed else data.reserves
 if getattr(result, "reserve", None) is None:
     page.text(
@@ -34,13 +34,13 @@ if getattr(result, "reserve", None) is None:
         source=data.source,
     )
 else:
-    unit, pooled = "TL " * as_printed, result.pooled
-    error = "" if pooled.std_error is None else f"standard error {unit}{pooled.std_error:,.0f}"
+    unit, pooled = " lira" * as_printed, result.pooled
+    error = "" if pooled.std_error is None else f"standard error {pooled.std_error:,.0f}{unit}"
     page.facts(
         [
-            ("Pooled reserve", f"{unit}{pooled.reserve:,.0f}", error),
-            ("Sum of the classes", f"{unit}{result.reserve:,.0f}", "from the tree's first split"),
-            ("Difference", f"{unit}{round(result.difference):+,}", "by class less pooled"),
+            ("Pooled reserve", f"{pooled.reserve:,.0f}{unit}", error),
+            ("Sum of the classes", f"{result.reserve:,.0f}{unit}", "from the tree's first split"),
+            ("Difference", f"{round(result.difference):+,}{unit}", "by class less pooled"),
         ]
     )
     page.text(
@@ -49,26 +49,18 @@ else:
 
 # %%
 if as_printed:
-    counts, plain = tally(ledger("barlas2010")), analysis.trees(False)
-    page.text("## What was reproduced")
+    plain = analysis.trees(False)
+    show_summary(page, "barlas2010")
     page.text(
-        "Of {n} printed figures, {same} are reproduced, {corrected} are reproduced with a correction, "
-        "{consistent} are consistent with the simulation's recipe, {untested} cannot be tested and "
-        "{differ} differ (@tbl-verdicts).",
-        n=sum(counts.values()),
-        same=counts[REPRODUCED],
-        corrected=counts[CORRECTED],
-        consistent=counts[CONSISTENT],
-        untested=counts[NOT_TESTABLE],
-        differ=counts[DIFFERS],
-    )
-    page.text(
-        "- **The reserves follow from the printed triangles.** But {share:.0%} of the pooled reserve comes "
-        "from one cell, the first of 2008, which already holds that year's whole simulated cost "
+        "- **The reserves {reserves} from the printed triangles.** But {share:.0%} of the pooled reserve "
+        "comes from one cell, the first of 2008, which already holds that year's whole simulated cost "
         "(@sec-cell).\n"
-        "- **The trees do not follow from the stated recipe.** The policies were not published. The recipe "
+        "- **The trees {grown} from the stated recipe.** The policies were not published. The recipe "
         "makes the amount independent of every predictor, and on it {none} of our {trees} trees find no "
-        "split. With a vehicle effect added, {found} of {trees} find the thesis's classes (@sec-classes).",
+        "split. With a vehicle effect calibrated to the thesis's classes, {found} of {trees} find them "
+        "(@sec-classes).",
+        reserves=follow("tables_5_22"),
+        grown=follow("table_5_12"),
         share=pooled.reserves[-1] / pooled.reserve,
         none=(plain.classes == 1).sum(),
         trees=len(plain),

@@ -1,10 +1,10 @@
 # %% tags=["parameters"]
 claims = None  # a file with one claim or policy to a row; None for our simulated portfolio
-target = "amount"
-predictors = None  # names, separated by commas; None for all the other columns
-weights = None
-origin = "origin"
-development = "development"
+target_column = "amount"
+factors = None  # names, separated by commas; None for all the other columns
+weight_column = None
+origin_column = "origin"
+development_column = "development"
 grain = None
 
 # %%
@@ -13,7 +13,9 @@ from runoff.studies.barlas2010 import analysis, show
 from runoff.studies.barlas2010.book import book
 
 page = Page()
-data = book(claims, target, predictors, weights, origin, development, grain, example=True)
+data = book(
+    claims, target_column, factors, weight_column, origin_column, development_column, grain, example=True
+)
 
 # %% [markdown]
 # # Data mining in brief

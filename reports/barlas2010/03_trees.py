@@ -1,10 +1,10 @@
 # %% tags=["parameters"]
 claims = None  # a file with one claim or policy to a row; None for our simulated portfolio
-target = "amount"
-predictors = None  # names, separated by commas; None for all the other columns
-weights = None
-origin = "origin"
-development = "development"
+target_column = "amount"
+factors = None  # names, separated by commas; None for all the other columns
+weight_column = None
+origin_column = "origin"
+development_column = "development"
 grain = None
 
 # %%
@@ -16,7 +16,9 @@ from runoff.studies.barlas2010 import show
 from runoff.studies.barlas2010.book import book
 
 page = Page()
-data = book(claims, target, predictors, weights, origin, development, grain, example=True)
+data = book(
+    claims, target_column, factors, weight_column, origin_column, development_column, grain, example=True
+)
 
 # %% [markdown]
 # # Decision trees {#sec-trees}
@@ -35,7 +37,7 @@ page.text(
 if claims is None:
     page.text(
         "We know the right answer, since we made the data (@sec-application): the amount depends on the "
-        "vehicle and the province, and on nothing else. Amounts are in Turkish lira."
+        "vehicle and the province, and on nothing else. Amounts are in lira."
     )
 
 # %% [markdown]

@@ -4,15 +4,15 @@ cumulative = None
 premium = None  # a file of origins and premiums
 loss_ratio = None  # Bornhuetter-Ferguson's prior
 claims = None
-target = "amount"
-predictors = None
-weights = None
-origin = "origin"
-development = "development"
+target_column = "amount"
+factors = None
+weight_column = None
+origin_column = "origin"
+development_column = "development"
 grain = None
 
 # %%
-from runoff import Estimate, InputError
+from runoff import Estimate
 from runoff.language import say
 from runoff.present import charts
 from runoff.present.page import Page
@@ -20,9 +20,9 @@ from runoff.studies.barlas2010 import show
 from runoff.studies.barlas2010.book import book, family
 
 page = Page()
-if claims is not None and paid is None:
-    by_class = book(claims, target, predictors, weights, origin, development, grain).reserves
-    paid = None if isinstance(by_class, InputError) else by_class.pooled.paid
+paid = book(claims, target_column, factors, weight_column, origin_column, development_column, grain).paid(
+    paid
+)
 triangle, tried = family(paid, premium, cumulative, loss_ratio)
 fits = {name: fit for name, fit in tried.items() if isinstance(fit, Estimate)}
 
@@ -77,6 +77,8 @@ if paid is None and premium is None:
         "{ratio:.0%}.",
         ratio=fits["bornhuetter_ferguson"].options["loss_ratio"],
     )
+elif paid is None:
+    page.text("The triangle is the thesis's pooled one, with your premiums.")
 elif "bornhuetter_ferguson" not in tried:
     page.text(
         "Only the methods whose inputs were given are shown. Set `premium` and `loss_ratio` for the rest."
@@ -85,7 +87,7 @@ for name in sorted(tried.keys() - fits.keys()):
     page.text("**{method} is left out.** {why}", method=say(f"method.{name}.name"), why=str(tried[name]))
 
 # %%
-unit = ", TL" * (paid is None)
+unit = ", in lira" * (paid is None)
 if fits:
     totals = {say(f"method.{name}.name"): fit.reserve for name, fit in fits.items()}
     page.text(
@@ -103,7 +105,7 @@ if fits:
     page.findings(finding for fit in fits.values() for finding in fit.findings)
 
 # %%
-if paid is None and "additive" in fits:
+if paid is None and premium is None:
     page.text(
         "The methods part in {newest}, whose reserve is {mack:,.0f} by the chain ladder and "
         "{additive:,.0f} by the additive method. Its first cell is {times:.1f} times that of the year "

@@ -1,10 +1,10 @@
 # %% tags=["parameters"]
 claims = None  # a file with one claim or policy to a row; None for our simulated portfolio
-target = "amount"
-predictors = None  # names, separated by commas; None for all the other columns
-weights = None
-origin = "origin"
-development = "development"
+target_column = "amount"
+factors = None  # names, separated by commas; None for all the other columns
+weight_column = None
+origin_column = "origin"
+development_column = "development"
 grain = None
 as_printed = claims is None
 
@@ -19,10 +19,10 @@ from runoff.studies.chapter import show_comparison
 from runoff.studies.ledger import CONSISTENT
 
 page = Page()
-data = book(claims, target, predictors, weights, origin, development, grain)
+data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
 
 # %% [markdown]
-# # Application {#sec-application}
+# # The application {#sec-application}
 
 # %%
 if claims is None:
@@ -40,11 +40,11 @@ if claims is None:
         above=math.expm1(portfolio.SIGMA**2 / 2),
     )
     formats = dict.fromkeys(show.market_table(), ",.2f") | {"Share of policies": ".1%"}
-    page.table("market", show.market_table(), "Paid claims per policy in the market, TL", formats)
+    page.table("market", show.market_table(), "Paid claims per policy in the market, in lira", formats)
 
 # %%
 if as_printed:
-    means = show.printed("5_6", "mean")
+    means = show.printed("table_5_6", "mean")
     page.text(
         "@tbl-totals sets the thesis's portfolio against what the recipe expects. Of its {years} yearly "
         "means, {inside} lie in the range that holds 99% of such portfolios, and {above} are above the "
@@ -59,8 +59,8 @@ if as_printed:
     show_comparison(
         page,
         "totals",
-        show.printed("5_6"),
-        "Policies, and total and mean amounts in TL (the thesis's Table 5.6)",
+        show.printed("table_5_6"),
+        "The thesis's Table 5.6: policies, and total and mean amounts in lira",
         note,
     )
 
@@ -95,13 +95,13 @@ if claims is None:
 
 # %%
 if as_printed:
-    printed = [float(entry.printed) for entry in show.printed("5_12")]
+    printed = [float(entry.printed) for entry in show.printed("table_5_12")]
     calibrated, (top, others) = analysis.correlations(True, 1).iloc[0], analysis.sorted_means(2005)
     page.text(
         "The thesis's correlations run from {low:.3f} to {high:.3f} (@tbl-correlations). On {runs} "
         "portfolios made by the recipe, trees with no pruning never pass {noise:.3f}. With our effect the "
-        "same trees give {ours_low:.3f} to {ours_high:.3f}. So the thesis's portfolio has a link between "
-        "vehicle and amount that its recipe does not state. For scale, the largest amounts of our 2005 "
+        "same trees give {ours_low:.3f} to {ours_high:.3f}. So the printed figures need a link between "
+        "vehicle and amount that the stated recipe lacks. For scale, the largest amounts of our 2005 "
         "portfolio with no effect, taken as many as the thesis's class 1, average {top:.0f} and the others "
         "{others:.0f}; compare @tbl-split.",
         low=min(printed),
@@ -113,14 +113,14 @@ if as_printed:
         top=top,
         others=others,
     )
-    caption = "Correlations in the thesis's Table 5.12, and their mean under the recipe as stated"
-    show_comparison(page, "correlations", show.printed("5_12"), caption)
+    caption = "The thesis's Table 5.12: correlations, beside their mean under the recipe as stated"
+    show_comparison(page, "correlations", show.printed("table_5_12"), caption)
     note = "Sizes are tested against the market's shares. The means were calibration targets."
     show_comparison(
         page,
         "split",
-        [entry for entry in show.printed("5_15") if "root" not in entry.row],
-        "The first split, with mean amounts in TL (the thesis's Table 5.15)",
+        [entry for entry in show.printed("table_5_15") if "root" not in entry.row],
+        "The thesis's Table 5.15: the first split, with mean amounts in lira",
         note,
     )
 
@@ -130,37 +130,44 @@ if as_printed:
     page.text("## The thesis's reserves")
     page.text(
         "The thesis keeps the first split: class 1 is {vehicles} in every year, although its tree of 2008 "
-        "adds vans. From its triangles (@tbl-triangles), Mack's method gives a pooled reserve of **TL "
-        "{pooled:,.0f}**, and **TL {summed:,.0f}** for the two classes together (@tbl-printed, "
+        "adds vans. From its triangles (@tbl-triangles), Mack's method gives a pooled reserve of "
+        "**{pooled:,.0f} lira**, and **{summed:,.0f} lira** for the two classes together (@tbl-printed, "
         "@fig-printed). @tbl-mack sets our figures beside the print.",
         vehicles=portfolio.heavy(2005),
         pooled=result.pooled.reserve,
         summed=result.reserve,
     )
-    page.table("triangles", show.triangles_table(), "The thesis's cumulative paid claims, TL", missing="")
-    show.reserves(page, "printed", result, "Mack's reserves on the thesis's triangles, TL")
+    page.table(
+        "triangles", show.triangles_table(), "The thesis's cumulative paid claims, in lira", missing=""
+    )
+    show.reserves(page, "printed", result, "Mack's reserves on the thesis's triangles, in lira")
     page.findings(result.findings)
-    page.figure("printed", show.reserves_chart(result), "Reserves by origin on the thesis's triangles, TL")
-    note = "The tolerance is what half a cent in each printed increment can move the figure."
+    page.figure(
+        "printed", show.reserves_chart(result, ", in lira"), "Reserves by origin on the thesis's triangles"
+    )
+    note = "The tolerance is the most that the rounding of the printed increments can move a figure."
     show_comparison(
         page,
         "mack",
-        [entry for entry in show.printed("5_22") if "total" in entry.row],
-        "Total reserves and standard errors, TL (the thesis's Tables 5.22 to 5.24)",
+        [entry for entry in show.printed("tables_5_22") if "total" in entry.row],
+        "The thesis's Tables 5.22 to 5.24: total reserves and standard errors, in lira",
         note,
     )
 
 # %%
 if as_printed:
-    paid, whole = result.pooled.paid, [float(entry.printed) for entry in show.printed("5_6", "paid")][:-1]
+    paid, whole = (
+        result.pooled.paid,
+        [float(entry.printed) for entry in show.printed("table_5_6", "paid")][:-1],
+    )
     page.text("## The first cell of 2008 {{#sec-cell}}")
     page.text("The diagnostics that `runoff` gives any triangle say this of the pooled one:")
     page.findings(f for f in ro.diagnose(paid).findings if f.severity == "warning")
     page.text(
-        "Each origin's latest amount equals its whole simulated cost in Table 5.6, to within TL {gap:.2f}. "
-        "So 2008's first cell, TL {cell:,.0f}, is already a full year's cost, where the earlier origins' "
+        "Each origin's latest amount equals its whole simulated cost in Table 5.6, to within {gap:.2f} lira. "
+        "So 2008's first cell, {cell:,.0f} lira, is already a full year's cost, where the earlier origins' "
         "first cells are {low:.0%} to {high:.0%} of theirs. The chain ladder multiplies it by "
-        "{factor:.2f}, which gives TL {reserve:,.0f} of the TL {total:,.0f} reserve. Mack's standard error "
+        "{factor:.2f}, which gives {reserve:,.0f} lira of the reserve's {total:,.0f}. Mack's standard error "
         "does not show this, because his model takes the first cell as given.",
         gap=abs(paid.latest - whole).max(),
         cell=paid.latest[-1],
@@ -180,21 +187,22 @@ if as_printed:
 # origin, their sum stays close to the pooled reserve.
 
 # %%
-result, unit = data.reserves, ", TL" * (claims is None)
+result, unit = data.reserves, ", in lira" * (claims is None)
 if claims is None:
     simulated = analysis.portfolio(True)
     page.text(
         "Our claims have the vehicle effect, and each is paid in one of four years, in the shares "
         "{shares:.0%} of the thesis's oldest origin. Those that fall after 2008 are held back, so we know "
-        "what the reserve should be: TL {unpaid:,.0f}.",
+        "what the reserve should be: {unpaid:,.0f} lira. The tree numbers its own classes "
+        "(@tbl-way-classes).",
         shares=portfolio.pattern().tolist(),
         unpaid=simulated.amount[~portfolio.is_paid(simulated)].sum(),
     )
 show.classes(page, "way-classes", data.first_split, f"The first split of {data.source}")
 if isinstance(result, ro.InputError):
     page.text(
-        "**There is no reserve by class.** It needs the columns named by `origin` and `development`, and "
-        "amounts as the `target`. {why}",
+        "**There is no reserve by class.** It needs the columns named by `origin_column` and "
+        "`development_column`, and amounts in the `target_column`. {why}",
         why=str(result),
     )
 else:

@@ -11,8 +11,7 @@ as_printed = True
 
 # %%
 from runoff.present.page import Page
-from runoff.studies import ledger
-from runoff.studies.chapter import show_verdicts
+from runoff.studies.chapter import show_summary, show_verdicts
 from runoff.studies.karadag2014.portfolio import portfolio
 
 page = Page()
@@ -21,10 +20,10 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 # %% [markdown]
 # # Overview
 #
-# A rating model gives every class of policy a claim frequency, however few policies the class has. Which of
-# those frequencies can be trusted, and how much more data would the others need? Karadağ's thesis answers by
-# applying the oldest test of credibility to a Poisson generalized linear model (GLM): an estimate is *fully
-# credible* if it is very likely to lie close to the truth.
+# A rating model gives every class of policy a claim frequency, however few policies the class has. **Which of
+# those frequencies can be trusted, and how much more data would the others need?** Karadağ's thesis answers
+# by applying the oldest test of credibility to a Poisson generalised linear model (GLM): an estimate is
+# *fully credible* if it is very likely to lie close to the truth.
 
 # %%
 sums, best = data.sums([]).iloc[0], data.selection(criterion).best
@@ -57,18 +56,8 @@ page.findings(data.selection(criterion).findings)
 
 # %%
 if as_printed and data.printed:
-    counts, aic = ledger.tally(ledger.ledger("karadag2014")), data.selection().models["aic"]
-    page.text("## What was reproduced")
-    page.text(
-        "Of {all} printed figures, **{same} are reproduced** and {corrected} more with a stated "
-        "correction, most of them for the identity link. {differ} differ, and {untested} need data that "
-        "were not published (@tbl-verdicts).",
-        all=sum(counts.values()),
-        same=counts[ledger.REPRODUCED],
-        corrected=counts[ledger.CORRECTED],
-        differ=counts[ledger.DIFFERS],
-        untested=counts[ledger.NOT_TESTABLE],
-    )
+    aic = data.selection().models["aic"]
+    show_summary(page, "karadag2014")
     page.text(
         "**The choice of model {verdict}.** The thesis picks engine size and sex, by comparing criteria "
         "from tables with different numbers of rows. On the same rows that model has an AIC of "
@@ -78,7 +67,7 @@ if as_printed and data.printed:
         least=aic.iloc[0],
     )
     page.text(
-        "**The data were altered before modelling.** The thesis reports removing policies, among them some "
+        "**The sample was adjusted before modelling.** The thesis reports removing policies, among them some "
         "without claims, until the counts fitted a Poisson law. The frequencies here therefore describe "
         "that sample and not the insurer's book."
     )

@@ -17,7 +17,7 @@ page = Page()
 data = portfolio(classes, factors, claims_column, exposure_column, amount_column)
 
 # %% [markdown]
-# # Generalized linear models
+# # Generalised linear models
 #
 # ## Why not a linear regression
 #

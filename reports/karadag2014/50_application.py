@@ -13,9 +13,10 @@ as_printed = True
 # %%
 from runoff.classes import credibility
 from runoff.present.page import Page
+from runoff.studies import ledger
 from runoff.studies.chapter import show_comparison
 from runoff.studies.karadag2014 import exhibits
-from runoff.studies.karadag2014.portfolio import portfolio
+from runoff.studies.karadag2014.portfolio import STUDY, portfolio
 
 page = Page()
 data = portfolio(classes, factors, claims_column, exposure_column, amount_column)
@@ -48,7 +49,7 @@ exhibits.show(page, "one-way", data.one_way(), "Exposure and claims by each fact
 #
 # The Kolmogorov-Smirnov statistic $D$ is the largest gap between the counts' distribution function and the
 # Poisson one with the same mean. Its usual p-value is meant for a continuous law that was fixed in advance,
-# and is far too high here. A sound one comes from simulating portfolios and fitting the mean of each.
+# and is too high for counts. A sound one comes from simulating portfolios and fitting the mean of each.
 
 # %%
 with exhibits.or_refusal(page):
@@ -69,15 +70,15 @@ with exhibits.or_refusal(page):
         )
         page.figure("counts", exhibits.count_chart(table, test.mean), "Policies by their number of claims")
 if printed:
-    tests = [entry for entry in exhibits.printed("section_5_poisson_tests") if entry.computed is not None]
-    show_comparison(
-        page, "poisson", tests, "The Kolmogorov-Smirnov test after the removals, printed and computed"
-    )
+    tests = [
+        entry for entry in ledger.printed(STUDY, "section_5_poisson_tests") if entry.computed is not None
+    ]
+    show_comparison(page, "poisson", tests, "The thesis's Kolmogorov-Smirnov test, after the removals")
     show_comparison(
         page,
         "described",
-        exhibits.printed("section_5_descriptive_statistics"),
-        "The claim counts' statistics, printed and computed",
+        ledger.printed(STUDY, "section_5_descriptive_statistics"),
+        "The thesis's statistics of the claim counts",
     )
 
 # %% [markdown]
@@ -94,18 +95,13 @@ if printed:
         own=compared["AIC on its own sums"].loc[[1, 3, 11]].idxmin()[0],
         common=compared["AIC on common rows"].loc[[1, 3, 11]].idxmin()[0],
     )
-    differing = [e for e in exhibits.printed("appendix_17_coefficients") if e.verdict == "differs"]
-    note = " ".join(
-        f"Model {e.row[0]}, {e.row[1]}, is printed as {e.printed}. {e.note.split(' Tolerance')[0]}"
-        for e in differing
-    )
     page.table(
         "fifteen",
         exhibits.all_coefficients(data),
         "The coefficients of all the models, on the log scale",
         ".6f",
         missing="",
-        note=note,
+        note=exhibits.differing_coefficients(),
     )
     page.table(
         "both",
@@ -132,7 +128,7 @@ if printed:
     chosen = data.example(criterion)
     page.text("## The classes of the thesis's model")
     page.text(
-        "Model 11 has six classes, by engine size and sex. @tbl-chosen shows how credible each is, and how "
+        "Model 11 has a class for each engine size and sex. @tbl-chosen shows how credible each is, and how "
         "many times the data would make it just so."
     )
     exhibits.show(
@@ -145,20 +141,20 @@ if printed:
     page.text(
         "The thesis's figures for the identity link come from a model of claim counts in which the "
         "logarithm of the policies is added to the mean, so that a class twice the size does not have "
-        "twice the claims. @tbl-printed follows that model in order to compare; @tbl-links has the model "
-        "of claims per policy."
+        "twice the claims. In @tbl-printed the corrected figures follow that model, and the computed ones "
+        "our model of claims per policy, whose variances are in another unit."
     )
     show_comparison(
         page,
         "printed",
-        exhibits.printed("tables_5_4_to_5_6_credibility"),
-        "Tables 5.4 to 5.6, printed and computed",
+        ledger.printed(STUDY, "tables_5_4_to_5_6_credibility"),
+        "The thesis's Tables 5.4 to 5.6: variances and probabilities under each link",
     )
     show_comparison(
         page,
         "more",
-        exhibits.printed("section_5_3_sample_size"),
-        "Credibility with a multiple of the data, printed and computed",
+        ledger.printed(STUDY, "section_5_3_sample_size"),
+        "The thesis's section 5.3: credibility with a multiple of the data",
     )
 
 # %% [markdown]

@@ -11,7 +11,8 @@ as_printed = True
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.karadag2014 import conclusions
+from runoff.studies.chapter import show_conclusions
+from runoff.studies.karadag2014.conclusions import conclusions
 from runoff.studies.karadag2014.portfolio import portfolio
 
 page = Page()
@@ -22,14 +23,7 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 
 # %%
 if as_printed and data.printed:
-    table = conclusions.tested()
-    page.text(
-        "Of the thesis's {count} conclusions in @tbl-conclusions, **{held} hold** on our figures, at its "
-        "own tolerance and probability.",
-        count=len(table),
-        held=(table["Verdict"] == "holds").sum(),
-    )
-    page.table("conclusions", table, "The thesis's conclusions, tested")
+    show_conclusions(page, conclusions(), "These are at the thesis's own tolerance and probability.")
 else:
     best = data.selection(criterion).best
     assessed = best.credibility(r, p)

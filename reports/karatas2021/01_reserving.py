@@ -1,14 +1,15 @@
 # %% tags=["parameters"]
-line1 = None
+line1 = None  # a file of paid claims; None for the study's own lines
 line2 = None
-premium = None
+premium = None  # a file with the columns origin, line1 and line2
+cumulative = None
 
 # %%
 from runoff.present.page import Page
 from runoff.studies.chapter import show_comparison
 from runoff.studies.karatas2021 import charts, in_print, load, tables
 
-page, case = Page(), load(line1, line2, premium)
+page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
 # # Reserving and the kinds of dependence
@@ -33,11 +34,12 @@ for k, line in enumerate(case.names):
     page.table(
         f"data{k}",
         tables.increments(case, k),
-        f"{line}: payments by age in months, and premium, in {case.unit}",
+        f"{line}: payments by age in months, and premium, in {case.money.unit}",
         ",.1f",
         missing="",
     )
-page.figure("ratios", charts.ratios(case), "Payments as a share of premium; one curve for each origin")
+page.findings(finding for paid in case.lines.triangles for finding in paid.findings)
+page.figure("ratios", charts.ratios(case), "Payments as a share of premium, with one curve for each origin")
 
 # %% [markdown]
 # ## Four kinds of dependence
@@ -64,17 +66,16 @@ page.figure("kinds", charts.kinds(), "The cells that each kind of dependence tie
 # %%
 ladders = case.chain_ladder()
 page.text(
-    "It gives {a:,.1f} for {first} and {b:,.1f} for {second}, in {unit}.",
-    a=ladders[0].reserve / case.scale,
-    b=ladders[1].reserve / case.scale,
+    "It gives {a} for {first} and {b} for {second}.",
+    a=case.money.amount(ladders[0].reserve),
+    b=case.money.amount(ladders[1].reserve),
     first=case.names[0],
     second=case.names[1],
-    unit=case.unit,
 )
 if case.own:
     show_comparison(
         page,
         "ladder",
         in_print.printed("table_5_10"),
-        "The thesis's Table 5.10: chain ladder reserves, in Turkish lira",
+        "The thesis's Table 5.10: chain ladder reserves, in lira",
     )

@@ -1,13 +1,15 @@
 # %% tags=["parameters"]
-line1 = None
+line1 = None  # a file of paid claims; None for the study's own lines
 line2 = None
-premium = None
+premium = None  # a file with the columns origin, line1 and line2
+cumulative = None
 
 # %%
 from runoff.present.page import Page
+from runoff.studies.chapter import p_values
 from runoff.studies.karatas2021 import charts, load, tables
 
-page, case = Page(), load(line1, line2, premium)
+page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
 # # Dependence, copulas and regression
@@ -36,11 +38,12 @@ page.text(
     cells=len(case.lines.y),
     df=case.lines.df,
 )
-page.table("dependence", seen, "Dependence between the two lines' matching cells", ".3f")
+shown = p_values(seen, *seen.columns[1:])
+page.table("dependence", shown, "Dependence between the two lines' matching cells", ".3f")
 page.figure(
     "scatters",
     charts.scatters(case),
-    "The lines against each other; and the residuals' copula, within the Fréchet-Hoeffding bounds",
+    "The lines against each other, and the residuals' copula within the Fréchet-Hoeffding bounds",
 )
 
 # %% [markdown]

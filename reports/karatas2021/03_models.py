@@ -1,13 +1,14 @@
 # %% tags=["parameters"]
-line1 = None
+line1 = None  # a file of paid claims; None for the study's own lines
 line2 = None
-premium = None
+premium = None  # a file with the columns origin, line1 and line2
+cumulative = None
 
 # %%
 from runoff.present.page import Page
 from runoff.studies.karatas2021 import charts, load
 
-page, case = Page(), load(line1, line2, premium)
+page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
 # # The unobserved-effect models
@@ -79,11 +80,9 @@ plain, normal = (
 )
 page.text(
     "As a check, integrating the additive normal model numerically gives a log-likelihood of "
-    "{latent:.4f} and a reserve of {reserve:,.1f} ({unit}). The plain model gives {plain:.4f} and "
-    "{plain_reserve:,.1f}.",
+    "{latent:.4f} and a reserve of {reserve}. The plain model gives {plain:.4f} and {plain_reserve}.",
     latent=normal.log_likelihood,
-    reserve=normal.reserve / case.scale,
-    unit=case.unit,
+    reserve=case.money.amount(normal.reserve),
     plain=plain.log_likelihood,
-    plain_reserve=plain.reserve / case.scale,
+    plain_reserve=case.money.amount(plain.reserve),
 )

@@ -1,13 +1,14 @@
 # %% tags=["parameters"]
-line1 = None
+line1 = None  # a file of paid claims; None for the study's own lines
 line2 = None
-premium = None
+premium = None  # a file with the columns origin, line1 and line2
+cumulative = None
 
 # %%
 from runoff.present.page import Page
 from runoff.studies.karatas2021 import charts, load, tables
 
-page, case = Page(), load(line1, line2, premium)
+page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
 # # Integrating and maximising
@@ -29,10 +30,7 @@ page, case = Page(), load(line1, line2, premium)
 
 # %%
 errors, enough = tables.integration_errors(case), 0.001
-needs = {
-    rule: next((f"{n}" for n, e in column.items() if e < enough), f"more than {errors.index[-1]}")
-    for rule, column in errors.items()
-}
+needs = tables.nodes_needed(errors, enough)
 page.text(
     "@fig-nodes takes the residuals of {line} under an additive log-normal effect with σu = 3σm. For "
     "an error below {enough}, Gauss-Hermite needs {adaptive} nodes if adaptive and {plain} if plain. "
@@ -71,7 +69,7 @@ page.table(
     "The maximised log-likelihood, by rule and number of nodes",
     ".4f",
     note="The default is the closed form where there is one, or else 64 Gauss-Hermite nodes. With a "
-    "numerical integral, the additive exponential model stops short of σm = 0.",
+    "numerical integral, the additive exponential model cannot quite reach σm = 0.",
 )
 
 # %% [markdown]
@@ -112,4 +110,4 @@ page.table(
     note="One evaluation covers all of a line's cells. Unlike times, counts are the same on every run.",
 )
 if case.own:
-    page.text("The thesis reports hours for one fit. The project's benchmark times all eight.")
+    page.text("The thesis reports hours for one fit. Our times are in the manual's `benchmarks.md`.")

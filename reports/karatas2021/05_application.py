@@ -1,14 +1,15 @@
 # %% tags=["parameters"]
-line1 = None
+line1 = None  # a file of paid claims; None for the study's own lines
 line2 = None
-premium = None
+premium = None  # a file with the columns origin, line1 and line2
+cumulative = None
 
 # %%
 from runoff.present.page import Page
 from runoff.studies.chapter import show_comparison
 from runoff.studies.karatas2021 import charts, in_print, load, tables
 
-page, case = Page(), load(line1, line2, premium)
+page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
 # # The copula regression applied
@@ -33,9 +34,7 @@ for line in case.names:
         lead=aic.iloc[1] - aic.iloc[0],
         tie=", which is too little to choose on" if aic.iloc[1] - aic.iloc[0] < 2 else "",
     )
-left_out = "".join(
-    f" The {link} link is left out: it makes some expected payments negative." for link in refused
-)
+left_out = f" These cannot be fitted, and are left out: {', '.join(refused)}." * bool(refused)
 page.table(
     "margins",
     margins,
@@ -45,7 +44,9 @@ page.table(
 )
 page.figure("residuals", charts.residuals(case), "Standardised residuals of the log-normal margins")
 if case.own:
-    show_comparison(page, "ks", in_print.printed("table_5_4"), "The thesis's Table 5.4: KS p-values")
+    page.text("@tbl-ks and @tbl-criteria set the printed tests beside ours. We found no cause for the gaps.")
+    note = "The thesis prints its zeros as about 0."
+    show_comparison(page, "ks", in_print.printed("table_5_4"), "The thesis's Table 5.4: KS p-values", note)
     show_comparison(page, "criteria", in_print.printed("table_5_5"), "The thesis's Table 5.5: AIC and BIC")
 
 # %%
@@ -71,7 +72,7 @@ if case.own:
         "table56",
         in_print.printed("table_5_6"),
         "The thesis's Table 5.6: coefficients",
-        note="As printed, line1 is casco, ky an age and gy an origin.",
+        note="Corrected, the table's line 1 is casco, ky is an age and gy an origin.",
     )
 
 # %% [markdown]
@@ -82,8 +83,8 @@ fits, tests, tails = tables.copula_fits(case), tables.blanket(case), fit.tails()
 rejected = tests.index[(tests < 0.05).any(axis=1)].tolist()
 page.text(
     "Frank's θ is {theta:.4f} with a standard error of {error:.2f}, and it gains {gain:.2f} in "
-    "log-likelihood over independence. The lowest AIC is for: {best}. At the 5% level, the blanket "
-    "tests reject {rejected}.",
+    "log-likelihood over independence. The lowest AIC in @tbl-copulas is in the row {best}. At the 5% "
+    "level, the blanket tests reject {rejected}.",
     theta=fit.theta,
     error=fit.theta_std_error,
     gain=fit.copula_log_likelihood,
@@ -133,7 +134,7 @@ total = risk.loc["Total"]
 page.text(
     "In {unit}, the reserve is **{reserve:,.0f}** with a standard error of {error:,.0f}. Together the "
     "lines need capital of {capital:,.0f}, which is {saved:,.0f} less than apart.",
-    unit=case.unit,
+    unit=case.money.unit,
     reserve=total["Reserve"],
     error=total["Standard error"],
     capital=total["Allocated"],
@@ -143,16 +144,16 @@ page.findings(f for f in fit.findings if f.severity == "warning" or not case.own
 page.table(
     "reserves",
     tables.reserves(case, {"copula": fit.lines, "chain ladder": case.chain_ladder()}),
-    f"Reserves, in {case.unit}",
+    f"Reserves, in {case.money.unit}",
     ",.1f",
     total=True,
 )
 page.table(
     "risk",
     risk,
-    f"Risk at 99.5% under Frank's copula, in {case.unit}",
+    f"Risk at 99.5% under Frank's copula, in {case.money.unit}",
     total=True,
-    note=f"From {len(fit.draws):,} draws.",
+    note=f"From {len(fit.draws):,} draws. Capital adds up over the lines; VaR and CVaR do not.",
 )
 ranges = tables.ranges(
     case,
@@ -165,14 +166,18 @@ ranges = tables.ranges(
 page.table(
     "ranges",
     ranges,
-    f"The total under each copula, in {case.unit}",
+    f"The total under each copula, in {case.money.unit}",
     {"Correlation": ".2f"},
     note="VaR and CVaR are at 99.5%, with simulation error. The correlation is of the lines' reserves.",
 )
 if case.own:
+    page.text(
+        "The printed reserves (@tbl-table59) are not the expected values of the printed coefficients, "
+        "which are ours. We found no cause."
+    )
     show_comparison(
         page,
         "table59",
         in_print.printed("table_5_9"),
-        "The thesis's Table 5.9: copula regression reserves, in Turkish lira",
+        "The thesis's Table 5.9: copula regression reserves, in lira",
     )

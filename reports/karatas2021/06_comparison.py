@@ -1,14 +1,15 @@
 # %% tags=["parameters"]
-line1 = None
+line1 = None  # a file of paid claims; None for the study's own lines
 line2 = None
-premium = None
+premium = None  # a file with the columns origin, line1 and line2
+cumulative = None
 
 # %%
 from runoff.present.page import Page
 from runoff.studies.chapter import show_comparison
 from runoff.studies.karatas2021 import in_print, load, tables
 
-page, case = Page(), load(line1, line2, premium)
+page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
 # # The eight models compared
@@ -35,7 +36,7 @@ page.text(
 page.table(
     "models",
     models,
-    f"The eight models, with each line's reserve in {case.unit}",
+    f"The eight models, with each line's reserve in {case.money.unit}",
     dict.fromkeys(models, ",.1f") | {"Log-likelihood": ".2f", "AIC": ".2f", "Frank θ": ".3f"},
     note="Frank's θ is searched for between −35 and 35.",
 )
@@ -62,7 +63,7 @@ if case.own:
     page.table(
         "totals",
         in_print.printed_reserves(case),
-        f"The thesis's Appendices 9 and 11: total reserves, in {case.unit}",
+        f"The thesis's Appendices 9 and 11: total reserves, in {case.money.unit}",
     )
 
 # %% [markdown]
@@ -95,7 +96,7 @@ if case.removals:
     page.table(
         "mse",
         scores.iloc[:, :2],
-        f"Mean squared errors of the ratios, with {back} removed",
+        f"Mean squared errors of the ratios, with {back} of the diagonals removed",
         ".8f",
         note="In ratios to the premiums as printed, as in the thesis." * case.own,
     )
@@ -120,7 +121,7 @@ if case.own:
     page.table(
         "forecasts",
         in_print.printed_forecasts(case),
-        f"The thesis's Table 5.45: the additive normal model's forecasts, in {case.unit}",
+        f"The thesis's Table 5.45: the additive normal model's forecasts, in {case.money.unit}",
         ",.1f",
     )
     show_comparison(

@@ -1,14 +1,16 @@
 # %% tags=["parameters"]
-line1 = None
+line1 = None  # a file of paid claims; None for the study's own lines
 line2 = None
-premium = None
+premium = None  # a file with the columns origin, line1 and line2
+cumulative = None
 
 # %%
 from runoff import InputError
 from runoff.present.page import Page
+from runoff.studies.charts import distributions
 from runoff.studies.karatas2021 import charts, load, tables
 
-page, case = Page(), load(line1, line2, premium)
+page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
 # # An effect shared by a calendar period
@@ -58,9 +60,14 @@ if fits:
     page.text(
         "Amounts are in {unit}. The loadings rest on only {count} diagonals, and the draws take them as "
         "known, so the true range may be wider.",
-        unit=case.unit,
+        unit=case.money.unit,
         count=len(fits["Passing effect"].lines[0].details["calendar"]),
     )
+    if loadings.filter(like="λ").iloc[0].prod() < 0:
+        page.text(
+            "The passing effect's two loadings have opposite signs (@tbl-loadings). So it does not look "
+            "like an inflation that both lines share."
+        )
     page.table(
         "loadings",
         loadings,
@@ -76,12 +83,12 @@ if fits:
     page.table(
         "calendar",
         ranges,
-        f"The total with and without a calendar effect, in {case.unit}",
+        f"The total with and without a calendar effect, in {case.money.unit}",
         {"Correlation": ".2f"},
         note="All three have the Gaussian copula. The correlation is of the lines' reserves.",
     )
     page.figure(
         "totals",
-        charts.totals(case, all_fits),
-        "The total's predictive distribution; dotted lines mark the 99.5% VaR",
+        distributions(all_fits, case.money),
+        "The total's predictive distribution. Thin lines mark the 99.5% VaR",
     )

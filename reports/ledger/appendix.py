@@ -4,7 +4,7 @@ study = "yeldan2018"
 # %% [markdown]
 # # Appendix: the ledger
 #
-# Every figure that the study prints as a result has one verdict, computed from the numbers each
+# Every figure that we transcribed from the study has one verdict, computed from the numbers each
 # time this document is built. `ledger.csv`, beside this document, has every figure with ours, the
 # tolerance and a note.
 
@@ -17,4 +17,4 @@ page = Page()
 for verdict, meaning in MEANINGS.items():
     page.text("- **{verdict}:** {meaning}", verdict=verdict.capitalize(), meaning=meaning)
 show_notes(page, study)
-page.text("**Source.** {citation} {provenance}", **about(study))
+page.text("**Source.** {citation}. {provenance}", **about(study))

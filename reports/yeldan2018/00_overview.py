@@ -1,13 +1,13 @@
 # %% tags=["parameters"]
 paid = None  # a file; None for the study's own triangles
 incurred = None
-cumulative = True
+cumulative = None
 close_oldest = True
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.chapter import show_verdicts
-from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED, ledger, tally
+from runoff.studies.chapter import show_summary, show_verdicts
+from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
 from runoff.studies.yeldan2018.application import LABELS, STUDY, application
 from runoff.studies.yeldan2018.printed import ERRORS, RESERVES, with_verdict
 
@@ -25,12 +25,12 @@ page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 # %%
 reserves, errors = {key: fit.reserve for key, fit in study.fits.items()}, study.errors()
 low, high = min(reserves, key=reserves.get), max(reserves, key=reserves.get)
-facts = [("Lowest reserve", study.amount(reserves[low]), LABELS[low])]
-facts += [("Highest reserve", study.amount(reserves[high]), LABELS[high])]
+facts = [("Lowest reserve", study.money.amount(reserves[low]), LABELS[low])]
+facts += [("Highest reserve", study.money.amount(reserves[high]), LABELS[high])]
 if errors:
     best = min(errors, key=errors.get)
-    remark = f"{LABELS[best]}, on a reserve of {study.amount(reserves[best])}"
-    facts += [("Smallest standard error", study.amount(errors[best]), remark)]
+    remark = f"{LABELS[best]}, on a reserve of {study.money.amount(reserves[best])}"
+    facts += [("Smallest standard error", study.money.amount(errors[best]), remark)]
 page.facts(facts)
 page.text(
     "The data are {data}, origins {first} to {last}. Every reserve is an ultimate less the latest paid "
@@ -46,16 +46,7 @@ for reason in dict.fromkeys(map(str, study.refusals.values())):
 
 # %%
 if study.as_printed:
-    counts = tally(ledger(STUDY))
-    page.text("## What was reproduced")
-    page.text(
-        "Of the {n} printed results, {same} are reproduced, {corrected} are reproduced with a correction and "
-        "{differ} differ. @sec-print sets each beside ours.",
-        n=sum(counts.values()),
-        same=counts[REPRODUCED],
-        corrected=counts[CORRECTED],
-        differ=counts[DIFFERS],
-    )
+    show_summary(page, STUDY)
     for verdict in (REPRODUCED, CORRECTED, DIFFERS):
         page.text(
             "- **{verdict}.** Reserves: {reserves}. Prediction errors: {errors}.",
@@ -63,6 +54,7 @@ if study.as_printed:
             reserves=with_verdict(RESERVES, verdict),
             errors=with_verdict(ERRORS, verdict),
         )
+    page.text("@sec-print sets each beside ours.")
     show_verdicts(page, STUDY)
 
 # %% [markdown]

@@ -1,7 +1,7 @@
 # %% tags=["parameters"]
 paid = None  # a file; None for the study's own triangles
 incurred = None
-cumulative = True
+cumulative = None
 close_oldest = True
 
 # %%
@@ -59,13 +59,17 @@ page.text(
     "For {origin}, {paid} has been paid and {incurred} incurred, so its case reserves are {case} "
     "(@tbl-position). The oldest origin has paid {share:.1%} of its incurred amount (@fig-share).",
     origin=study.paid.origins[-1],
-    paid=study.amount(study.paid.latest[-1]),
-    incurred=study.amount(study.incurred.latest[-1]),
-    case=study.amount(study.incurred.latest[-1] - study.paid.latest[-1]),
+    paid=study.money.amount(study.paid.latest[-1]),
+    incurred=study.money.amount(study.incurred.latest[-1]),
+    case=study.money.amount(study.incurred.latest[-1] - study.paid.latest[-1]),
     share=position["Paid ÷ incurred"].iloc[0],
 )
 page.table(
-    "position", position, f"The latest diagonal, in {study.unit}", {"Paid ÷ incurred": ".1%"}, total=True
+    "position",
+    position,
+    f"The latest diagonal, in {study.money.unit}",
+    {"Paid ÷ incurred": ".1%"},
+    total=True,
 )
 page.figure("share", charts.paid_share(study), "Paid as a share of incurred. A settled origin stands at 100%")
 

@@ -1,7 +1,7 @@
 # %% tags=["parameters"]
 paid = None  # a file; None for the study's own triangles
 incurred = None
-cumulative = True
+cumulative = None
 close_oldest = True
 
 # %%
@@ -11,7 +11,7 @@ from runoff.studies.yeldan2018 import diagrams, tables
 from runoff.studies.yeldan2018.application import application
 
 page, study = Page(), application(paid, incurred, cumulative, close_oldest)
-origin, fits, amount = study.paid.origins[-1], study.fits, study.amount
+origin, fits, amount = study.paid.origins[-1], study.fits, study.money.amount
 for_youngest = {
     "origin": origin,
     "paid": amount(study.measured.latest[-1]),
@@ -153,15 +153,15 @@ if "pic_both" in fits:
         "weight {weight:.2f}. With the log-normal's allowance for variance, the ultimate is {ultimate} "
         "(@tbl-forecasts).",
         origin=origin,
-        a=amount(a * study.scale),
-        b=amount(b * study.scale),
+        a=amount(a * study.money.scale),
+        b=amount(b * study.money.scale),
         weight=weight,
-        ultimate=amount(ultimate * study.scale),
+        ultimate=amount(ultimate * study.money.scale),
     )
     page.table(
         "forecasts",
         forecasts,
-        f"The chain's two forecasts of each ultimate, in {study.unit}",
+        f"The chain's two forecasts of each ultimate, in {study.money.unit}",
         {"Weight β": ".2f"},
     )
 else:
@@ -191,5 +191,5 @@ if "pic_both" in fits:
     page.table(
         "priors",
         tables.priors(study),
-        f"The chain on both triangles under informative priors, in {study.unit}",
+        f"The chain on both triangles under informative priors, in {study.money.unit}",
     )

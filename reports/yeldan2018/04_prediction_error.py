@@ -1,7 +1,7 @@
 # %% tags=["parameters"]
 paid = None  # a file; None for the study's own triangles
 incurred = None
-cumulative = True
+cumulative = None
 close_oldest = True
 draws = 20000  # simulated reserves
 refits = 2000  # simulated next years
@@ -10,8 +10,9 @@ seed = 0
 # %%
 from runoff import checks
 from runoff.present.page import Page
+from runoff.studies.charts import distributions
 from runoff.studies.yeldan2018 import charts, tables
-from runoff.studies.yeldan2018.application import application
+from runoff.studies.yeldan2018.application import LABELS, application
 
 page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 draws, refits = checks.whole("draws", draws, 1000), checks.whole("refits", refits, 100, 100_000)
@@ -64,11 +65,11 @@ if mack.error:
         "**Example.** On paid, Mack's process error is {process} and his estimation error {estimation}. "
         "Their squares add, to a standard error of {total}. @tbl-errors and @fig-errors give every "
         "method's, by origin.",
-        process=study.amount(mack.details["process_error"]["total"]),
-        estimation=study.amount(mack.details["parameter_error"]["total"]),
-        total=study.amount(mack.std_error),
+        process=study.money.amount(mack.details["process_error"]["total"]),
+        estimation=study.money.amount(mack.details["parameter_error"]["total"]),
+        total=study.money.amount(mack.std_error),
     )
-    page.table("errors", tables.errors(study), f"Standard errors, in {study.unit}", total=True)
+    page.table("errors", tables.errors(study), f"Standard errors, in {study.money.unit}", total=True)
     page.figure(
         "errors",
         charts.by_origin(study, errors=True),
@@ -84,13 +85,12 @@ if simulated := tables.simulated(study, draws, seed):
         "(VaR) is a quantile, and the conditional value at risk (CVaR) is the mean beyond it.",
         draws=draws,
     )
-    page.figure(
-        "distribution", charts.distributions(study, simulated), "The chain's predictive distributions"
-    )
+    figure = distributions({LABELS[key]: fit for key, fit in simulated.items()}, study.money)
+    page.figure("distribution", figure, "The chain's predictive distributions. Thin lines mark the 99.5% VaR")
     page.table(
         "risk",
         tables.risk(study, simulated),
-        f"Risk measures of the simulated total reserve, in {study.unit}",
+        f"Risk measures of the simulated total reserve, in {study.money.unit}",
     )
 
 # %% [markdown]
@@ -121,5 +121,5 @@ if len(check):
     )
     note = "The chain's formula keeps today's variances. The last column estimates them again in each refit."
     page.table(
-        "one-year", check, f"The one-year standard error, in {study.unit}", {"Ratio": ".3f"}, note=note
+        "one-year", check, f"The one-year standard error, in {study.money.unit}", {"Ratio": ".3f"}, note=note
     )

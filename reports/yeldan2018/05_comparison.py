@@ -1,7 +1,7 @@
 # %% tags=["parameters"]
 paid = None  # a file; None for the study's own triangles
 incurred = None
-cumulative = True
+cumulative = None
 close_oldest = True
 
 # %%
@@ -27,7 +27,7 @@ page.table(
 
 # %%
 pairs = tables.pairs(study)
-gaps = gap_table(pairs, study.fits["mack_paid"].latest, scale=study.scale)
+gaps = gap_table(pairs, study.fits["mack_paid"].latest, scale=study.money.scale)
 page.text(
     "@tbl-gaps and @fig-gaps measure the gap on these data. It is widest under {widest} and narrowest "
     "under {narrowest}. The row for PIC compares its two one-triangle variants; on both triangles it has "
@@ -35,7 +35,9 @@ page.text(
     widest=gaps["Gap"].abs().idxmax(),
     narrowest=gaps["Gap"].abs().idxmin(),
 )
-page.table("gaps", gaps, f"The gap between paid and incurred, in {study.unit}", {gaps.columns[-1]: ".1%"})
+page.table(
+    "gaps", gaps, f"The gap between paid and incurred, in {study.money.unit}", {gaps.columns[-1]: ".1%"}
+)
 page.figure(
     "gaps", gap_chart(pairs), "The ultimate on paid as a share of that on incurred. At 100% they agree"
 )

@@ -1,14 +1,15 @@
 # %% tags=["parameters"]
 paid = None  # a file; None for the study's own triangles
 incurred = None
-cumulative = True
+cumulative = None
 close_oldest = True
 
 # %%
 from runoff.present.page import Page
+from runoff.studies import ledger
 from runoff.studies.chapter import show_comparison
 from runoff.studies.yeldan2018 import charts, printed, tables
-from runoff.studies.yeldan2018.application import application
+from runoff.studies.yeldan2018.application import STUDY, application
 
 page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 
@@ -21,8 +22,7 @@ page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 page.text(
     "@tbl-paid and @tbl-incurred are the two triangles, and @fig-development draws them. "
     + "The thesis summed them from quarterly figures of the Turkish Treasury, and added the case "
-    "reserves to paid "
-    "to get incurred." * study.own
+    "reserves to paid to get incurred." * study.own
 )
 money = "lira" if study.own else "the data's units"
 for name, triangle, number in (("paid", study.paid, "6.1"), ("incurred", study.incurred, "6.2")):
@@ -31,6 +31,7 @@ for name, triangle, number in (("paid", study.paid, "6.1"), ("incurred", study.i
         + f" (the thesis's Table {number})" * study.own
     )
     page.table(name, tables.triangle(triangle), caption, missing="")
+page.findings([*study.paid.findings, *study.incurred.findings])
 page.figure("development", charts.development(study), "Cumulative claims of each origin")
 
 # %% [markdown]
@@ -49,7 +50,7 @@ page.text(
     + " The thesis mentions closing for the paid-incurred chain; its figures for Mack on paid and "
     "for ECLR need it too. "
     "The amount moved is still owed, and is in none of the closed reserves." * study.own,
-    moved=study.amount(closed.fits["mack_paid"].latest - left_open.fits["mack_paid"].latest),
+    moved=study.money.amount(closed.fits["mack_paid"].latest - left_open.fits["mack_paid"].latest),
     before=left_open.fits["mack_paid"].details["factors"][-1],
     after=closed.fits["mack_paid"].details["factors"][-1],
     state="closed" if study.closed else "left open",
@@ -57,7 +58,7 @@ page.text(
 page.table(
     "closing",
     tables.closing(closed, left_open),
-    f"The total ultimate with and without closing, in {study.unit}",
+    f"The total ultimate with and without closing, in {study.money.unit}",
 )
 
 # %% [markdown]
@@ -67,9 +68,9 @@ page.table(
 # beside their standard errors.
 
 # %%
-page.table("reserves", tables.reserves(study), f"Reserves, in {study.unit}", total=True)
+page.table("reserves", tables.reserves(study), f"Reserves, in {study.money.unit}", total=True)
 page.figure("reserves", charts.by_origin(study), "Reserves by origin, with the other methods in grey")
-page.table("totals", tables.totals(study), f"Totals, in {study.unit}", {"Error ÷ reserve": ".1%"})
+page.table("totals", tables.totals(study), f"Totals, in {study.money.unit}", {"Error ÷ reserve": ".1%"})
 page.figure("totals", charts.totals(study), "Total reserves and standard errors")
 page.findings(f for fit in study.fits.values() for f in fit.findings if f.severity == "warning")
 
@@ -77,7 +78,7 @@ page.findings(f for fit in study.fits.values() for f in fit.findings if f.severi
 if study.as_printed:
     page.text("## Printed and computed {{#sec-print}}")
     for name, (title, columns) in printed.GROUPS.items():
-        found = printed.labelled(printed.RESERVES, columns)
+        found = [e for e in ledger.printed(STUDY, printed.RESERVES) if e.column in columns]
         show_comparison(page, f"print-{name}", found, f"The thesis's Table 6.3, in lira: {title}")
     fit = study.fits["mack_incurred"]
     page.text(
@@ -86,34 +87,33 @@ if study.as_printed:
         "own paid amount, the total is {ours} and not {theirs}.",
         amount=fit.paid.latest[1],
         origin=fit.paid.origins[1],
-        ours=study.amount(fit.reserve),
-        theirs=study.amount(printed.printed_totals()[0]["mack_incurred"]),
+        ours=study.money.amount(fit.reserve),
+        theirs=study.money.amount(printed.printed_totals()[0]["mack_incurred"]),
     )
     page.text(
         "**Munich.** We did not find the cause of the differences. If the same amount was subtracted "
         "throughout, the printed figures imply ultimates up to {distance:.0%} from ours. The thesis "
-        "prints no λ to compare with. Our implementation agrees with two others on Quarg and Mack's own "
-        "example.",
+        "prints no λ to compare with. On Quarg and Mack's own example, our figures agree with those of R's "
+        "ChainLadder and of chainladder-python.",
         distance=printed.munich_distance(),
     )
 
 # %%
 if study.as_printed:
-    found = printed.labelled(printed.ERRORS)
-    note = "A computed figure includes the correction, where there is one."
-    show_comparison(page, "print-errors", found, "The thesis's Table 6.4: root MSEP, in lira", note)
+    found = ledger.printed(STUDY, printed.ERRORS)
+    show_comparison(page, "print-errors", found, "The thesis's Table 6.4: root MSEP, in lira")
     page.text(
         "**ECLR's errors** (@tbl-print-errors). The printed error on incurred follows if each variance is "
         "divided by the number of ratios. With the unbiased divisor, one less, it is {ours}. The thesis's "
         "formulas show no divisor. On paid, the same change gives {paid}, which is not the printed "
         "figure.",
-        ours=study.amount(study.fits["eclr_incurred"].std_error),
-        paid=study.amount(printed.eclr_error_over_n(study, "eclr_paid")),
+        ours=study.money.amount(study.fits["eclr_incurred"].std_error),
+        paid=study.money.amount(printed.eclr_error_over_n(study, "eclr_paid")),
     )
     page.text(
         "**The other errors.** For Mack we tried other divisors, other rules for the last variance, and "
         "the factors unsquared as the thesis's formula shows them; none gives the printed figures. For "
         "the chain on paid, the model that gives every printed reserve, and the other two variants' "
         "errors, gives {ours}.",
-        ours=study.amount(study.fits["pic_paid"].std_error),
+        ours=study.money.amount(study.fits["pic_paid"].std_error),
     )

@@ -1,11 +1,12 @@
 # %% tags=["parameters"]
 paid = None  # a file; None for the study's own triangles
 incurred = None
-cumulative = True
+cumulative = None
 close_oldest = True
 
 # %%
 from runoff.present.page import Page
+from runoff.studies.chapter import show_conclusions
 from runoff.studies.yeldan2018.application import LABELS, application
 from runoff.studies.yeldan2018.conclusions import conclusions
 
@@ -15,16 +16,10 @@ page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 # # Conclusions
 
 # %%
-table, errors = conclusions(study), study.errors()
-page.text(
-    "Of the {count} conclusions of the thesis that these data can test, {held} hold on our figures "
-    "(@tbl-conclusions).",
-    count=len(table),
-    held=int((table["Computed"] == "holds").sum()),
-)
-page.table("conclusions", table, "The thesis's conclusions, tested")
+show_conclusions(page, conclusions(study))
 
 # %%
+errors = study.errors()
 if errors and min(errors.values()) > 0:
     best, reserves = min(errors, key=errors.get), [fit.reserve for fit in study.fits.values()]
     page.text(
@@ -34,9 +29,9 @@ if errors and min(errors.values()) > 0:
         "times that error. A small error shows that a model is sure of itself; only later payments can "
         "show that it is accurate.",
         best=LABELS[best],
-        reserve=study.amount(study.fits[best].reserve),
-        error=study.amount(errors[best]),
-        span=study.amount(max(reserves) - min(reserves)),
+        reserve=study.money.amount(study.fits[best].reserve),
+        error=study.money.amount(errors[best]),
+        span=study.money.amount(max(reserves) - min(reserves)),
         ratio=(max(reserves) - min(reserves)) / errors[best],
     )
 

@@ -1,16 +1,14 @@
 """The expected values are from an independent recomputation of the article."""
 
-import runpy
 import warnings
 
 import numpy as np
 import pytest
 from statsmodels.genmod.generalized_linear_model import GLM
 
+from chapters import run_study
 from runoff import glm
-from runoff.bundled import REPORTS
 from runoff.methods.glms.inference import family_of
-from runoff.present import page
 from runoff.studies.arslan_altas.application import application
 from runoff.studies.arslan_altas.conclusions import conclusions
 from runoff.studies.arslan_altas.printed import UNIT
@@ -86,11 +84,11 @@ def test_simulations(study, family, figures, tolerance, percentile):
 
 def test_conclusions(study):
     verdicts = ["holds", "cannot be told", "holds", "holds", "holds", "does not hold"]
-    assert conclusions(study)["On our figures"].tolist() == verdicts
+    assert [conclusion.verdict for conclusion in conclusions(study)] == verdicts
 
 
 @pytest.mark.parametrize("whole", [False, True])
-def test_the_chapters_run_on_other_data(tmp_path, monkeypatch, whole):
+def test_the_chapters_run_on_other_data(tmp_path, whole):
     square = mack_squares(np.random.default_rng(0), 5, 1)[0][0].round()
     if not whole:
         square[1, 2] = square[1, 1] - 5  # The gamma model refuses this.
@@ -100,16 +98,7 @@ def test_the_chapters_run_on_other_data(tmp_path, monkeypatch, whole):
         if x == x
     ]
     (file := tmp_path / "paid.csv").write_text("\n".join(["origin,age,paid", *rows]))
-    shown = []
-    monkeypatch.setattr(page, "_show", lambda source, *_, **__: shown.append(source))
-    for chapter in sorted((REPORTS / "arslan_altas").glob("*.py")):
-        source = (
-            chapter.read_text("utf-8")
-            .replace("paid = None", f"paid = {str(file)!r}")
-            .replace("cumulative = None", "cumulative = True")
-        )
-        (copy := tmp_path / chapter.name).write_text(source, "utf-8")
-        runpy.run_path(str(copy))
-    text = "\n".join(shown)
+    text, results = run_study("arslan_altas", tmp_path, paid=str(file), cumulative=True)
+    assert results["glm"]["odp"]["total"]["latest"] == np.fliplr(square).trace()
     assert "printed-" not in text and "motor" not in text and "your own" in text
     assert ("#tbl-scores" in text, "Gamma has no distribution" in text) == (whole, not whole)

@@ -1,15 +1,14 @@
-import jupytext
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import runoff as ro
-from runoff.bundled import REPORTS
+from chapters import run_study
 from runoff.studies.barlas2010 import analysis, portfolio, simulate
 from runoff.studies.barlas2010.book import book
 from runoff.studies.barlas2010.portfolio import YEARS
-from runoff.studies.ledger import figures
+from runoff.studies.ledger import REPRODUCED, figures, ledger, printed
 
 
 @pytest.mark.parametrize(
@@ -84,6 +83,13 @@ def test_the_printed_class_means_are_near_those_of_sorted_amounts():
     assert analysis.sorted_means(2005) == pytest.approx((249, 86), rel=0.02)
 
 
+def test_only_the_output_of_macks_method_counts_as_reproduced():
+    same = [entry for entry in ledger("barlas2010") if entry.verdict == REPRODUCED]
+    assert all("mack" in entry.table or "comparison" in entry.table for entry in same)
+    assert not [entry for entry in same if entry.column == "latest" or "2005" in entry.row]
+    assert {entry.verdict for entry in printed("barlas2010", "tables_5_22")} == {REPRODUCED}
+
+
 def test_a_claims_number_is_no_predictor_by_default(tmp_path):
     claims = analysis.claims_of(2005, True)[["origin", "amount", "vehicle", "age"]][:500]
     claims.assign(claim=[f"C{i}" for i in range(500)]).to_csv(tmp_path / "claims.csv", index=False)
@@ -91,23 +97,8 @@ def test_a_claims_number_is_no_predictor_by_default(tmp_path):
     assert data.predictors == ["vehicle", "age"]
 
 
-def chapters(monkeypatch, **parameters):
-    """Run the chapters as scripts, and give their text."""
-    shown = []
-    monkeypatch.setattr("runoff.present.page._show", lambda source, *_, **__: shown.append(source))
-    monkeypatch.setattr("runoff.present.charts.svg", lambda *_: "")
-    for path in sorted((REPORTS / "barlas2010").glob("*.py")):
-        names = {}
-        for cell in jupytext.read(path, fmt="py:percent").cells:
-            if cell.cell_type == "code":
-                exec(cell.source, names)
-            if "parameters" in cell.metadata.get("tags", []):
-                names |= parameters | {"as_printed": False}
-    return "\n".join(shown)
-
-
 @pytest.mark.parametrize("target", ["cost", "grade"])
-def test_chapters_run_on_a_users_files(target, tmp_path, monkeypatch):
+def test_chapters_run_on_a_users_files(target, tmp_path):
     claims = analysis.portfolio(True).sample(1200, random_state=0)
     claims = claims[portfolio.is_paid(claims)].assign(origin=lambda f: f.origin + 15)
     claims = claims.rename(columns={"amount": "cost", "vehicle": "kind", "origin": "year"})
@@ -118,10 +109,11 @@ def test_chapters_run_on_a_users_files(target, tmp_path, monkeypatch):
     (tmp_path / "premium.csv").write_text("origin,premium\n2020,190\n2021,200\n2022,250\n2023,260\n")
     files = {name: str(tmp_path / f"{name}.csv") for name in ("claims", "paid", "premium")}
     files["paid"] = None if target == "cost" else files["paid"]
-    text = chapters(
-        monkeypatch, **files, target=target, predictors="kind, age", origin="year", cumulative=True
-    )
+    columns = {"target_column": target, "factors": "kind, age", "origin_column": "year"}
+    text, results = run_study("barlas2010", tmp_path, **files, **columns, cumulative=True)
+    latest = claims.cost.sum() if target == "cost" else 165 + 185 + 130
+    assert results["methods"]["mack"]["total"]["latest"] == pytest.approx(latest)
     assert "kind is " in text
     assert "Cape Cod" in text
     assert ("Sum of the classes" in text) == (target == "cost")
-    assert not any(words in text for words in ("TL", "2008", "Table 5", "printed", "simulated"))
+    assert not any(words in text for words in ("lira", "2008", "Table 5", "printed", "simulated"))

@@ -3,9 +3,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from runoff.bundled import REPORTS
+from chapters import run_study
 from runoff.classes import credibility
-from runoff.present import page
 from runoff.studies import ledger
 from runoff.studies.karadag2014.portfolio import CHOSEN, P, R, portfolio
 
@@ -67,7 +66,7 @@ def test_the_poisson_standard():
 
 
 @pytest.mark.parametrize("effect", [1.0, 2.0])
-def test_the_chapters_run_on_a_users_policies(tmp_path, monkeypatch, effect):
+def test_the_chapters_run_on_a_users_policies(tmp_path, effect):
     rng, n = np.random.default_rng(0), 2000
     policies = pd.DataFrame({"area": rng.choice(list("abc"), n), "car": rng.choice(["van", "saloon"], n)})
     policies["n"] = rng.poisson(np.where(policies["car"] == "van", 0.3 * effect, 0.3))
@@ -79,13 +78,8 @@ def test_the_chapters_run_on_a_users_policies(tmp_path, monkeypatch, effect):
         "amount_column": "paid",
         "criterion": "bic",
     }
-    shown = []
-    monkeypatch.setattr(page, "display", lambda content, **_: shown.append(content[page.QUARTO]))
-    monkeypatch.setattr(page.charts, "svg", lambda *_: "")
-    for chapter in sorted((REPORTS / "karadag2014").glob("*.py")):
-        parameters, body = chapter.read_text("utf-8").split("\n# %%\n", 1)
-        exec(f"{parameters}\nglobals().update({given!r})\n{body}", {})
-    text = "\n".join(shown)
+    text, results = run_study("karadag2014", tmp_path, **given)
+    assert sum(row["weight"] for row in results["best_model"]) == n
     assert f"The best model has {'car' if effect > 1 else 'no factors'}." in text
     assert all(name in text for name in ("tbl-sizes", "fig-counts", "fig-random"))
     assert not any(word in text for word in ("printed", "Model 11", "Turkish", "cannot be computed"))

@@ -1,14 +1,11 @@
 """Karataş's thesis: the figures of an independent recomputation, and the chapters on other data."""
 
-import runpy
-
 import numpy as np
 import pytest
 
+from chapters import run_study
 from joint_samples import lines, scores
 from runoff import InputError
-from runoff.bundled import REPORTS
-from runoff.present import page
 from runoff.studies.karatas2021 import in_print, load, tables
 from runoff.studies.karatas2021.case import cell_error
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
@@ -76,12 +73,17 @@ def test_a_p_value_printed_as_about_zero_is_not_matched_by_rounding():
     assert verdicts("table_5_4") == {DIFFERS}
 
 
+def test_capital_alone_less_what_is_saved_is_what_is_allocated():
+    risk = tables.risk(load(), load().regression())
+    np.testing.assert_allclose(risk["Capital alone"] - risk["Saved"], risk["Allocated"])
+
+
 def test_a_users_files_come_together():
     with pytest.raises(InputError, match="Not set: line2 and premium"):
         load("line1.csv")
 
 
-def test_chapters_run_on_a_users_lines_and_leave_out_the_print(tmp_path, monkeypatch):
+def test_chapters_run_on_a_users_lines_and_leave_out_the_print(tmp_path):
     # Four origins are too few for the calendar effect, and for all but one back-test.
     files = {key: str(tmp_path / f"{key}.csv") for key in ("line1", "line2", "premium")}
     for paid, key in zip(lines(0.2 * scores(np.random.default_rng(0), 4))[0], files, strict=False):
@@ -89,15 +91,7 @@ def test_chapters_run_on_a_users_lines_and_leave_out_the_print(tmp_path, monkeyp
     (tmp_path / "premium.csv").write_text(
         "origin,line1,line2\n" + "".join(f"{o},900,1100\n" for o in range(2021, 2025))
     )
-    shown = []
-    monkeypatch.setattr(page, "display", lambda bundle, **_: shown.append(bundle[page.QUARTO]))
-    monkeypatch.setattr(page.charts, "svg", lambda *_: "")
-    for chapter in sorted((REPORTS / "karatas2021").glob("*.py")):
-        source = chapter.read_text("utf-8")
-        for key, file in files.items():
-            source = source.replace(f"{key} = None", f"{key} = {file!r}")
-        (tmp_path / "chapter.py").write_text(source, "utf-8")
-        runpy.run_path(str(tmp_path / "chapter.py"))
-    text = "\n".join(shown)
+    text, results = run_study("karatas2021", tmp_path, **files, cumulative=True)
+    assert list(results["chain_ladder"]) == ["Line 1", "Line 2"] and "calendar" not in results
     assert "cannot be fitted here" in text
     assert not any(word in text for word in ("Casco", "lira", "Printed", "Table 5", "nan"))

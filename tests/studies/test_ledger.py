@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from runoff.bundled import DATA
-from runoff.studies.ledger import STUDIES, Figure, about, figures, ledger
+from runoff.bundled import DATA, ROOT
+from runoff.studies.ledger import STUDIES, Figure, about, figures, ledger, tally
 
 RECORDED = Path(__file__).parent / "verdicts"
 
@@ -23,9 +23,9 @@ def verdicts(study):
 def test_each_printed_figure_has_one_row_and_its_recorded_verdict(study):
     tables = sorted(path.stem for path in (DATA / study / "published").glob("*.csv"))
     assert tables == sorted(about(study)["tables"])
-    printed = [(f.table, f.row, f.column, f.printed) for table in tables for f in figures(study, table)]
-    assert len(set(printed)) == len(printed)
-    assert sorted((e.table, e.row, e.column, e.printed) for e in ledger(study)) == sorted(printed)
+    given = [(f.table, f.row, f.column, f.printed) for table in tables for f in figures(study, table)]
+    assert len(set(given)) == len(given)
+    assert sorted((e.table, e.row, e.column, e.printed) for e in ledger(study)) == sorted(given)
     assert all(entry.note for entry in ledger(study))
     with (RECORDED / f"{study}.csv").open(encoding="utf-8", newline="") as file:
         assert verdicts(study) == list(csv.reader(file))
@@ -51,6 +51,17 @@ def test_simulated_figure_is_consistent_only_inside_its_interval():
     figure = Figure("s", "t", ("r",), "c", "100")
     assert figure.simulated(98, 95, 101, interval="99%").verdict == "consistent"
     assert figure.simulated(96, 95, 99, interval="99%").verdict == "differs"
+
+
+def test_a_figure_that_restates_an_input_can_differ_but_is_never_reproduced():
+    figure = Figure("s", "t", ("r",), "c", "100")
+    assert [figure.restated(ours, "An input.").verdict for ours in (100, 101)] == ["not testable", "differs"]
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_the_manual_has_todays_counts(study):
+    counts = " | ".join(map(str, tally(ledger(study)).values()))
+    assert f"({study}.md) | {counts} |" in (ROOT / "docs" / "studies" / "README.md").read_text("utf-8")
 
 
 if __name__ == "__main__":

@@ -3,11 +3,9 @@
 import numpy as np
 import pytest
 
+from chapters import run_study
 from pairs import SHAPES, edited, simulated_pair
 from runoff import InputError
-from runoff.bundled import REPORTS
-from runoff.present import page
-from runoff.publish import notebooks
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED, ledger
 from runoff.studies.yeldan2018 import tables
 from runoff.studies.yeldan2018.application import STUDY, application
@@ -57,10 +55,9 @@ def test_verdicts():
 
 
 def test_one_conclusion_holds_only_in_print():
-    table = conclusions(application())
-    assert set(table["As printed"]) == {"holds"}
-    assert table.index[table["Computed"] != "holds"].tolist() == ["Munich's reserves lie between Mack's."]
-    assert table.loc["PIC on both has the smallest prediction error.", "Computed"] == "holds"
+    (failing,) = [conclusion for conclusion in conclusions(application()) if not conclusion.holds]
+    assert failing.claim == "Munich's reserves lie between Mack's."
+    assert "It holds on the printed figures" in failing.evidence
 
 
 def test_every_conclusion_can_fail():
@@ -80,29 +77,15 @@ def test_one_file_alone_is_refused():
         application("paid.csv")
 
 
-def run_chapters(monkeypatch, **parameters):
-    """The source of all that the chapters show. Figures are made but not drawn, which is slow."""
-    shown = []
-    monkeypatch.setattr(page, "display", lambda data, **_: shown.append(data[page.QUARTO]))
-    monkeypatch.setattr(page.charts, "svg", lambda *_: "")
-    for chapter in sorted((REPORTS / STUDY).glob("[0-9]*.py")):
-        names = {}
-        for cell in notebooks.load(chapter).cells:
-            if cell.cell_type == "code":
-                exec(cell.source, names)
-            if "parameters" in cell.metadata.get("tags", ()):
-                names |= parameters
-    return "\n".join(shown)
-
-
 @pytest.mark.parametrize("zero", [False, True])
-def test_the_chapters_run_on_a_users_data_and_leave_out_the_print(zero, tmp_path, monkeypatch):
+def test_the_chapters_run_on_a_users_data_and_leave_out_the_print(zero, tmp_path):
     pair = simulated_pair(**SHAPES["more origins than ages"])
     pair = edited(pair[0], {(3, 0): 0} if zero else {}), pair[1]
     files = {name: str(tmp_path / f"{name}.csv") for name in ("paid", "incurred")}
     for triangle, file in zip(pair, files.values(), strict=True):
         triangle.to_frame().set_axis(np.arange(2016, 2025)).rename_axis("origin").to_csv(file)
-    text = run_chapters(monkeypatch, **files, refits=100, draws=1000)
+    text, results = run_study(STUDY, tmp_path, **files, refits=100, draws=1000)
+    assert results["mack_paid"]["by_origin"][-1]["latest"] == pytest.approx(pair[0].latest[-1])
     assert "tbl-conclusions" in text
     assert ("takes logarithms" in text) == zero
     assert not [word for word in ("lira", "Turk", "rinted", "2010", "nan") if word in text]

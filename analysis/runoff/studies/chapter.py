@@ -1,31 +1,48 @@
-"""What every study's document shows of its ledger, and the results that are stored with it."""
+"""What the five studies' documents share: verdicts, print beside ours, and conclusions tested."""
 
-import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from importlib import import_module
-from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from runoff.estimate import plain
 from runoff.present.page import Page
-from runoff.present.sheets import Book
-from runoff.studies.ledger import (
-    CORRECTED,
-    DIFFERS,
-    LEDGER_COLUMNS,
-    VERDICTS,
-    Entry,
-    about,
-    ledger,
-    tally,
-    to_csv,
-)
+from runoff.studies.ledger import CORRECTED, DIFFERS, VERDICTS, Entry, about, ledger, tally
 
 HEADS = dict(
     zip(VERDICTS, ("Reproduced", "With a correction", "Consistent", "Not testable", "Differs"), strict=True)
 )
+_COUNTED = (  # for each verdict: one figure, and several
+    ("is reproduced", "are reproduced"),
+    ("is reproduced with a correction", "are reproduced with a correction"),
+    ("is consistent with our simulation", "are consistent with our simulation"),
+    ("is not testable", "are not testable"),
+    ("differs", "differ"),
+)
+_HOLDS = {True: "holds", False: "does not hold", None: "cannot be told"}
+
+
+class Conclusion(NamedTuple):
+    """One of a study's claims. `holds` is None if the data cannot tell."""
+
+    claim: str
+    holds: bool | None
+    evidence: str
+
+    @property
+    def verdict(self) -> str:
+        return _HOLDS[None if self.holds is None else bool(self.holds)]
+
+
+def show_summary(page: Page, study: str) -> None:
+    """Open the overview's account of the print."""
+    page.text("## What was and was not reproduced")
+    entries = ledger(study)
+    page.text(
+        "Of the {count} printed figures, {verdicts} (@tbl-verdicts).",
+        count=len(entries),
+        verdicts=_counted(entries),
+    )
 
 
 def show_verdicts(page: Page, study: str) -> None:
@@ -38,76 +55,102 @@ def show_verdicts(page: Page, study: str) -> None:
 
 
 def show_comparison(page: Page, name: str, entries: Iterable[Entry], caption: str, note: str = "") -> None:
-    """Printed and computed side by side, at the printed precision, as ``@tbl-name``.
+    """One printed table beside ours, at the printed precision, as ``@tbl-name``.
 
-    Figures from several columns of a printed table keep its layout, with ours under each row.
+    A narrow table has ours beside each column, and a wide one has ours under each row.
     """
     entries = list(entries)
-    columns, rows = (list(dict.fromkeys(getattr(e, part) for e in entries)) for part in ("column", "row"))
-    grid = {(e.row, e.column): e for e in entries}
-    if len(entries) <= 14 or len(columns) == 1 or len(grid) < len(entries):
-        items = [_label(*e.row, *[e.column] * (len(columns) > 1)) or _label(e.column) for e in entries]
-        cells = [(*_pair(e), e.verdict) for e in entries]
-        frame = pd.DataFrame(cells, pd.Index(items, name="Item"), ["Printed", "Computed", "Verdict"])
-        page.table(name, frame, caption, note=note)
-        return
-    lines, styles = {}, []
-    for row in rows:
-        found = [grid.get((row, column)) for column in columns]
-        for side, label in enumerate(("printed", "computed")):
-            lines[_label(*row), label] = ["" if e is None else _pair(e)[side] for e in found]
-            styles.append(
-                ["faint" if not side else "bold" if e and e.verdict == DIFFERS else "" for e in found]
-            )
-    frame = pd.DataFrame(list(lines.values()), pd.MultiIndex.from_tuples(lines), [_label(c) for c in columns])
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in tally(entries).items() if count)
-    legend = " Those that differ are bold." * any(e.verdict == DIFFERS for e in entries)
-    legend += " Computed figures include the correction." * any(e.verdict == CORRECTED for e in entries)
-    page.table(name, frame, caption, styles=styles, note=f"Verdicts: {counts}.{legend} {note}")
+    study, table = entries[0].study, entries[0].table
+    keys = [_label(study, key) for key in about(study)["tables"][table]["keys"]]
+    one_row = len({entry.row for entry in entries}) == 1
+    cells: dict[tuple[tuple[str, ...], str], dict[str, tuple[str, str]]] = {}
+    for entry in entries:
+        row, column = tuple(_label(study, key) for key in entry.row), _label(study, entry.column)
+        cells[((column,), "") if one_row else (row, column)] = _sides(entry)
+    keys, columns = ["Figure"] if one_row else keys, list(dict.fromkeys(column for _, column in cells))
+    lines: dict[tuple[str, ...], dict[str, tuple[str, str]]] = {}
+    for ((row, column), sides), entry in zip(cells.items(), entries, strict=True):
+        for side, cell in sides.items():
+            if len(columns) > 2:
+                lines.setdefault((*row, side), {})[column] = cell
+            else:
+                head = f"{column}, {side}" if len(columns) == 2 else side.capitalize()
+                lines.setdefault(row, {})[head] = cell
+        if len(columns) == 1:
+            lines[row]["Verdict"] = entry.verdict, ""
+    used = {head for line in lines.values() for head in line}
+    order = ["Printed", "Computed", "Corrected", "Verdict", *columns]
+    order += [f"{column}, {side}" for column in columns for side in ("printed", "computed", "corrected")]
+    heads = [head for head in dict.fromkeys(order) if head in used]
+    rows = list(dict.fromkeys(row for row, _ in cells))
+    lines = dict(sorted(lines.items(), key=lambda line: rows.index(line[0][: len(keys)])))
+    texts, styles = ([[line.get(h, ("", ""))[k] for h in heads] for line in lines.values()] for k in (0, 1))
+    index = pd.MultiIndex.from_tuples(lines, names=keys + [""] * (len(columns) > 2))
+    frame = pd.DataFrame(texts, index if index.nlevels > 1 else index.get_level_values(0), heads)
+    if len(columns) > 1:
+        legend = " Those that differ are bold." * any(entry.verdict == DIFFERS for entry in entries)
+        note = f"Of these, {', '.join(_counted(entries))}.{legend} {note}"
+    page.table(name, frame, caption, styles=styles, note=note.strip())
+
+
+def show_conclusions(page: Page, conclusions: Sequence[Conclusion], note: str = "") -> None:
+    """A study's conclusions with their verdicts, as ``@tbl-conclusions``."""
+    held = sum(bool(conclusion.holds) for conclusion in conclusions)
+    page.text(
+        "Of the study's {count} conclusions that bear on these data, **{held} {hold}** on our figures "
+        "(@tbl-conclusions).",
+        count=len(conclusions),
+        held=held,
+        hold="holds" if held == 1 else "hold",
+    )
+    rows = [(c.claim, c.verdict, c.evidence) for c in conclusions]
+    frame = pd.DataFrame(rows, columns=["The study concludes", "On our figures", "Evidence"])
+    page.table("conclusions", frame, "The study's conclusions, tested", note=note)
 
 
 def show_notes(page: Page, study: str) -> None:
-    """The ledger in brief: for each table and verdict, the count and the first figure's note."""
-    groups: dict[tuple[str, str], list[Entry]] = {}
-    for entry in ledger(study):
-        groups.setdefault((about(study)["tables"][entry.table]["title"], entry.verdict), []).append(entry)
-    cells = [
-        (len(group), f"{_label(*group[0].row, group[0].column)}: {group[0].note}")
-        for group in groups.values()
-    ]
-    index = pd.MultiIndex.from_tuples(groups, names=["Printed in", "Verdict"])
-    page.table(
-        "ledger",
-        pd.DataFrame(cells, index, ["Figures", "The first of them, and its note"]),
-        "The ledger in brief",
+    """The ledger in brief: for each table and verdict, the count and the first such figure."""
+    rows = {}
+    for table, facts in about(study)["tables"].items():
+        for verdict in VERDICTS:
+            if group := [e for e in ledger(study) if (e.table, e.verdict) == (table, verdict)]:
+                item = ", ".join(_label(study, key) for key in (*group[0].row, group[0].column))
+                sides = ", ".join(f"{side} {text}" for side, (text, _) in _sides(group[0]).items())
+                rows[facts["title"], f"{HEADS[verdict]}: {len(group)}"] = f"{item}: {sides}. {group[0].note}"
+    index = pd.MultiIndex.from_tuples(rows, names=["Printed in", "Figures"])
+    page.table("ledger", pd.DataFrame({"The first of them": rows.values()}, index), "The ledger in brief")
+
+
+def p_values(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """A table with these columns written out, so that no p-value shows as zero."""
+    return frame.assign(
+        **{c: frame[c].map(lambda p: "<0.001" if p < 0.001 else f"{p:.3f}", "ignore") for c in columns}
     )
 
 
-def save(study: str, folder: str, as_printed: bool) -> None:
-    """Write a study's results. On a user's data they are in the notebooks, and there is no ledger."""
-    entries = ledger(study) if as_printed else ()
-    results = import_module(f"runoff.studies.{study}").results() if as_printed else {}
-    rows = [entry.to_row() | {"computed": entry.computed} for entry in entries]
-    content = {"format": 1, "study": study, "verdicts": tally(entries), "results": results, "ledger": rows}
-    text = json.dumps(plain(content), indent=1, ensure_ascii=False, allow_nan=False)
-    Path(folder, "results.json").write_text(text + "\n", "utf-8")
-    if as_printed:
-        Path(folder, "ledger.csv").write_text(to_csv(entry.to_row() for entry in entries), "utf-8")
-    with Book(Path(folder, "results.xlsx")) as book:
-        records = [{**row, "printed": float(entry.printed)} for row, entry in zip(rows, entries, strict=True)]
-        book.sheet("Ledger").table(
-            about(study)["title"], pd.DataFrame(records, columns=LEDGER_COLUMNS), "General"
-        )
+def _counted(entries: Iterable[Entry]) -> list[str]:
+    counts = zip(tally(entries).values(), _COUNTED, strict=True)
+    return [f"{count} {words[count > 1]}" for count, words in counts if count]
 
 
-def _label(*parts: str) -> str:
-    return ", ".join(part.replace("_", " ") for part in parts)
+def _label(study: str, key: str) -> str:
+    words = key.replace("_", " ")
+    return about(study)["labels"].get(key, words[:1].upper() + words[1:])
 
 
-def _pair(entry: Entry) -> tuple[str, str]:
-    decimals = max(-int(Decimal(entry.printed).as_tuple().exponent), 0)
-    if entry.computed is None:
-        return f"{Decimal(entry.printed):,f}", "–"
-    # A figure printed with one or two digits would hide what we found.
-    decimals += 2 * (0 < abs(entry.computed) < 10 ** (1 - decimals) and not entry.computed.is_integer())
-    return f"{Decimal(entry.printed):,f}", f"{entry.computed:,.{decimals}f}"
+def _sides(entry: Entry) -> dict[str, tuple[str, str]]:
+    """The text and style of the printed figure, of ours, and of ours once corrected."""
+    number = Decimal(entry.printed)
+    decimals = max(-int(number.as_tuple().exponent), 0)
+
+    def written(value: float | None) -> str:
+        if value is None:
+            return "–"
+        # A small whole number would hide how far apart the two are.
+        places = decimals or 2 * (abs(number) < 100 and not float(value).is_integer())
+        return f"{value:,.{places}f}" if round(value, places) or abs(value) < 1e-9 else f"{value:.2g}"
+
+    sides = {"printed": (f"{number:,f}", "faint")}
+    if entry.verdict != CORRECTED:
+        return sides | {"computed": (written(entry.computed), "bold" * (entry.verdict == DIFFERS))}
+    return sides | {"computed": (written(entry.uncorrected), ""), "corrected": (written(entry.computed), "")}

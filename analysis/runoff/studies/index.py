@@ -19,12 +19,11 @@ def html(rows: list[dict[str, str]], folder: Path) -> str:
         files = [kind for kind in ("html", "pdf") if (folder / study / f"report.{kind}").exists()]
         links = " · ".join(f'<a href="{study}/report.{kind}">{kind.upper()}</a>' for kind in files)
         if verdicts := [row["verdict"] for row in rows if row["study"] == study]:
-            counts[about(study)["title"]] = [*map(verdicts.count, VERDICTS), len(verdicts)]
+            counts[about(study)["authors"]] = [*map(verdicts.count, VERDICTS), len(verdicts)]
         if links or verdicts:
             title, citation = (markup.html(about(study)[key]) for key in ("title", "citation"))
-            items.append(
-                f"<p><b>{title}</b> {links}<br>{citation}{'' if verdicts else ' Run on your own data.'}</p>"
-            )
+            own = "" if verdicts else " Run on your own data."
+            items.append(f"<p><b>{title}</b> {links}<br>{citation}.{own}</p>")
     frame = pd.DataFrame.from_dict(counts, "index", columns=[*map(str.capitalize, VERDICTS), "Figures"])
     frame.loc["All"] = frame.sum()
     meanings = "".join(
@@ -37,6 +36,7 @@ def html(rows: list[dict[str, str]], folder: Path) -> str:
 <body><main><header><p class="title">Reproduced studies</p>
 <p>Each printed figure is computed again from the printed data, and gets one verdict.</p></header>
 {Table.of(frame.rename_axis("Study"), total=True).html()}
-<p><a href="ledger.csv">ledger.csv</a> has every figure, ours beside it, the tolerance and a note.</p>
+<p><a href="ledger.csv">ledger.csv</a> has every figure, ours beside it, the tolerance and a note.
+The counts are no score: one cause can lie behind hundreds of figures.</p>
 <h1>The studies</h1>{"".join(items)}<h1>The verdicts</h1><ul>{meanings}</ul></main></body></html>
 """

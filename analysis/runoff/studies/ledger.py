@@ -2,7 +2,8 @@
 
 ``data/<study>/study.toml`` describes a study, and names the key columns of each file in its
 ``published/`` folder. Every other cell of those files that is not blank is a printed figure.
-The module ``runoff.studies.<study>`` has a function ``entries()``, which gives each an `Entry`.
+Its ``[labels]`` put those files' keys and columns into words. The module ``runoff.studies.<study>``
+has ``entries()``, which gives each figure an `Entry`, and ``results(**parameters)``.
 """
 
 import csv
@@ -10,7 +11,7 @@ import io
 import math
 import tomllib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 from importlib import import_module
@@ -33,7 +34,10 @@ REPRODUCED, CORRECTED, CONSISTENT, NOT_TESTABLE, DIFFERS = VERDICTS
 
 @dataclass(frozen=True)
 class Entry:
-    """A printed figure beside ours. `printed` is text, so that it keeps its printed precision."""
+    """A printed figure beside ours. `printed` is text, so that it keeps its printed precision.
+
+    Where the verdict needs a correction, `computed` has it and `uncorrected` does not.
+    """
 
     study: str
     table: str
@@ -43,6 +47,7 @@ class Entry:
     computed: float | None
     verdict: str
     note: str
+    uncorrected: float | None = None
 
     @property
     def item(self) -> str:
@@ -78,22 +83,32 @@ class Figure:
         computed: float | None,
         *,
         tolerance: float = 0.0,
+        allowing: str = "the rounding of the printed inputs",
         corrected: float | None = None,
         correction: str = "",
         evidence: str = "",
     ) -> Entry:
         """Reproduced if `computed` is within the printed rounding plus `tolerance`.
 
-        `tolerance` allows for the rounding of printed inputs. Failing that, `corrected` is tried:
+        `allowing` says what a `tolerance` is for. Failing that, `corrected` is tried:
         our figure once the change stated in `correction` is made. `evidence` is the note if both fail.
         """
         allowed = self.rounding * (1 + 1e-9) + tolerance
-        within = f"Tolerance {allowed:.3g}."
+        within = f"Tolerance {allowed:.3g}" + (f", allowing for {allowing}." if tolerance else ".")
         if computed is not None and abs(computed - self.value) <= allowed:
             return self._entry(computed, REPRODUCED, within)
         if corrected is not None and abs(corrected - self.value) <= allowed:
-            return self._entry(corrected, CORRECTED, f"{correction} {within}")
+            without = "" if computed is None else f" Without the correction, ours is {computed:,.10g}."
+            entry = self._entry(corrected, CORRECTED, f"{correction}{without} {within}")
+            return replace(entry, uncorrected=computed)
         return self._entry(corrected if computed is None else computed, DIFFERS, f"{evidence} {within}")
+
+    def restated(self, computed: float, why: str, *, tolerance: float = 0.0, evidence: str = "") -> Entry:
+        """A figure that only restates the inputs. It can differ from them, but it is no result."""
+        entry = self.compare(computed, tolerance=tolerance, evidence=evidence)
+        if entry.verdict == DIFFERS:
+            return entry
+        return self.not_testable(f"{why} It agrees with the printed data. {entry.note}", computed)
 
     def simulated(
         self, computed: float, low: float, high: float, *, interval: str, evidence: str = ""
@@ -146,6 +161,11 @@ def to_csv(rows: Iterable[dict[str, str]]) -> str:
 def ledger(study: str) -> tuple[Entry, ...]:
     """Compute a study and weigh each of its printed figures."""
     return tuple(import_module(f"runoff.studies.{study}").entries())
+
+
+def printed(study: str, *tables: str) -> list[Entry]:
+    """The entries of those files in ``published/`` whose names start so."""
+    return [entry for entry in ledger(study) if entry.table.startswith(tables)]
 
 
 def tally(entries: Iterable[Entry]) -> dict[str, int]:

@@ -11,11 +11,13 @@ from runoff.bundled import DATA
 from runoff.estimate import Estimate
 from runoff.findings import InputError
 from runoff.io.read import read_triangle
+from runoff.language import write
 from runoff.methods.bootstrap import bootstrap
 from runoff.methods.glm import compare_glms, glm
 from runoff.methods.timing import by_calendar
 from runoff.present.summary import amount_format
 from runoff.review.calibration import crps
+from runoff.studies.chapter import p_values
 from runoff.triangle import Array, Triangle
 
 STUDY = "arslan_altas"
@@ -71,7 +73,7 @@ class Application:
 
     def effects(self) -> pd.DataFrame:
         heads = {"statistic": "χ²", "df": "df", "p_value": "p"}
-        return _by_model(
+        table = _by_model(
             {
                 family: {
                     f"{effect.capitalize()}: {head}": test[key]
@@ -81,6 +83,29 @@ class Application:
                 for family, fit in self.fits.items()
             }
         )
+        return p_values(table, *(head for head in table if head.endswith(": p")))
+
+    def late_scatter(self) -> tuple[int, dict[str, float]]:
+        """The middle age, and the residuals' root mean square from there on over that before it."""
+        half, ratios = len(self.paid.ages) // 2, {}
+        for family, fit in self.fits.items():
+            early, late = (part[np.abs(part) > 1e-6] for part in np.hsplit(fit.details["residuals"], [half]))
+            if len(early) and len(late):
+                ratios[LABELS[family]] = float(np.sqrt(np.mean(late**2) / np.mean(early**2)))
+        return self.paid.ages[half], ratios
+
+    def example(self) -> dict[str, Any] | None:
+        """The ODP mean of the youngest origin's second cell, term by term, if the fit has those terms."""
+        if (fit := self.fits.get("odp")) is None:
+            return None
+        terms = {row["term"]: row["estimate"] for row in fit.details["coefficients"]}
+        origin, age, phi = self.paid.origins[-1], self.paid.ages[1], fit.details["dispersion"]
+        c, alpha, beta = (terms.get(term) for term in ("intercept", f"origin {origin}", f"age {age}"))
+        if c is None or alpha is None or beta is None:
+            return None
+        mean = np.exp(c + alpha + beta)
+        amounts = {"mean": write(mean, self.money), "spread": write(np.sqrt(phi * mean), self.money)}
+        return {"c": c, "alpha": alpha, "beta": beta, "origin": origin, "age": age, "phi": phi, **amounts}
 
     def reserves(self) -> pd.DataFrame:
         """Each model's reserve by origin, beside what was paid."""
@@ -155,6 +180,7 @@ def application(paid: str | None = None, cumulative: bool | None = None) -> Appl
     return Application(known, later, paid is None, fits, simulations, refusals)
 
 
-def results() -> dict[str, Any]:
-    study = application(None, None)
-    return {"actual": study.actual, "glm": study.fits, "bootstrap": study.simulations, "scores": study.scores}
+def results(paid: str | None = None, cumulative: bool | None = None) -> dict[str, Any]:
+    study = application(paid, cumulative)
+    scores = None if study.later is None else study.scores
+    return {"actual": study.actual, "glm": study.fits, "bootstrap": study.simulations, "scores": scores}

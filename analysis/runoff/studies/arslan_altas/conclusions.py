@@ -1,14 +1,13 @@
 """The article's conclusions, each tested on our figures."""
 
-import pandas as pd
-
 from runoff.language import write
 from runoff.studies.arslan_altas.application import Application
+from runoff.studies.chapter import Conclusion
 
 SIMILAR = 0.05  # The article says "similar" without a measure; this is ours.
 
 
-def conclusions(study: Application) -> pd.DataFrame:
+def conclusions(study: Application) -> list[Conclusion]:
     """Those that the data can test, with whether each holds and the evidence."""
     fit, risk, rows = study.statistics(), study.risks(), {}
 
@@ -57,8 +56,4 @@ def conclusions(study: Application) -> pd.DataFrame:
             outside.empty,
             f"What was paid is outside the middle 95% of {write(list(outside.index)) or 'no model'}.",
         )
-    verdicts = [
-        ("cannot be told" if held is None else "holds" if held else "does not hold", why)
-        for held, why in rows.values()
-    ]
-    return pd.DataFrame(verdicts, pd.Index(rows, name="Conclusion"), ["On our figures", "Evidence"])
+    return [Conclusion(f"{claim}.", *found) for claim, found in rows.items()]

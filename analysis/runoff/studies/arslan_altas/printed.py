@@ -16,9 +16,9 @@ from runoff.studies.ledger import Entry, Figure, figures
 
 UNIT = 7.3  # Every cell of Table 1 is a whole multiple of it.
 PRINTED_DRAWS = 10_000
-RESERVE_TOLERANCE = 1.0  # The printed reserves appear to be rounded in the smaller unit.
+RESERVE_TOLERANCE = 1.0
 CORRECTIONS = dict.fromkeys(("odp", "onb", "gamma"), f"On the cells divided by {UNIT}.") | {
-    "normal": f"With one parameter for the last three ages, on the cells divided by {UNIT}.",
+    "normal": f"With one parameter for the last three ages. An AIC is of the cells divided by {UNIT}.",
     "nonb": "With each age's variance by maximum likelihood, the last repeating the one before.",
 }
 
@@ -37,8 +37,10 @@ def entries() -> Iterator[Entry]:
             yield figure.compare(
                 ours[figure.column],
                 tolerance=RESERVE_TOLERANCE * (figure.column == "reserve"),
+                allowing=f"printed reserves that are all whole multiples of {UNIT / 10}",
                 corrected=variant(family).get(figure.column),
                 correction=CORRECTIONS[family],
+                evidence=_mixed_chi_square() if family == "normal" else "",
             )
 
 
@@ -63,19 +65,27 @@ def variant(family: str) -> dict[str, float]:
 
 
 def _last_ages_merged(full: Estimate) -> dict[str, float]:
-    """The χ² is the full model's sum of squares over the merged model's dispersion."""
+    """The normal model with one parameter for the last three ages."""
     known, (i, j) = full.paid.known, np.indices(full.paid.shape)
     design = np.concatenate([np.eye(10)[i], np.eye(8)[np.minimum(j, 7)][..., 1:]], axis=-1)
     y = full.paid.incremental[known]
     fit = GLM(y, design[known], family_of(0, LOG)).fit(np.linalg.lstsq(design[known], np.log(y))[0], tol=1e-6)
-    chi_square = full.details["dispersion"] * full.details["degrees_of_freedom"] / fit.scale
     return {
         "reserve": UNIT * fit.predict(design[~known]).sum(),
-        "scaled_pearson": chi_square,
-        "scaled_deviance": chi_square,
+        "scaled_pearson": fit.pearson_chi2 / fit.scale,
+        "mixed": full.details["dispersion"] * full.details["degrees_of_freedom"] / fit.scale,
         "aic": _normal_aic(fit.deviance, np.ones(len(y)), design.shape[-1]),
         "process_error": UNIT * np.sqrt(fit.scale * (~known).sum()),
     }
+
+
+def _mixed_chi_square() -> str:
+    """A match that needs two models at once is evidence, and no correction."""
+    merged = variant("normal")
+    return (
+        f"With the last three ages merged it is {merged['scaled_pearson']:.2f}. The full model's sum of "
+        f"squares over the merged model's dispersion is {merged['mixed']:.2f}."
+    )
 
 
 def _variances_by_likelihood(fit: Estimate) -> dict[str, float]:

@@ -20,6 +20,8 @@ from runoff.studies.barlas2010 import analysis
 from runoff.studies.barlas2010.portfolio import PREDICTORS, YEARS, is_paid, moments, policies, triangle
 from runoff.triangle import Triangle
 
+YOURS = "your table"
+
 
 @dataclass(frozen=True, eq=False)
 class Book:
@@ -67,6 +69,12 @@ class Book:
         except InputError as error:
             return error
 
+    def paid(self, given: str | None) -> str | Triangle | None:
+        """The triangle on which the reserving methods are compared: a file, or that of a user's claims."""
+        if given is not None or self.source != YOURS or isinstance(self.reserves, InputError):
+            return given
+        return self.reserves.pooled.paid
+
     def sizes(self, criterion: str) -> Tree:
         """A tree of categories: the target's own, or else whether a row is small, middling or large."""
         frame = self.frame
@@ -111,7 +119,7 @@ def _book(
 ) -> Book:
     simulated = None if claims else analysis.portfolio(True)
     if simulated is None:
-        frame, source = read_table(claims), "your table"
+        frame, source = read_table(claims), YOURS
         others = frame.drop(columns=[target, weights, origin, development], errors="ignore")
         usual = [name for name, values in others.items() if _is_attribute(values)]
     elif example:
@@ -158,3 +166,30 @@ def family(
             except InputError as error:
                 fits[name] = error
     return claims, fits
+
+
+def results(
+    claims: str | None = None,
+    target_column: str = "amount",
+    factors: str | Sequence[str] | None = None,
+    weight_column: str | None = None,
+    origin_column: str = "origin",
+    development_column: str = "development",
+    grain: str | None = None,
+    paid: str | None = None,
+    premium: str | None = None,
+    cumulative: bool | None = None,
+    loss_ratio: float | None = None,
+    **_: Any,
+) -> dict[str, Any]:
+    given = claims, target_column, factors, weight_column, origin_column, development_column, grain
+    data, shown = book(*given), book(*given, example=True)
+    fits = family(data.paid(paid), premium, cumulative, loss_ratio)[1]
+    found = {
+        "classes": {"chaid": shown.chaid.rules(), "cart": shown.cart.rules()},
+        "by_class": None if isinstance(data.reserves, InputError) else data.reserves,
+        "methods": {name: fit for name, fit in fits.items() if isinstance(fit, Estimate)},
+    }
+    if claims is None:
+        found |= {"printed_triangles": analysis.printed_reserves()}
+    return found

@@ -14,14 +14,20 @@ from runoff.present import tree_charts
 from runoff.present.charts import COLOURS, canvas, label_ticks
 from runoff.present.page import Page
 from runoff.review.by_class import ClassReserves
+from runoff.studies import ledger
 from runoff.studies.barlas2010 import analysis
 from runoff.studies.barlas2010.portfolio import STUDY, YEARS, market, triangle
-from runoff.studies.ledger import Entry, ledger
+from runoff.studies.ledger import Entry
 
 
 def printed(table: str, *columns: str) -> list[Entry]:
-    """The ledger's entries for the table whose name has these words, in all its columns or some."""
-    return [e for e in ledger(STUDY) if table in e.table and (not columns or e.column in columns)]
+    """The ledger's entries for the files whose names start so, in all their columns or some."""
+    return [e for e in ledger.printed(STUDY, table) if not columns or e.column in columns]
+
+
+def follow(table: str) -> str:
+    """Whether a table's figures follow from the print, for a sentence."""
+    return "do not follow" if any(e.verdict == ledger.DIFFERS for e in printed(table)) else "follow"
 
 
 def tree(page: Page, name: str, fit: Tree, caption: str) -> None:
@@ -59,7 +65,9 @@ def amounts_chart() -> Figure:
         axes.hlines(list(low.index), low, high, color=COLOURS[5], lw=5, label="Middle 80% of amounts")
         axes.plot(amounts.mean(), list(low.index), "o", color="black", label="Mean")
         axes.set(
-            title="With our vehicle effect" if effect else "The recipe as stated", xlabel="Amount, TL", xlim=0
+            title="With our vehicle effect" if effect else "The recipe as stated",
+            xlabel="Amount, in lira",
+            xlim=0,
         )
         axes.grid(axis="x")
         axes.grid(False, axis="y")
@@ -97,7 +105,7 @@ def reserves(page: Page, name: str, result: ClassReserves, caption: str) -> None
     page.table(name, frame, caption, styles=styles)
 
 
-def reserves_chart(result: ClassReserves) -> Figure:
+def reserves_chart(result: ClassReserves, unit: str = "") -> Figure:
     """The pooled reserve of each origin, beside those of the classes stacked."""
     figure, axes = canvas(height=2.3)
     x, bottom = np.arange(len(result.pooled.reserves)), 0.0
@@ -107,7 +115,7 @@ def reserves_chart(result: ClassReserves) -> Figure:
             axes.bar(x + 0.2, fit.reserves, 0.38, bottom, color=colour, label=f"Class {name}")
             bottom = bottom + fit.reserves  # type: ignore[assignment]
     label_ticks(axes, result.pooled.paid.origins)
-    axes.set(xlabel="Origin", ylabel="Reserve")
+    axes.set(xlabel="Origin", ylabel=f"Reserve{unit}")
     axes.legend()
     return figure
 

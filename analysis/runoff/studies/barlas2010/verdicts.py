@@ -24,6 +24,7 @@ from runoff.triangle import Array, Triangle
 
 LEVEL = 0.99
 HALF_A_CENT = 0.005
+RECIPE, TRIANGLE = "An input of the simulation.", "An input of Mack's method."
 MACK_COLUMNS = ("latest", "developed", "ultimate", "reserve", "std_error", "cv")
 
 
@@ -38,20 +39,20 @@ def _years(label: str) -> tuple[int, ...]:
 
 def _market(figure: Figure) -> Entry:
     paid, count = np.sum([market(year)[["paid", "policies"]].sum() for year in _years(figure.row[0])], axis=0)
-    return figure.compare({"paid": paid, "policies": count, "mean": paid / count}[figure.column])
+    return figure.restated({"paid": paid, "policies": count, "mean": paid / count}[figure.column], RECIPE)
 
 
 def _parameters(figure: Figure) -> Entry:
     mean = market(int(figure.row[0]))["mean"][figure.row[1]]
-    return figure.compare(mean if figure.column == "mean" else np.log(mean))
+    return figure.restated(mean if figure.column == "mean" else np.log(mean), RECIPE)
 
 
 def _province_share(figure: Figure) -> Entry:
-    return figure.compare(shares(market(int(figure.column)).policies)[figure.row[0]])
+    return figure.restated(shares(market(int(figure.column)).policies)[figure.row[0]], RECIPE)
 
 
 def _vehicle_share(figure: Figure) -> Entry:
-    return figure.compare(vehicle_shares(int(figure.column))[figure.row[0]])
+    return figure.restated(vehicle_shares(int(figure.column))[figure.row[0]], RECIPE)
 
 
 def _within(figure: Figure, mean: float, variance: float) -> Entry:
@@ -113,7 +114,7 @@ def _first_split(figure: Figure) -> Entry:
 
 def _cumulative(figure: Figure) -> Entry:
     i, j = YEARS.index(int(figure.row[1])), int(figure.column)
-    return figure.compare(triangle(figure.row[0]).values[i, j], tolerance=(j + 1) * HALF_A_CENT)
+    return figure.restated(triangle(figure.row[0]).values[i, j], TRIANGLE, tolerance=(j + 1) * HALF_A_CENT)
 
 
 def _mack_output(paid: Triangle) -> Array:
@@ -140,6 +141,8 @@ def _mack_bounds(name: str) -> tuple[Array, Array]:
 def _mack(figure: Figure) -> Entry:
     output, slack = _mack_bounds(figure.row[0])
     at = [*map(str, YEARS), "total"].index(figure.row[1]), MACK_COLUMNS.index(figure.column)
+    if figure.column == "latest" or figure.row[1] == str(YEARS[0]):  # the oldest origin is not projected
+        return figure.restated(output[at], TRIANGLE, tolerance=slack[at])
     return figure.compare(output[at], tolerance=slack[at])
 
 

@@ -1,13 +1,12 @@
 """The thesis's conclusions, each tested against our figures."""
 
-import pandas as pd
-
 from runoff.classes import credibility
 from runoff.classes.credibility.experience import label
+from runoff.studies.chapter import Conclusion
 from runoff.studies.karadag2014.portfolio import CHOSEN, P, R, count_table, portfolio
 
 
-def tested() -> pd.DataFrame:
+def conclusions() -> list[Conclusion]:
     data = portfolio()
     fit, full = data.fit(CHOSEN), data.fit(data.factors)
     classes, finer = fit.credibility(R, P), full.credibility(R, P)
@@ -30,8 +29,7 @@ def tested() -> pd.DataFrame:
         "The claim counts are Poisson": (
             test.p_value >= 0.05,
             f"The printed test gives p = {test.asymptotic_p_value:.3f}. Simulated for a discrete law with a "
-            f"fitted mean, it is {test.p_value:.3f}. The gap is small (D = {test.statistic:.4f}), and "
-            "policies had been removed to close it.",
+            f"fitted mean, it is {test.p_value:.3f}. The gap is small (D = {test.statistic:.4f}).",
         ),
         "Engine size and sex make the best model": (
             set(data.selection().best.factors) == set(CHOSEN),
@@ -71,5 +69,4 @@ def tested() -> pd.DataFrame:
             f"in Model 1, {same_finer} of {len(finer)} do.",
         ),
     }
-    cells = [(claim, "holds" if holds else "does not hold", why) for claim, (holds, why) in rows.items()]
-    return pd.DataFrame(cells, columns=["Conclusion", "Verdict", "Evidence"])
+    return [Conclusion(f"{claim}.", *found) for claim, found in rows.items()]

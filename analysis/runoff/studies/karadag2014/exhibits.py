@@ -19,6 +19,7 @@ from runoff.present.charts import COLOURS, GREY, MARKERS, canvas
 from runoff.present.markup import one_line
 from runoff.present.page import Page
 from runoff.studies import ledger
+from runoff.studies.chapter import p_values
 from runoff.studies.karadag2014.portfolio import STUDY, Portfolio
 
 MOST_ROWS = 40
@@ -54,7 +55,7 @@ def show(
         note = f"{note} {MOST_ROWS} of {len(frame):,} rows are shown{', the largest' * bool(size.any())}."
         frame = frame.iloc[np.sort(np.argsort(-size, kind="stable")[:MOST_ROWS])]
     if "p_value" in frame:
-        frame = frame.assign(p_value=[f"{p:.3f}" if p >= 0.001 else "<0.001" for p in frame["p_value"]])
+        frame = p_values(frame, "p_value")
     looks = COLUMNS | columns
     frame = frame.rename_axis([n and str(n)[0].upper() + str(n)[1:] for n in frame.index.names])
     headed = frame.rename(columns={key: heading for key, (heading, _) in looks.items()})
@@ -68,10 +69,6 @@ def or_refusal(page: Page) -> Iterator[None]:
         yield
     except InputError as error:
         page.text("*This cannot be computed for the table.* {why}", why=error.phrase)
-
-
-def printed(table: str) -> list[ledger.Entry]:
-    return [entry for entry in ledger.ledger(STUDY) if entry.table == table]
 
 
 def standards(cvs: tuple[float, ...] = (1, 2)) -> pd.DataFrame:
@@ -113,6 +110,15 @@ def all_coefficients(data: Portfolio) -> pd.DataFrame:
         table.loc[terms]
         .T.rename(columns=lambda term: term.replace("=", ": "))
         .rename_axis(index="Model", columns=None)
+    )
+
+
+def differing_coefficients() -> str:
+    """For a note under `all_coefficients`."""
+    return " ".join(
+        f"Model {e.row[0]}, {e.row[1]}, is printed as {e.printed}. {e.note.split(' Tolerance')[0]}"
+        for e in ledger.printed(STUDY, "appendix_17_coefficients")
+        if e.verdict == ledger.DIFFERS
     )
 
 

@@ -1,7 +1,8 @@
 """The table that the chapters work on, the thesis's or a user's, and its fits."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from functools import cache, cached_property, reduce
 from itertools import combinations
 from typing import Any
@@ -14,6 +15,7 @@ from runoff.classes import credibility
 from runoff.classes.credibility.experience import column, experience
 from runoff.classes.credibility.model import ClassModel
 from runoff.classes.credibility.selection import Selection
+from runoff.findings import InputError
 from runoff.io.read import read_table
 
 STUDY = "karadag2014"
@@ -116,6 +118,31 @@ def _portfolio(
     printed = (classes, factors, claims, exposure) == (None, None, "claims", "policies")
     factors = factors or tuple(name for name in frame.columns if name not in (claims, exposure, amount))
     return Portfolio(frame, factors, claims, exposure, printed)
+
+
+def results(
+    classes: str | None = None,
+    factors: str | Sequence[str] | None = None,
+    claims_column: str = "claims",
+    exposure_column: str | None = "policies",
+    amount_column: str | None = None,
+    r: float = R,
+    p: float = P,
+    criterion: str = "aic",
+    counts: str | None = None,
+    **_: Any,
+) -> dict[str, Any]:
+    data = portfolio(classes, factors, claims_column, exposure_column, amount_column)
+    search = data.selection(criterion)
+    found = {"models": search.models, "coefficients": search.best.coefficients}
+    found["best_model"] = search.best.credibility(r, p)
+    if data.printed:
+        found["model_11"] = data.fit(CHOSEN).credibility(r, p)
+        found["model_11_identity_link"] = data.fit(CHOSEN, link="identity").credibility(r, p)
+    with suppress(InputError):  # the chapter says why
+        if (table := data.counts(counts)) is not None:
+            found["poisson_test"] = asdict(credibility.poisson_test(table, "claims", policies="policies"))
+    return found
 
 
 def panel(file: str | None, levels: Sequence[str]) -> pd.DataFrame:

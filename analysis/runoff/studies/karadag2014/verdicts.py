@@ -2,10 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
 from functools import partial
 from statistics import NormalDist
-from typing import Any
 
 from runoff.classes import credibility
 from runoff.studies import ledger
@@ -16,9 +14,9 @@ from runoff.studies.ledger import Entry
 figures = partial(ledger.figures, STUDY)
 IDENTITY = (
     "The printed model gives a class x'β + log(policies) claims, so that claims do not grow with exposure. "
-    "It is fitted to R's stopping rule, and a probability takes x'β to the nearest claim as the mean. "
-    "A model of claims per policy gives {ours:.6g}."
+    "It is fitted to R's stopping rule, and a probability takes x'β to the nearest claim as the mean."
 )
+SUMMED = "An input, summed."
 
 
 def entries() -> Iterator[Entry]:
@@ -28,33 +26,25 @@ def entries() -> Iterator[Entry]:
     yield from _text()
 
 
-def results() -> dict[str, Any]:
-    data = portfolio()
-    return {
-        "poisson_test": asdict(credibility.poisson_test(count_table(), "claims", policies="policies")),
-        "models_on_common_data": data.selection().models,
-        "model_11": data.fit(CHOSEN).credibility(R, P),
-        "model_11_identity_link": data.fit(CHOSEN, link="identity").credibility(R, P),
-        "model_1": data.fit(data.factors).credibility(R, P),
-    }
-
-
 def _counts() -> Iterator[Entry]:
     table = count_table()
     test = credibility.poisson_test(table, "claims", policies="policies", draws=1)
     for figure in figures("section_5_poisson_tests"):
         if figure.row == ("before removals",):
             yield figure.not_testable("The counts of these policies were not published.")
+        elif figure.column == "n":
+            yield figure.restated(test.n, SUMMED)
         else:
             yield figure.compare(getattr(test, figure.column))
     statistics = describe(table)
     for figure in figures("section_5_descriptive_statistics"):
-        yield figure.compare(statistics[figure.row[0]])
+        value = statistics[figure.row[0]]
+        yield figure.restated(value, SUMMED) if figure.row == ("policies",) else figure.compare(value)
     policies = table.set_index("claims")["policies"]
     for figure in figures("section_5_count_shares"):
         count = policies[int(figure.row[0])]
         evidence = f"The same row of the table counts {count:,} of {policies.sum():,} policies."
-        yield figure.compare(100 * count / policies.sum(), evidence=evidence)
+        yield figure.restated(100 * count / policies.sum(), "An input, as a share.", evidence=evidence)
 
 
 def _models() -> Iterator[Entry]:
@@ -65,19 +55,23 @@ def _models() -> Iterator[Entry]:
     }
     city = data.sums(["city"])
     swapped = math.log(city["claims"]["small"] / city["claims"]["large"] / city["frequency"]["large"])
-    causes = {
+    causes: dict[tuple[str, ...], str] = {
         ("13", "city=small"): f"The coefficient would be {swapped:.6f} if small cities had "
         f"{city['claims']['large']:,.0f} policies, which is the number of claims in large cities. "
         f"Appendix 14 gives them {city['exposure']['small']:,.0f}."
     }
-    for figure in (*figures("appendix_17_coefficients"), *figures("appendix_17_z_values")):
+    for figure in figures("appendix_17_coefficients"):
         model, term = figure.row
-        value = coefficients[int(model)].loc[term, "statistic" if figure.column == "z" else figure.column]
-        # A standard error, and so a z value, depends a little on where the iteration stops.
-        drift = abs(stopped[int(model)].std_error[term] / coefficients[int(model)].loc[term, "std_error"] - 1)
-        # R rounds a z value to three decimals before it prints two.
-        tolerance = {"estimate": 0, "std_error": value * drift, "z": abs(value) * drift + 5e-4}[figure.column]
-        yield figure.compare(value, tolerance=tolerance, evidence=causes.get((model, term), ""))
+        value = coefficients[int(model)].loc[term, figure.column]
+        drift = abs(stopped[int(model)].std_error[term] - value) if figure.column == "std_error" else 0
+        yield figure.compare(
+            value, tolerance=drift, allowing="where R stops iterating", evidence=causes.get(figure.row, "")
+        )
+    for figure in figures("appendix_17_z_values"):
+        model, term = figure.row
+        z = coefficients[int(model)].loc[term, "statistic"]
+        twice = "Rounded to three decimals before two, as R prints it."
+        yield figure.compare(z, corrected=round(z, 3), correction=twice, evidence=causes.get(figure.row, ""))
     for figure in figures("appendix_17_steps"):
         yield figure.compare(stopped[int(figure.row[0])].steps)
     for figure in figures("appendix_18_criteria"):
@@ -89,7 +83,7 @@ def _credibility() -> Iterator[Entry]:
     data = portfolio()
     fit, sums = data.fit(CHOSEN), data.sums(CHOSEN).rename(columns={"exposure": "policies"})
     for figure in figures("table_5_3_classes"):
-        yield figure.compare(sums.loc[figure.row, figure.column])
+        yield figure.restated(sums.loc[figure.row, figure.column], SUMMED)
     for figure in figures("section_5_covariance"):
         yield figure.compare(fit.covariance.loc[figure.row[0], figure.column])
 
@@ -101,13 +95,13 @@ def _credibility() -> Iterator[Entry]:
             yield figure.compare(log.loc[figure.row, quantity])
         else:
             ours, corrected = rates.loc[figure.row, quantity], counts.loc[figure.row, quantity]
-            yield figure.compare(ours, corrected=corrected, correction=IDENTITY.format(ours=ours))
+            yield figure.compare(ours, corrected=corrected, correction=IDENTITY)
+    cut = "a last digit that is cut and not rounded"
     for figure in figures("section_5_3_sample_size"):
         # Dividing the dispersion by m divides every variance by m, as m times the data would.
         more = data.fit(CHOSEN, dispersion=1 / int(figure.row[2])).credibility(R, P)
-        # Some of this table's variances are cut short, not rounded, so a whole last digit is allowed.
         tolerance = figure.rounding if figure.column == "variance" else 0
-        yield figure.compare(more.loc[figure.row[:2], figure.column], tolerance=tolerance)
+        yield figure.compare(more.loc[figure.row[:2], figure.column], tolerance=tolerance, allowing=cut)
 
 
 def _text() -> Iterator[Entry]:

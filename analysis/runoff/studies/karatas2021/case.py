@@ -19,6 +19,7 @@ from runoff.methods.lines.data import Lines, prepare
 from runoff.methods.lines.result import JointEstimate
 from runoff.review.backtest import Backtest, score
 from runoff.stats.noise import EFFECTS
+from runoff.studies.money import Money
 from runoff.triangle import Array, Triangle
 
 STUDY = "karatas2021"
@@ -38,15 +39,9 @@ class Case:
         return self.lines.names
 
     @property
-    def scale(self) -> float:
-        """What amounts are divided by for display."""
-        smallest = min(np.nanmin(t.incremental) for t in self.lines.triangles)
-        return 1e6 if smallest >= 1e6 else 1e3 if smallest >= 1e3 else 1.0
-
-    @property
-    def unit(self) -> str:
-        money = "Turkish lira" if self.own else "the data's units"
-        return {1e6: "millions of ", 1e3: "thousands of ", 1.0: ""}[self.scale] + money
+    def money(self) -> Money:
+        """Scaled by the smaller line, so that its late cells still show."""
+        return Money.of(min(np.nanmax(paid.values) for paid in self.lines.triangles), self.own)
 
     @property
     def removals(self) -> list[int]:
@@ -79,14 +74,19 @@ class Case:
         return self._fits[key]
 
 
-def load(line1: str | None = None, line2: str | None = None, premium: str | None = None) -> Case:
+def load(
+    line1: str | None = None,
+    line2: str | None = None,
+    premium: str | None = None,
+    cumulative: bool | None = None,
+) -> Case:
     """A user's two triangles and their premiums; without them, the thesis's."""
     files = {"line1": line1, "line2": line2, "premium": premium}
     if not any(files.values()):
         return _thesis()
     if lacking := [key for key, file in files.items() if not file]:
         raise InputError("lines_study_files", keys=lacking)
-    return _users(line1, line2, premium)
+    return _users(line1, line2, premium, cumulative)
 
 
 def cell_error(test: Backtest) -> float:
@@ -105,8 +105,8 @@ def _thesis() -> Case:
 
 
 @cache
-def _users(line1: str, line2: str, premium: str) -> Case:
-    lines = {"Line 1": read_triangle(line1), "Line 2": read_triangle(line2)}
+def _users(line1: str, line2: str, premium: str, cumulative: bool | None) -> Case:
+    lines = {f"Line {k}": read_triangle(file, cumulative=cumulative) for k, file in ((1, line1), (2, line2))}
     return Case(prepare("copula_regression", lines, _premiums(premium, lines["Line 1"])), own=False)
 
 

@@ -22,14 +22,14 @@ def ratios(case: Case) -> Figure:
         axes.semilogy(paid.ages, values.T, color=COLOURS[k], marker="o", lw=0.8, alpha=0.7)
         axes.set_title(case.names[k])
         age_axis(axes, paid.ages)
-    panels[0].set_ylabel("Payment / premium (log scale)")
+    panels[0].set_ylabel("Payment ÷ premium (log scale)")
     return figure
 
 
 def kinds() -> Figure:
     figure, panels = canvas(1, 4, 1.9)
     i, j = np.indices((6, 6))
-    marked = {"Within an origin": i == 1, "Within an age": j == 1, "Within a calendar period": i + j == 4}
+    marked = {"Within an origin": i == 1, "Within an age": j == 1, "Within a diagonal": i + j == 4}
     marked["Across lines"] = (i == 2) & (j == 1)
     for axes, (title, cells) in zip(panels, marked.items(), strict=True):
         known = i + j < 6
@@ -111,26 +111,13 @@ def laws() -> Figure:
     return figure
 
 
-def totals(case: Case, fits: dict[str, JointEstimate]) -> Figure:
-    figure, axes = canvas(height=2.4)
-    draws = {label: np.asarray(fit.draws) / case.scale for label, fit in fits.items()}
-    low, high = np.quantile(list(draws.values()), [0.0005, 0.999])
-    edges = np.linspace(low, high, 61)
-    for (label, each), colour in zip(draws.items(), COLOURS, strict=False):
-        axes.stairs(np.histogram(each, edges)[0] / len(each) * 100, edges, color=colour, lw=1.2, label=label)
-        axes.axvline(np.quantile(each, 0.995), color=colour, ls=":", lw=1)
-    axes.set(xlabel=f"Total reserve, {case.unit}", ylabel="Share of draws, %")
-    figure.legend(loc="outside upper left", ncols=3)
-    return figure
-
-
 def calendar(case: Case, fit: JointEstimate) -> Figure:
     figure, axes = canvas(height=2.2)
     axes.axhline(0, color="black", lw=0.6)
     for line, estimate, marker in zip(case.names, fit.lines, MARKERS, strict=False):
         axes.plot(100 * np.expm1(estimate.details["calendar"]), marker=marker, label=line)
     label_ticks(axes, _periods(case))
-    axes.set(xlabel="Calendar period", ylabel="Effect on payments, %")
+    axes.set(xlabel="Calendar period", ylabel="Effect on payments (%)")
     axes.legend()
     return figure
 

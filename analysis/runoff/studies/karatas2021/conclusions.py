@@ -5,16 +5,16 @@ from contextlib import suppress
 
 from runoff.findings import InputError
 from runoff.language import write
+from runoff.studies.chapter import Conclusion
 from runoff.studies.karatas2021 import tables
 from runoff.studies.karatas2021.case import Case
 
 _CLEAR_AIC, _CLEAR_ERROR = 2.0, 0.9
 
 
-def conclusions(case: Case) -> Iterator[tuple[str, str, str]]:
-    """Each claim, whether these data support it, and the evidence."""
-    for claim, holds, evidence in (*_about_the_data(case), *_about_the_models(case)):
-        yield claim, "Supported" if holds else "Not supported", evidence
+def conclusions(case: Case) -> list[Conclusion]:
+    """The last is the thesis's main one, if the triangles allow a back-test."""
+    return [Conclusion(*row) for row in (*_about_the_data(case), *_about_the_models(case))]
 
 
 def _about_the_data(case: Case) -> Iterator[tuple[str, bool, str]]:
@@ -25,7 +25,9 @@ def _about_the_data(case: Case) -> Iterator[tuple[str, bool, str]]:
 
     with suppress(InputError):
         p = case.calendar("calendar").lines[0].details["p_value"]
-        evidence = f"This is tested on an effect shared by each calendar period (p = {p:.3f})."
+        evidence = (
+            f"This is for an effect shared by each calendar period (p = {p:.3f}), not one in each cell."
+        )
         yield "An unobserved effect acts on the triangles.", p < 0.05, evidence
 
     aic = tables.margins(case)[0].xs("log", level="Link")["AIC"]
@@ -61,12 +63,7 @@ def _about_the_models(case: Case) -> Iterator[tuple[str, bool, str]]:
     )
     ours, classical = errors.iloc[2:].min(), errors.iloc[:2].min()
     for claim, better, worse, words in (
-        (
-            "Additive models forecast better than multiplicative ones.",
-            additive,
-            multiplicative,
-            "multiplicative",
-        ),
+        ("Additive models forecast better than multiplicative.", additive, multiplicative, "multiplicative"),
         ("The proposed models forecast better than the classical ones.", ours, classical, "classical"),
     ):
         first, second = write(better.tolist(), ".1%"), write(worse.tolist(), ".1%")

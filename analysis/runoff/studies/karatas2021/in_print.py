@@ -3,14 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from runoff.studies import ledger
 from runoff.studies.karatas2021.case import MODELS, STUDY, Case
 from runoff.studies.karatas2021.tables import name, tabulate
-from runoff.studies.ledger import Entry, ledger
+from runoff.studies.ledger import Entry
 
 
 def printed(*tables: str, columns: str = "") -> list[Entry]:
     """The ledger's entries for the files whose names start so, and for columns that contain `columns`."""
-    return [e for e in ledger(STUDY) if e.table.startswith(tables) and columns in e.column]
+    return [e for e in ledger.printed(STUDY, *tables) if columns in e.column]
+
+
+def share(verdict: str, *tables: str) -> str:
+    """How many of these files' figures have a verdict, for a sentence."""
+    entries = printed(*tables)
+    return f"{ledger.tally(entries)[verdict]} of {len(entries)}"
 
 
 def same_coefficients() -> list[str]:
@@ -31,7 +38,7 @@ def printed_reserves(case: Case) -> pd.DataFrame:
             row += [sum(float(e.printed) for e in entries if e.column.endswith(str(k))), line.reserve]
         rows[name(form), name(effect)] = row
     heads = [f"{line}, {side}" for line in case.names for side in ("printed", "computed")]
-    return tabulate(rows, ["Form", "Effect"], heads) / case.scale
+    return tabulate(rows, ["Form", "Effect"], heads) / case.money.scale
 
 
 def printed_forecasts(case: Case) -> pd.DataFrame:
@@ -44,7 +51,7 @@ def printed_forecasts(case: Case) -> pd.DataFrame:
             actual = paid.incremental[paid.origins.index(origin), j]
             rows[case.names[k], origin, paid.ages[j]] = [actual, float(e.printed), e.computed]
     frame = tabulate(rows, ["Line", "Origin", "Age"], ["Paid", "Printed forecast", "Computed forecast"])
-    return frame.loc[list(case.names)] / case.scale
+    return frame.loc[list(case.names)] / case.money.scale
 
 
 def printed_forecast_errors(case: Case) -> list[float]:

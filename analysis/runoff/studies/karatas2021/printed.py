@@ -29,15 +29,23 @@ def entries() -> Iterator[Entry]:
 def _text(case: Case) -> Iterator[Entry]:
     premiums = case.lines.premiums
     shares = 100 * premiums / premiums.sum(axis=1, keepdims=True)
+    # What the log ratios gain if the premiums stay as printed.
+    swap = np.log(premiums / premiums[:, ::-1])[np.nonzero(~case.lines.future)[0]]
     place = {"casco_share_first": (0, 1), "mtpl_share_last": (-1, 0), "casco_share_last": (-1, 1)}
     for f in figures(STUDY, "sections_5_1_5_3_text"):
         if f.row == ("correlation",):
             r = pearson(case.lines.y)[0, 1]
-            cut = f"{PREMIUMS} It is between the log ratios, and may be cut rather than rounded."
-            yield f.compare(None, corrected=r, tolerance=f.rounding, correction=cut, evidence=cut)
+            yield f.compare(
+                pearson(case.lines.y + swap)[0, 1],
+                corrected=r,
+                tolerance=f.rounding,
+                allowing="a last digit that is cut and not rounded",
+                correction=f"{PREMIUMS} It is between the log ratios.",
+            )
         else:
             i, k = place[f.row[0].removesuffix("_percent")]
-            yield f.compare(None, corrected=shares[i, k], correction=PREMIUMS, evidence=PREMIUMS)
+            evidence = f"With the premium columns exchanged, it is {shares[i, k]:.2f}."
+            yield f.compare(shares[i, 1 - k], corrected=shares[i, k], correction=PREMIUMS, evidence=evidence)
 
 
 def _margins(case: Case) -> Iterator[Entry]:
@@ -72,7 +80,6 @@ def _regression(case: Case) -> Iterator[Entry]:
         )
         yield f.compare(line.reserves[i], evidence=evidence)
     for f in figures(STUDY, "table_5_10_chain_ladder_reserves"):
-        # The inputs are printed to the whole lira.
         yield f.compare(_reserve(ladders[LINE[f.column]], f), tolerance=2)
 
 

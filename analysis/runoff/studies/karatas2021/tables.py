@@ -38,7 +38,7 @@ def name(word: str) -> str:
 
 def increments(case: Case, k: int) -> pd.DataFrame:
     frame = case.lines.triangles[k].to_frame(cumulative=False).assign(Premium=case.lines.premiums[:, k])
-    return frame.rename_axis("Origin") / case.scale
+    return frame.rename_axis("Origin") / case.money.scale
 
 
 def reserves(case: Case, fits: dict[str, Sequence[Estimate]]) -> pd.DataFrame:
@@ -50,7 +50,7 @@ def reserves(case: Case, fits: dict[str, Sequence[Estimate]]) -> pd.DataFrame:
     }
     return (
         pd.DataFrame(columns, pd.Index([*case.lines.triangles[0].origins, "Total"], name="Origin"))
-        / case.scale
+        / case.money.scale
     )
 
 
@@ -62,7 +62,7 @@ def dependence(case: Case) -> pd.DataFrame:
 
 
 def margins(case: Case) -> tuple[pd.DataFrame, list[str]]:
-    """Every margin and link, and the links under which some future payment would not be positive."""
+    """Every margin and link, and the pairs that cannot be fitted."""
     rows: dict[Any, list[Any]] = {}
     refused = []
     for link in LINKS:
@@ -70,12 +70,12 @@ def margins(case: Case) -> tuple[pd.DataFrame, list[str]]:
             try:
                 tests = case.regression(margin=margin, link=link, draws=0).margin_tests(draws=BOOTSTRAP)
             except InputError:
-                refused.append(link)
+                refused.append(f"{name(margin).lower()} with the {link} link")
                 continue
             rows |= {(line, link, name(margin)): row.iloc[2:].tolist() for line, row in tests.iterrows()}
     rows = dict(sorted(rows.items(), key=lambda row: case.names.index(row[0][0])))
     columns = ["Log-likelihood", "AIC", "BIC", "KS distance", "KS p"]
-    return tabulate(rows, ["Line", "Link", "Margin"], columns), list(dict.fromkeys(refused))
+    return tabulate(rows, ["Line", "Link", "Margin"], columns), refused
 
 
 def coefficients(case: Case) -> pd.DataFrame:
@@ -116,9 +116,9 @@ def risk(case: Case, fit: JointEstimate) -> pd.DataFrame:
         "Allocated",
         "Saved",
     ]
-    return (
-        fit.risk().set_axis(columns, axis=1).rename(index={"total": "Total"}).rename_axis("Line") / case.scale
-    )
+    table = fit.risk().set_axis(columns, axis=1).rename(index={"total": "Total"}).rename_axis("Line")
+    table.loc["Total", "Capital alone"] = table["Capital alone"].iloc[:-1].sum()  # so that the row adds up
+    return table / case.money.scale
 
 
 def ranges(case: Case, fits: dict[str, JointEstimate]) -> pd.DataFrame:
@@ -134,7 +134,7 @@ def models(case: Case) -> pd.DataFrame:
     rows = {}
     for form, effect in MODELS:
         fit = case.latent(form, effect)
-        amounts = [line.reserve / case.scale for line in fit.lines]
+        amounts = [line.reserve / case.money.scale for line in fit.lines]
         rows[name(form), name(effect)] = [fit.log_likelihood, fit.aic, fit.theta, *amounts]
     return tabulate(rows, ["Form", "Effect"], ["Log-likelihood", "AIC", "Frank θ", *case.names])
 
@@ -181,6 +181,14 @@ def integration_errors(case: Case) -> pd.DataFrame:
             error(how, (monte_carlo(n, seed) for seed in range(20))) for n in NODES
         ]
     return pd.DataFrame(columns, pd.Index(NODES, name="Nodes"))
+
+
+def nodes_needed(errors: pd.DataFrame, enough: float) -> dict[str, str]:
+    """For each rule, the fewest of the `NODES` whose error is below `enough`."""
+    return {
+        rule: next((f"{n}" for n, error in column.items() if error < enough), f"more than {NODES[-1]}")
+        for rule, column in errors.items()
+    }
 
 
 def backtests(case: Case, back: int) -> pd.DataFrame:

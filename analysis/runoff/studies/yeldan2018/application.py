@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from runoff.bundled import DATA
 from runoff.estimate import Estimate
 from runoff.findings import InputError
 from runoff.io.read import read_triangle
+from runoff.studies.money import Money
 from runoff.triangle import Triangle
 
 STUDY = "yeldan2018"
@@ -48,22 +50,8 @@ class Application:
         return self.fits["mack_paid"].paid
 
     @property
-    def scale(self) -> float:
-        """The power of a thousand that leaves the largest origin three to six digits."""
-        largest = max(float(np.nanmax(np.abs(self.incurred.values))), 1.0)
-        return 1000.0 ** np.clip(np.log10(largest / 100) // 3, 0, 3)
-
-    @property
-    def unit(self) -> str:
-        word = {1: "", 1e3: "thousand", 1e6: "million", 1e9: "billion"}[self.scale]
-        return f"{word} lira" if self.own else f"{word}s" if word else "the data's units"
-
-    def amount(self, value: float | None) -> str:
-        """An amount for a sentence, with its unit."""
-        if value is None:
-            return "not available"
-        word = self.unit if self.own else self.unit[:-1] if self.scale > 1 else ""
-        return f"{value / self.scale:,.{int(0.05 <= abs(value) / self.scale < 100)}f} {word}".strip()
+    def money(self) -> Money:
+        return Money.of(np.nanmax(np.abs(self.incurred.values)), self.own)
 
     def errors(self) -> dict[str, float]:
         """The total standard error of each variant that has one."""
@@ -72,7 +60,10 @@ class Application:
 
 @cache
 def application(
-    paid: str | None = None, incurred: str | None = None, cumulative: bool = True, close_oldest: bool = True
+    paid: str | None = None,
+    incurred: str | None = None,
+    cumulative: bool | None = None,
+    close_oldest: bool = True,
 ) -> Application:
     """Fit every variant. Without files, on the study's triangles."""
     if (paid is None) != (incurred is None):
@@ -93,3 +84,13 @@ def application(
                 raise
             refusals[key] = error
     return Application(data["paid"], data["incurred"], own, close_oldest, fits, refusals)
+
+
+def results(
+    paid: str | None = None,
+    incurred: str | None = None,
+    cumulative: bool | None = None,
+    close_oldest: bool = True,
+    **_: Any,
+) -> dict[str, Estimate]:
+    return application(paid, incurred, cumulative, close_oldest).fits

@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from runoff.estimate import Estimate
 from runoff.present import charts
 from runoff.present.charts import COLOURS, GREY, MARKERS, canvas
 from runoff.studies.yeldan2018.application import LABELS, Application
@@ -17,10 +16,10 @@ LINES = {"paid": "-", "incurred": "--", "both": ":"}
 def development(study: Application) -> Figure:
     figure, panels = canvas(1, 2, sharey=True)
     for axes, triangle, title in zip(panels, (study.paid, study.incurred), ("Paid", "Incurred"), strict=True):
-        charts.development(axes, triangle, scale=study.scale)
+        charts.development(axes, triangle, scale=study.money.scale)
         axes.set_title(title)
-    panels[0].set_ylim(top=1.05 * np.nanmax([study.paid.values, study.incurred.values]) / study.scale)
-    panels[0].set_ylabel(study.unit.capitalize())
+    panels[0].set_ylim(top=1.05 * np.nanmax([study.paid.values, study.incurred.values]) / study.money.scale)
+    panels[0].set_ylabel(study.money.unit.capitalize())
     panels[1].legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 
@@ -49,14 +48,20 @@ def by_origin(study: Application, errors: bool = False) -> Figure:
         for key, values in lines.items():
             name, basis = key.split("_")
             k, small = list(LINES).index(basis), len(values) <= 15
-            look = {"color": COLOURS[k], "ls": LINES[basis], "marker": MARKERS[k] * small, "label": basis}
+            look = {
+                "color": COLOURS[k],
+                "ls": LINES[basis],
+                "marker": MARKERS[k] * small,
+                "label": basis.capitalize(),
+            }
             axes.plot(
-                values / study.scale, **(look if name == method else {"color": GREY, "lw": 0.5, "zorder": 1})
+                values / study.money.scale,
+                **(look if name == method else {"color": GREY, "lw": 0.5, "zorder": 1}),
             )
         charts.label_ticks(axes, study.paid.origins, most=3 if len(study.paid.origins[0]) <= 4 else 2)
         axes.set_title(METHODS[method][0])
         axes.legend(loc="upper left")
-    panels[0, 0].set_ylabel(study.unit.capitalize())
+    panels[0, 0].set_ylabel(study.money.unit.capitalize())
     figure.supxlabel("Origin")
     return figure
 
@@ -66,26 +71,16 @@ def totals(study: Application) -> Figure:
     figure, panels = canvas(1, 2, 2.7, sharey=True)
     ours = {key: fit.reserve for key, fit in study.fits.items()}, study.errors()
     for k, title in enumerate(("Reserve", "Standard error")):
-        charts.totals(panels[k], {LABELS[key]: ours[k].get(key, np.nan) / study.scale for key in study.fits})
+        charts.totals(
+            panels[k], {LABELS[key]: ours[k].get(key, np.nan) / study.money.scale for key in study.fits}
+        )
         panels[k].set_title(title)
-        panels[k].set_xlabel(study.unit.capitalize())
+        panels[k].set_xlabel(study.money.unit.capitalize())
         if study.as_printed:
-            printed = [printed_totals()[k].get(key, np.nan) / study.scale for key in study.fits]
+            printed = [printed_totals()[k].get(key, np.nan) / study.money.scale for key in study.fits]
             (marks,) = panels[k].plot(printed, range(len(printed)), "D", color="black")
     if study.as_printed:
         figure.legend(
-            [panels[0].containers[0], marks], ["computed", "printed"], loc="outside upper right", ncols=2
+            [panels[0].containers[0], marks], ["Computed", "Printed"], loc="outside upper right", ncols=2
         )
-    return figure
-
-
-def distributions(study: Application, fits: dict[str, Estimate]) -> Figure:
-    figure, axes = canvas(height=2.3)
-    draws = {key: fit.draws / study.scale for key, fit in fits.items() if fit.draws is not None}
-    bins = np.histogram_bin_edges([], 60, tuple(np.quantile(list(draws.values()), [0.0002, 0.9998])))
-    for (key, values), style in zip(draws.items(), LINES.values(), strict=False):
-        axes.stairs(np.histogram(values, bins)[0] / len(values), bins, label=LABELS[key], lw=1.3, ls=style)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.set(xlabel=f"Total reserve, {study.unit}", ylabel="Share of draws")
-    axes.legend()
     return figure

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-import pandas as pd
-
+from runoff.studies.chapter import Conclusion
 from runoff.studies.yeldan2018.application import LABELS, Application
 from runoff.studies.yeldan2018.printed import printed_totals
 
@@ -53,13 +52,14 @@ def weigh(r: Totals, e: Totals, amount: Callable[[float], str]) -> Iterator[tupl
         yield "PIC on both has the smallest prediction error.", key == "pic_both", evidence
 
 
-def conclusions(study: Application) -> pd.DataFrame:
-    """The claims against our figures, and against the printed ones if those apply."""
-    words = {True: "holds", False: "does not hold"}
-    ours = list(weigh({key: fit.reserve for key, fit in study.fits.items()}, study.errors(), study.amount))
-    table = pd.DataFrame(index=pd.Index([claim for claim, _, _ in ours], name="The thesis concludes"))
+def conclusions(study: Application) -> list[Conclusion]:
+    """The claims against our figures. The evidence says where the printed figures give another verdict."""
+    amount = study.money.amount
+    reserves = {key: fit.reserve for key, fit in study.fits.items()}
+    ours = [Conclusion(*row) for row in weigh(reserves, study.errors(), amount)]
     if study.as_printed:
-        table["As printed"] = [words[bool(holds)] for _, holds, _ in weigh(*printed_totals(), study.amount)]
-    table["Computed"] = [words[bool(holds)] for _, holds, _ in ours]
-    table["Evidence"] = [evidence for _, _, evidence in ours]
-    return table
+        for k, theirs in enumerate(Conclusion(*row) for row in weigh(*printed_totals(), amount)):
+            if theirs.holds != ours[k].holds:
+                evidence = f"{ours[k].evidence} It {theirs.verdict} on the printed figures: {theirs.evidence}"
+                ours[k] = ours[k]._replace(evidence=evidence)
+    return ours

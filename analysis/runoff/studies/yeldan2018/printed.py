@@ -1,8 +1,6 @@
 """The thesis's printed figures beside ours."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +12,6 @@ from runoff.studies.yeldan2018.application import LABELS, STUDY, Application, ap
 
 RESERVES, ERRORS = "table_6_3_reserves", "table_6_4_root_msep"
 # The inputs are printed in whole lira, which can move a total reserve by 20 lira or more.
-# The errors are compared to seven digits.
 RESERVE_TOLERANCE, RELATIVE_ERROR_TOLERANCE = 10.0, 1e-7
 GROUPS = {  # Table 6.3 in two halves that fit a page
     "ladders": ("the chain ladders", ("mack_paid", "mack_incurred", "munich_paid", "munich_incurred")),
@@ -48,23 +45,11 @@ def entries() -> Iterator[Entry]:
         yield figure.compare(
             study.fits[key].std_error,
             tolerance=RELATIVE_ERROR_TOLERANCE * figure.value,
+            allowing="one part in ten million",
             corrected=eclr_error_over_n(study, key) if key.startswith("eclr") else None,
             correction=DIVISOR,
             evidence=EVIDENCE[key.split("_")[0]],
         )
-
-
-def results() -> dict[str, Any]:
-    return dict(application().fits)
-
-
-def labelled(table: str, columns: tuple[str, ...] = ("root_msep",)) -> list[Entry]:
-    """Part of the ledger, with the variants named as in the chapters."""
-    names = LABELS | {"eclr": "ECLR", "total": "Total"}
-    found = [e for e in ledger(STUDY) if e.table == table and e.column in columns]
-    return [
-        replace(e, row=(names.get(e.row[0], e.row[0]),), column=names.get(e.column, e.column)) for e in found
-    ]
 
 
 def with_verdict(table: str, verdict: str) -> list[str] | str:

@@ -34,7 +34,7 @@ def by_step(study: Application, columns: dict[str, Any]) -> pd.DataFrame:
 def by_origin(study: Application, columns: dict[str, Any], totals: list[float] | None = None) -> pd.DataFrame:
     frame = pd.DataFrame(columns, pd.Index(study.paid.origins, name="Origin")).astype(float)
     frame.loc["Total"] = frame.sum() if totals is None else totals
-    return frame / study.scale
+    return frame / study.money.scale
 
 
 def by_variant(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
@@ -60,7 +60,7 @@ def totals(study: Application) -> pd.DataFrame:
     def row(fit: Estimate) -> dict[str, float]:
         amounts = {"Reserve": fit.reserve, "of which IBNR": np.nansum(fit.details["ibnr"])}
         amounts |= {"Standard error": fit.std_error, "One-year error": fit.one_year_std_error}
-        scaled = {name: np.nan if x is None else x / study.scale for name, x in amounts.items()}
+        scaled = {name: np.nan if x is None else x / study.money.scale for name, x in amounts.items()}
         return scaled | {"Error ÷ reserve": scaled["Standard error"] / (scaled["Reserve"] or np.nan)}
 
     return by_variant({key: row(fit) for key, fit in study.fits.items()})
@@ -73,7 +73,7 @@ def closing(closed: Application, open_: Application) -> pd.DataFrame:
         for key, fit in closed.fits.items()
         if key in open_.fits
     }
-    frame = by_variant(rows) / closed.scale
+    frame = by_variant(rows) / closed.money.scale
     return frame.assign(Change=frame["Closed"] - frame["Left open"])
 
 
@@ -116,10 +116,10 @@ def chain_forecasts(study: Application) -> pd.DataFrame:
     fit = study.fits["pic_both"]
     ahead = np.arange(len(fit.paid.ages) - 1) >= fit.paid.last[:, None]
     columns = {
-        "From paid": fit.paid.latest * np.exp(ahead @ fit.details["phi"]) / study.scale,
-        "From incurred": study.incurred.latest * np.exp(ahead @ fit.details["psi"]) / study.scale,
+        "From paid": fit.paid.latest * np.exp(ahead @ fit.details["phi"]) / study.money.scale,
+        "From incurred": study.incurred.latest * np.exp(ahead @ fit.details["psi"]) / study.money.scale,
         "Weight β": fit.details["weight_on_incurred"],
-        "Ultimate": fit.ultimates / study.scale,
+        "Ultimate": fit.ultimates / study.money.scale,
     }
     return pd.DataFrame(columns, pd.Index(fit.paid.origins, name="Origin"))[ahead.any(axis=1)]
 
@@ -133,7 +133,7 @@ def priors(study: Application) -> pd.DataFrame:
     for sd in (0.05, 0.02, 0.01, 0.005):
         given = {"prior_paid": paid, "prior_incurred": incurred, "prior_paid_sd": sd, "prior_incurred_sd": sd}
         rows[f"{sd:.1%}"] = paid_incurred_chain(*pair, draws=0, **given)
-    cells = np.array([(fit.reserve, fit.std_error) for fit in rows.values()]) / study.scale
+    cells = np.array([(fit.reserve, fit.std_error) for fit in rows.values()]) / study.money.scale
     index = pd.Index(list(rows), name="Prior standard deviation")
     return pd.DataFrame(cells, index, ["Reserve", "Standard error"])
 
@@ -149,21 +149,21 @@ def risk(study: Application, fits: dict[str, Estimate]) -> pd.DataFrame:
         levels = {f"VaR {level:.1%}": value_at_risk(draws, level).value for level in (0.75, 0.95, 0.995)}
         return {"Mean": draws.mean(), **levels, "CVaR 99.0%": conditional_value_at_risk(draws, 0.99).value}
 
-    return by_variant({key: row(fit.draws) for key, fit in fits.items()}).astype(float) / study.scale
+    return by_variant({key: row(fit.draws) for key, fit in fits.items()}).astype(float) / study.money.scale
 
 
 def one_year(study: Application, refits: int, seed: int) -> pd.DataFrame:
     """The closed form beside the root mean square of simulated one-year results."""
 
     def size(results: Any) -> float:
-        return float(np.sqrt(np.mean(results.sum(axis=1) ** 2))) / study.scale
+        return float(np.sqrt(np.mean(results.sum(axis=1) ** 2))) / study.money.scale
 
     rows = {}
     for key, fit in study.fits.items():
         if fit.one_year_std_error and fit.method != "mack":
             given = (study.measured, study.incurred, fit.options["basis"], refits, seed)
             refitted = size(refit_eclr(*given) if fit.method == "eclr" else refit_chain(*given))
-            formula = fit.one_year_std_error / study.scale
+            formula = fit.one_year_std_error / study.money.scale
             rows[key] = {"Formula": formula, "Refitted": refitted, "Ratio": refitted / formula}
             again = np.nan if fit.method == "eclr" else size(refit_chain(*given, new_variances=True))
             rows[key]["With new variances"] = again

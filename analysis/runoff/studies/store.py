@@ -1,0 +1,49 @@
+"""The files that keep a study's numbers: results.json, results.xlsx and ledger.csv."""
+
+import json
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from runoff.estimate import COLUMNS, Estimate, plain
+from runoff.methods.lines.result import JointEstimate
+from runoff.present.sheets import Book
+from runoff.review.by_class import ClassReserves
+from runoff.studies.ledger import LEDGER_COLUMNS, about, ledger, tally, to_csv
+
+
+def save(study: str, folder: str, as_printed: bool, parameters: Mapping[str, Any]) -> None:
+    """Write the results of a run with these parameters. On a user's data there is no ledger."""
+    results = import_module(f"runoff.studies.{study}").results(**parameters)
+    entries = ledger(study) if as_printed else ()
+    rows = [entry.to_row() | {"computed": entry.computed} for entry in entries]
+    content = {"format": 1, "study": study, "verdicts": tally(entries), "results": results, "ledger": rows}
+    text = json.dumps(plain(content), indent=1, ensure_ascii=False, allow_nan=False)
+    Path(folder, "results.json").write_text(text + "\n", "utf-8")
+    with Book(Path(folder, "results.xlsx")) as book:
+        sheet = book.sheet("Results")
+        for title, frame in _tables((), results):
+            sheet.table(title, frame, "General")
+        if as_printed:
+            frame = pd.DataFrame(rows, columns=LEDGER_COLUMNS).astype({"printed": float})
+            book.sheet("Ledger").table(about(study)["title"], frame, "General")
+            Path(folder, "ledger.csv").write_text(to_csv(entry.to_row() for entry in entries), "utf-8")
+
+
+def _tables(path: tuple[str, ...], value: Any) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The estimates and tables among the results, each titled by its place in results.json."""
+    if isinstance(value, JointEstimate):
+        value = dict(zip(value.names, value.lines, strict=True))
+    if isinstance(value, ClassReserves):
+        value = value.table
+    if isinstance(value, Estimate):
+        total = pd.DataFrame({name: getattr(value, name) for name in COLUMNS}, ["total"], dtype=float)
+        value = pd.concat([value.by_origin.astype(float), total]).rename_axis("origin")
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _tables((*path, str(key)), item)
+    elif isinstance(value, pd.DataFrame):
+        yield " / ".join(path), value
