@@ -77,7 +77,7 @@ def show_range(page: ReviewPage, review: Review) -> None:
 
 
 def show_attention(page: ReviewPage, findings: Sequence[Finding], reserve: float, rest: str) -> None:
-    """The first few warnings, but none whose effect is known to be small. The section `rest` has the others."""
+    """The first few warnings, but none of a small effect. The section `rest` has the others."""
     warnings = [finding for finding in findings if finding.severity == "warning"]
     shown = [f for f in warnings if not abs(f.values.get("effect", math.nan)) < _SMALL * abs(reserve)][
         :WARNINGS

@@ -1,12 +1,14 @@
 """The tables, chart and workbook of a portfolio."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from xlsxwriter.utility import xl_range
 
+from runoff.io.together import Key
 from runoff.language import say, write
 from runoff.present import charts, review_tables
 from runoff.present.review_page import ReviewPage
@@ -19,34 +21,20 @@ def summary(page: ReviewPage, portfolio: Portfolio, most: int) -> pd.DataFrame:
     """The segments, those with warnings first. Beyond `most`, the smaller ones share a row."""
     by_size = sorted(portfolio.reviews, key=lambda key: -abs(portfolio.reviews[key].selected.reserve))
     shown = set(by_size if len(by_size) <= most else by_size[: most - 1])
-    figures = {
-        key: [
-            r.selected.latest,
-            r.selected.reserve,
-            r.selected.ultimate,
-            portfolio.errors.get(key),
-            len(warnings(r)),
-        ]
-        for key, r in portfolio.reviews.items()
-    }
-    labels, rows = (
-        [name(key) for key in figures if key in shown],
-        [row for key, row in figures.items() if key in shown],
-    )
-    if rest := [row for key, row in figures.items() if key not in shown]:
-        labels.append(page.words("portfolio.others", count=len(rest)))
-        rows.append([None if k == 3 else sum(row[k] for row in rest) for k in range(5)])  # type: ignore[misc]
-    labels.append(page.words("label.total"))
-    rows.append(
-        [
-            *map(portfolio.total, ("latest", "reserve", "ultimate")),
-            portfolio.std_error,
-            sum(row[4] for row in rows),
-        ]
-    )  # type: ignore[misc]
+
+    def row(keys: list[Key], error: float | None) -> list[Any]:
+        reviews = [portfolio.reviews[key] for key in keys]
+        sums = (sum(getattr(r.selected, x) for r in reviews) for x in ("latest", "reserve", "ultimate"))
+        return [*sums, error, sum(len(warnings(r)) for r in reviews)]
+
+    rows = [(name(key), row([key], portfolio.errors.get(key))) for key in portfolio.reviews if key in shown]
+    if rest := [key for key in by_size if key not in shown]:
+        rows.append((page.words("portfolio.others", count=len(rest)), row(rest, None)))
+    rows.append((page.words("label.total"), row(by_size, portfolio.std_error)))
+    labels, figures = zip(*rows, strict=True)
     heads = ("label.paid", "label.reserve", "label.ultimate", "label.std_error", "portfolio.warnings")
     return pd.DataFrame(
-        rows, pd.Index(labels, name=name(tuple(portfolio.by))), [page.words(head) for head in heads]
+        figures, pd.Index(labels, name=name(tuple(portfolio.by))), [page.words(head) for head in heads]
     )
 
 

@@ -150,7 +150,7 @@ class Plan:
             for key in own.keys() & {f.name for f in fields(Judgement)[3:]}:
                 raise InputError("needs_a_reason", key=key, name=name)
         takes = methods.parameters(method)
-        options = {
+        options: dict[str, Any] = {
             key: getattr(self, key)
             for key in ("seed", "draws")
             if key in takes and takes[key].default is not None

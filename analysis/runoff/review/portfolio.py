@@ -55,10 +55,11 @@ class Portfolio:
         dask: str | None = None,
     ) -> "Portfolio":
         """Run every segment. One that fails keeps its reason, and does not stop the rest."""
-        for choice in (*plan.judgements, *plan.selections):
-            wanted = (choice.segment or {}).items()
-            if not any(wanted <= dict(zip(by, key, strict=True)).items() for key in reviews):
-                raise InputError("segment_unknown", segment=str(choice.segment))
+        for wanted in [*(j.segment for j in plan.judgements), *(s.segment for s in plan.selections)]:
+            if wanted and not any(
+                wanted.items() <= dict(zip(by, key, strict=True)).items() for key in reviews
+            ):
+                raise InputError("segment_unknown", segment=str(wanted))
         portfolio = cls(by, each(_settle, reviews, workers, dask), plan, about, dependence)
         if not portfolio.reviews:
             key, refusal = next(iter(portfolio.failed.items()))
@@ -132,7 +133,8 @@ class Portfolio:
             )
         except InputError as refusal:
             return None, (warning("copula_refused", reason=refusal.phrase),)
-        return np.corrcoef(fit.line_draws.T), tuple(f for f in fit.findings if f.severity == "warning")
+        correlation = np.asarray(np.corrcoef(np.asarray(fit.line_draws).T))
+        return correlation, tuple(f for f in fit.findings if f.severity == "warning")
 
     @property
     def std_error(self) -> float | None:

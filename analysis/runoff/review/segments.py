@@ -11,7 +11,8 @@ from runoff.estimate import Estimate
 from runoff.findings import InputError
 from runoff.io.together import Key, Source, read_inputs
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def each(
