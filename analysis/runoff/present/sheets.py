@@ -1,5 +1,6 @@
 """A workbook whose text stays text and whose bytes depend on nothing but its content."""
 
+import math
 import re
 from datetime import datetime
 from functools import cache
@@ -45,7 +46,7 @@ class Sheet:
     ) -> None:
         """One cell. A formula comes with its value, or viewers that do not calculate would show 0."""
         if isinstance(value, Real) and not isinstance(value, bool):
-            if not abs(value) < float("inf"):
+            if not math.isfinite(value):
                 return
             style, width = self.book.style(num_format=number_format, **look), len(f"{value:,.0f}") + 3
             if formula:
