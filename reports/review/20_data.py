@@ -3,7 +3,7 @@ settings = "../inputs/review.yml"
 
 # %%
 from runoff.present import review_charts as charts
-from runoff.present import review_tables as tables
+from runoff.present import review_data as tables
 from runoff.publish.opening import open_review
 
 review, page = open_review(settings)
