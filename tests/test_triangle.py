@@ -3,6 +3,7 @@ import pickle
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import runoff as ro
@@ -98,3 +99,23 @@ def test_objects_show_and_plot_themselves_in_jupyter():
     assert "2,388,117,281" in paid._repr_html_() and "5,891,402,460" in ro.mack(paid)._repr_html_()
     for thing in (paid, ro.mack(paid), ro.chain_ladder(paid)):
         assert thing.plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_labels_keep_their_meaning_however_they_are_given():
+    rows, years = [[100, 150, 165], [120, 180, np.nan], [130, np.nan, np.nan]], [2021, 2022, 2023]
+    for made in (
+        ro.Triangle.from_cumulative(rows, origins=np.array(years, dtype=float)),
+        ro.Triangle.from_cumulative(rows, origins=years, valuation="2023-12-31"),
+        ro.Triangle.from_cumulative(pd.DataFrame(rows, years), ages=[12, 24, 36]),
+        ro.Triangle.from_cumulative(pd.DataFrame(rows), origins=years),
+    ):
+        assert (made.origins[0], made.ages, str(made.period_end(1))) == ("2021", (12, 24, 36), "2024-12-31")
+    assert ro.Triangle.from_cumulative(rows[:1], origins=[2021], ages=[3, 6, 9]).origin_months == 12
+    for values, labels, message in (
+        (rows, {"origins": years, "ages": [1, 2, 3]}, "ages in months"),
+        (rows, {"valuation": "December"}, "not a day"),
+        (rows, {"origins": 2021}, "one origin for each row"),
+        (["12", "3"], {}, "rows of numbers"),
+    ):
+        with pytest.raises(ro.InputError, match=message):
+            ro.Triangle.from_cumulative(values, **labels)

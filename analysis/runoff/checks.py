@@ -1,6 +1,5 @@
 """Checks of options, each returning the value in the form that the code uses."""
 
-import math
 from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Real
@@ -11,6 +10,7 @@ import numpy as np
 from runoff.findings import InputError
 
 MOST_DRAWS = 10_000_000
+LARGEST = 1e60  # Squares and products of numbers must stay finite, or variances would silently not be.
 
 
 def nearest(word: object, valid: Collection[str]) -> str:
@@ -30,9 +30,11 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+def number(name: str, value: Any, low: float = -LARGEST, high: float = LARGEST) -> float:
     """A finite number from `low` to `high`, both included."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    value = value.item() if isinstance(value, np.generic) else value
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if not (real and abs(value) < 1e308):
         raise InputError("not_a_number", name=name, value=str(value))
     if float(value) < low:
         raise InputError("too_low", name=name, value=value, low=low)
@@ -47,7 +49,21 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
-def whole(name: str, value: Any, low: float = 0, high: float = math.inf) -> int:
+def whole(name: str, value: Any, low: float = 0, high: float = LARGEST) -> int:
     if not number(name, value, low, high).is_integer():
         raise InputError("not_whole", name=name, value=value)
     return int(value)
+
+
+def draws(value: Any, origins: int, low: int = 2) -> int:
+    """A number of draws that, kept for each origin, fits in the memory of a laptop."""
+    return whole("draws", value, low, min(MOST_DRAWS, 50_000_000 // origins))
+
+
+def builtin(value: Any) -> Any:
+    """An array or a Series as the list that settings would hold; a Series with labels as the dict."""
+    if hasattr(value, "index") and hasattr(value, "tolist") and list(value.index) != list(range(len(value))):
+        return value.to_dict()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, tuple | range) else value

@@ -56,6 +56,13 @@ class Estimate:
     findings : tuple of Finding
     details : mapping
         What is particular to the method, such as its factors.
+
+    Examples
+    --------
+    >>> from runoff import chain_ladder
+    >>> fit = chain_ladder(Triangle.from_cumulative([[100, 150], [120]]))
+    >>> fit.reserve, fit.std_error, fit.by_origin["ultimate"].tolist()
+    (60.0, None, [150.0, 180.0])
     """
 
     method: str

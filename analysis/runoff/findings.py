@@ -14,6 +14,11 @@ class Finding:
 
     A ``note`` says what was done. A ``warning`` says that the result may be wrong unless someone
     looks. The sentence for `code` is in the language catalogue, and `values` fill it.
+
+    >>> import runoff as ro
+    >>> (finding,) = ro.chain_ladder(ro.Triangle.from_cumulative([[100, 150], [0]])).findings
+    >>> finding.code, finding.severity, finding.values
+    ('zero_latest', 'warning', {'origins': ['2']})
     """
 
     code: str
@@ -60,7 +65,15 @@ def merged(groups: Mapping[Any, Iterable[Finding]], always_name: bool = False) -
 
 
 class InputError(ValueError):
-    """Input that cannot give a right answer. The message names the place and the remedy."""
+    """Input that cannot give a right answer. The message names the place and the remedy.
+
+    >>> import runoff as ro
+    >>> try:
+    ...     ro.chain_ladder(ro.Triangle.from_cumulative([[100, 150], [120]]), tail=-1)
+    ... except ro.InputError as error:
+    ...     print(error.code, "|", error)
+    not_positive | tail is -1. Give a number above zero.
+    """
 
     def __init__(self, code: str, /, **values: Any) -> None:
         super().__init__(code)

@@ -87,8 +87,7 @@ class Triangle:
             raise InputError("ages_uneven", ages=self.ages)
         if self.origin_months % step:
             raise InputError("ages_coarser_than_origins", step=step, origin_months=self.origin_months)
-        # Squares of amounts must stay finite, or every variance would silently be infinite.
-        if (huge := np.abs(values) > 1e60).any():
+        if (huge := np.abs(values) > checks.LARGEST).any():
             raise InputError("amount_not_finite", cells=self.cells(huge))
         if (future := self.known & (self.calendar > 0)).any():
             raise InputError("cells_after_valuation", cells=self.cells(future))
@@ -109,40 +108,35 @@ class Triangle:
         month); by default the layout shows it. A DataFrame's index and columns are read as a
         file's would be. The latest cell that is known sets the valuation date.
         """
-        if hasattr(values, "columns") and origins is None and ages is None:
-            from runoff.io.read import read_triangle
-
-            return read_triangle(values, cumulative=True, grain=grain, valuation=valuation)
+        if hasattr(values, "columns"):
+            return _from_frame(values, True, origins, ages, grain=grain, valuation=valuation)
         grid = _grid(values)
-        months = GRAINS[checks.choice("grain", grain, GRAINS)] if grain else None
-        ages = [(months or 12) * (j + 1) for j in range(grid.shape[1])] if ages is None else list(ages)
-        ages = [checks.whole("ages", age, 1) for age in ages]
-        labels = tuple(map(str, range(1, len(grid) + 1) if origins is None else origins))
+        n, m = grid.shape
+        months = None if grain is None else GRAINS[checks.choice("grain", grain, GRAINS)]
+        labels = tuple(map(str, _labels(range(1, n + 1) if origins is None else origins)))
+        ages = [(months or 12) * (j + 1) for j in range(m)] if ages is None else _labels(ages)
+        ages = [checks.whole("ages", age, 1, 12_000) for age in ages]
         if grid.shape != (len(labels), len(ages)):
             raise InputError("labels_do_not_fit", origins=len(labels), ages=len(ages))
+        years = all(label.isdecimal() and 1800 < int(label) < 2300 for label in labels)
+        months = months or _origin_months(grid, ages, years)
         rows, columns = np.nonzero(~np.isnan(grid))
-        months = months or _origin_months(grid, ages)
-        newest_age = int((np.array(ages)[columns] - (len(grid) - 1 - rows) * months).max())
+        newest_age = int((np.array(ages)[columns] - (n - 1 - rows) * months).max())
         # A square whose lower half is all zero is a triangle saved with zeros, not a finished history.
-        if (
-            (later := np.add.outer(np.arange(len(grid)) * months, ages) - ages[0] >= len(grid) * months).any()
-            and (grid[later] == 0).all()
-            and grid[~later].any()
-        ):
+        later = np.add.outer(np.arange(n) * months, ages) - ages[0] >= n * months
+        if later.any() and (grid[later] == 0).all() and grid[~later].any():
             raise InputError("future_zeros_in_array")
-        if valuation is None and months == 12 and all(o.isdecimal() and 1800 < int(o) < 2300 for o in labels):
-            if list(map(int, labels)) != list(range(int(labels[0]), int(labels[0]) + len(labels))):
+        if years and months == 12:
+            if list(map(int, labels)) != list(range(int(labels[0]), int(labels[0]) + n)):
                 raise InputError("origins_not_consecutive", origins=labels)
-            valuation = month_end(date(int(labels[-1]), 1, 1), newest_age - 1)
-        return cls(grid, labels, tuple(ages), months, newest_age, valuation)
+            valuation = valuation or month_end(date(int(labels[-1]), 1, 1), newest_age - 1)
+        return cls(grid, labels, tuple(ages), months, newest_age, _day(valuation))
 
     @classmethod
     def from_incremental(cls, values: Any, **labels: Any) -> Triangle:
         """As `from_cumulative`, from the amounts of each period alone."""
-        if hasattr(values, "columns") and not {"origins", "ages"} & set(labels):
-            from runoff.io.read import read_triangle
-
-            return read_triangle(values, cumulative=False, **labels)
+        if hasattr(values, "columns"):
+            return _from_frame(values, False, **labels)
         grid = _grid(values)
         triangle = cls.from_cumulative(grid, **labels)
         if (lost := triangle.known & np.isnan(grid.cumsum(axis=1))).any():
@@ -200,6 +194,10 @@ class Triangle:
     def origins_at(self, where: Mask) -> list[str]:
         return [self.origins[i] for i in np.flatnonzero(where)]
 
+    def ages_at(self, where: Mask | np.bool_) -> list[int]:
+        """The marked ages; for a mask of the steps between ages, those that they start from."""
+        return [self.ages[j] for j in np.flatnonzero(where)]
+
     def period_end(self, period: int) -> date | None:
         """The day on which a `calendar` period ends, were it whole."""
         ahead = round((1 - self.part) * self.step)
@@ -251,10 +249,10 @@ def _grid(values: Any) -> Array:
     """Rows of numbers as a float array; short rows end in NaN."""
     try:
         if isinstance(values, list | tuple):
-            width = max(map(len, values))
+            width = max(np.shape(row)[0] for row in values)
             values = [[*row, *[np.nan] * (width - len(row))] for row in values]
-        grid = np.ma.filled(np.ma.array(values, dtype=float), np.nan)
-    except (TypeError, ValueError):
+        grid: Array = np.ma.filled(np.ma.array(values, dtype=float), np.nan)
+    except (TypeError, ValueError, IndexError, OverflowError):
         raise InputError("not_a_grid") from None
     if grid.ndim != 2:
         raise InputError("not_a_grid")
@@ -263,10 +261,39 @@ def _grid(values: Any) -> Array:
     return grid
 
 
-def _origin_months(grid: Array, ages: list[int]) -> int:
+def _from_frame(frame: Any, cumulative: bool, origins: Any = None, ages: Any = None, **when: Any) -> Triangle:
+    from runoff.io.read import read_triangle
+
+    index = frame.index if origins is None else _labels(origins)
+    columns = frame.columns if ages is None else _labels(ages)
+    if frame.shape != (len(index), len(columns)):
+        raise InputError("labels_do_not_fit", origins=len(index), ages=len(columns))
+    return read_triangle(frame.set_axis(index).set_axis(columns, axis=1), cumulative=cumulative, **when)
+
+
+def _labels(given: Any) -> list[Any]:
+    """A year that has passed through a float array is a whole number again."""
+    listed = given if np.iterable(given) else [given]
+    return [int(x) if isinstance(x, float) and x.is_integer() else x for x in listed]
+
+
+def _day(valuation: Any) -> date | None:
+    try:
+        return None if valuation is None else date.fromisoformat(str(valuation)[:10])
+    except ValueError:
+        raise InputError("valuation_not_a_day", value=str(valuation)) from None
+
+
+def _origin_months(grid: Array, ages: list[int], years: bool) -> int:
     """The origin period that the staircase shows: the usual drop in age from one origin to the next."""
     step = ages[1] - ages[0] if len(ages) > 1 else 12
     if step >= 12 or step <= 0:
         return 12
     drops = -np.diff((~np.isnan(grid) * np.array(ages)).max(axis=1))
-    return int(np.bincount(drops[drops > 0]).argmax()) if (drops > 0).any() else step
+    if not (drops > 0).any():
+        return 12 if years else step
+    months = int(np.bincount(drops[drops > 0]).argmax())
+    # Lags of 1, 2, 3 on yearly origins would pass for months, and a year would span twelve diagonals.
+    if years and months == step == 1:
+        raise InputError("ages_not_in_months", ages=ages)
+    return 12 if years else months

@@ -12,9 +12,10 @@ import statsmodels.api as sm
 import runoff as ro
 from runoff.methods.glms import odp
 from runoff.methods.glms.increments import fit_increments
-from runoff.methods.glms.model import FAMILIES, choose, to_come
+from runoff.methods.glms.model import FAMILIES, choose
 from runoff.methods.glms.recursive import fit_recursive
 from runoff.methods.glms.resample import residual_pool
+from runoff.methods.timing import to_come
 from samples import codes, public, simulated, upper
 
 MODELS = [{"family": name, **({"power": 1.5} if name == "tweedie" else {})} for name in FAMILIES]

@@ -1,6 +1,8 @@
 import json
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import runoff as ro
@@ -82,6 +84,8 @@ def test_excluding_the_last_diagonal_leaves_the_last_factor_to_be_set():
         ({"exclude": [{"origin": "2022"}]}, 1.5),
         ({"exclude": [{"calendar": "2022-12-31"}]}, 1.6),
         ({"factors": {"12": 1.7}}, 1.7),
+        ({"factors": pd.Series({24: 1.1, 12: 1.7})}, 1.7),
+        ({"factors": np.array([1.7, 1.1])}, 1.7),
     ],
 )
 def test_each_selection_on_a_small_triangle(options, first):
@@ -171,7 +175,89 @@ def test_pair_is_checked_and_closed_only_when_asked():
     closed = ro.chain_ladder(paid, incurred, close_oldest=True)
     assert closed.reserve == pytest.approx(9_077_294_444, abs=1)
     assert ro.chain_ladder(paid, incurred).reserve == pytest.approx(5_891_402_460, abs=1)
-    assert "oldest_closed" in codes(closed, "warning")
+    said = next(f for f in closed.findings if f.code == "oldest_closed")
+    assert (said.severity, said.values["amount"]) == ("warning", incurred.latest[0] - paid.latest[0])
     assert "paid_above_incurred" in codes(ro.chain_ladder(incurred, paid), "warning")
     with pytest.raises(ro.InputError, match="different periods"):
         ro.chain_ladder(paid, incurred.earlier(1))
+
+
+def test_rates_may_be_a_series_and_an_array():
+    rates = {2022: 0.1, 2023: 0.3}
+    fit = ro.chain_ladder(SMALL, inflation=pd.Series(rates), future_inflation=np.array([0.2, 0.1]))
+    assert fit.reserve == ro.chain_ladder(SMALL, inflation=rates, future_inflation=[0.2, 0.1]).reserve
+
+
+def test_rates_are_yearly_on_a_quarterly_triangle():
+    real, diagonal = np.outer(np.arange(5, 12), 0.7 ** np.arange(7)), np.add.outer(range(7), range(7))
+    nominal = real * (np.array([1.4] * 7 + [1.2] * 4 + [1.1] * 2) ** 0.25).cumprod()[diagonal]
+    paid = ro.Triangle.from_incremental(np.where(diagonal < 7, nominal, np.nan), grain="quarter")
+    fit = ro.chain_ladder(paid, inflation=0.4, future_inflation=[0.2, 0.1])
+    assert fit.ultimates == pytest.approx(nominal.sum(axis=1))
+
+
+def test_a_factor_typed_for_a_rate_is_warned_of():
+    assert not ro.chain_ladder(SMALL, inflation=0.85, future_inflation=0.05).findings
+    for past, future in ((1.05, 0.05), ({2022: 0.1, 2023: 1.1}, 0.05), (0.05, [0.1, 1.05])):
+        fit = ro.chain_ladder(SMALL, inflation=past, future_inflation=future)
+        assert codes(fit, "warning") == {"rate_unusual"}
+    assert "rate_unusual" in codes(ro.cape_cod(SMALL, [200, 250, 300], trend=1.05), "warning")
+
+
+def test_unfinished_origin_and_single_age_are_said():
+    rows = [[10, 30, 50, 70, 80, 85], [12, 33]]
+    in_june = ro.Triangle.from_cumulative(rows, origins=[2022, 2023], ages=range(3, 19, 3))
+    assert [f.values for f in ro.chain_ladder(in_june).findings] == [
+        {"origin": "2023", "months": 6, "length": 12}
+    ]
+    assert "premium_of_part_period" in codes(ro.additive(in_june, [100, 110]), "warning")
+    assert not ro.chain_ladder(in_june.earlier(2)).findings
+    assert codes(ro.chain_ladder(ro.Triangle.from_cumulative([[5], [6]])), "warning") == {"one_age"}
+
+
+def test_factor_by_hand_replaces_a_negative_one_in_a_part_period():
+    paid = replace(ro.Triangle.from_cumulative([[100, -50, -50], [120, 60], [80]]), newest_age=6)
+    with pytest.raises(ro.InputError, match="factor from 12 months is negative"):
+        ro.chain_ladder(paid)
+    assert ro.chain_ladder(paid, factors={12: 1.21}).ultimates[1] == pytest.approx(66)
+
+
+def test_tail_from_includes_its_own_age():
+    paid = ro.Triangle.from_cumulative([np.cumprod([1, 5, 1.2, 1.1])])
+    halving = (1 + 0.1 * 0.5 ** np.arange(1, 101)).prod()
+    assert ro.chain_ladder(paid, tail="exponential", tail_from=24).details["tail"] == pytest.approx(halving)
+
+
+def test_inverse_power_must_fall_faster_than_one_over_k():
+    def fit(slope):
+        factors = 1 + 0.1 * np.arange(1.0, 6) ** slope
+        return ro.chain_ladder(
+            ro.Triangle.from_cumulative([np.append(1, factors).cumprod()]), tail="inverse_power"
+        )
+
+    with pytest.raises(ro.InputError, match="does not decay"):
+        fit(-0.9)
+    assert "tail_cut_short" in codes(fit(-1.1), "warning")
+    assert not codes(fit(-3), "warning")
+
+
+def test_bondys_tail_is_paid_by_square_roots():
+    levels = 165 + ro.chain_ladder(SMALL, tail="bondy").cash_flows[0].cumsum()
+    assert levels[[0, 1, -1]] == pytest.approx(165 * 1.1 ** np.array([0.5, 0.75, 1]))
+
+
+def test_origins_past_the_last_age_start_their_tail_at_once():
+    paid = ro.Triangle.from_cumulative([[100, 110], [100, 110], [100, 110], [100]])
+    flows = ro.chain_ladder(paid, tail=1.1).cash_flows
+    assert flows[0] == pytest.approx(flows[2])
+    assert flows[3, 1:] == pytest.approx(flows[2, :-1])
+
+
+def test_reserve_on_incurred_is_timed_as_paid_develops():
+    paid = ro.Triangle.from_cumulative([[100, 150, 165], [120, 180], [130]])
+    fit = ro.chain_ladder(paid, paid.with_values(0 * paid.values + 181.5), basis="incurred")
+    on_paid = ro.chain_ladder(paid, tail=181.5 / 165)
+    assert fit.cash_flows / fit.reserves[:, None] == pytest.approx(
+        on_paid.cash_flows / on_paid.reserves[:, None]
+    )
+    assert fit.cash_flows[2, :2] / fit.reserves[2] == pytest.approx(np.array([0.5, 0.15]) / 0.815)

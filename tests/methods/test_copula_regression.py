@@ -226,3 +226,12 @@ def test_refusals_name_the_place_and_the_remedy(paid, premiums, options, says):
 def test_risk_needs_draws_in_the_tail(draws, says):
     with pytest.raises(ro.InputError, match=says):
         ro.copula_regression([A, B], [1, 1], draws=draws).risk()
+
+
+@pytest.mark.parametrize("draws", [0, 200])
+def test_jupyter_shows_each_line_and_the_total(draws):
+    triangles, premiums = lines(0.1 * scores(np.random.default_rng(0), 6))
+    fit = ro.copula_regression(dict(zip(("<motor>", "home"), triangles, strict=True)), premiums, draws=draws)
+    html = fit._repr_html_()
+    assert all(text in html for text in ("&#60;motor&#62;", f"{fit.reserve:,.0f}", f"θ = {fit.theta:.3f}"))
+    assert ("Standard error" in html) == bool(draws)

@@ -66,3 +66,46 @@ def test_prior_in_per_cent_or_premium_in_thousands_is_warned_of():
 def test_bad_premium_is_refused(premium):
     with pytest.raises(ro.InputError, match="premium"):
         ro.cape_cod(public("genins"), premium)
+
+
+def test_premium_in_any_of_pandas_forms():
+    dated = public("genins")
+    plain, years = ro.Triangle.from_cumulative(dated.values), list(map(int, dated.origins))
+    forms = [
+        pd.Series(PREMIUM),
+        pd.Series(PREMIUM, years),
+        pd.Series(PREMIUM, range(400, 500, 10)),  # the row numbers of a filtered table
+        pd.DataFrame({"premium": PREMIUM}, years),
+        pd.DataFrame({"origin": years, "premium": PREMIUM}),
+        PREMIUM[:, None],
+    ]
+    reserves = {ro.additive(paid, premium).reserve for paid in (dated, plain) for premium in forms}
+    assert reserves == {ro.additive(dated, PREMIUM).reserve}
+    for paid, premium, message in (
+        (dated, pd.Series(PREMIUM, np.add(years, 10)), "no value"),
+        (plain, pd.Series(PREMIUM, years)[::-1], "no value"),
+        (plain, pd.Series(PREMIUM, range(2, 12)), "no value"),
+        (dated, pd.Series([*PREMIUM, 1], [*years, years[0]]), "more than once"),
+    ):
+        with pytest.raises(ro.InputError, match=message):
+            ro.additive(paid, premium)
+
+
+@pytest.mark.parametrize(("grain", "years"), [("year", 1), ("quarter", 0.25)])
+def test_cape_cod_trend_is_yearly_and_passes_over_an_origin_without_data(grain, years):
+    level = 1.1 ** (years * np.arange(5))
+    paid = ro.Triangle.from_cumulative(np.outer(level * [1, 1, np.nan, 1, 1], [30, 60]), grain=grain)
+    ratios = ro.cape_cod(paid, [100] * 5, trend=0.1).details["loss_ratio"]
+    assert np.delete(ratios, 2) == pytest.approx(np.delete(0.6 * level, 2))
+
+
+def test_given_pattern_may_end_short_of_the_ultimate():
+    fit = ro.loss_development(ro.Triangle.from_cumulative([[50, 80], [60]]), pattern=np.array([0.5, 0.8]))
+    assert fit.ultimates == pytest.approx([100, 120])
+    assert fit.options == {"basis": "paid", "pattern": [0.5, 0.8]}
+
+
+def test_additive_leaves_out_both_movements_that_a_hole_hides():
+    paid = ro.Triangle.from_cumulative([[10, np.nan, 40], [20, 50, 56], [30, 90], [40]])
+    zeta = ro.additive(paid, [100, 200, 300, 400]).details["incremental_loss_ratios"]
+    assert zeta == pytest.approx([0.1, 90 / 500, 6 / 200])

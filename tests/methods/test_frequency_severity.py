@@ -56,7 +56,7 @@ def test_a_part_period_is_carried_to_its_end_once():
     paid, counts = (ro.Triangle(t.values, t.origins, t.ages, 12, 3) for t in (PAID, CONSTANT))
     fit = ro.frequency_severity(paid, counts)
     assert fit.ultimates == approx(ro.chain_ladder(paid).ultimates)
-    assert [f.code for f in fit.findings] == ["part_period"]
+    assert [f.code for f in fit.findings] == ["origin_unfinished", "part_period"]
 
 
 def test_on_incurred_the_reserve_is_measured_from_paid():

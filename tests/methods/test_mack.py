@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import chainladder as cl
 import numpy as np
@@ -124,6 +125,12 @@ def test_error_under_inflation_follows_the_slope_of_the_reserve():
     assert fit.details["parameter_error"]["total"] == pytest.approx(expected, rel=1e-5)
 
 
+def test_error_of_a_tail_under_inflation_is_at_the_prices_of_its_payments():
+    paid, options = simulated(6), {"inflation": 0, "future_inflation": 0.3, "tail": 1.2}
+    fit = ro.mack(paid, tail_sigma=0, tail_std_error=0.01, **options)
+    assert fit.error.by_origin[0] == pytest.approx(fit.reserves[0] * 0.01 / 0.2)
+
+
 def test_incurred_reserve_is_measured_from_paid():
     paid, incurred = yeldan("paid"), yeldan("incurred")
     fit, alone = ro.mack(paid, incurred, basis="incurred"), ro.mack(incurred)
@@ -155,3 +162,57 @@ def test_many_segments_at_once_agree_with_each_by_itself():
         assert row["warnings"] == ", ".join(sorted(codes(fit, "warning")))
         assert bool(row["reason"]) == (fit.std_error is None)
     assert table["warnings"].nunique() > 20
+
+
+def test_errors_are_the_formulas_written_out_in_full():
+    paid = public("genins")
+    fit = ro.mack(paid)
+    f, sigma2, U = fit.details["factors"], fit.details["sigma"] ** 2, fit.ultimates
+    S = np.array([paid.values[: 9 - k, k].sum() for k in range(9)])
+    total = 0
+    for i in range(1, 10):
+        k = np.arange(9 - i, 9)
+        C = np.array([U[i] / f[j:].prod() for j in k])
+        mse = U[i] ** 2 * (sigma2[k] / f[k] ** 2 * (1 / C + 1 / S[k])).sum()
+        assert fit.error.by_origin[i] ** 2 == pytest.approx(mse)
+        later = paid.latest[9 - k[1:]] / (S[k[1:]] + paid.latest[9 - k[1:]]) / S[k[1:]]
+        one_year = U[i] ** 2 * sigma2[k] / f[k] ** 2 @ np.append(1 / C[0] + 1 / S[k[0]], later)
+        assert fit.one_year_error.by_origin[i] ** 2 == pytest.approx(one_year)
+        total += mse + U[i] * U[i + 1 :].sum() * (2 * sigma2[k] / f[k] ** 2 / S[k]).sum()
+    assert fit.std_error**2 == pytest.approx(total)
+
+
+def test_part_of_a_step_has_that_part_of_its_variance():
+    paid = replace(
+        ro.Triangle.from_cumulative([[90, 150], [110, 160], [100, 170], [105, 140], [60]]), newest_age=9
+    )
+    fit = ro.mack(paid)
+    (f,), (sigma,), (se,) = (fit.details[name] for name in ("factors", "sigma", "factor_std_error"))
+    slope = 140 * 0.25 * f**-0.75  # of 140 f^(1/4)
+    assert fit.error.by_origin[3] ** 2 == pytest.approx(slope**2 * (sigma**2 / (140 * 0.25) + se**2))
+    assert fit.error.by_origin[4] ** 2 == pytest.approx(80 * sigma**2 * 1.25 + 80**2 * se**2)
+    assert next(x for x in fit.findings if x.code == "one_year_of_part_period").values == {"months": 15}
+    assert fit.one_year_error.by_origin == pytest.approx(fit.error.by_origin)
+
+
+def test_factor_seen_only_in_a_part_period_is_stretched_to_a_whole_one():
+    paid = replace(simulated(5), newest_age=3)
+    details, (before, after) = ro.mack(paid).details, paid.values[0, 3:]
+    assert details["factors"][-1] == pytest.approx((after / before) ** 4)
+    assert details["factor_std_error"][-1] == pytest.approx(details["sigma"][-1] / np.sqrt(before / 4))
+
+
+def test_factor_set_by_hand_keeps_its_error_and_is_not_revised_next_year():
+    paid = simulated(5)
+    plain = ro.mack(paid)
+    fit = ro.mack(paid, factors=plain.details["factors"])
+    assert fit.std_error == pytest.approx(plain.std_error)
+    f, sigma, se = (fit.details[name] for name in ("factors", "sigma", "factor_std_error"))
+    first_step = fit.ultimates[-1] / f[0] * np.sqrt(sigma[0] ** 2 / paid.latest[-1] + se[0] ** 2)
+    assert fit.one_year_error.by_origin[-1] == pytest.approx(first_step)
+
+
+def test_trimming_says_that_it_narrows_the_error():
+    plain, trimmed = ro.mack(simulated()), ro.mack(simulated(), trim=True)
+    assert trimmed.std_error < plain.std_error
+    assert codes(trimmed) - codes(plain) == {"variance_after_selection"}

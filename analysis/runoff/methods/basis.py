@@ -8,7 +8,7 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods.inputs import data_findings, require_same_periods
+from runoff.methods.inputs import data_findings, require_same_origins, require_same_periods
 from runoff.methods.pattern import spread
 from runoff.methods.timing import cash_flows
 from runoff.triangle import Array, Triangle
@@ -41,6 +41,13 @@ def split(paid: Triangle, incurred: Triangle, ultimates: Array) -> dict[str, Arr
     return {"case_reserves": incurred.latest - paid.latest, "ibnr": ultimates - incurred.latest}
 
 
+def negative_total(paid: Triangle, ultimates: Array, with_incurred: bool = True) -> list[Finding]:
+    reserve = float(np.nansum(ultimates - paid.latest))
+    if reserve >= -1e-9 * abs(np.nansum(ultimates)):
+        return []
+    return [warning("ultimate_below_paid" if with_incurred else "reserve_negative", reserve=reserve)]
+
+
 @dataclass(frozen=True)
 class Basis:
     """The triangle that a one-triangle method develops, and the paid one that it is measured from."""
@@ -62,15 +69,10 @@ class Basis:
     ) -> Estimate:
         """The result, from the developed triangle's future movements (origins, ages and tail)."""
         ultimates = self.developed.latest + future.sum(axis=1)
-        on_paid = self.developed is self.paid
-        findings = self.findings + findings
+        findings = self.findings + findings + negative_total(self.paid, ultimates, self.incurred is not None)
         if self.incurred is not None:
             details = details | split(self.paid, self.incurred, ultimates)
-        if not on_paid and (alone := np.isnan(self.paid.latest) != np.isnan(ultimates)).any():
-            raise InputError("origin_in_one_triangle", origins=self.paid.origins_at(alone))
-        if (reserve := np.nansum(ultimates - self.paid.latest)) < -1e-9 * abs(np.nansum(ultimates)):
-            code = "reserve_negative" if self.incurred is None else "ultimate_below_paid"
-            findings.append(warning(code, reserve=float(reserve)))
+        on_paid = self.developed is self.paid
         flows = cash_flows(self.paid, future) if on_paid else spread(self.paid, ultimates)
         return Estimate(
             method,
@@ -84,16 +86,22 @@ class Basis:
         )
 
 
-def choose(paid: Triangle, incurred: Triangle | None, basis: str | None, close_oldest: bool = False) -> Basis:
+def choose(
+    paid: Triangle, incurred: Triangle | None, basis: str | None, close_oldest: bool | None = None
+) -> Basis:
+    """Check the data and pick the triangle. `close_oldest` is None for a method without that option."""
     name = "paid" if basis is None else checks.choice("basis", basis, ("paid", "incurred"))
-    options = {"basis": name, "close_oldest": checks.flag("close_oldest", close_oldest)}
+    options: dict[str, Any] = {"basis": name}
+    if close_oldest is not None:
+        options["close_oldest"] = checks.flag("close_oldest", close_oldest)
     if incurred is None:
         if name == "incurred" or close_oldest:
-            raise InputError(
-                "input_needed", method="close_oldest" if close_oldest else "basis=incurred", key="incurred"
-            )
+            asker = "close_oldest" if close_oldest else "basis=incurred"
+            raise InputError("input_needed", method=asker, key="incurred")
         return Basis(paid, None, paid, options, data_findings(paid))
-    paid, findings = pair(paid, incurred, close_oldest)
+    paid, findings = pair(paid, incurred, bool(close_oldest))
     if basis is None:
         findings.append(note("developed_on_paid"))
+    if name == "incurred":
+        require_same_origins(paid, incurred)
     return Basis(paid, incurred, paid if name == "paid" else incurred, options, findings)

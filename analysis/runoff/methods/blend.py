@@ -25,9 +25,14 @@ from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.methods.basis import pair
 from runoff.methods.chain_ladder import chain_ladder
-from runoff.methods.csr import positive_premium, sampling, simulate, summarise
+from runoff.methods.csr import sampling, simulate, summarise
 from runoff.methods.exposure import cape_cod
-from runoff.methods.inputs import data_findings, per_origin, require_whole_periods
+from runoff.methods.inputs import (
+    data_findings,
+    premium_by_origin,
+    require_same_origins,
+    require_whole_periods,
+)
 from runoff.methods.mack import mack
 from runoff.methods.merge import merge
 from runoff.triangle import Array, Triangle
@@ -62,7 +67,7 @@ def blend(
     (True, ['mack_paid', 'csr_paid'])
     """
     findings = data_findings(paid) if incurred is None else pair(paid, incurred)[1]
-    options = sampling(draws, seed)
+    options = sampling(draws, seed, paid)
     volume = _premium(premium, paid, findings)
     bases = {"paid": (paid, 1.0)}
     if incurred is None:
@@ -156,8 +161,7 @@ def _csr(t: Triangle, volume: Array | None, count: int, rng: np.random.Generator
 
 def _paid_share(paid: Triangle, incurred: Triangle) -> float:
     """Paid over incurred at the last age, for the origins in their last quarter of development."""
-    if (alone := np.isnan(paid.latest) != np.isnan(incurred.latest)).any():
-        raise InputError("origin_in_one_triangle", origins=paid.origins_at(alone))
+    require_same_origins(paid, incurred)
     late = paid.last >= 0.75 * (len(paid.ages) - 1)
     top, bottom = (np.nansum(chain_ladder(t).ultimates[late]) for t in (paid, incurred))
     if top <= 0 or bottom <= 0:
@@ -168,10 +172,10 @@ def _paid_share(paid: Triangle, incurred: Triangle) -> float:
 def _premium(premium: Any, paid: Triangle, findings: list[Finding]) -> Array | None:
     if premium is None:
         findings.append(note("blend_without_premium"))
-    elif (volume := per_origin("premium", premium, paid)).min() <= 0:
+    elif (volume := premium_by_origin(premium, paid)).min() <= 0:
         findings.append(warning("blend_premium_unused", origins=paid.origins_at(volume <= 0)))
     else:
-        return positive_premium(premium, paid)
+        return volume
     return None
 
 

@@ -13,10 +13,11 @@ from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods.glms.increments import FLOOR, fit_increments
-from runoff.methods.glms.model import Model, choose, flows, to_come
+from runoff.methods.glms.model import Model, choose, flows
 from runoff.methods.glms.recursive import fit_recursive
 from runoff.methods.glms.resample import Draws, resample, residual_pool
 from runoff.methods.inputs import data_findings, require_complete, require_whole_periods
+from runoff.methods.timing import to_come
 from runoff.stats.risk import spread_error, summarise
 from runoff.triangle import Array, Triangle
 
@@ -66,9 +67,9 @@ def bootstrap(
     chosen, findings = choose(family, link, power), data_findings(paid)
     count, seed = checks.whole("draws", draws, 2, checks.MOST_DRAWS), checks.whole("seed", seed)
     process = ("normal" if family == "normal" else "gamma") if process is None else process
+    given = checks.builtin(levels)
     levels = [
-        checks.number("levels", x, 1e-9, 1 - 1e-9)
-        for x in (levels if isinstance(levels, list | tuple | np.ndarray) else [levels])
+        checks.number("levels", x, 1e-9, 1 - 1e-9) for x in (given if isinstance(given, list) else [given])
     ]
     options = chosen.options | {
         "draws": count,

@@ -16,8 +16,8 @@ from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods import settlement
-from runoff.methods.basis import choose, split
-from runoff.methods.inputs import per_origin, require_whole_periods
+from runoff.methods.basis import choose, negative_total, split
+from runoff.methods.inputs import premium_by_origin, require_whole_periods
 from runoff.methods.pattern import spread
 from runoff.triangle import Array, Mask, Triangle
 
@@ -51,10 +51,10 @@ def csr(
     (4000.0, True)
     """
     data = choose(paid, incurred, basis)
-    options = {"basis": data.options["basis"], **sampling(draws, seed)}
-    if (alone := np.isnan(paid.latest) != np.isnan(data.developed.latest)).any():
-        raise InputError("origin_in_one_triangle", origins=paid.origins_at(alone))
-    volume = None if premium is None else positive_premium(premium, paid)
+    options = data.options | sampling(draws, seed, paid)
+    volume = None if premium is None else premium_by_origin(premium, paid)
+    if volume is not None and (volume <= 0).any():
+        raise InputError("csr_premium", origins=paid.origins_at(volume <= 0))
     rng = np.random.default_rng(options["seed"])
     ultimates, findings, details = simulate(data.developed, volume, options["draws"], rng)
     if volume is None:
@@ -66,17 +66,8 @@ def csr(
     return summarise("csr", options, paid, incurred, ultimates, data.findings + findings, details)
 
 
-def sampling(draws: Any, seed: Any) -> dict[str, Any]:
-    return {"draws": checks.whole("draws", draws, 2, checks.MOST_DRAWS), "seed": checks.whole("seed", seed)}
-
-
-def positive_premium(premium: Any, t: Triangle) -> Array:
-    if np.isscalar(premium) and len(t.origins) > 1:
-        raise InputError("not_one_per_origin", name="premium", count=1, origins=len(t.origins))
-    volume = per_origin("premium", premium, t)
-    if (volume <= 0).any():
-        raise InputError("csr_premium", origins=t.origins_at(volume <= 0))
-    return volume
+def sampling(draws: Any, seed: Any, t: Triangle) -> dict[str, Any]:
+    return {"draws": checks.draws(draws, len(t.origins)), "seed": checks.whole("seed", seed)}
 
 
 def simulate(
@@ -149,8 +140,6 @@ def summarise(
     noise = 1e-9 * np.nansum(np.abs(mean))
     if total.mean() > high + noise:
         findings = [*findings, warning("mean_in_the_tail", mean=float(total.mean()), median=float(median))]
-    if total.mean() < -noise:
-        findings = [*findings, warning("reserve_negative", reserve=float(total.mean()))]
     return Estimate(
         method,
         options,
@@ -160,6 +149,6 @@ def summarise(
         cash_flows=spread(paid, mean),
         draws=total,
         origin_draws=reserves,
-        findings=tuple(findings),
+        findings=(*findings, *negative_total(paid, mean, incurred is not None)),
         details=details if incurred is None else details | split(paid, incurred, mean),
     )

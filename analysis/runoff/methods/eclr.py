@@ -35,7 +35,7 @@ from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, warning
 from runoff.methods import joint
-from runoff.methods.variance import extrapolate
+from runoff.methods.variance import extrapolate, guesses
 from runoff.triangle import Array, Mask, Triangle
 
 
@@ -75,7 +75,7 @@ def eclr(paid: Triangle, incurred: Triangle, *, basis: str = "paid", close_oldes
         P[rows, j + 1], I[rows, j + 1] = P[rows, j] + alpha[j] * case, I[rows, j] + beta[j] * case
     R = np.where(ahead, np.maximum(case_reserves(P, I), 0), 0)
     if (unseen := (S == 0) & R.any(axis=0)).any():
-        findings.append(warning("eclr_paid_as_it_stands", ages=joint.ages_at(paid, unseen)))
+        findings.append(warning("eclr_paid_as_it_stands", ages=paid.ages_at(unseen)))
 
     u = worth(alpha, beta, basis)[1:]
     s2 = np.maximum((1 - u) ** 2 * sigma2 + 2 * u * (1 - u) * gamma + u**2 * tau2, 0)
@@ -83,7 +83,7 @@ def eclr(paid: Triangle, incurred: Triangle, *, basis: str = "paid", close_oldes
     if np.isnan(s2[R.any(axis=0)]).any():
         findings.append(warning("eclr_no_variance"))
     else:
-        findings += joint.thin_variances(paid, np.where(R.any(axis=0), count, np.maximum(count, 2)))
+        findings += guesses(paid, count > 1, R.any(axis=0))
         error, one_year = (_error(R, seen, np.nan_to_num(s2), S) for seen in (ahead, next_year))
 
     ultimates, flows, found, details = joint.two_ultimates(paid, incurred, P, I, basis)

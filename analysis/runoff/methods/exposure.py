@@ -19,6 +19,7 @@ K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,8 +29,10 @@ from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, warning
 from runoff.methods.basis import choose
 from runoff.methods.chain_ladder import project
-from runoff.methods.inputs import per_origin, require_whole_periods
-from runoff.methods.pattern import develop
+from runoff.methods.inflation import steep
+from runoff.methods.inputs import per_origin, premium_by_origin, require_whole_periods, unfinished
+from runoff.methods.pattern import Pattern, develop
+from runoff.methods.timing import to_come
 from runoff.triangle import Array, Triangle
 
 Prior = Callable[[Array, Array, Array], Array]  # from the latest amounts, γ and premium
@@ -78,7 +81,14 @@ def benktander(
     pattern: Any = None,
     **development: Any,
 ) -> Estimate:
-    """`bornhuetter_ferguson` a second time, with its own ultimate as the prior."""
+    """`bornhuetter_ferguson` a second time, with its own ultimate as the prior.
+
+    Examples
+    --------
+    >>> paid = Triangle.from_cumulative([[100, 160, 200], [120, 192], [130]])
+    >>> benktander(paid, [300, 300, 400], loss_ratio=0.7).reserves.round(6).tolist()
+    [0.0, 46.8, 135.0]
+    """
 
     def prior(latest: Array, reached: Array, volume: Array) -> Array:
         return latest + (1 - reached) * _loss_ratios(loss_ratio, paid) * volume
@@ -102,19 +112,21 @@ def cape_cod(
 
     Each origin's loss ratio is taken from all origins, their claims brought to its level at the
     yearly `trend`, and weighted by `decay` to the power of their distance in periods.
+
+    Examples
+    --------
+    >>> paid = Triangle.from_cumulative([[100, 160, 200], [120, 192], [130]])
+    >>> cape_cod(paid, [300, 300, 480]).details["loss_ratio"].round(3).tolist()  # 522 / 780
+    [0.669, 0.669, 0.669]
     """
-    growth = (1 + checks.number("trend", trend, -0.5, 2)) ** (paid.origin_months / 12)
-    decay = checks.number("decay", decay, 0, 1)
+    trend, decay = checks.number("trend", trend, -0.5, 2), checks.number("decay", decay, 0, 1)
 
     def prior(latest: Array, reached: Array, volume: Array) -> Array:
         distance = np.subtract.outer(*[np.arange(len(latest))] * 2)
         weight = decay ** np.abs(distance) * ~np.isnan(latest)
+        claims = (weight * (1 + trend) ** (distance * paid.origin_months / 12)) @ np.nan_to_num(latest)
         used_up = weight @ (reached * volume)
-        return (
-            volume
-            * ((weight * growth**distance) @ np.nan_to_num(latest))
-            / np.where(used_up > 0, used_up, np.nan)
-        )
+        return volume * claims / np.where(used_up > 0, used_up, np.inf)
 
     options = {"trend": trend, "decay": decay}
     return _principle("cape_cod", prior, options, paid, premium, incurred, basis, pattern, development)
@@ -128,9 +140,16 @@ def loss_development(
     pattern: Any = None,
     **development: Any,
 ) -> Estimate:
-    """Gross up each latest amount by the share reached: the chain ladder, unless `pattern` is given."""
+    """Gross up each latest amount by the share reached: the chain ladder, unless `pattern` is given.
+
+    Examples
+    --------
+    >>> paid = Triangle.from_cumulative([[100, 160, 200], [120, 192], [130]])
+    >>> loss_development(paid, pattern=[0.4, 0.8, 1]).ultimates.round(6).tolist()
+    [200.0, 240.0, 325.0]
+    """
     data = choose(paid, incurred, basis)
-    developed = develop(data.developed, **_with_pattern(paid, pattern, development))
+    developed = _develop(data.developed, pattern, development)
     future, findings = project(data, developed)
     return data.estimate("loss_development", future, dict(developed.options), findings, developed.details)
 
@@ -138,16 +157,23 @@ def loss_development(
 def additive(
     paid: Triangle, premium: Any, incurred: Triangle | None = None, *, basis: str | None = None
 ) -> Estimate:
-    """Each future movement is the origin's premium times the average movement per unit of premium."""
+    """Each future movement is the origin's premium times the average movement per unit of premium.
+
+    Examples
+    --------
+    >>> paid = Triangle.from_cumulative([[100, 160, 200], [120, 192], [130]])
+    >>> additive(paid, [300, 300, 450]).reserves.round(6).tolist()
+    [0.0, 40.0, 159.0]
+    """
     data = choose(paid, incurred, basis)
     t = data.developed
     require_whole_periods("additive", t)
     volume, findings = _premium(premium, t)
     movements = t.incremental
     exposed = volume @ ~np.isnan(movements)
-    ahead = np.arange(len(t.ages)) > t.last[:, None]
+    ahead = to_come(t)
     if (lacking := (exposed == 0) & ahead.any(axis=0)).any():
-        raise InputError("no_additive_ratio", ages=[t.ages[j] for j in np.flatnonzero(lacking)])
+        raise InputError("no_additive_ratio", ages=t.ages_at(lacking))
     zeta = np.nansum(movements, axis=0) / np.where(exposed == 0, np.nan, exposed)
     future = np.where(ahead, np.outer(volume, zeta), 0 * t.latest[:, None])
     details = {
@@ -172,7 +198,7 @@ def _principle(
     data = choose(paid, incurred, basis)
     t = data.developed
     volume, findings = _premium(premium, t)
-    developed = develop(t, **_with_pattern(t, pattern, development))
+    developed = _develop(t, pattern, development)
     if (lacking := ~(developed.cdf > 0)).any():
         raise InputError("no_share_reached", origins=t.origins_at(lacking))
     reached = 1 / developed.cdf
@@ -180,8 +206,7 @@ def _principle(
     expected, actual = np.nansum(a * reached), np.nansum(t.latest)
     if actual > 0 and not actual / 2 < expected < actual * 2:
         findings.append(warning("prior_far_from_data", expected=float(expected), actual=float(actual)))
-    if t.part < 1:
-        findings.append(warning("premium_of_part_period", origin=t.origins[-1]))
+    findings += steep("trend", options.get("trend"))
     details = developed.details | {"prior": a, "loss_ratio": a / np.where(volume == 0, np.nan, volume)}
     future = (a * reached)[:, None] * developed.growth
     return data.estimate(
@@ -190,12 +215,14 @@ def _principle(
 
 
 def _premium(premium: Any, t: Triangle) -> tuple[Array, list[Finding]]:
-    if np.isscalar(premium) and len(t.origins) > 1:
-        raise InputError("not_one_per_origin", name="premium", count=1, origins=len(t.origins))
-    volume = per_origin("premium", premium, t)
+    volume, findings = premium_by_origin(premium, t), []
     if (volume < 0).any() or not volume.any():
         raise InputError("premium_not_positive", origins=t.origins_at(volume <= 0))
-    return volume, [] if volume.all() else [warning("premium_zero", origins=t.origins_at(volume == 0))]
+    if not volume.all():
+        findings.append(warning("premium_zero", origins=t.origins_at(volume == 0)))
+    if unfinished(t):
+        findings.append(warning("premium_of_part_period", origin=t.origins[-1]))
+    return volume, findings
 
 
 def _loss_ratios(loss_ratio: Any, t: Triangle) -> Array:
@@ -204,13 +231,17 @@ def _loss_ratios(loss_ratio: Any, t: Triangle) -> Array:
     return values
 
 
-def _with_pattern(t: Triangle, pattern: Any, development: dict[str, Any]) -> dict[str, Any]:
-    """Shares of ultimate by age, as the factors and tail that they amount to."""
+def _develop(t: Triangle, pattern: Any, development: dict[str, Any]) -> Pattern:
+    """The chain ladder's pattern, or the factors and tail that given shares of ultimate amount to."""
     if pattern is None:
-        return development
+        return develop(t, **development)
     if development:
         raise InputError("pattern_with_options", options=list(development))
-    if np.ndim(pattern) != 1 or len(pattern) != len(t.ages):
+    given = checks.builtin(pattern)
+    if isinstance(given, dict) and list(map(str, given)) == list(map(str, t.ages)):
+        given = list(given.values())
+    if not isinstance(given, list) or len(given) != len(t.ages):
         raise InputError("pattern_form", count=len(t.ages))
-    shares = np.array([checks.number("pattern", share, 1e-9, 5) for share in pattern])
-    return {"factors": (shares[1:] / shares[:-1]).tolist(), "tail": 1 / shares[-1]}
+    shares = np.array([checks.number("pattern", share, 1e-9, 5) for share in given])
+    developed = develop(t, factors=shares[1:] / shares[:-1], tail=1 / shares[-1])
+    return replace(developed, options={"pattern": shares.tolist()})

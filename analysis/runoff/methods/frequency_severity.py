@@ -59,7 +59,7 @@ def frequency_severity(
     [[12.0, 13.2], [150.0, 180.0]]
     """
     data = choose(paid, incurred, basis)
-    amounts, inflation = data.developed, development.get("inflation")
+    amounts, inflation = data.developed, checks.builtin(development.get("inflation"))
     findings = _check_counts(amounts, counts, data.findings)
     real = amounts if inflation is None else in_latest_money(amounts, inflation)
     severities = real.with_values(real.values / np.where(counts.values > 0, counts.values, np.nan))
@@ -121,13 +121,13 @@ def _together(t: Triangle, number: Pattern, severity: Pattern, development: dict
     options = {name: value for name, value in development.items() if name not in _SHARED}
     product = zip(t.ages, (number.factors * severity.factors).tolist(), strict=False)
     factors = {str(age): f for age, f in product if not np.isnan(f)}
-    given = options.get("factors")
-    if isinstance(given, list | tuple) and len(given) == len(t.ages) - 1:
+    given = checks.builtin(options.get("factors"))
+    if isinstance(given, list) and len(given) == len(t.ages) - 1:
         given = dict(zip(t.ages, given, strict=False))
     if given is None or isinstance(given, Mapping):
         options["factors"] = factors | {str(age): f for age, f in (given or {}).items() if f is not None}
     if (tail := number.tail.factor * severity.tail.factor) != 1:
-        if options.get("tail", 1) != 1:
+        if checks.builtin(options.get("tail", 1)) != 1:
             raise InputError("tail_twice")
         options["tail"] = tail
     return options

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from runoff import checks
-from runoff.findings import InputError
+from runoff.findings import Finding, InputError, warning
 from runoff.methods.inputs import require_complete
 from runoff.methods.ratios import calendar_cells
 from runoff.triangle import Array, Triangle
@@ -47,6 +47,21 @@ def future_index(triangle: Triangle, future_inflation: Any, periods: int) -> Arr
     rates = np.array([_rate("future_inflation", rate) for rate in listed or [None]])
     years = np.minimum(np.arange(periods) * triangle.step // 12, len(rates) - 1)
     return ((1 + rates[years]) ** (triangle.step / 12)).cumprod()
+
+
+def rate_doubts(inflation: Any, future_inflation: Any) -> list[Finding]:
+    findings = steep("inflation", inflation) + steep("future_inflation", future_inflation)
+    if future_inflation is None:
+        findings.append(warning("future_inflation_lacking"))
+    elif inflation is None:
+        findings.append(warning("inflation_twice"))
+    return findings
+
+
+def steep(name: str, rates: Any) -> list[Finding]:
+    """Prices do double in a year, but a rate of 1.05 is more often a factor typed for 0.05."""
+    highest = np.max(list(rates.values()) if isinstance(rates, Mapping) else rates or 0, initial=0)
+    return [warning("rate_unusual", name=name, rate=float(highest))] if highest >= 1 else []
 
 
 def _rate(name: str, value: Any) -> float:

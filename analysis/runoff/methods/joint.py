@@ -9,10 +9,10 @@ import numpy as np
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.methods import ratios
-from runoff.methods.basis import pair, split
+from runoff.methods.basis import negative_total, pair, split
 from runoff.methods.inputs import require_whole_periods
 from runoff.methods.timing import by_calendar
-from runoff.triangle import Array, Index, Mask, Triangle
+from runoff.triangle import Array, Mask, Triangle
 
 PAID, INCURRED = Phrase("paid_incurred.paid"), Phrase("paid_incurred.incurred")
 
@@ -30,12 +30,8 @@ def prepare(
     if (paid.known != incurred.known).any():
         paid, incurred = (t.with_values(np.where(known, t.values, np.nan)) for t in (paid, incurred))
     if (unseen := ratios.whole_pairs(paid).sum(axis=0) == 0).any():
-        raise InputError("step_never_seen", method=method, ages=ages_at(paid, unseen))
+        raise InputError("step_never_seen", method=method, ages=paid.ages_at(unseen))
     return paid, incurred, findings
-
-
-def ages_at(triangle: Triangle, where: Mask) -> list[int]:
-    return [triangle.ages[j] for j in np.flatnonzero(where)]
 
 
 def steps_ahead(triangle: Triangle) -> tuple[Mask, Mask]:
@@ -56,21 +52,6 @@ def unmet(paid: Triangle, incurred: Triangle, tolerated: float = 0.01) -> list[F
     if share > tolerated:
         return [warning("paid_incurred_unmet", share=share, **values)]
     return [note("paid_incurred_unmet", share=share, **values)]
-
-
-def thin_variances(triangle: Triangle, count: Index) -> list[Finding]:
-    """Say where a variance was not estimated, given the number of observations at each age."""
-    thin = (count < 2) & steps_ahead(triangle)[0].any(axis=0)
-    if not thin.any() or (count < 2).all():
-        return []
-    if (count[: thin.argmax()] > 1).sum() >= 2:
-        return [note("variance_extrapolated", ages=ages_at(triangle, thin), rule="mack")]
-    return [warning("variance_borrowed", ages=ages_at(triangle, thin))]
-
-
-def negative_total(paid: Triangle, ultimates: Array) -> list[Finding]:
-    reserve = float((ultimates - paid.latest).sum())
-    return [warning("ultimate_below_paid", reserve=reserve)] if reserve < -1e-9 * abs(ultimates.sum()) else []
 
 
 def two_ultimates(

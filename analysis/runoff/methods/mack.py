@@ -1,23 +1,23 @@
 """Mack's prediction error for the chain ladder, to ultimate and over one year.
 
-The model is that each link ratio F[i, j] has mean f[j] and variance σ²[j] / C[i, j]^α. Then
+The model is that each link ratio F[i, j] has mean f[j] and variance σ²[j] / C[i, j]^α, with α = 1
+for the volume-weighted average. With S[j] = Σ C[i, j]^α over the origins that have taken step j,
 
-    σ²[j]    = Σ C[i, j]^α (F[i, j] - f[j])² / (pairs - 1)
-    se²(f[j]) = σ²[j] / Σ C[i, j]^α
+    σ²[j] = Σ C[i, j]^α (F[i, j] - f[j])² / (pairs - 1),    se²(f[j]) = σ²[j] / S[j]
 
-Write Ĉ[i, j] for the projected amount at the start of a future step, and V[i, j] for what one
-more unit at its end adds to the ultimate: the product of the later factors. The ultimate moves
-by G = Ĉ V for each unit that the step's ratio moves, so that, summing over future steps,
+as `runoff.methods.variance` computes them. With Ĉ the projected amounts and U[i] the ultimate,
+Mack's mean squared error of one origin is a sum over its future steps,
 
-    process variance    = Σ G² σ² / Ĉ^α
-    parameter variance  = Σ over j of (Σ over i of G)² se²(f)
+    mse(U[i]) = U[i]² Σ σ²[j] / f[j]² (1 / Ĉ[i, j]^α + 1 / S[j])
+              = Σ G[i, j]² Var F[i, j]  +  Σ G[i, j]² se²(f[j]),    G[i, j] = U[i] / f[j]
 
-For one origin this is Mack's U² Σ σ² / f² (1 / Ĉ + 1 / Σ C), and the inner sum over origins gives
-his covariance term for the total. A tail is one more step.
+the first part from the process and the second from the parameters. In the total, the first parts
+add. The origins share f[j], so the second is Σ (Σ over i of G[i, j])² se²(f[j]), and the cross
+products in that square are his covariance term. A tail is one more step.
 
 Over one year, only the ratios of the next twelve months are seen. Each moves its own origin by G,
-and moves the factor, and so every origin behind it, by its share of the enlarged denominator.
-With those sensitivities for G, the same two sums give the one-year error of Merz and Wüthrich.
+and moves the factor, and so every origin behind it, by its share of the enlarged S. With those
+sensitivities for G, the same sums give the one-year error of Merz and Wüthrich.
 
 References
 ----------
@@ -33,13 +33,15 @@ import numpy as np
 
 from runoff import checks
 from runoff.estimate import Estimate, StdError
-from runoff.findings import warning
+from runoff.findings import note, warning
 from runoff.methods.basis import choose
 from runoff.methods.chain_ladder import project
 from runoff.methods.mack_steps import Steps, future_steps
 from runoff.methods.pattern import develop
 from runoff.methods.variance import tail_variances, variances
 from runoff.triangle import Array, Triangle
+
+ORIGINS, STEPS = -2, -1  # the axes; any before them are a batch of triangles
 
 
 def mack(
@@ -77,52 +79,57 @@ def mack(
     future, findings = project(data, pattern)
     rule = checks.choice("last_variance", last_variance, ("mack", "log_linear"))
     tail = {"tail_sigma": tail_sigma, "tail_std_error": tail_std_error}
-    options = {**pattern.options, "last_variance": rule} | {k: v for k, v in tail.items() if v is not None}
+    given = {name: checks.number(name, value, 0) for name, value in tail.items() if value is not None}
+    options = {**pattern.options, "last_variance": rule, **given}
 
     sigma2, se2 = variances(pattern, rule, findings)
-    tail_sigma2, tail_se2 = tail_variances(pattern, sigma2, se2, tail, findings)
+    tail_sigma2, tail_se2 = tail_variances(pattern, sigma2, se2, given, findings)
     details = pattern.details | {"sigma": np.sqrt(sigma2), "factor_std_error": np.sqrt(se2)}
     details |= {"tail_sigma": np.sqrt(tail_sigma2), "tail_std_error": np.sqrt(tail_se2)}
-    steps = future_steps(pattern)
-    squares = squared_errors(steps, np.append(sigma2, tail_sigma2), np.append(se2, tail_se2), pattern.alpha)
-    if np.isnan(squares["error"][1]):
+    process, parameter, one_year = squared_errors(
+        future_steps(pattern), np.append(sigma2, tail_sigma2), np.append(se2, tail_se2)
+    )
+    if np.isnan(process[-1] + parameter[-1]):
         return data.estimate("mack", future, options, [*findings, warning("no_variance")], details)
-
+    if paid.part < 1:
+        findings.append(note("one_year_of_part_period", months=12 + round((1 - paid.part) * paid.step)))
     absent = 0 * data.developed.latest  # NaN for an origin without data
-    errors = {name: StdError(np.sqrt(each) + absent, total**0.5) for name, (each, total) in squares.items()}
-    details |= {name: errors.pop(name)._asdict() for name in ("process_error", "parameter_error")}
+
+    def root(mse: Array) -> StdError:
+        return StdError(np.sqrt(mse[:-1]) + absent, float(mse[-1]) ** 0.5)
+
+    details |= {"process_error": root(process)._asdict(), "parameter_error": root(parameter)._asdict()}
+    errors = {"error": root(process + parameter), "one_year_error": root(one_year)}
     return data.estimate("mack", future, options, findings, details, **errors)
 
 
-def squared_errors(steps: Steps, sigma2: Array, se2: Array, alpha: int) -> dict[str, tuple[Array, Array]]:
-    """Each mean squared error, by origin and in total. The arrays may have leading batch axes."""
-    C, V, ahead = steps.C, steps.V, steps.ahead
-    G = C * V * ahead
-    # A variance that no origin needs may be unknown, and an amount of zero has none.
-    needed = (C * ahead != 0).any(axis=-2, keepdims=True)
-    sigma2, se2 = (np.where(needed, v[..., None, :], 0.0) for v in (sigma2, se2))
-    weight = np.where(C == 0, 0.0, np.abs(C) ** alpha * ahead)
-    ratio_variance = sigma2 / np.where(weight == 0, np.inf, weight)
+def squared_errors(steps: Steps, sigma2: Array, se2: Array) -> tuple[Array, Array, Array]:
+    """The process, parameter and one-year mean squared errors: of each origin, and last of the total."""
+    G, weight, seen, S = steps
+    needed = weight.any(axis=ORIGINS, keepdims=True)  # a variance that no origin needs may be unknown
+    var_F = np.where(needed, sigma2[..., None, :], 0.0) / np.where(weight > 0, weight, np.inf)
+    var_f = np.where(needed, se2[..., None, :], 0.0)
 
-    def total(G: Array) -> tuple[Array, Array]:
-        together = G.sum(axis=-2, keepdims=True)
-        return (G**2 * ratio_variance).sum(axis=(-2, -1)), (together**2 * se2).sum(axis=(-2, -1))
+    # To ultimate (Mack).
+    process = G**2 * var_F
+    parameter, parameter_total = G**2 * var_f, _all(G) ** 2 * var_f
 
-    # An origin short of its first age has no ratio for the rest of that period: it borrows the next.
-    first = steps.short * (G**2 * ratio_variance)[..., 0]
-    process, parameter = (G**2 * ratio_variance).sum(axis=-1) + first, (G**2 * se2).sum(axis=-1)
-    process_total, parameter_total = process.sum(axis=-1), total(G)[1]
+    # Over one year (Merz and Wüthrich).
+    def variance(slope: Array) -> Array:
+        """Of Σ over i of slope × (F - f), with f as estimated."""
+        return _all(slope**2 * var_F) + _all(slope) ** 2 * var_f
 
-    own, behind, new = G * steps.seen, G * ~steps.seen, weight * steps.seen
-    share = new / np.maximum(steps.weights[..., None, :] + new.sum(axis=-2, keepdims=True), 1e-300)
-    revision = (share**2 * ratio_variance).sum(axis=-2, keepdims=True) + share.sum(
-        axis=-2, keepdims=True
-    ) ** 2 * se2
-    one_year = (own**2 * (ratio_variance + se2) + behind**2 * revision).sum(axis=-1) + first
-    one_year_total = sum(total(own + share * behind.sum(axis=-2, keepdims=True))) + first.sum(axis=-1)
-    return {
-        "process_error": (process, process_total),
-        "parameter_error": (parameter, parameter_total),
-        "error": (process + parameter, process_total + parameter_total),
-        "one_year_error": (one_year, one_year_total),
-    }
+    own, behind, new = G * seen, G * ~seen, weight * seen
+    share = new / np.maximum(S + _all(new), 1e-300)
+    one_year = own**2 * (var_F + var_f) + behind**2 * variance(share)
+    one_year_total = variance(own + share * _all(behind))
+
+    return _sum(process, _all(process)), _sum(parameter, parameter_total), _sum(one_year, one_year_total)
+
+
+def _all(terms: Array) -> Array:
+    return terms.sum(axis=ORIGINS, keepdims=True)
+
+
+def _sum(each: Array, total: Array) -> Array:
+    return np.concatenate([each, total], axis=ORIGINS).sum(axis=STEPS)

@@ -84,19 +84,12 @@ def _many(triangles: list[Triangle]) -> list[Row]:
     estimated, per_sigma2 = estimate_variances(values, used, 1)
     sigma2 = extrapolate(estimated)
     seen = ahead & (periods_ahead(t, len(columns) + 1)[:, 1:] < 12 // t.step)
-    steps = Steps(
-        latest * levels * ahead,
-        later_factors(f)[:, None],
-        ahead * 1.0,
-        seen,
-        with_tail(np.abs(weights), np.inf),
-        0.0,
+    C, S = latest * levels * ahead, with_tail(np.abs(weights), np.inf)
+    steps = Steps(C * later_factors(f)[:, None], np.abs(C), seen, S[:, None])
+    process, parameter, one_year = squared_errors(
+        steps, with_tail(sigma2, 0), with_tail(sigma2 * per_sigma2, 0)
     )
-    squares = squared_errors(steps, with_tail(sigma2, 0), with_tail(sigma2 * per_sigma2, 0), 1)
-    paid, errors = (
-        latest.sum(axis=(1, 2)),
-        [np.sqrt(squares[name][1]) for name in ("error", "one_year_error")],
-    )
+    paid, errors = latest.sum(axis=(1, 2)), np.sqrt([process + parameter, one_year])[..., -1]
     totals = np.column_stack([paid, paid + reserve, reserve, *errors]).tolist()
 
     before, after, filled = values[..., :-1], values[..., 1:], known.any(axis=-1, keepdims=True)
@@ -113,7 +106,7 @@ def _many(triangles: list[Triangle]) -> list[Row]:
         "zero_latest": (latest == 0) & moving & filled,
         "negative_latest": (latest < 0) & moving,
         "pairs_without_variance": used & (before <= 0) & (after != 0),
-        "variance_borrowed": borrowed(estimated, np.isnan(estimated) & ~np.isnan(sigma2) & wanted),
+        "variance_borrowed": borrowed(~np.isnan(estimated), wanted),
         "no_variance": np.isnan(errors[0]),
         "reserve_negative": reserve < -1e-9 * np.abs(paid + reserve),
     }

@@ -1,6 +1,8 @@
 """The steps that each origin has still to take, as Mack's errors need them.
 
-Without inflation or a part period, V is the product of the later factors and nothing more.
+What his paper does not have is dealt with here: zero and negative amounts, a part period, inflation.
+The ultimate moves by G = Ĉ V for each unit that a step's link ratio moves, where V is what one more
+unit at the step's end adds to it. Without inflation V is the product of the later factors, and G = U / f.
 """
 
 from typing import NamedTuple
@@ -15,12 +17,10 @@ from runoff.triangle import Array, Mask
 class Steps(NamedTuple):
     """Arrays (origins, steps). The last step is the tail."""
 
-    C: Array  # the projected amount at the start of the step; 0 if the step is past
-    V: Array  # what one more unit at its end adds to the ultimate
-    ahead: Array  # how much of the step is still to come
+    G: Array  # U / f; 0 if the step is past
+    weight: Array  # Ĉ^α; 0 if the step is past or the amount is zero
     seen: Mask  # whether the next twelve months show it
-    weights: Array  # (steps,) the factor's denominator; infinite if it is not estimated again
-    short: Array | float  # (origins,) how much of its first period an origin has yet to live
+    S: Array  # (1, steps) the factor's denominator; infinite if it is not estimated again
 
 
 def future_steps(pattern: Pattern) -> Steps:
@@ -30,11 +30,14 @@ def future_steps(pattern: Pattern) -> Steps:
     C = np.where(ahead > 0, times(np.where(np.isnan(t.latest), 0, t.latest), pattern.levels[:, :m]), 0.0)
     f = np.append(np.where(np.isnan(pattern.factors), 1, pattern.factors), pattern.tail.factor)
     V = later_factors(f) if pattern.prices is None else _at_future_prices(pattern, f, pattern.prices)
-    if t.part < 1:  # the slope of f ** ahead
-        V = V * np.where((ahead > 0) & (f > 0), f, 1.0) ** (ahead - 1)
+    weight = np.where(C == 0, 0.0, np.abs(C) ** pattern.alpha * ahead)
+    if t.part < 1:
+        V = V * ahead * np.where((ahead > 0) & (f > 0), f, 1.0) ** (ahead - 1)  # the slope of f ** ahead
+        # An origin short of its first age has no ratio for the rest of that period: it borrows the next.
+        weight[:, 0] /= 2 - 1 / pattern.levels[:, 0]
     seen = (ahead > 0) & (periods_ahead(t, m + 1)[:, 1:] < 12 // t.step + (t.part < 1))
-    weights = np.append(np.where(pattern.by_hand, np.inf, np.abs(pattern.weights)), np.inf)
-    return Steps(C, V, ahead, seen, weights, 1 - 1 / pattern.levels[:, 0])
+    S = np.append(np.where(pattern.by_hand, np.inf, np.abs(pattern.weights)), np.inf)
+    return Steps(C * V, weight, seen, S[None])
 
 
 def later_factors(f: Array) -> Array:

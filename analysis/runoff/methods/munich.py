@@ -32,7 +32,7 @@ from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods import joint
-from runoff.methods.variance import extrapolate
+from runoff.methods.variance import extrapolate, guesses
 from runoff.triangle import Array, Triangle
 
 FEW_RESIDUALS = 6
@@ -81,11 +81,11 @@ def munich(
     paid, incurred, findings = joint.prepare("munich", paid, incurred, close_oldest)
     # The method pulls the ratio towards its average, which need not be 1, so a small gap is no fault.
     findings += joint.unmet(paid, incurred, tolerated=0.05)
-    findings += joint.thin_variances(paid, (paid.values[:, :-1] + 0 * paid.values[:, 1:] > 0).sum(axis=0))
+    ahead, pairs = joint.steps_ahead(paid)[0], (paid.values[:, :-1] > 0) & paid.known[:, 1:]
+    findings += guesses(paid, pairs.sum(axis=0) > 1, ahead.any(axis=0))
     on_paid, on_incurred = _side(paid, incurred), _side(incurred, paid)
 
     P, I = paid.values.copy(), incurred.values.copy()
-    ahead = joint.steps_ahead(paid)[0]
     for j, rows in enumerate(ahead.T):
         P[rows, j + 1] = on_paid.step(j, P[rows, j], I[rows, j])
         I[rows, j + 1] = on_incurred.step(j, I[rows, j], P[rows, j])
@@ -106,7 +106,7 @@ def _side(own: Triangle, other: Triangle) -> Side:
     f, sigma2, y = _ratio(own.values[:, 1:], C)
     q, rho2, x = _ratio(other.values[:, :-1], C)
     if (lacking := np.isnan(f) & joint.steps_ahead(own)[0].any(axis=0)).any():
-        raise InputError("munich_no_factor", ages=joint.ages_at(own, lacking))
+        raise InputError("munich_no_factor", ages=own.ages_at(lacking))
     x, y = x + 0 * y, y + 0 * x  # a cell counts only if it has both
     spread = np.nansum(x * x)
     slope = float(np.nansum(x * y) / spread) if spread > 1e-12 else None
@@ -139,7 +139,7 @@ def _doubtful_data(paid: Triangle, incurred: Triangle, *sides: Side) -> list[Fin
         findings.append(warning("munich_nothing_reported", cells=paid.cells(empty)))
     flat = ~((sides[0].rho > 0) & (sides[1].rho > 0)) & joint.steps_ahead(paid)[0].any(axis=0)
     if flat.any():
-        findings.append(note("munich_no_spread", ages=joint.ages_at(paid, flat)))
+        findings.append(note("munich_no_spread", ages=paid.ages_at(flat)))
     return findings
 
 

@@ -25,9 +25,10 @@ from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.methods import joint
-from runoff.methods.basis import split
+from runoff.methods.basis import negative_total, split
 from runoff.methods.pattern import spread
 from runoff.methods.pic_model import Model, Posterior, sample_variances
+from runoff.methods.variance import guesses
 from runoff.triangle import Array, Triangle
 
 NAME = "paid_incurred_chain"
@@ -76,8 +77,8 @@ def paid_incurred_chain(
     (82.7, 7.3, 7.0)
     """
     basis = checks.choice("basis", basis, PRIORS)
-    draws, seed = checks.whole("draws", draws, 0, checks.MOST_DRAWS), checks.whole("seed", seed)
     paid, incurred, findings = joint.prepare(NAME, paid, incurred, close_oldest)
+    draws, seed = checks.draws(draws, len(paid.origins), 0), checks.whole("seed", seed)
     # Paid alone never looks at incurred, which then need not have a logarithm.
     logs = _logs(paid, joint.PAID), _logs(paid if basis == "paid" else incurred, joint.INCURRED)
     variances, steps = sample_variances(*logs), len(paid.ages) - 1
@@ -96,14 +97,15 @@ def paid_incurred_chain(
     if (wild := log_sd > 5).any():
         raise InputError("pic_variance_absurd", origins=paid.origins_at(wild))
     # Next year's covariance depends on which cells will be known, so any amount can stand in them.
-    coming = np.pad(joint.steps_ahead(paid)[1], ((0, 0), (1, 0)))
+    ahead, next_year = joint.steps_ahead(paid)
+    coming = np.pad(next_year, ((0, 0), (1, 0)))
     then = model.posterior(*(np.where(coming, 0.0, x) for x in logs))
     # An origin at the last age is known exactly, and exp(log(x)) would blur its last digits.
     settled = (incurred if basis != "paid" else paid).latest
     ultimates = np.where(paid.last == steps, settled, now.ultimates)
 
-    findings += joint.unmet(paid, incurred) + joint.negative_total(paid, ultimates)
-    findings += joint.thin_variances(paid, np.isfinite(np.diff(paid.values)).sum(axis=0))
+    findings += joint.unmet(paid, incurred) + negative_total(paid, ultimates)
+    findings += guesses(paid, np.isfinite(np.diff(paid.values)).sum(axis=0) > 1, ahead.any(axis=0))
     if (skewed := log_sd > 1).any():
         findings.append(warning("pic_variance_large", origins=paid.origins_at(skewed)))
     if basis == "both":

@@ -21,13 +21,12 @@ import numpy as np
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods import options_of, ratios
-from runoff.methods.inflation import future_index, in_latest_money
-from runoff.methods.tails import Tail, given, make_tail
-from runoff.methods.timing import by_calendar, cash_flows, periods_ahead
+from runoff.methods.inflation import future_index, in_latest_money, rate_doubts
+from runoff.methods.tails import Tail, make_tail
+from runoff.methods.timing import cash_flows, periods_ahead, to_come
 from runoff.triangle import Array, Mask, Triangle
 
 AVERAGES = {"volume": 1, "simple": 0, "regression": 2}
-__all__ = ["AVERAGES", "Pattern", "average_factors", "by_calendar", "develop", "spread"]
 
 
 @dataclass(frozen=True)
@@ -126,15 +125,18 @@ def develop(
             "unknown_option", method="The pattern", key=key, nearest=nearest, valid=", ".join(valid)
         )
     alpha = AVERAGES[checks.choice("average", average, AVERAGES)]
+    exclude, factors, tail, inflation, future_inflation = map(
+        checks.builtin, (exclude, factors, tail, inflation, future_inflation)
+    )
+    t = triangle if inflation is None else in_latest_money(triangle, inflation)
+    used = ratios.select(t, last, trim, [] if exclude is None else exclude)
     chosen = {"last": last, "trim": trim or None, "exclude": exclude or None, "factors": factors}
     chosen |= {"tail_from": tail_from, "inflation": inflation, "future_inflation": future_inflation}
     options = {"average": average, "tail": tail} | {k: v for k, v in chosen.items() if v is not None}
-    t = triangle if inflation is None else in_latest_money(triangle, inflation)
 
-    used = ratios.select(t, last, trim, exclude or ())
     f, weights = average_factors(t.values, used, alpha)
     findings = _doubtful_pairs(t, used, alpha)
-    ahead = (np.arange(len(f)) >= t.last[:, None]).astype(float)
+    ahead = to_come(t)[:, 1:].astype(float)
     first = np.ones(len(t.origins))
     if t.part < 1:
         _allow_for_part_period(t, alpha, f, weights, ahead, first)
@@ -142,8 +144,10 @@ def develop(
     by_hand = _set_by_hand(t, f, factors)
     if (lacking := np.isnan(f) & ahead[t.latest != 0].any(axis=0)).any():
         raise no_factor(t, lacking)
+    if t.part < 1 and (negative := (f < 0) & (ahead % 1 > 0).any(axis=0)).any():
+        raise InputError("part_of_negative_factor", age=t.ages[negative.argmax()])
     if (falling := (f <= 0) & ahead.any(axis=0)).any():
-        findings.append(warning("factor_not_positive", ages=[t.ages[j] for j in np.flatnonzero(falling)]))
+        findings.append(warning("factor_not_positive", ages=t.ages_at(falling)))
 
     beyond = make_tail(t, f, tail, tail_from)
     steps = np.empty((len(t.origins), len(t.ages) + len(beyond.steps)))
@@ -154,15 +158,11 @@ def develop(
     growth[:, 0] -= 1
 
     prices = None
-    if (inflation is None) != (future_inflation is None):
-        findings.append(
-            warning("future_inflation_lacking" if future_inflation is None else "inflation_twice")
-        )
     if inflation is not None or future_inflation is not None:
         period = periods_ahead(t, growth.shape[1])
-        prices = future_index(t, 0 if future_inflation is None else future_inflation, period.max() + 1)[
-            period
-        ]
+        index = future_index(t, 0 if future_inflation is None else future_inflation, period.max() + 1)
+        prices = index[period]
+        findings += rate_doubts(inflation, future_inflation)
         restated = np.divide(t.latest, triangle.latest, out=np.ones(len(first)), where=triangle.latest != 0)
         growth *= prices * restated[:, None]
     found = (*findings, *beyond.findings)
@@ -170,7 +170,7 @@ def develop(
 
 
 def no_factor(t: Triangle, lacking: Mask) -> InputError:
-    ages = [t.ages[j] for j in np.flatnonzero(lacking)]
+    ages = t.ages_at(lacking)
     return InputError("no_factor", ages=ages, age=ages[0])
 
 
@@ -195,8 +195,6 @@ def _allow_for_part_period(
     partial, weight = average_factors(t.values, current[:, 1:] & t.known[:, :-1], alpha)
     only = ~ratios.whole_pairs(t).any(axis=0) & (partial > 0)
     f[only], weights[only] = partial[only] ** (1 / t.part), weight[only] * t.part
-    if (negative := (f < 0) & current[:, 1:].any(axis=0)).any():
-        raise InputError("part_of_negative_factor", age=t.ages[negative.argmax()])
 
 
 def _set_by_hand(t: Triangle, f: Array, factors: Any) -> Mask:
@@ -205,7 +203,7 @@ def _set_by_hand(t: Triangle, f: Array, factors: Any) -> Mask:
         return by_hand
     starts = [str(age) for age in t.ages[:-1]]
     if not isinstance(factors, Mapping):
-        if np.ndim(factors) != 1 or len(factors) != len(f):
+        if not isinstance(factors, list) or len(factors) != len(f):
             raise InputError("factors_form", count=len(f))
         factors = dict(zip(starts, factors, strict=True))
     for age, value in factors.items():
@@ -220,13 +218,13 @@ def _set_by_hand(t: Triangle, f: Array, factors: Any) -> Mask:
 def spread(paid: Triangle, ultimates: Array) -> Array:
     """Cash flows for a method that projects no payments: its reserves, timed as paid claims develop.
 
-    Whatever is left for the origins at the last age sets a tail, timed as `tails.given` does.
+    Whatever is left for the origins at the last age sets a tail, timed as a given tail is.
     """
     reserves = ultimates - paid.latest
     f = np.nan_to_num(average_factors(paid.values, ratios.whole_pairs(paid))[0], nan=1.0)
     old = (paid.last == len(f)) & (paid.latest > 0)
-    tail = given(paid, f, max(1.0, ultimates[old].sum() / paid.latest[old].sum()) if old.any() else 1.0)
-    growth = develop(paid, factors=np.maximum(f, 1.0), tail=tail.factor).growth
+    tail = max(1.0, ultimates[old].sum() / paid.latest[old].sum()) if old.any() else 1.0
+    growth = develop(paid, factors=np.maximum(f, 1.0), tail=tail).growth
     flows = cash_flows(paid, growth)
     flows[flows.sum(axis=1) < 1e-12, 0] = 1  # with no development left, it is due at once
     return flows * (reserves / flows.sum(axis=1))[:, None]

@@ -41,7 +41,7 @@ def make_tail(triangle: Triangle, factors: Array, tail: float | str, start: int 
     if start is not None and tail not in CURVES:
         raise InputError("tail_from_unused")
     if not isinstance(tail, str):
-        return given(triangle, factors, checks.positive("tail", tail))
+        return _given(triangle, factors, checks.positive("tail", tail))
     if tail not in (*CURVES, "bondy"):
         raise InputError("not_a_tail", value=tail, valid=", ".join((*CURVES, "bondy")))
     if tail != "bondy":
@@ -52,7 +52,7 @@ def make_tail(triangle: Triangle, factors: Array, tail: float | str, start: int 
     return Tail(factors[-1] ** (powers / powers.sum()))
 
 
-def given(triangle: Triangle, factors: Array, factor: float) -> Tail:
+def _given(triangle: Triangle, factors: Array, factor: float) -> Tail:
     """Time a tail factor: the last observed movement goes on, shrinking so that it sums to the tail."""
     if factor == 1:
         return Tail()

@@ -2,7 +2,12 @@
 
 import numpy as np
 
-from runoff.triangle import Array, Index, Triangle
+from runoff.triangle import Array, Index, Mask, Triangle
+
+
+def to_come(triangle: Triangle) -> Mask:
+    """The cells after each origin's latest known amount."""
+    return np.arange(len(triangle.ages)) > triangle.last[:, None]
 
 
 def periods_ahead(triangle: Triangle, columns: int) -> Index:
@@ -20,7 +25,7 @@ def cash_flows(triangle: Triangle, future: Array) -> Array:
     period = periods_ahead(triangle, columns)
     width = int(period.max()) + 1
     slot = period + width * np.arange(n)[:, None]
-    return np.bincount(slot.ravel(), future.ravel(), n * width).reshape(n, width)
+    return np.bincount(slot.ravel(), future.ravel(), n * width).astype(float).reshape(n, width)
 
 
 def by_calendar(triangle: Triangle, square: Array) -> Array:

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from runoff import checks
 from runoff.findings import Finding, note, warning
 from runoff.methods.pattern import Pattern, average_factors
-from runoff.triangle import Array, Mask
+from runoff.triangle import Array, Mask, Triangle
 
 
 def variances(pattern: Pattern, rule: str, findings: list[Finding]) -> tuple[Array, Array]:
@@ -16,22 +15,16 @@ def variances(pattern: Pattern, rule: str, findings: list[Finding]) -> tuple[Arr
         findings.append(said("pairs_without_variance", cells=t.cells(left_out)))
     estimated, per_sigma2 = estimate_variances(t.values, pattern.used, pattern.alpha)
     sigma2 = extrapolate(estimated, rule)
-    guessed = np.isnan(estimated) & ~np.isnan(sigma2) & pattern.ahead[t.latest != 0].any(axis=0)
-    if guessed.any():
-        ages = [t.ages[j] for j in np.flatnonzero(guessed)]
-        unusual = borrowed(estimated, guessed)
-        findings.append(
-            warning("variance_borrowed", ages=ages)
-            if unusual
-            else note("variance_extrapolated", ages=ages, rule=rule)
-        )
+    findings += guesses(t, ~np.isnan(estimated), pattern.ahead[t.latest != 0].any(axis=0), rule)
+    if pattern.options.keys() & {"trim", "exclude"}:
+        findings.append(note("variance_after_selection"))
     if t.part < 1:  # a factor that rests on the part period alone
-        per_sigma2 = np.where(
-            np.isnan(per_sigma2), 1 / np.where(pattern.weights > 0, pattern.weights, np.nan), per_sigma2
-        )
+        alone = 1 / np.where(pattern.weights > 0, pattern.weights, np.nan)
+        per_sigma2 = np.where(np.isnan(per_sigma2), alone, per_sigma2)
     se2 = sigma2 * per_sigma2
-    # A factor set by hand where there are no data is taken to be as uncertain as its neighbours.
-    return sigma2, np.where(pattern.by_hand, extrapolate(se2, rule), se2) if pattern.by_hand.any() else se2
+    if pattern.by_hand.any():  # where it has no data, such a factor is as uncertain as its neighbours
+        se2 = np.where(pattern.by_hand, extrapolate(se2, rule), se2)
+    return sigma2, se2
 
 
 def estimate_variances(values: Array, used: Mask, alpha: int) -> tuple[Array, Array]:
@@ -43,35 +36,42 @@ def estimate_variances(values: Array, used: Mask, alpha: int) -> tuple[Array, Ar
     squares = np.where(pairs, C**alpha * (after / C - f[..., None, :]) ** 2, 0.0).sum(axis=-2)
     # Var(f) is σ² Σ |C|^α / (Σ C^α)², which is σ² / Σ C^α unless an amount is negative.
     sizes = np.abs(np.where(used, before, 0.0)).sum(axis=-2) if alpha == 1 else weights
-    return squares / np.where(count > 1, count - 1, np.nan), sizes / np.where(
-        weights == 0, np.nan, weights
-    ) ** 2
+    sigma2 = squares / np.where(count > 1, count - 1, np.nan)
+    return sigma2, sizes / np.where(weights == 0, np.nan, weights) ** 2
 
 
-def borrowed(estimated: Array, guessed: Mask) -> Mask:
-    """Whether a guessed variance has fewer than the two estimated ones before it that the rules need."""
-    return np.asarray((guessed & ((~np.isnan(estimated)).cumsum(axis=-1) < 2)).any(axis=-1))
+def guesses(t: Triangle, estimated: Mask, needed: Mask | np.bool_, rule: str = "mack") -> list[Finding]:
+    """Say at which steps a variance is needed and has to be extrapolated."""
+    if not estimated.any() or not (ages := t.ages_at(needed & ~estimated)):
+        return []
+    if borrowed(estimated, needed):
+        return [warning("variance_borrowed", ages=ages)]
+    return [note("variance_extrapolated", ages=ages, rule=rule)]
+
+
+def borrowed(estimated: Mask, needed: Mask | np.bool_) -> Mask:
+    """Whether a variance is extrapolated without the two estimated ones before it that the rules need."""
+    early = needed & ~estimated & (estimated.cumsum(axis=-1) < 2)
+    return np.asarray(early.any(axis=-1) & estimated.any(axis=-1))
 
 
 def tail_variances(
-    pattern: Pattern, sigma2: Array, se2: Array, given: dict[str, float | None], findings: list[Finding]
+    pattern: Pattern, sigma2: Array, se2: Array, given: dict[str, float], findings: list[Finding]
 ) -> tuple[float, float]:
-    """Place the tail among the factors on a log-linear scale, and read both variances off there."""
+    """The tail's σ² and se²: as given, or where a factor of its size lies on the log-linear trends."""
     size, excess = abs(pattern.tail.factor - 1), pattern.factors - 1
-    found = [0.0, 0.0]
-    if size and None in given.values():
+    found, assumed = [0.0, 0.0], size > 0 and len(given) < 2
+    if assumed:
         found = [sigma2[-1], se2[-1]] if len(sigma2) else [np.nan, np.nan]
         if min((excess > 0).sum(), (sigma2 > 0).sum(), (se2 > 0).sum()) >= 2:
-            first, second = np.log(log_linear(excess, np.arange(2)))
+            first, second = np.log(log_linear(excess, np.arange(2.0)))
             if second < first - 1e-9:
                 position = max((np.log(size) - first) / (second - first), 0.0)
                 found = [float(log_linear(sigma2, position)), float(log_linear(se2, position))]
-        findings.append(note("tail_variance", sigma=found[0] ** 0.5, std_error=found[1] ** 0.5))
-    sigma, se = (
-        v if x is None else checks.number(name, x, 0) ** 2
-        for (name, x), v in zip(given.items(), found, strict=True)
-    )
-    return sigma, se
+    sigma, se = given.get("tail_sigma", found[0] ** 0.5), given.get("tail_std_error", found[1] ** 0.5)
+    if assumed and not np.isnan(sigma + se):
+        findings.append(note("tail_variance", sigma=sigma, std_error=se))
+    return sigma**2, se**2
 
 
 def extrapolate(variances: Array, rule: str = "mack") -> Array:
@@ -88,7 +88,7 @@ def extrapolate(variances: Array, rule: str = "mack") -> Array:
     s = np.array(variances, dtype=float)
     unknown = np.isnan(s)
     if rule == "log_linear" and (s > 0).sum() >= 2:
-        return np.where(unknown, log_linear(s, np.arange(len(s))), s)
+        return np.where(unknown, log_linear(s, np.arange(len(s), dtype=float)), s)
     for j in np.flatnonzero(unknown.any(axis=tuple(range(s.ndim - 1)))):
         if j < 2:
             guess = np.take_along_axis(s, unknown.argmin(axis=-1)[..., None], -1)[..., 0]

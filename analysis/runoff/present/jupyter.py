@@ -1,6 +1,7 @@
 """How runoff's objects show and plot themselves in Jupyter."""
 
 import io
+from typing import TYPE_CHECKING
 
 import matplotlib as mpl
 import numpy as np
@@ -8,13 +9,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from runoff.classes.tree import Tree
-from runoff.estimate import Estimate
+from runoff.estimate import COLUMNS, Estimate
 from runoff.findings import Finding
 from runoff.language import say
 from runoff.present import charts, markup, tree_charts
 from runoff.present.summary import amount_format, estimate_rows
 from runoff.present.tables import Table
 from runoff.triangle import Triangle
+
+if TYPE_CHECKING:
+    from runoff.methods.lines.result import JointEstimate
 
 
 def triangle_html(triangle: Triangle) -> str:
@@ -30,6 +34,17 @@ def estimate_html(estimate: Estimate) -> str:
     return (
         f"<p><b>{say(f'method.{estimate.method}.name')}</b></p>{table.html()}{_findings(estimate.findings)}"
     )
+
+
+def joint_html(fit: "JointEstimate") -> str:
+    rows = [[line.latest, line.ultimate, line.reserve, line.std_error] for line in fit.lines]
+    rows.append([*np.array(rows, dtype=float)[:, :3].sum(axis=0), fit.std_error])
+    heads = [say(f"label.{name}") for name in COLUMNS[:4]]
+    frame = pd.DataFrame(rows, [*fit.names, say("label.total")], heads, dtype=float).dropna(axis=1, how="all")
+    table = Table.of(frame, amount_format(frame.to_numpy()), total=True).html()
+    title = f"{fit.method.replace('_', ' ').capitalize()}, {fit.options['copula']} copula"
+    theta = f", θ = {fit.theta:.3f}" if isinstance(fit.theta, float) else ""
+    return f"<p><b>{title}{theta}</b></p>{table}{_findings(fit.findings)}"
 
 
 def plot_triangle(triangle: Triangle) -> Figure:

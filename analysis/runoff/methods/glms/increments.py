@@ -12,7 +12,8 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods.glms import odp
-from runoff.methods.glms.model import LINKS, Family, Model, Process, ages_at, require_freedom, to_come
+from runoff.methods.glms.model import LINKS, Family, Model, Process, require_freedom
+from runoff.methods.timing import to_come
 from runoff.stats.two_way import LOG, fit_tables, leverages, slope
 from runoff.triangle import Array, Mask, Triangle
 
@@ -64,7 +65,7 @@ def fit_increments(paid: Triangle, family: Family, *, signed: bool = False) -> I
     rows, columns, findings = _lines(paid, family, y, known, signed and (power, link) == (1, LOG))
     used = known & rows[:, None] & columns
     if (unseen := ahead[rows].any(axis=0) & ~known[rows].any(axis=0)).any():
-        raise InputError("glm_age_unseen", ages=ages_at(paid, unseen))
+        raise InputError("glm_age_unseen", ages=paid.ages_at(unseen))
     if (unseen := ahead.any(axis=1) & (paid.latest != 0) & ~(known[:, columns]).any(axis=1)).any():
         raise InputError("glm_origin_unseen", origins=paid.origins_at(unseen))
     parameters = max(int(used.any(axis=1).sum() + used.any(axis=0).sum()) - 1, 0)
@@ -102,13 +103,13 @@ def _lines(
     rows, columns = (by_origin != 0, by_age != 0) if signed else (abs(y).sum(1) > 0, abs(y).sum(0) > 0)
     if family.power == 1 and not signed:
         if (short := columns & (by_age <= 0)).any():
-            raise InputError("glm_age_sum", ages=ages_at(paid, short), cells=paid.cells((y < 0) & short))
+            raise InputError("glm_age_sum", ages=paid.ages_at(short), cells=paid.cells((y < 0) & short))
         if (short := rows & (by_origin <= 0)).any():
             cells = paid.cells((y < 0) & short[:, None])
             raise InputError("glm_origin_sum", origins=paid.origins_at(short), cells=cells)
     findings, still_open = [], to_come(paid).any(axis=1)
     if (zero := ~columns & known.any(axis=0)).any():
-        findings.append(note("glm_zero_age", ages=ages_at(paid, zero)))
+        findings.append(note("glm_zero_age", ages=paid.ages_at(zero)))
     if (zero := ~rows & still_open & (paid.latest == 0)).any():
         findings.append(warning("zero_latest", origins=paid.origins_at(zero)))
     if (zero := ~rows & known.any(axis=1) & ~(still_open & (paid.latest == 0))).any():
@@ -116,7 +117,7 @@ def _lines(
     if (cancelling := (y != 0) & ~(rows[:, None] & columns)).any():
         findings.append(warning("bootstrap_cells_cancel", cells=paid.cells(cancelling)))
     if signed and (by_age < 0).any():
-        findings.append(warning("bootstrap_factor_below_one", ages=ages_at(paid, by_age < 0)))
+        findings.append(warning("bootstrap_factor_below_one", ages=paid.ages_at(by_age < 0)))
     if signed and (negative := still_open & (by_origin < 0)).any():
         findings.append(warning("negative_latest", origins=paid.origins_at(negative)))
     return rows, columns, findings
@@ -126,7 +127,7 @@ def _by_chain_ladder(paid: Triangle, y: Array) -> Array:
     fit = odp.chain_ladder(odp.columns_of(y[..., None], paid.last), paid.last, 1)
     started = np.abs(y).sum(axis=0).cumsum()[:-1] > 0
     if (undefined := started & (fit.lowest[:, 0] <= 0)).any():
-        raise InputError("glm_no_factor", ages=ages_at(paid, undefined))
+        raise InputError("glm_no_factor", ages=paid.ages_at(undefined))
     return np.outer(np.where(np.isfinite(fit.ultimates), fit.ultimates, np.nan), fit.pattern)
 
 

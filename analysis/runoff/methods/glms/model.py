@@ -103,11 +103,6 @@ class Model:
         raise NotImplementedError
 
 
-def to_come(paid: Triangle) -> Mask:
-    """The cells after each origin's latest known amount."""
-    return np.arange(len(paid.ages)) > paid.last[:, None]
-
-
 def flows(paid: Triangle, future: Array) -> Array:
     """Future cells by calendar period; NaN for an origin without data, as its reserve is."""
     return np.where(np.isnan(paid.latest)[:, None], np.nan, cash_flows(paid, future))
@@ -116,7 +111,3 @@ def flows(paid: Triangle, future: Array) -> Array:
 def require_freedom(family: Family, cells: int, parameters: int) -> None:
     if cells <= parameters:
         raise InputError("glm_too_small", family=family.name, cells=cells, parameters=parameters)
-
-
-def ages_at(paid: Triangle, where: Mask | np.bool_) -> list[int]:
-    return [paid.ages[j] for j in np.flatnonzero(where)]

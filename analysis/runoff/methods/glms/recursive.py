@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods.glms.model import Family, Model, Process, ages_at, require_freedom, to_come
-from runoff.methods.variance import extrapolate
+from runoff.methods.glms.model import Family, Model, Process, require_freedom
+from runoff.methods.timing import to_come
+from runoff.methods.variance import extrapolate, guesses
 from runoff.triangle import Array, Mask, Triangle
 
 
@@ -63,11 +64,11 @@ def fit_recursive(paid: Triangle, family: Family) -> Recursive:
         raise InputError("glm_cumulative_unfit", family=family.name, cells=paid.cells(unfit))
     used, ahead = paid.known & (previous > 0), to_come(paid)
     y, before, count = np.where(used, paid.values, 0.0), np.where(used, previous, 0.0), used.sum(axis=0)
-    needed = ahead[paid.latest > 0].any(axis=0)
+    needed = ahead[paid.latest > 0].sum(axis=0) > 0
     if (unseen := needed & (count == 0)).any():
-        raise InputError("glm_age_unseen", ages=ages_at(paid, unseen))
+        raise InputError("glm_age_unseen", ages=paid.ages_at(unseen))
     if (vanishing := (count > 0) & ~y.any(axis=0)).any():
-        raise InputError("glm_no_factor", ages=ages_at(paid, vanishing[1:]))
+        raise InputError("glm_no_factor", ages=paid.ages_at(vanishing[1:]))
     parameters = int((count > 0).sum())
     require_freedom(family, int(used.sum()), parameters)
 
@@ -86,13 +87,7 @@ def fit_recursive(paid: Triangle, family: Family) -> Recursive:
     else:
         dispersion, scales = 1.0, np.where(count > 1, squares / np.maximum(count - 1, 1), np.nan)
         scales[0], scales[1:] = 0.0, extrapolate(scales[1:])
-        if (guessed := needed & (count < 2)).any():
-            ages, usual = ages_at(paid, guessed[1:]), (count[: guessed.argmax()] > 1).sum() >= 2
-            findings.append(
-                note("variance_extrapolated", ages=ages, rule="mack")
-                if usual
-                else warning("variance_borrowed", ages=ages)
-            )
+        findings += guesses(paid, count[1:] > 1, needed[1:])
     if not squares.any():
         findings.append(warning("glm_exact_fit"))
     if (stuck := (paid.latest == 0) & ahead.any(axis=1)).any():

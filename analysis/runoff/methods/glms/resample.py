@@ -16,8 +16,8 @@ import numpy as np
 from runoff.findings import InputError
 from runoff.methods.glms import odp
 from runoff.methods.glms.increments import Increments
-from runoff.methods.glms.model import Model, to_come
-from runoff.methods.timing import periods_ahead
+from runoff.methods.glms.model import Model
+from runoff.methods.timing import periods_ahead, to_come
 from runoff.triangle import Array, Mask
 
 # Numbers in a chunk's working array, so that it stays in the cache: a column of the chain ladder,

@@ -28,7 +28,7 @@ def shared_options(lines: Lines, copula: Any, df: Any, draws: Any, seed: Any) ->
     return {
         "copula": copula,
         "df": None if df is None else checks.number("df", df, 1, 1000),
-        "draws": checks.whole("draws", draws) and checks.whole("draws", draws, 100, checks.MOST_DRAWS),
+        "draws": checks.whole("draws", draws) and checks.draws(draws, lines.premiums.size, 100),
         "seed": checks.whole("seed", seed),
     }
 

@@ -236,6 +236,11 @@ class JointEstimate:
             return None
         return float(value) if value.ndim == 0 else float(value[0, 1]) if len(value) == 2 else value.copy()
 
+    def _repr_html_(self) -> str:
+        from runoff.present.jupyter import joint_html
+
+        return joint_html(self)
+
     def __repr__(self) -> str:
         error = "" if self.std_error is None else f", standard error {self.std_error:,.0f}"
         warnings = dict.fromkeys(f.code for f in self.findings if f.severity == "warning")
