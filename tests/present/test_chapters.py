@@ -72,7 +72,7 @@ def report(tmp_path, monkeypatch):
         (wide(SQUARE), "Every draw gives the same reserve"),
         (wide(0 * PAID), "No 90% range can be given"),
         (wide(3e6 - PAID / 5), "No margin can be set"),
-        (AWKWARD / "partial-latest-diagonal.csv", "It is likely to be too narrow"),
+        (AWKWARD / "partial-latest-diagonal.csv", "The range is likely to be too narrow"),
     ],
 )
 def test_awkward_paid_is_explained(report, paid, said):

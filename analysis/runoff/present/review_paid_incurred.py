@@ -41,8 +41,8 @@ def gaps(
         page.say(f"paid_incurred.gap_{side}", method=name, gap=page.money(abs(gap)), share=abs(share))
     for finding in unmet(review.paid, review.data["incurred"]):
         page.say("paid_incurred.unmet", **{**finding.values, "amount": page.money(finding.values["amount"])})
-    for (name, outcome), method in zip(named.items(), outcomes, strict=True):
-        if isinstance(outcome, InputError) and not isinstance(review.outcomes.get(method), InputError):
+    for name, outcome in named.items():
+        if isinstance(outcome, InputError):
             page.refusal(name, outcome)
     if pairs:
         note = page.words("paid_incurred.chain_note") * isinstance(outcomes.get("paid_incurred_chain"), tuple)
@@ -58,3 +58,5 @@ def munich(page: ReviewPage, fit: Estimate) -> None:
         page.heading("paid_incurred.munich", level=2)
         page.say("paid_incurred.munich_text", **slopes)
         page.figure("munich", munich_residuals(fit, page.lang), page.words("paid_incurred.munich_chart"))
+    else:
+        page.findings(finding for finding in fit.findings if finding.code == "munich_no_lambda")
