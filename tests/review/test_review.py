@@ -89,11 +89,12 @@ def test_missing_tail_and_reserve_below_case_reserves_need_attention():
     assert not {"no_tail", "below_case_reserves"} & codes(review(Judgement("x", tail=1.3)))
 
 
-def test_range_moves_by_what_the_tail_adds():
+def test_range_is_carried_on_by_the_tail():
     plain, tailed = (review(*choices, methods={"blend": {}}, draws=1000) for choices in ((), (TAIL,)))
     assert plain.headline.ranges[0].name == "blend" and plain.headline.beyond == 0
-    added = tailed.selected.reserve - plain.selected.reserve
-    assert np.subtract(tailed.headline.bounds, plain.headline.bounds) == pytest.approx([added, added])
+    paid = plain.selected.latest
+    assert np.add(tailed.headline.bounds, paid) == pytest.approx(1.1 * np.add(plain.headline.bounds, paid))
+    assert tailed.headline.level == pytest.approx(plain.headline.level)
 
 
 def test_a_tail_that_misses_the_selected_method_does_not_silence_the_warning():

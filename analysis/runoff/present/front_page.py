@@ -66,8 +66,8 @@ def show_range(page: ReviewPage, review: Review) -> None:
         said.append(page.words("ranges.too_narrow"))
     if best.estimate.method != "mack" and (review.plan.judgements or review.plan.selections):
         said.append(page.words("ranges.unjudged"))
-    if added := headline.added(best):
-        said.append(page.words("ranges.beyond", age=review.paid.ages[-1], amount=page.money(added)))
+    if headline.added(best):
+        said.append(page.words("ranges.beyond", age=review.paid.ages[-1], tail=headline.tail))
     place = "below" if level < 0.05 else "above" if level > 0.95 else "inside"
     template = catalogue(page.lang)[f"ranges.{place}"] + " {said}"
     page.text(template, method=best.label, level=level, said=" ".join(said))

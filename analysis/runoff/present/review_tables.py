@@ -177,8 +177,9 @@ def method_findings(review: Review) -> list[Finding]:
 def ranges(page: ReviewPage, review: Review) -> pd.DataFrame:
     rows, headline = {}, review.headline
     for r in headline.ranges:
-        own, added = [r.estimate.reserve, r.low, r.high, r.estimate.quantile(0.995), 0], headline.added(r)
-        rows[page.write(review.plan.title(r.name))] = [*(np.array(own) + added), r.coverage]
+        own = [r.estimate.reserve, r.low, r.high, r.estimate.quantile(0.995) or 0.0]
+        carried = [headline.carried(r, reserve) for reserve in own]
+        rows[page.write(review.plan.title(r.name))] = [*carried, carried[0] - own[0], r.coverage]
     heads = (f"uncertainty.{head}" for head in ("low", "high", "top", "added", "held"))
     frame = page.frame(rows, "review.method", "label.reserve", *heads)
     return frame if frame.iloc[:, 4].any() else frame.drop(columns=frame.columns[4])

@@ -11,6 +11,7 @@ from runoff.present.workbook import write_workbook
 from runoff.publish.manifest import to_json
 from runoff.publish.opening import open_review
 from runoff.review import valuation
+from runoff.review.backtest import backtests
 from runoff.review.movement import movement
 from runoff.review.portfolio import Portfolio
 from runoff.review.review import Review
@@ -93,6 +94,12 @@ def review_results(review: Review, valued: bool = False) -> dict[str, Any]:
             for s in plan.selections
         ],
         "diagnostics": {basis: tests.to_dict(lang) for basis, tests in review.diagnostics.items()},
+        "backtests": {
+            name: {"error": write(test.phrase, lang=lang)}
+            if isinstance(test, InputError)
+            else test.to_dict(lang)
+            for name, test in (backtests(review) if valued else {}).items()
+        },
         "movement": _movement(review) if valued or review.previous else None,
         "transactions": review.transactions and _transactions(review.transactions),
         "valuation": valuation.value(review).to_dict(lang) if valued or review.valuation.given else None,

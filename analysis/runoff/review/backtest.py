@@ -11,6 +11,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -161,6 +162,7 @@ def score(estimate: Estimate, paid: Triangle, per: Any = 1.0) -> Backtest:
     return Backtest(estimate, actual, expected, tuple(findings))
 
 
+@lru_cache(maxsize=1)  # a chapter and the results both ask
 def backtests(review: Review) -> dict[str, Backtest | InputError]:
     """Each method of a review, with its judgement, without a quarter of the diagonals (at most three)."""
     diagonals = int(np.clip((1 - review.paid.calendar.min()) // 4, 1, 3))

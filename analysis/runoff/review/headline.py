@@ -1,7 +1,7 @@
 """The ranges on a review's first page, set on the footing of the selected reserve.
 
-The blend and the bootstrap stop at the triangle's last age, so what the selected estimate expects
-after that age is added to their ranges as a fixed amount.
+The blend and the bootstrap stop at the triangle's last age, so their outcomes are carried on to
+ultimate by the tail that the selected estimate implies. That tail is taken as known.
 """
 
 from collections.abc import Mapping
@@ -21,19 +21,28 @@ class Headline:
     selected: Estimate
 
     @property
-    def beyond(self) -> float:
-        """The selected reserve for payments after the last age, at the share that the oldest origins show."""
+    def tail(self) -> float:
+        """The selected ultimate over paid, for the origins that have reached the last age."""
         selected = self.selected
         old = selected.paid.known[:, -1]
         paid, ultimate = selected.paid.latest[old].sum(), selected.ultimates[old].sum()
-        share = 1 - paid / ultimate if min(paid, ultimate) > 0 else 0
-        return float(share * selected.ultimate) if abs(share) > 1e-9 else 0.0
+        return float(ultimate / paid) if min(paid, ultimate) > 0 and abs(ultimate / paid - 1) > 1e-9 else 1.0
+
+    @property
+    def beyond(self) -> float:
+        """The part of the selected reserve that is paid after the last age."""
+        return self.selected.ultimate * (1 - 1 / self.tail)
 
     def added(self, found: Range) -> float:
+        """The amount of `beyond` that a method's own reserve lacks."""
         return 0.0 if found.estimate.method == "mack" else self.beyond
 
+    def carried(self, found: Range, reserve: float) -> float:
+        """One of a method's outcomes, with the payments after the last age."""
+        return reserve + (self.tail - 1) * (self.selected.latest + reserve) if self.added(found) else reserve
+
     def span(self, found: Range) -> tuple[float, float]:
-        return found.low + self.added(found), found.high + self.added(found)
+        return self.carried(found, found.low), self.carried(found, found.high)
 
     @property
     def bounds(self) -> tuple[float, float] | None:
