@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import calendar
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -76,7 +77,8 @@ class Triangle:
         object.__setattr__(self, "values", values)
         if values.shape != (len(self.origins), len(self.ages)):
             raise InputError("labels_do_not_fit", origins=len(self.origins), ages=len(self.ages))
-        if not self.known.any():
+        # A portfolio makes triangles by the thousand, so each check is one pass, and masks wait for a fault.
+        if math.isnan(largest := np.fmax.reduce(np.abs(values), axis=None, initial=np.nan)):
             raise InputError("no_amounts")
         if len(set(self.origins)) < len(self.origins):
             raise InputError(
@@ -87,10 +89,11 @@ class Triangle:
             raise InputError("ages_uneven", ages=self.ages)
         if self.origin_months % step:
             raise InputError("ages_coarser_than_origins", step=step, origin_months=self.origin_months)
-        if (huge := np.abs(values) > checks.LARGEST).any():
-            raise InputError("amount_not_finite", cells=self.cells(huge))
-        if (future := self.known & (self.calendar > 0)).any():
-            raise InputError("cells_after_valuation", cells=self.cells(future))
+        if largest > checks.LARGEST:
+            raise InputError("amount_not_finite", cells=self.cells(np.abs(values) > checks.LARGEST))
+        future = _layout(*self.shape, first, step, self.origin_months, self.newest_age)[1]
+        if not math.isnan(np.fmax.reduce(values[future], initial=np.nan)):
+            raise InputError("cells_after_valuation", cells=self.cells(self.known & future))
 
     @classmethod
     def from_cumulative(
@@ -164,8 +167,7 @@ class Triangle:
     @cached_property
     def diagonal(self) -> Index:
         """The column that each origin has reached at the valuation date; old origins pass the last."""
-        age = self.newest_age + self.origin_months * np.arange(len(self.origins))[::-1]
-        return -((self.ages[0] - age) // self.step)
+        return _layout(*self.shape, self.ages[0], self.step, self.origin_months, self.newest_age)[0].copy()
 
     @cached_property
     def calendar(self) -> Index:
@@ -243,6 +245,13 @@ class Triangle:
     def __repr__(self) -> str:
         origins, ages = f"{self.origins[0]} to {self.origins[-1]}", f"{self.ages[0]} to {self.ages[-1]}"
         return f"<Triangle: origins {origins}, ages {ages} months, latest {np.nansum(self.latest):,.0f}>"
+
+
+@lru_cache(maxsize=32)
+def _layout(n: int, m: int, first: int, step: int, origin_months: int, newest_age: int) -> tuple[Index, Mask]:
+    """The column that each origin has reached, and the cells beyond it."""
+    diagonal = -((first - newest_age - origin_months * np.arange(n)[::-1]) // step)
+    return diagonal, np.arange(m) > diagonal[:, None]
 
 
 def _grid(values: Any) -> Array:
