@@ -61,9 +61,8 @@ def show_range(page: ReviewPage, review: Review) -> None:
     if not headline.ranges:
         page.say("ranges.none")
         return
-    (best, *others), level, said = headline.ranges, headline.level, []
-    if best.estimate.method != "blend":
-        said.append(page.words("ranges.too_narrow"))
+    (best, *others), level = headline.ranges, headline.level
+    said = [page.words("ranges.blend_is" if best.estimate.method == "blend" else "ranges.too_narrow")]
     if best.estimate.method != "mack" and (review.plan.judgements or review.plan.selections):
         said.append(page.words("ranges.unjudged"))
     if headline.added(best):
