@@ -8,7 +8,7 @@ from runoff.present.page import Page
 from runoff.studies.arslan_altas import charts
 from runoff.studies.arslan_altas.application import STUDY, application
 from runoff.studies.arslan_altas.printed import UNIT, variant
-from runoff.studies.chapter import show_comparison
+from runoff.studies.chapter import show_comparison, show_reading
 from runoff.studies.ledger import printed
 
 page, study = Page(), application(paid, cumulative)
@@ -27,7 +27,8 @@ page.text(
 )
 increments = study.paid.to_frame(cumulative=False).rename_axis("Origin")
 page.table("increments", increments, "Incremental payments, by age in months", study.money, missing="")
-page.findings(study.paid.findings)
+if not study.as_printed:
+    show_reading(page, cumulative, study.paid)
 page.figure("development", charts.development(study), "The development of each origin")
 
 # %% [markdown]

@@ -52,8 +52,9 @@ if data.numeric:
     page.text(
         "@fig-depth does so for {source}, {rows:,} rows, with no weights and no pruning. The deepest tree "
         "explains {seen:.1%} of the variance of {target} in the rows that it saw, and {held:.1%} in the "
-        "others. The best on unseen rows is the tree of depth {best}, which explains {most:.1%}. A sound "
-        "tree therefore needs a rule for when to stop.",
+        "others. The best on unseen rows is the tree of depth {best}, which explains {most:.1%}."
+        + " A sound tree therefore needs a rule for when to stop."
+        * bool(best < depths.index[-1]),
         source=data.source,
         rows=len(data.frame),
         target=data.target,

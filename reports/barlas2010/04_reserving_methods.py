@@ -91,10 +91,9 @@ unit = ", in lira" * (paid is None)
 if fits:
     totals = {say(f"method.{name}.name"): fit.reserve for name, fit in fits.items()}
     page.text(
-        "The reserve runs from {low:,.0f} to {high:,.0f} (@fig-methods). @tbl-origins gives it by origin, "
-        "and @tbl-calendar by the period in which it is expected to be paid.",
-        low=min(totals.values()),
-        high=max(totals.values()),
+        "The reserve is {span} (@fig-methods). @tbl-origins gives it by origin, and @tbl-calendar by the "
+        "period in which it is expected to be paid.",
+        span=" to ".join(dict.fromkeys(f"{pick(totals.values()):,.0f}" for pick in (min, max))),
     )
     figure, axes = charts.canvas(height=1.9)
     charts.totals(axes, totals, [fit.std_error for fit in fits.values()])

@@ -45,8 +45,8 @@ page.facts(
 )
 page.text(
     "The best model has {factors}. Its most credible class is within the tolerance with probability "
-    "{high:.1%}, and its least credible with probability {low:.1%}. That one would be fully credible with "
-    "{multiple:,.2f} times the data.",
+    "{high:.1%}, and its least credible with probability {low:.1%}. That one needs {multiple:,.2f} "
+    "times the present data to be fully credible.",
     factors=list(best.factors) or "no factors",
     high=assessed["probability"].max(),
     low=assessed["probability"].min(),

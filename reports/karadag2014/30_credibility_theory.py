@@ -114,7 +114,7 @@ if experience is None:
         "bodily injury claims in dollars, in five US states over twelve quarters, weighted by the number "
         "of claims. The two cohorts are only an illustration."
     )
-straub = credibility.buhlmann_straub(table, ratio_column, RISK, weight=weight_column)
+straub = credibility.buhlmann_straub(table, ratio_column, RISK, weights=weight_column)
 plain = credibility.buhlmann(table[table[weight_column] > 0], ratio_column, RISK)
 estimates = straub.classes.assign(plain=plain.classes["estimate"])
 page.text(
@@ -139,7 +139,7 @@ page.findings(straub.findings)
 # %%
 if len(nesting) > 1:
     with exhibits.or_refusal(page):
-        nested = credibility.hierarchical(table, ratio_column, nesting, weight=weight_column)
+        nested = credibility.hierarchical(table, ratio_column, nesting, weights=weight_column)
         page.text(
             "In the hierarchy, the variance between classes is {variances}. In @tbl-hierarchy the rest of "
             "each risk's weight goes to its group's estimate.",

@@ -55,8 +55,8 @@ exhibits.show(page, "one-way", data.one_way(), "Exposure and claims by each fact
 with exhibits.or_refusal(page):
     if (table := data.counts(counts)) is None:
         page.text(
-            "The test needs the count of each policy, which a table of classes does not hold. Give a file "
-            "as `counts` to run it."
+            "The test needs the counts of single policies with equal exposure, which this table does not "
+            "hold. Give a file as `counts` to run it."
         )
     else:
         test = credibility.poisson_test(table, "claims", policies="policies")

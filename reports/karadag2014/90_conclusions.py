@@ -28,8 +28,8 @@ else:
     best = data.selection(criterion).best
     assessed = best.credibility(r, p)
     page.text(
-        "The best model has {factors}. Fully credible classes hold **{share:.0%} of the exposure**. All "
-        "classes would be so with {multiple:,.2f} times the data.",
+        "The best model has {factors}. Fully credible classes hold **{share:.0%} of the exposure**. The "
+        "least credible class needs {multiple:,.2f} times the present data.",
         factors=list(best.factors) or "no factors",
         share=assessed["weight"] @ assessed["fully_credible"] / assessed["weight"].sum(),
         multiple=assessed["multiple"].max(),

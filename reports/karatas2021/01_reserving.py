@@ -6,7 +6,7 @@ cumulative = None
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.chapter import show_comparison
+from runoff.studies.chapter import show_comparison, show_reading
 from runoff.studies.karatas2021 import charts, in_print, load, tables
 
 page, case = Page(), load(line1, line2, premium, cumulative)
@@ -38,7 +38,8 @@ for k, line in enumerate(case.names):
         ",.1f",
         missing="",
     )
-page.findings(finding for paid in case.lines.triangles for finding in paid.findings)
+if not case.own:
+    show_reading(page, cumulative, *case.lines.triangles)
 page.figure("ratios", charts.ratios(case), "Payments as a share of premium, with one curve for each origin")
 
 # %% [markdown]

@@ -59,7 +59,7 @@ gaps = (reached.max(axis=1) - reached.min(axis=1)).sort_values()
 page.text(
     "Refitting every model with each rule (@tbl-rules), seven agree to within {most:.4f}. The widest "
     "gap is {worst:.3f}, for the {model} model.",
-    most=gaps.iloc[-2],
+    most=max(gaps.iloc[-2], 1e-4),
     worst=gaps.iloc[-1],
     model=" ".join(gaps.index[-1]).lower(),
 )

@@ -130,17 +130,16 @@ if case.own:
 
 # %%
 risk = tables.risk(case, fit)
-total = risk.loc["Total"]
+total = (risk.loc["Total"] * case.money.scale).map(case.money.amount)
 page.text(
-    "In {unit}, the reserve is **{reserve:,.0f}** with a standard error of {error:,.0f}. Together the "
-    "lines need capital of {capital:,.0f}, which is {saved:,.0f} less than apart.",
-    unit=case.money.unit,
+    "The reserve is **{reserve}**, with a standard error of {error}. Together the lines need capital of "
+    "{capital}, which is {saved} less than apart (@tbl-risk).",
     reserve=total["Reserve"],
     error=total["Standard error"],
     capital=total["Allocated"],
     saved=total["Saved"],
 )
-page.findings(f for f in fit.findings if f.severity == "warning" or not case.own)
+page.findings(f for f in fit.findings if f.severity == "warning")
 page.table(
     "reserves",
     tables.reserves(case, {"copula": fit.lines, "chain ladder": case.chain_ladder()}),

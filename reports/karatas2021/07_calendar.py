@@ -63,7 +63,7 @@ if fits:
         unit=case.money.unit,
         count=len(fits["Passing effect"].lines[0].details["calendar"]),
     )
-    if loadings.filter(like="λ").iloc[0].prod() < 0:
+    if loadings["p of no effect"].iloc[0] < 0.05 and loadings.filter(like="λ").iloc[0].prod() < 0:
         page.text(
             "The passing effect's two loadings have opposite signs (@tbl-loadings). So it does not look "
             "like an inflation that both lines share."

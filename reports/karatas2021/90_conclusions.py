@@ -16,7 +16,7 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # # Conclusions
 
 # %%
-note = "A lead of less than 2 in AIC, or of less than a tenth of the cell error, counts as no difference."
+note = "A gap of under 2 in AIC, or of a tenth in cost, decides nothing. A better forecast must gain a tenth."
 show_conclusions(page, conclusions(case), note)
 
 # %% [markdown]

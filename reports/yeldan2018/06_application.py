@@ -7,7 +7,7 @@ close_oldest = True
 # %%
 from runoff.present.page import Page
 from runoff.studies import ledger
-from runoff.studies.chapter import show_comparison
+from runoff.studies.chapter import show_comparison, show_reading
 from runoff.studies.yeldan2018 import charts, printed, tables
 from runoff.studies.yeldan2018.application import STUDY, application
 
@@ -31,7 +31,8 @@ for name, triangle, number in (("paid", study.paid, "6.1"), ("incurred", study.i
         + f" (the thesis's Table {number})" * study.own
     )
     page.table(name, tables.triangle(triangle), caption, missing="")
-page.findings([*study.paid.findings, *study.incurred.findings])
+if not study.own:
+    show_reading(page, cumulative, study.paid, study.incurred)
 page.figure("development", charts.development(study), "Cumulative claims of each origin")
 
 # %% [markdown]

@@ -12,6 +12,7 @@ from runoff.studies.ledger import STUDIES, printed
     ("study", "table", "row", "expected"),
     [
         ("yeldan2018", "table_6_4", "ECLR, incurred", ["1,183,880,812", "1,386,910,290", "1,183,880,815"]),
+        ("barlas2010", "table_5_12", "2006", ["0.597", "0.008"]),
         ("arslan_altas", "table_3", ("ODP", "computed"), ["36.00", "36.00", "36.30", "24,169.81"]),
         ("arslan_altas", "table_3", ("ODP", "corrected"), ["", "", "", "3,814.30"]),
         ("karatas2021", "tables_5_47", ("Chain ladder", "Line 1"), ["0.00047554"] * 2 + ["19", "18.03"]),

@@ -8,6 +8,7 @@ from joint_samples import lines, scores
 from runoff import InputError
 from runoff.studies.karatas2021 import in_print, load, tables
 from runoff.studies.karatas2021.case import cell_error
+from runoff.studies.karatas2021.conclusions import conclusions
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
 from samples import codes
 
@@ -71,6 +72,11 @@ def test_unobserved_effects():
 
 def test_a_p_value_printed_as_about_zero_is_not_matched_by_rounding():
     assert verdicts("table_5_4") == {DIFFERS}
+
+
+def test_a_near_tie_does_not_count_against_the_thesis():
+    untold = [conclusion.claim.split()[0] for conclusion in conclusions(load()) if conclusion.holds is None]
+    assert untold == ["Log-normal", "Frank's", "DFP"]
 
 
 def test_capital_alone_less_what_is_saved_is_what_is_allocated():

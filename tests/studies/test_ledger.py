@@ -53,6 +53,12 @@ def test_simulated_figure_is_consistent_only_inside_its_interval():
     assert figure.simulated(96, 95, 99, interval="99%").verdict == "differs"
 
 
+def test_the_ledger_keeps_our_figure_from_before_a_correction():
+    row = Figure("s", "t", ("r",), "c", "100").compare(730, corrected=100, correction="Over 7.3.").to_row()
+    assert row["computed"] == "100"
+    assert row["note"] == "Over 7.3. Tolerance 0.5. Without the correction, ours is 730."
+
+
 def test_a_figure_that_restates_an_input_can_differ_but_is_never_reproduced():
     figure = Figure("s", "t", ("r",), "c", "100")
     assert [figure.restated(ours, "An input.").verdict for ours in (100, 101)] == ["not testable", "differs"]

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from runoff.language import write
 from runoff.present.page import Page
 from runoff.studies.ledger import CORRECTED, DIFFERS, VERDICTS, Entry, about, ledger, tally
+from runoff.triangle import Triangle
 
 HEADS = dict(
     zip(VERDICTS, ("Reproduced", "With a correction", "Consistent", "Not testable", "Differs"), strict=True)
@@ -51,7 +53,9 @@ def show_verdicts(page: Page, study: str) -> None:
     counts = {facts["title"]: tally(e for e in entries if e.table == name) for name, facts in tables.items()}
     frame = pd.DataFrame(counts | {"All": tally(entries)}).T.rename(columns=HEADS).rename_axis("Printed in")
     frame = frame.loc[:, frame.any()].assign(Figures=frame.sum(axis=1))
-    page.table("verdicts", frame.where(frame > 0), "The printed figures, counted by verdict", total=True)
+    note = "Inputs and calibration targets count as not testable, even where they agree."
+    caption = "The printed figures, counted by verdict"
+    page.table("verdicts", frame.where(frame > 0), caption, total=True, note=note * ("Not testable" in frame))
 
 
 def show_comparison(page: Page, name: str, entries: Iterable[Entry], caption: str, note: str = "") -> None:
@@ -89,16 +93,19 @@ def show_comparison(page: Page, name: str, entries: Iterable[Entry], caption: st
     frame = pd.DataFrame(texts, index if index.nlevels > 1 else index.get_level_values(0), heads)
     if len(columns) > 1:
         legend = " Those that differ are bold." * any(entry.verdict == DIFFERS for entry in entries)
-        note = f"Of these, {', '.join(_counted(entries))}.{legend} {note}"
+        counts = _counted(entries)
+        note = f"Of these, {write(counts)}.{legend} {note}" if len(counts) > 1 else f"All {counts[0]}. {note}"
     page.table(name, frame, caption, styles=styles, note=note.strip())
 
 
 def show_conclusions(page: Page, conclusions: Sequence[Conclusion], note: str = "") -> None:
     """A study's conclusions with their verdicts, as ``@tbl-conclusions``."""
-    held = sum(bool(conclusion.holds) for conclusion in conclusions)
+    verdicts = [conclusion.verdict for conclusion in conclusions]
+    held, untold = verdicts.count(_HOLDS[True]), verdicts.count(_HOLDS[None])
     page.text(
         "Of the study's {count} conclusions that bear on these data, **{held} {hold}** on our figures "
-        "(@tbl-conclusions).",
+        "(@tbl-conclusions)." + " For {untold}, the data cannot tell." * bool(untold),
+        untold=untold,
         count=len(conclusions),
         held=held,
         hold="holds" if held == 1 else "hold",
@@ -119,6 +126,15 @@ def show_notes(page: Page, study: str) -> None:
                 rows[facts["title"], f"{HEADS[verdict]}: {len(group)}"] = f"{item}: {sides}. {group[0].note}"
     index = pd.MultiIndex.from_tuples(rows, names=["Printed in", "Figures"])
     page.table("ledger", pd.DataFrame({"The first of them": rows.values()}, index), "The ledger in brief")
+
+
+def show_reading(page: Page, cumulative: bool | None, *triangles: Triangle) -> None:
+    """How a user's triangles were read."""
+    page.findings(finding for triangle in triangles for finding in triangle.findings)
+    if cumulative is None:
+        page.text(
+            "In a study, `--set cumulative=true` or `false` says which kind of amounts your files hold."
+        )
 
 
 def p_values(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:

@@ -56,6 +56,8 @@ class Entry:
     def to_row(self) -> dict[str, str]:
         """As a row of ``ledger.csv``."""
         row = {name: getattr(self, name) for name in LEDGER_COLUMNS}
+        if self.uncorrected is not None:
+            row["note"] += f" Without the correction, ours is {self.uncorrected:,.11g}."
         return row | {"computed": "" if self.computed is None else f"{self.computed:.13g}"}
 
 
@@ -98,9 +100,7 @@ class Figure:
         if computed is not None and abs(computed - self.value) <= allowed:
             return self._entry(computed, REPRODUCED, within)
         if corrected is not None and abs(corrected - self.value) <= allowed:
-            without = "" if computed is None else f" Without the correction, ours is {computed:,.10g}."
-            entry = self._entry(corrected, CORRECTED, f"{correction}{without} {within}")
-            return replace(entry, uncorrected=computed)
+            return replace(self._entry(corrected, CORRECTED, f"{correction} {within}"), uncorrected=computed)
         return self._entry(corrected if computed is None else computed, DIFFERS, f"{evidence} {within}")
 
     def restated(self, computed: float, why: str, *, tolerance: float = 0.0, evidence: str = "") -> Entry:

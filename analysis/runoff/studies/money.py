@@ -16,8 +16,8 @@ class Money:
 
     @classmethod
     def of(cls, largest: float, lira: bool) -> "Money":
-        """The power of a thousand that leaves the largest amount three to five digits."""
-        return cls(1000.0 ** np.clip(np.log10(max(largest, 1.0) / 100) // 3, 0, 3), lira)
+        """The power of a thousand that leaves the largest amount four to six digits."""
+        return cls(1000.0 ** np.clip(np.log10(max(largest, 1.0) / 1000) // 3, 0, 3), lira)
 
     @property
     def unit(self) -> str:

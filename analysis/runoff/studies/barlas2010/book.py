@@ -10,7 +10,8 @@ import pandas as pd
 from runoff import methods
 from runoff.classes.cart import cart
 from runoff.classes.chaid import chaid
-from runoff.classes.predictors import column, is_numeric
+from runoff.classes.columns import column
+from runoff.classes.predictors import is_numeric
 from runoff.classes.tree import Tree
 from runoff.estimate import Estimate
 from runoff.findings import InputError

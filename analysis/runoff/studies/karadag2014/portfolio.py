@@ -12,7 +12,8 @@ import pandas as pd
 
 from runoff.bundled import DATA
 from runoff.classes import credibility
-from runoff.classes.credibility.experience import column, experience
+from runoff.classes.columns import column
+from runoff.classes.credibility.experience import experience
 from runoff.classes.credibility.model import ClassModel
 from runoff.classes.credibility.selection import Selection
 from runoff.findings import InputError

@@ -17,7 +17,12 @@ def conclusions(case: Case) -> list[Conclusion]:
     return [Conclusion(*row) for row in (*_about_the_data(case), *_about_the_models(case))]
 
 
-def _about_the_data(case: Case) -> Iterator[tuple[str, bool, str]]:
+def _clear(lead: float, margin: float) -> bool | None:
+    """Whether a lead is real. One within the margin, either way, is no evidence against the thesis."""
+    return None if abs(lead) <= margin else lead > 0
+
+
+def _about_the_data(case: Case) -> Iterator[tuple[str, bool | None, str]]:
     seen = tables.dependence(case)
     raw, (left, _, p) = seen.loc[("Log ratios", "Pearson"), "Value"], seen.loc[("Residuals", "Pearson")]
     evidence = f"The log ratios' correlation is {raw:.3f}, and the residuals' is {left:.3f} (p = {p:.2f})."
@@ -33,7 +38,7 @@ def _about_the_data(case: Case) -> Iterator[tuple[str, bool, str]]:
     aic = tables.margins(case)[0].xs("log", level="Link")["AIC"]
     leads = [aic[line, "Gamma"] - aic[line, "Log-normal"] for line in case.names]
     evidence = f"The log-normal's lead over the gamma in AIC is {write(leads, '.2f')} for the two lines."
-    yield "Log-normal margins fit better than gamma ones.", min(leads) > _CLEAR_AIC, evidence
+    yield "Log-normal margins fit better than gamma ones.", _clear(min(leads), _CLEAR_AIC), evidence
 
     aic, tests = tables.copula_fits(case)["AIC"], tables.blanket(case)
     others = aic.drop("Frank")
@@ -41,19 +46,19 @@ def _about_the_data(case: Case) -> Iterator[tuple[str, bool, str]]:
         f"Its AIC is {aic['Frank']:.2f}, against {others.min():.2f} for the best other ({others.idxmin()}). "
         f"The blanket tests reject {(tests < 0.05).any(axis=1).sum()} of the {len(tests)} families."
     )
-    yield "Frank's is the best copula.", others.min() - aic["Frank"] > _CLEAR_AIC, evidence
+    yield "Frank's is the best copula.", _clear(others.min() - aic["Frank"], _CLEAR_AIC), evidence
 
 
-def _about_the_models(case: Case) -> Iterator[tuple[str, bool, str]]:
+def _about_the_models(case: Case) -> Iterator[tuple[str, bool | None, str]]:
     aic = tables.models(case)["AIC"].groupby("Effect", sort=False).min()
     evidence = f"Each effect's best AIC is: {write([f'{e.lower()} {a:.2f}' for e, a in aic.items()])}."
-    holds = aic[["Log-normal", "Exponential"]].min() - aic[["Normal", "Gamma"]].max() > _CLEAR_AIC
-    yield "Normal and gamma effects fit best.", holds, evidence
+    lead = aic[["Log-normal", "Exponential"]].min() - aic[["Normal", "Gamma"]].max()
+    yield "Normal and gamma effects fit best.", _clear(lead, _CLEAR_AIC), evidence
 
     optimisers = {"DFP": {"optimiser": "dfp"}, "BFGS": {"optimiser": "bfgs"}}
     dfp, bfgs = tables.searches(case, optimisers, "evaluations").sum()
     evidence = f"Over the eight models DFP evaluates the likelihood {dfp:,} times, and BFGS {bfgs:,} times."
-    yield "DFP is quicker than BFGS.", dfp < bfgs, evidence
+    yield "DFP is quicker than BFGS.", _clear(bfgs - dfp, bfgs / 10), evidence
 
     if not case.removals:
         return
