@@ -186,3 +186,12 @@ def test_comparison_marks_aics_and_shows_refusals():
     assert list(table.index[table["comparable"]]) == ["gamma", "normal", "inverse_gaussian", "tweedie 1.5"]
     table = compare_glms(changed([(np.s_[:, 4], 0)]))
     assert not table["comparable"].any() and "2019 at 60 months" in table.loc["gamma", "reason"]
+
+
+def test_negative_binomial_warns_where_the_unit_of_money_matters():
+    paid = public("genins")
+    fits = [ro.glm(paid.with_values(paid.values / unit), family="onb") for unit in (1, 1e3, 1e6)]
+    assert [
+        fit.std_error * unit / fits[0].std_error for fit, unit in zip(fits[1:], (1e3, 1e6), strict=True)
+    ] == pytest.approx([0.98, 0.67], abs=0.005)
+    assert ["glm_unit_matters" in codes(fit, "warning") for fit in fits] == [False, False, True]

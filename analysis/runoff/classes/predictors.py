@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from runoff import checks
+from runoff.classes.columns import column
 from runoff.findings import Finding, InputError, note, warning
 from runoff.triangle import Array, Index
 
@@ -50,19 +50,6 @@ class Predictor:
         if unseen := [str(level) for level in found if level not in place]:
             warnings.warn(warning("tree_unseen", name=self.name, levels=unseen).message, stacklevel=2)
         return np.array([*(place.get(level, np.inf) for level in found), np.nan])[codes]
-
-
-def column(frame: pd.DataFrame, name: Any) -> pd.Series:
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError("tree_not_a_table", kind=type(frame).__name__)
-    if not pd.api.types.is_hashable(name):
-        raise InputError("tree_not_a_name", kind=type(name).__name__)
-    if name not in frame.columns:
-        names = [str(c) for c in frame.columns]
-        raise InputError("tree_no_column", name=name, nearest=checks.nearest(name, names or [""]))
-    if frame[name].ndim > 1:
-        raise InputError("tree_column_repeats", name=name)
-    return frame[name]
 
 
 def is_numeric(values: pd.Series) -> bool:

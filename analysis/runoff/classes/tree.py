@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from runoff import checks
+from runoff.classes.columns import require_frame
 from runoff.classes.predictors import Predictor
 from runoff.classes.tree_nodes import Node
 from runoff.classes.tree_rules import rule
@@ -77,8 +78,7 @@ class Tree:
 
     def classify(self, frame: pd.DataFrame) -> Index:
         """The class of each row. Only the predictors that the tree splits on are needed."""
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError("tree_not_a_table", kind=type(frame).__name__)
+        require_frame(frame)
         used = {node.split.predictor for *_, node in self.root.walk() if node.split}
         points = [p.read(frame) if j in used else np.empty(0) for j, p in enumerate(self.predictors)]
         return self.root.descend(points, len(frame)) + 1

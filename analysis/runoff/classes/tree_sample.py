@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from runoff import checks
+from runoff.classes.columns import column
 from runoff.classes.predictors import (
     Codes,
     Predictor,
     banded,
     categories,
-    column,
     doubts,
     encode,
     is_numeric,

@@ -111,7 +111,7 @@ def compare_glms(paid: Triangle, models: Iterable[str | Mapping[str, Any]] | Non
     data_findings(paid)
     models = [name for name in FAMILIES if name != "tweedie"] if models is None else models
     cells, rows = int((~np.isnan(paid.incremental)).sum()), {}
-    for model in [models] if isinstance(models, str | Mapping) else models:
+    for model in [models] if isinstance(models, str | Mapping) or not np.iterable(models) else models:
         options = dict(model) if isinstance(model, Mapping) else {"family": model}
         check_options("glm", options)
         chosen = choose(**{"family": "odp", "link": "log", "power": None, **options})

@@ -52,11 +52,6 @@ def require_complete(method: str, triangle: Triangle) -> None:
         raise InputError("missing_cells_refused", method=method, cells=triangle.cells(absent))
 
 
-def require_one_grain(method: str, triangle: Triangle) -> None:
-    if triangle.step != triangle.origin_months:
-        raise InputError("finer_development_refused", method=method)
-
-
 def require_same_periods(paid: Triangle, other: Triangle, name: str = "incurred") -> None:
     """Refuse a second triangle whose origins, ages or valuation date are not those of the first."""
     if not isinstance(other, Triangle):

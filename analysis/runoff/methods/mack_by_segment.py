@@ -30,6 +30,8 @@ def mack_by_segment(segments: Mapping[Any, Triangle | InputError]) -> pd.DataFra
     >>> mack_by_segment({"motor": paid}).loc["motor", ["reserve", "std_error"]].map(round).tolist()
     [1253, 97]
     """
+    if not isinstance(segments, Mapping):
+        raise InputError("segments_form", kind=type(segments).__name__)
     rows: dict[Any, Row] = {}
     alike: dict[tuple[Any, ...], dict[Any, Triangle]] = {}
     for key, t in segments.items():

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from runoff import methods
-from runoff.classes.predictors import categories, column, numbers
+from runoff.classes.columns import column
+from runoff.classes.predictors import categories, numbers
 from runoff.classes.tree import Tree
 from runoff.estimate import Estimate, plain
 from runoff.findings import Finding, InputError, note, warning

@@ -31,7 +31,7 @@ def test_buhlmann_on_hachemeister():
     ],
 )
 def test_buhlmann_straub_on_hachemeister(estimator, between, collective, fourth):
-    fit = credibility.buhlmann_straub(STATES, "average", "state", weight="claims", estimator=estimator)
+    fit = credibility.buhlmann_straub(STATES, "average", "state", weights="claims", estimator=estimator)
     assert fit.parameters == {"within": approx(139120025.9), "between": {"state": approx(between)}}
     assert (fit.collective, fit.classes.loc[4, "estimate"]) == approx((collective, fourth))
     assert fit.classes["estimate"] @ fit.classes["weight"] == approx(STATES["average"] @ STATES["claims"])
@@ -53,7 +53,7 @@ def test_buhlmann_straub_on_hachemeister(estimator, between, collective, fourth)
 def test_the_hierarchy_on_hachemeister(estimator, between, cohorts, states):
     shuffled = STATES.sample(frac=1, random_state=0)
     fit = credibility.hierarchical(
-        shuffled, "average", ["cohort", "state"], weight="claims", estimator=estimator
+        shuffled, "average", ["cohort", "state"], weights="claims", estimator=estimator
     )
     assert list(fit.parameters["between"].values()) == approx(between)
     assert fit.groups[0]["estimate"].tolist() == approx(cohorts)
@@ -66,7 +66,7 @@ def test_three_levels_recover_their_variances():
     table["w"] = rng.uniform(1, 5, len(table))
     effects = sum(rng.normal(0, sd, shape[:k] + (1,) * (4 - k)) for k, sd in ((1, 3), (2, 2), (3, 1)))
     table["x"] = np.broadcast_to(effects, shape).ravel() + rng.normal(0, 2 / np.sqrt(table["w"]))
-    fit = credibility.hierarchical(table, "x", list("abc"), weight="w")
+    fit = credibility.hierarchical(table, "x", list("abc"), weights="w")
     assert [fit.parameters["within"], *fit.parameters["between"].values()] == approx([4, 9, 4, 1], rel=0.2)
 
 
@@ -91,7 +91,7 @@ def test_a_level_without_variance_drops_out():
 )
 def test_variances_that_cannot_be_estimated_are_refused(table, levels, code):
     with pytest.raises(InputError) as error:
-        credibility.hierarchical(table, "average", levels, weight="claims")
+        credibility.hierarchical(table, "average", levels, weights="claims")
     assert error.value.code == code
 
 
@@ -151,3 +151,8 @@ def test_classes_that_are_alike_share_one_frequency():
         assert fit.classes["estimate"].tolist() == approx([0.1] * 6)
         assert [f.code for f in fit.findings] == ["no_variance_between_classes"]
     assert mixed.classes["variance"].tolist() == approx([1 / 600] * 6)
+
+
+def test_values_given_for_a_column_name_are_refused():
+    with pytest.raises(ValueError, match="names of columns, not a Series"):
+        credibility.buhlmann_straub(STATES, "average", "state", weights=STATES["claims"])

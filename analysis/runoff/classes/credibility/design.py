@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from runoff.classes.credibility.experience import Experience, column, refuse
+from runoff.classes.columns import column
+from runoff.classes.credibility.experience import Experience, refuse
 from runoff.findings import Finding, InputError, note
 from runoff.triangle import Array
 

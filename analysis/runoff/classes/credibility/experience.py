@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from runoff import checks
+from runoff.classes.columns import column, require_name
 from runoff.findings import Finding, InputError, note, warning
 from runoff.triangle import Array, Index, Mask
 
@@ -65,22 +65,11 @@ def label(key: Hashable) -> str:
 
 def listed(columns: Columns) -> tuple[str, ...]:
     names = (columns,) if isinstance(columns, str) or not np.iterable(columns) else tuple(columns)
+    for name in names:
+        require_name(name)
     if len(set(names)) < len(names):
         raise InputError("class_column_twice", columns=sorted({str(n) for n in names if names.count(n) > 1}))
     return names
-
-
-def column(frame: pd.DataFrame, name: str) -> pd.Series:
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError("class_table_not_a_frame", kind=type(frame).__name__)
-    if frame.empty:
-        raise InputError("class_table_empty")
-    if name not in frame.columns:
-        names = [str(c) for c in frame.columns]
-        raise InputError("class_column_absent", column=name, nearest=checks.nearest(name, names), valid=names)
-    if isinstance(frame[name], pd.DataFrame):
-        raise InputError("class_column_twice", columns=[name])
-    return frame[name]
 
 
 def refuse(frame: pd.DataFrame, where: Mask, error: InputError) -> None:
@@ -92,6 +81,8 @@ def refuse(frame: pd.DataFrame, where: Mask, error: InputError) -> None:
 def numbers(frame: pd.DataFrame, name: str, *, signed: bool = False, needed: Mask | bool = True) -> Array:
     """A column of finite numbers. Text is refused, because "1.234" has two readings."""
     series = column(frame, name)
+    if series.empty:
+        raise InputError("class_table_empty")
     if not pd.api.types.is_numeric_dtype(series):
         series = series.astype(object).map(lambda v: np.nan if isinstance(v, str) else v)
     values = pd.to_numeric(series, errors="coerce").to_numpy(float, na_value=np.nan)

@@ -38,15 +38,15 @@ def buhlmann(frame: pd.DataFrame, ratio: str, risk: str) -> Premiums:
 
 
 def buhlmann_straub(
-    frame: pd.DataFrame, ratio: str, risk: str, *, weight: str, estimator: str = "buhlmann_gisler"
+    frame: pd.DataFrame, ratio: str, risk: str, *, weights: str, estimator: str = "buhlmann_gisler"
 ) -> Premiums:
-    """Bühlmann's model with weights. `ratio` is a mean for each unit of `weight`, not a total.
+    """Bühlmann's model with weights. `ratio` is a mean for each unit of `weights`, not a total.
 
     >>> table = pd.DataFrame({"risk": list("aabb"), "loss": [3, 5, 9, 12], "cars": [10, 30, 5, 5]})
-    >>> buhlmann_straub(table, "loss", "risk", weight="cars").classes["z"].round(2).to_dict()
+    >>> buhlmann_straub(table, "loss", "risk", weights="cars").classes["z"].round(2).to_dict()
     {'a': 0.96, 'b': 0.86}
     """
-    return hierarchical(frame, ratio, [risk], weight=weight, estimator=estimator)
+    return hierarchical(frame, ratio, [risk], weights=weights, estimator=estimator)
 
 
 def hierarchical(
@@ -54,7 +54,7 @@ def hierarchical(
     ratio: str,
     levels: Columns,
     *,
-    weight: str | None = None,
+    weights: str | None = None,
     estimator: str = "buhlmann_gisler",
 ) -> Premiums:
     """Jewell's model, for risks nested in groups. `levels` run from the outermost group to the risk.
@@ -71,7 +71,7 @@ def hierarchical(
     checks.choice("estimator", estimator, ESTIMATORS)
     if not listed(levels):
         raise InputError("no_classes_named")
-    data = experience(frame, ratio, levels, weight, ratio=True)
+    data = experience(frame, ratio, levels, weights, ratio=True)
     volume, x = data.total(data.weight), data.amount / data.weight
     mean = data.total(data.amount) / volume
     if constant(x):

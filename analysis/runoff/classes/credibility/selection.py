@@ -14,7 +14,8 @@ from typing import Any
 import pandas as pd
 
 from runoff import checks
-from runoff.classes.credibility.experience import Columns, column, listed, refuse
+from runoff.classes.columns import column
+from runoff.classes.credibility.experience import Columns, listed, refuse
 from runoff.classes.credibility.model import CRITERIA, ClassModel
 from runoff.findings import Finding, InputError, warning
 

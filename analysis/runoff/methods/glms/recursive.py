@@ -83,7 +83,9 @@ def fit_recursive(paid: Triangle, family: Family) -> Recursive:
     if family.name == "onb":
         dispersion = float(squares.sum() / (used.sum() - parameters))
         scales = np.full(len(factors), dispersion)
-        findings.append(note("glm_unit_matters", size=size))
+        # The variance's first term, μ, does not scale with the unit as the second does.
+        said = warning if dispersion and np.median(mean[used]) < 10 * size else note
+        findings.append(said("glm_unit_matters", size=size))
     else:
         dispersion, scales = 1.0, np.where(count > 1, squares / np.maximum(count - 1, 1), np.nan)
         scales[0], scales[1:] = 0.0, extrapolate(scales[1:])

@@ -1,6 +1,6 @@
 """Several lines' triangles as one regression: y = log(increment / premium) on origin and age."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,7 +48,7 @@ class Lines:
 def prepare(method: str, lines: Any, premiums: Any) -> Lines:
     """Check a list of triangles and one of premiums, or two mappings by the lines' names."""
     if not isinstance(lines, Mapping):
-        listed = lines if isinstance(lines, Iterable) else [lines]
+        listed = lines if np.iterable(lines) else [lines]
         lines = {f"line {k}": triangle for k, triangle in enumerate(listed, 1)}
     if len(lines) < 2:
         raise InputError("lines_too_few", method=method, count=len(lines))
@@ -58,7 +58,7 @@ def prepare(method: str, lines: Any, premiums: Any) -> Lines:
         premiums = [premiums[name] for name in lines]
     elif premiums is None:
         premiums = [None] * len(lines)
-    premiums = list(premiums) if isinstance(premiums, Iterable) else [premiums]
+    premiums = list(premiums) if np.iterable(premiums) else [premiums]
     if len(premiums) != len(lines):
         raise InputError("lines_premium_count", count=len(premiums), lines=len(lines))
 
