@@ -1,6 +1,7 @@
 """Checks of options, each returning the value in the form that the code uses."""
 
 from collections.abc import Collection
+from datetime import date
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any
@@ -67,3 +68,16 @@ def builtin(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     return list(value) if isinstance(value, tuple | range) else value
+
+
+def labels(given: Any) -> list[Any]:
+    """A year that has passed through a float array is a whole number again."""
+    listed = given if np.iterable(given) else [given]
+    return [int(x) if isinstance(x, float) and x.is_integer() else x for x in listed]
+
+
+def valuation(day: Any) -> date | None:
+    try:
+        return None if day is None else date.fromisoformat(str(day)[:10])
+    except ValueError:
+        raise InputError("valuation_not_a_day", value=str(day)) from None

@@ -116,8 +116,8 @@ class Triangle:
         grid = _grid(values)
         n, m = grid.shape
         months = None if grain is None else GRAINS[checks.choice("grain", grain, GRAINS)]
-        labels = tuple(map(str, _labels(range(1, n + 1) if origins is None else origins)))
-        ages = [(months or 12) * (j + 1) for j in range(m)] if ages is None else _labels(ages)
+        labels = tuple(map(str, checks.labels(range(1, n + 1) if origins is None else origins)))
+        ages = [(months or 12) * (j + 1) for j in range(m)] if ages is None else checks.labels(ages)
         ages = [checks.whole("ages", age, 1, 12_000) for age in ages]
         if grid.shape != (len(labels), len(ages)):
             raise InputError("labels_do_not_fit", origins=len(labels), ages=len(ages))
@@ -133,7 +133,7 @@ class Triangle:
             if list(map(int, labels)) != list(range(int(labels[0]), int(labels[0]) + n)):
                 raise InputError("origins_not_consecutive", origins=labels)
             valuation = valuation or month_end(date(int(labels[-1]), 1, 1), newest_age - 1)
-        return cls(grid, labels, tuple(ages), months, newest_age, _day(valuation))
+        return cls(grid, labels, tuple(ages), months, newest_age, checks.valuation(valuation))
 
     @classmethod
     def from_incremental(cls, values: Any, **labels: Any) -> Triangle:
@@ -273,24 +273,11 @@ def _grid(values: Any) -> Array:
 def _from_frame(frame: Any, cumulative: bool, origins: Any = None, ages: Any = None, **when: Any) -> Triangle:
     from runoff.io.read import read_triangle
 
-    index = frame.index if origins is None else _labels(origins)
-    columns = frame.columns if ages is None else _labels(ages)
+    index = frame.index if origins is None else checks.labels(origins)
+    columns = frame.columns if ages is None else checks.labels(ages)
     if frame.shape != (len(index), len(columns)):
         raise InputError("labels_do_not_fit", origins=len(index), ages=len(columns))
     return read_triangle(frame.set_axis(index).set_axis(columns, axis=1), cumulative=cumulative, **when)
-
-
-def _labels(given: Any) -> list[Any]:
-    """A year that has passed through a float array is a whole number again."""
-    listed = given if np.iterable(given) else [given]
-    return [int(x) if isinstance(x, float) and x.is_integer() else x for x in listed]
-
-
-def _day(valuation: Any) -> date | None:
-    try:
-        return None if valuation is None else date.fromisoformat(str(valuation)[:10])
-    except ValueError:
-        raise InputError("valuation_not_a_day", value=str(valuation)) from None
 
 
 def _origin_months(grid: Array, ages: list[int], years: bool) -> int:
