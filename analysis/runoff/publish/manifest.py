@@ -15,7 +15,7 @@ from runoff.findings import InputError
 FORMAT = 1
 NAME = "manifest.json"
 LIBRARIES = (
-    *("babel", "duckdb", "ipykernel", "jupytext", "matplotlib", "numpy", "pandas", "papermill"),
+    *("duckdb", "ipykernel", "jupytext", "matplotlib", "numpy", "pandas", "papermill"),
     *("pydantic", "python-calamine", "scipy", "statsmodels", "xlsxwriter"),
 )
 # What Jupyter and file browsers leave behind is no part of a report.

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -103,12 +102,7 @@ def _job(study: str, settings: dict[str, Any], folder: Path) -> Job:
         ("A reproduction of " if as_printed else "Your data, by the methods of ") + facts["citation"],
     )
     chapters = _chapters(study) + [REPORTS / "ledger" / "appendix.py"] * as_printed
-    seeds = {
-        name: value
-        for chapter in chapters
-        for name, value in re.findall(r"(?m)^(\w*seed) = (\d+)", chapter.read_text("utf-8"))
-    }
-    seeds = {name: parameters.get(name, int(value)) for name, value in seeds.items()}
+    seeds = {"seed": parameters.get("seed", 0)}  # repeated simulations count up from it
     record = {"kind": "study", "settings": {"study": study, "set": parameters}, "seeds": seeds}
     run = {"study": study, "as_printed": as_printed, "given": parameters}
     return Job(cover, chapters, parameters | run, _SAVE, record)
