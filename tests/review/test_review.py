@@ -122,3 +122,9 @@ def test_case_reserves_that_a_method_closes_stay_in_the_reserve():
     chosen = review(Selection("x", "munich"), methods={"munich": {"close_oldest": True}})
     assert chosen.selected.reserves[0] == DATA["incurred"].latest[0] - DATA["paid"].latest[0]
     assert codes(chosen) & {"closed_in_reserve", "oldest_closed"} == {"closed_in_reserve"}
+
+
+def test_reserve_for_claims_that_have_not_happened_needs_attention():
+    rows = [[1, 2, 3, 4, 5], [1, 2, 3], [1]]
+    at_midyear = ro.Triangle.from_cumulative(rows, origins=[2021, 2022, 2023], ages=[6, 12, 18, 24, 30])
+    assert "origin_unfinished" in codes(review(data={"paid": at_midyear}), "warning")

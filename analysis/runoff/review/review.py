@@ -175,4 +175,9 @@ class Review:
         drift = [replace(f, about=None) for f in found if f.code == "paid_incurred_drift"]
         found = [f for f in found if f.code != "paid_incurred_drift"] + drift[:1]
         found.sort(key=lambda finding: -abs(np.nan_to_num(finding.values["effect"], nan=np.inf)))
-        return (*self.remarks, *attention.large_claims([self]), *self.selected.findings, *found)
+        # For an estimate this is how the method works; in a booked reserve it needs a decision.
+        own = [
+            replace(f, severity="warning") if f.code == "origin_unfinished" else f
+            for f in self.selected.findings
+        ]
+        return (*self.remarks, *attention.large_claims([self]), *own, *found)
