@@ -14,7 +14,7 @@ from runoff.methods import METHODS
 
 PACKAGE = ROOT / "analysis" / "runoff"
 SOURCES = [*PACKAGE.rglob("*.py"), *REPORTS.rglob("*.py")]
-PREFIXES = {"InputError": "error.", "note": "finding.", "warning": "finding.", "said": "finding."}
+PREFIXES = {"InputError": "error."} | dict.fromkeys(("note", "warning", "said", "tell"), "finding.")
 PREFIXES |= dict.fromkeys(("say", "words", "heading", "Phrase"), "")
 
 

@@ -99,7 +99,8 @@ def test_every_input_in_turkish(report, paid):
         selected=[{"reason": "c", "weights": {"mack": 0.5, "bornhuetter_ferguson": 0.5}}],
         valuation={"discount_rate": 0.05},
     )
-    assert not re.search(r"\b(the|of|is|months|reserve|origin|bondy|kümülatif)\b", text.partition("# Ek ")[0])
+    ours = text.partition("# Ek ")[0].replace("'origin'", "")  # the premium file's column is the user's word
+    assert not re.search(r"\b(the|of|is|months|reserve|origin|bondy|kümülatif)\b", ours)
     assert sum(found["valuation"]["payments"]) == pytest.approx(found["selected"]["total"]["reserve"])
     assert found["movement"]["re_estimate"]
 
@@ -107,12 +108,15 @@ def test_every_input_in_turkish(report, paid):
 def test_first_page_sets_each_range_on_the_footing_of_the_reserve(report):
     paid = ro.Triangle.from_cumulative(PAID)
     blend, tailed = ro.blend(paid, draws=200), ro.mack(paid, tail=1.05)
-    added = tailed.reserve - ro.mack(paid).reserve
     text, found = report({"paid": wide(PAID)}, "10", judgement=[{"reason": "a", "tail": 1.05}], show_in=1)
-    assert found["range_90"] == pytest.approx(np.quantile(blend.draws, [0.05, 0.95]) + added)
-    assert f"probability of {np.mean(blend.draws + added < tailed.reserve):.0%}" in text
-    assert f"fixed {added:,.0f}" in text and f"Mack's model gives {tailed.quantile(0.05):,.0f}" in text
-    assert f"bootstrap gives {ro.bootstrap(paid, draws=200).quantile(0.05) + added:,.0f}" in text
+
+    def carried(reserve):
+        return 1.05 * (blend.latest + reserve) - blend.latest
+
+    assert found["range_90"] == pytest.approx(np.quantile(carried(blend.draws), [0.05, 0.95]))
+    assert f"probability of {np.mean(carried(blend.draws) < tailed.reserve):.0%}" in text
+    assert "factor of 1.050" in text and f"Mack's model gives {tailed.quantile(0.05):,.0f}" in text
+    assert f"bootstrap gives {carried(ro.bootstrap(paid, draws=200).quantile(0.05)):,.0f}" in text
     assert f"{measured()['blend:paid']['inside_90']:.0%} for the blend" in text and "size or grain" in text
 
 
