@@ -98,9 +98,17 @@ def peer_process(rows):
 
 
 MILLION = 1_000_000
+CORES = "DuckDB reads on up to four cores and pandas on one, so compare the CPU times too"
 CASES = [
     Case("Mack on a portfolio", "772 segments", our_portfolio, peer_portfolio, times=3),
-    Case("Transactions to a triangle", "1 million", partial(ours, MILLION), partial(peer, MILLION), times=3),
+    Case(
+        "Transactions to a triangle",
+        "1 million",
+        partial(ours, MILLION),
+        partial(peer, MILLION),
+        times=3,
+        note=CORES,
+    ),
     Case("Transactions to a triangle", "10 million", partial(ours, 10 * MILLION), megabytes=1000),
     Case(
         "Transactions to a reserve, whole process",

@@ -9,7 +9,8 @@ import pytest
 
 import runoff as ro
 from runoff.io.numbers import read_numbers
-from runoff.io.read import read_segment_premiums, read_table
+from runoff.io.read import read_table
+from runoff.io.together import Source, read_inputs
 from samples import AWKWARD, codes
 
 NAN = np.nan
@@ -64,6 +65,13 @@ def assert_clean(triangle):
         long("{y}-01-01", "{v}-01-01"),
         long("{y}.0", "31 Aralık {v}"),
         long("{v}", "{y}", header="a,b,c"),
+        long(header="ay,year paid,paid").replace("202", "2"),
+        WIDE.replace("\n20", "\n"),
+        WIDE.replace("\n20", "\n'"),
+        WIDE.replace("12,24,36", "1st,2nd,3rd"),
+        WIDE.replace("12,24,36", "+0,+1,+2"),
+        WIDE.replace("12,24,36", "1,2,3+"),
+        WIDE.removeprefix("ay,"),
     ],
 )
 def test_ways_of_saving(save, text):
@@ -107,6 +115,7 @@ def test_workbooks_parquet_and_frames(tmp_path):
         (["1 234,5 TL", "₺2"], [1234.5, 2]),
         (["12,34,567", "1'000"], [1234567, 1000]),
         (["0.125", "1.250"], [0.125, 1.25]),
+        (["1.025E+03"], [1025]),
     ],
 )
 def test_the_whole_column_decides(cells, values):
@@ -154,6 +163,43 @@ def test_doubts_are_warnings(save):
     assert "looks_cumulative" in codes(ro.read_triangle(paid, cumulative=False), "warning")
     with pytest.raises(ro.InputError, match="--incremental"):
         ro.read_triangle(save("ay,1,2\n2022,5,6\n2023,5\n"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[4116, 8499, 11406], [2080, 10325], [3719]],  # Increments of a slow line.
+        [[894, 894, 699, 468, 363], [1044, 1656, 1086, 441], [1244, 1087, 853], [900, 700], [800]],  # Totals.
+        [[264, 46, 31, 35], [262, 52, 41], [250, 43], [326]],
+    ],
+)
+def test_amounts_that_could_be_either_are_never_taken_in_silence(rows):
+    frame = pd.DataFrame(map(pd.Series, rows), range(2024 - len(rows), 2024))
+    try:
+        said = codes(ro.read_triangle(frame), "warning")
+    except ro.InputError as error:
+        said = {error.code}
+    assert said & {"cumulative_guessed", "incremental_guessed", "cumulative_unclear"}
+
+
+def test_increments_that_rise_and_then_die_away(save):
+    paid = ro.read_triangle(save("ay,1,2,3,4\n2020,50,90,40,10\n2021,60,95,45\n2022,55,80\n2023,70\n"))
+    assert (paid.latest.tolist(), codes(paid, "warning")) == ([190, 200, 135, 70], set())
+
+
+def test_quiet_years_in_a_thin_triangle_are_no_slip(save):
+    text = "ay,1,2,3,4,5\n2019,9,0,0,0,0\n2020,0,0,0,0\n2021,0,0,0\n2022,0,0\n2023,7\n"
+    assert ro.read_triangle(save(text), cumulative=False).latest.tolist() == [9, 0, 0, 0, 7]
+
+
+def test_years_of_two_digits(save):
+    assert (
+        ro.read_triangle(
+            save(WIDE.replace("2021", "99").replace("2022", "00").replace("2023", "01"))
+        ).origins[0]
+        == "1999"
+    )
+    assert ro.read_triangle(save(WIDE.replace("\n202", "\n"))).origins == ("1", "2", "3")
 
 
 def test_a_far_cell_is_refused_before_the_workbook_is_opened(tmp_path):
@@ -216,16 +262,31 @@ def test_premium_is_matched_by_period(save):
     assert ro.read_premium(claims, ro.read_triangle(claims))[:3].tolist() == [1500, 1600, 1450]
 
 
-def test_a_bad_segment_holds_its_own_error():
+def test_a_bad_segment_holds_its_own_error(save):
     rows = pd.DataFrame(CELLS, columns=["ay", "lag", "paid"]).assign(premium=lambda f: f.ay - 2020)
     rows = pd.concat([rows.assign(line="fire"), rows.assign(line="motor", paid=["x", 1, 2, 3, 4, 5])])
     segments = ro.read_segments(rows, "LINE")
     assert_clean(segments["fire",])
     assert segments["motor",].code == "amount_unreadable"
-    assert read_segment_premiums(rows, segments, "line")["fire",].tolist() == [1, 2, 3]
+    file = Source(save(rows.to_csv(index=False)))
+    assert read_inputs({"paid": file, "premium": file}, {}, ["line"])["fire",]["premium"].tolist() == [
+        1,
+        2,
+        3,
+    ]
 
 
 def test_other_tables(save):
     frame = read_table(save("Poliçeler\nil;kod;tutar;oran\nİzmir;035;1.234,5;%4\nMuş;049;7;%5\n", "cp1254"))
     expected = {"il": ["İzmir", "Muş"], "kod": ["035", "049"], "tutar": [1234.5, 7], "oran": [0.04, 0.05]}
     assert frame.to_dict("list") == expected
+
+
+def test_other_tables_with_units_remarks_and_slips(save):
+    rows = "city,age,amount\n,years,TL\nMuş,30,1.5\nMUŞ,40,2.5\nVan,50,3.5\nVan,60,4\nSource: ledger\n"
+    frame = read_table(save(rows))
+    assert frame["amount"].tolist() == [1.5, 2.5, 3.5, 4]
+    assert [f.code for f in frame.attrs["findings"] if f.severity == "warning"] == ["spellings_differ"]
+    for slip in ("#DIV/0!", "about 2.5"):
+        with pytest.raises(ro.InputError, match="line 4, column 'amount'"):
+            read_table(save(rows.replace("2.5", slip)))

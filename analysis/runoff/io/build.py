@@ -79,10 +79,10 @@ def dropped_findings(plan: Plan) -> dict[int, list[Finding]]:
     for reason, where in plan.dropped.items():
         rows = np.bincount(records.segment[where], records.rows[where])
         totals = np.bincount(records.segment[where], np.nan_to_num(records.amount[where]))
-        say = note if reason in ("after_valuation", "other_kind") else warning
+        tell = note if reason in ("after_valuation", "other_kind") else warning
         for k in np.flatnonzero(rows).tolist():
             values = {"rows": int(rows[k]), "amount": float(totals[k]), "reason": Phrase(f"reading.{reason}")}
-            found.setdefault(k, []).append(say("transactions_left_out", **values))
+            found.setdefault(k, []).append(tell("transactions_left_out", **values))
     return found
 
 

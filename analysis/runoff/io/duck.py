@@ -21,6 +21,7 @@ from runoff.io.table import Table, check_width
 from runoff.io.text import Text
 
 Connection = duckdb.DuckDBPyConnection
+_BUFFER = 4_000_000  # Bytes. Threads share a file in quarters of this; the default leaves one working alone.
 _SETTINGS = {
     "memory_limit": "500MB",
     "preserve_insertion_order": False,
@@ -75,15 +76,16 @@ def read_parquet(path: Path, most: int | None) -> Table:
     return Table(list(map(labels.text, names)), columns, range(1, len(rows) + 1), range(len(names)), "row")
 
 
-def view_text(connection: Connection, path: Path, separator: str, skip: int, width: int) -> None:
+def view_text(connection: Connection, path: Path, separator: str, skip: int, types: list[str]) -> None:
     """Make the view `source` of a regular UTF-8 file. Reading it fails if the file is not one."""
-    columns = {f"c{k}": "VARCHAR" for k in range(width)}
+    columns = {f"c{k}": kind for k, kind in enumerate(types)}
     form: Any = {
         "sep": separator,
         "quotechar": '"',
         "escapechar": '"',
         "compression": "none",
         "strict_mode": True,
+        "buffer_size": _BUFFER,
     }
     relation = connection.read_csv(
         _literal(path), header=False, auto_detect=False, skiprows=skip, columns=columns, **form

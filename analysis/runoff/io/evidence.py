@@ -24,43 +24,52 @@ def is_cumulative(
     pairs = same & (gap > 0) & (gap <= step) & ((amount[:-1] != 0) | (amount[1:] != 0))
     shared = same & (gap == 0) & (np.diff(amount) != 0)
     sign = -1 if amount.sum() < 0 else 1
-    looks = (
-        None if shared.any() else _looks(sign * amount[:-1][pairs], sign * amount[1:][pairs], age[:-1][pairs])
-    )
+    before, after = sign * amount[:-1][pairs], sign * amount[1:][pairs]
+    looks, sure = (None, False) if shared.any() else _looks(before, after, age[:-1][pairs])
     if how.cumulative is not None:
         if looks is not None and looks != how.cumulative and pairs.sum() >= 6:
             findings.append(warning("looks_cumulative") if looks else warning("looks_incremental"))
         return how.cumulative
     named = [bool(re.search(word, records.hint)) for word in (r"\b[ck]um|birikimli", r"\bincr|artimli")]
     if named[0] != named[1]:
-        looks = named[0] if looks in (None, named[0]) else None
-    elif looks is None and np.ptp(age) == 0 and not shared.any():
-        looks = True  # With one age, the two are the same.
+        looks, sure = named[0] if looks in (None, named[0]) else None, True
+    elif np.ptp(age) == 0 and not shared.any():
+        looks = sure = True  # With one age, the two are the same.
     if looks is None:
         raise InputError("cumulative_or_segments") if shared.any() else InputError("cumulative_unclear")
-    findings.append(note("read_as_cumulative") if looks else note("read_as_incremental"))
+    if sure:
+        findings.append(note("read_as_cumulative") if looks else note("read_as_incremental"))
+    else:
+        findings.append(warning("cumulative_guessed") if looks else warning("incremental_guessed"))
     return looks
 
 
-def _looks(before: Array, after: Array, age: Index) -> bool | None:
-    """Running totals rise or level off, and increments die away. None if these do neither."""
-    if len(before) < 3:
-        return None
+def _looks(before: Array, after: Array, age: Index) -> tuple[bool | None, bool]:
+    """Whether pairs of amounts are running totals, or None; and whether they show it clearly.
+
+    Running totals rise or level off, and increments die away. But incurred totals may fall, and the
+    first increments of a long-tailed line rise, so a few pairs are clear only if they all agree.
+    """
     _, column = np.unique(age, return_inverse=True)
     below, above = np.bincount(column, before), np.bincount(column, after)
     ratios = np.clip(above[below > 0] / below[below > 0], 1e-6, 1e6)
-    if not len(ratios):
-        return None
+    if np.count_nonzero(before) < 3 or not len(ratios):
+        return None, False
     path = np.concatenate([[0], np.log(ratios).cumsum()])
     kept, falls = np.exp(path[-1] - path.max()), np.mean(after < before)
-    if kept < 0.5 and falls > 1 / 3:
-        return False
+    level = np.mean(np.abs(after - before) <= 0.02 * np.abs(before))
+    many = np.count_nonzero(before) >= 15
+    if kept < 0.5 and falls > 1 / 3 and level < 0.15:
+        late = column >= path.argmax()
+        steadily = late.sum() > 2 and (after < before)[late].all() and (after > 0).all()
+        steadily &= kept < (0.4 if late.all() else 0.2)
+        return False, bool(steadily or (many and kept < 0.25 and level < 0.1))
+    drops = np.mean(after < 0.75 * before)
     rising = falls <= 0.1 and kept > 0.9 and ratios[-1] < 1.5 and ratios.max() > 1
-    # Incurred amounts may drift down, but gently, and they settle.
-    settling = (
-        len(ratios) > 2 and kept > 0.7 and abs(ratios[-1] - 1) < 0.02 and np.mean(after < 0.75 * before) < 0.1
-    )
-    return True if rising or settling else None
+    settling = len(ratios) > 2 and kept > 0.7 and abs(ratios[-1] - 1) < 0.02 and drops < 0.1
+    if rising or settling:
+        return True, bool(many or (not drops and ratios[-1] < 1.25 and (len(ratios) > 2 or ratios[0] < 2.1)))
+    return None, False
 
 
 def doubts(

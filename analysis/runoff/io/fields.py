@@ -59,9 +59,12 @@ class Dates(Field):
         return all(re.match(r"\d{4}-\d\d-\d\d", labels.text(cell)) for cell in self.table.sample(self.column))
 
     @property
+    def timed(self) -> bool:
+        return any(":" in str(cell) for cell in self.table.sample(self.column))
+
+    @property
     def label(self) -> str:
-        timed = any(":" in str(cell) for cell in self.table.sample(self.column))
-        return rf"regexp_replace({self.text}, '[T ]\d+:\d\d.*', '')" if timed else self.text
+        return rf"regexp_replace({self.text}, '[T ]\d+:\d\d.*', '')" if self.timed else self.text
 
     @property
     def join(self) -> str:
@@ -77,7 +80,7 @@ class Dates(Field):
             f"try_cast({self.raw} AS DATE) AS {n}_date, {self.raw} IS NOT NULL AS {n}_given",
             f"""coalesce(12 * year({n}_date) + month({n}_date) - 1, -1)::INTEGER AS {n}_month,
             coalesce(day({n}_date), 1) AS {n}_day,
-            {n}_given AND coalesce({n}_date NOT BETWEEN '1000-01-01' AND '2999-12-31', true) AS {n}_unread""",
+            {n}_given AND coalesce(year({n}_date) NOT BETWEEN 1000 AND 2999, true) AS {n}_unread""",
         )
 
     def close(self, month: Index, days: Index) -> None:
@@ -127,15 +130,25 @@ class Amounts(Field):
 
     def start(self, connection: Connection, how: Reading) -> bool:
         """Whether the first rows are plain numbers. They may also prove that the mark is a point."""
-        if str(connection.sql(f"SELECT {self.raw} FROM source").types[0]) != "VARCHAR":
-            self.decimal = "."
-            return True
+        typed = str(connection.sql(f"SELECT {self.raw} FROM source").types[0]) != "VARCHAR"
+        mark = "." if typed else self.plain_mark(how)
+        self.decimal = mark or None
+        return mark is not None
+
+    def plain_mark(self, how: Reading) -> str | None:
+        """Of the first rows: "." if they prove it, "" if they leave it open, None if they are not plain."""
         cells = [text for text in map(labels.text, self.table.distinct(self.column).values) if text]
         if how.decimal == "," or not all(re.fullmatch(r"-?\d+(\.\d+)?", cell) for cell in cells):
-            return False
-        pointed = [cell for cell in cells if "." in cell]
-        self.decimal = "." if how.decimal or (pointed and not read_numbers(pointed, None).findings) else None
-        return True
+            return None
+        # Only 1.234 and its like could have a mark of thousands.
+        proven = any("." in cell and not re.fullmatch(r"-?[1-9]\d?\d?\.\d{3}", cell) for cell in cells)
+        return "." if how.decimal or proven else ""
+
+    @property
+    def unread(self) -> str:
+        """A group's example of a cell that is no number. Until the column is learnt, any text will do."""
+        n = f"{self.name}_unread"
+        return f"coalesce(min({n}), '') AS {n}" if self.learnt else f"if(bool_or({n}), '?', '') AS {n}"
 
     @property
     def shape(self) -> str:
@@ -157,12 +170,14 @@ class Amounts(Field):
             value = f"if(contains({n}_shapes.shape, '1'), {value}, {n}_shapes.fixed)"
         elif self.decimal is None:
             value = f"if(contains({self.text}, '.'), NULL, {value})"
+        unread = f"{n} IS NULL AND {n}_given"
+        unread = f"if({unread}, {n}_raw::VARCHAR, NULL)" if self.learnt else unread
         # Decimals add up to the same sum in any order. Casting text straight to one is far slower.
         # The narrow kind is quicker; an amount that overflows it is unread, so the column is learnt.
         return (
             f"try_cast({value} AS DECIMAL({30 if self.learnt else 18}, 9)) AS {n}, "
             f"{given} AS {n}_given, {self.raw} AS {n}_raw",
-            f"if({n} IS NULL AND {n}_given, {n}_raw::VARCHAR, NULL) AS {n}_unread",
+            f"{unread} AS {n}_unread",
         )
 
     def learn(self, connection: Connection, how: Reading) -> None:

@@ -1,5 +1,6 @@
 """A Table as a DataFrame, with each column either all numbers or all text."""
 
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -7,25 +8,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from runoff.findings import Finding, InputError, note
+from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels
 from runoff.io.numbers import read_numbers
+from runoff.io.roles import holds
 from runoff.io.table import Table
 
 
 def to_frame(table: Table, decimal: str | None) -> pd.DataFrame:
-    findings, count = list(table.findings), len(table.lines)
-    names = [name or table.title(k) for k, name in enumerate(table.names)]
+    findings, across = list(table.findings), range(len(table.names))
+    names = [table.names[k] or table.title(k) for k in across]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError("column_repeats", name=repeated[0])
-    if count > 1 and any(labels.is_only_total(table.cell(-1, k)) for k in range(len(names))):
-        last = [k for k in range(len(names)) if labels.is_only_total(table.cell(-1, k))]
-        if all(list(table.columns[k]).count(table.cell(-1, k)) == 1 for k in last):
-            findings.append(note("read_rows_skipped", rows=[int(table.lines[-1])]))
-            table = replace(table, columns=[cells[:-1] for cells in table.columns], lines=table.lines[:-1])
+    for row, rest in ((-1, slice(-1)), (0, slice(1, None))):
+        if len(table.lines) > 2 and _is_apart(table, row):
+            findings.append(note("read_rows_skipped", rows=[int(table.lines[row])]))
+            table = replace(table, columns=[cells[rest] for cells in table.columns], lines=table.lines[rest])
     frame = pd.DataFrame({name: _column(table, k, decimal, findings) for k, name in enumerate(names)})
     frame.attrs["findings"] = tuple(f for k, f in enumerate(findings) if f not in findings[:k])
     return frame
+
+
+def _is_apart(table: Table, row: int) -> bool:
+    """Whether the first or the last row holds totals, or units or a remark where the others hold numbers."""
+    cells = [table.cell(row, k) for k in range(len(table.names))]
+    if any(labels.is_only_total(c) and list(table.columns[k]).count(c) == 1 for k, c in enumerate(cells)):
+        return True
+    written = [k for k, cell in enumerate(cells) if not labels.is_blank(cell)]
+    if any(map(str.isdigit, "".join(map(labels.text, cells)))) and (row == 0 or len(written) > 1):
+        return False
+    numeric = [k for k in range(len(cells)) if holds(table, k, labels.is_value)]
+    lone = len(written) == 1 < len(numeric) and not labels.is_value(cells[written[0]])
+    return lone or (row == 0 and any(k in numeric and not labels.is_error(cells[k]) for k in written))
 
 
 def _column(table: Table, column: int, decimal: str | None, findings: list[Finding]) -> Any:
@@ -38,16 +52,24 @@ def _column(table: Table, column: int, decimal: str | None, findings: list[Findi
     cells = [text.strip("% ") if p else value for value, text, p in zip(values, texts, percent, strict=True)]
     numbers = read_numbers(cells, decimal, table.separator)
     coded = any(len(text) > 1 and text.isdecimal() and text[0] == "0" for text in texts)
-    read = int((~np.isnan(numbers.values)).sum())
-    if not coded and read and not numbers.bad.any():
+    read = 0 if coded else int((~np.isnan(numbers.values)).sum())
+    if read and not numbers.bad.any():
         findings += numbers.findings
         amounts = np.where(percent, numbers.values / 100, numbers.values)[codes]
         whole = (np.abs(amounts) < 2**53).all() and not (amounts % 1).any()
         return amounts.astype(np.int64) if whole else amounts
-    # One slip must not turn a column of amounts into categories.
-    if not coded and read >= 20 * numbers.bad.sum() > 0:
-        row = int(numbers.bad[codes].argmax())
-        raise InputError(
-            "amount_unreadable", place=table.place(row, column), value=labels.shown(values[codes[row]])
-        )
+    # One slip must not turn a column of amounts into categories. Classes such as 1, 2, 3, 4+ recur.
+    slips = np.array(list(map(labels.is_error, texts)))
+    if read >= 20 * numbers.bad.sum() or (
+        read > 2 and numbers.bad[codes].sum() == 1 and (numbers.values % 1 > 0).any()
+    ):
+        slips |= numbers.bad
+    if slips.any():
+        row = int(slips[codes].argmax())
+        value = labels.shown(values[codes[row]])
+        raise InputError("amount_unreadable", place=table.place(row, column), value=value)
+    # Codes such as 'a' and 'A' may differ on purpose, so they are named and not merged.
+    spellings = Counter(map(labels.spelling, set(texts)))
+    if alike := sorted(labels.shown(text) for text in set(texts) if spellings[labels.spelling(text)] > 1):
+        findings.append(warning("spellings_differ", column=table.title(column), spellings=alike))
     return np.array([text or None for text in texts], dtype=object)[codes]

@@ -65,6 +65,11 @@ def is_blank(value: Any) -> bool:
     return text(value).lower() in _BLANKS
 
 
+def is_error(value: Any) -> bool:
+    """Whether a cell holds a spreadsheet's error, such as #REF! or #NAME?."""
+    return bool(re.fullmatch(r"#[\w/]+[!?]", text(value)))
+
+
 def is_value(value: Any) -> bool:
     """Whether a cell looks like a number or a date, rather than words."""
     return bool(_VALUE.fullmatch(shown(value)))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels
 from runoff.triangle import Array, Mask
@@ -76,7 +77,7 @@ def read_numbers(cells: Sequence[Any], decimal: str | None, separator: str | Non
     for k, part in written.items():
         values[k] = part.sign * _value(part.digits, decimal)
         bad[k] = values[k] != values[k]
-    bad |= np.abs(values) > 1e60
+    bad |= np.abs(values) > checks.LARGEST
     values[bad] = np.nan
     return Numbers(values, bad, decimal, findings)
 
@@ -125,6 +126,8 @@ def _decimal_mark(digits: list[str], separator: str | None) -> tuple[str, list[F
     example = either[0]
     seen, other = (".", ",") if "." in example else (",", ".")
     whole = [d for d in digits if d.isdecimal() and d != "0"]
+    if "e" in example.lower():
+        return seen, []  # No one marks thousands before an exponent.
     if any(len(d) > 3 for d in whole):
         mark = seen  # Thousands are not marked in this column.
     elif whole and any(d.endswith("0") for d in either):
@@ -132,7 +135,7 @@ def _decimal_mark(digits: list[str], separator: str | None) -> tuple[str, list[F
     else:
         mark = "," if separator == ";" else "."
     # A file that is separated by commas comes from a locale whose decimal mark is the point.
-    say = note if (separator, seen, mark) == (",", ",", ".") else warning
+    tell = note if (separator, seen, mark) == (",", ",", ".") else warning
     readings = {"taken": _value(example, mark), "other": _value(example, "," if mark == "." else ".")}
     written = {name: f"{value:g}" for name, value in readings.items()}
-    return mark, [say("decimal_ambiguous", example=example, **written)]
+    return mark, [tell("decimal_ambiguous", example=example, **written)]

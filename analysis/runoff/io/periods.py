@@ -33,7 +33,7 @@ _MONTHS = {"sept": 9} | {
 _NOISE = re.compile(
     r"^(?:[aucpdo]y|uwy?|x|year|(?:accident|underwriting|policy|origin|calendar) year"
     r"|as (?:at|of))[ _-]?(?=\d{4})"
-    r"|(?:[t ]\d{1,2}:\d\d.*| yili|[ *†]+)$"
+    r"|(?:[t ]\d{1,2}:\d\d.*| yili|[ *†]+|(?<=\d) ?(?:& ?)?\+)$|^\+(?=\d\d?$)"
 )
 _Y, _YY = r"(?P<y>[12]\d{3})", r"(?P<y>[12]\d{3}|\d\d)"
 _NAME, _GAP = rf"(?P<name>{'|'.join(_MONTHS)})\.?", r"[ ./_'-]*"
@@ -48,7 +48,8 @@ _FORMS = [
         ("day", r"(?P<y>(?:19|2[01])\d\d)(?P<m>\d\d)(?P<d>\d\d)"),
         ("year", _Y),
         ("fiscal", rf"(?:fy ?)?{_Y} ?[-/–] ?(?P<next>[12]\d{{3}}|\d\d)"),
-        ("fiscal", r"fy ?(?P<y>\d\d)[-/–](?P<next>\d\d)"),
+        ("year", r"['’](?P<y>\d\d)"),
+        ("fiscal", r"(?:fy ?|(?=\d\d/))(?P<y>\d\d)[-/–](?P<next>\d\d)"),
         ("fy", rf"fy{_GAP}{_YY}"),
         ("month", rf"{_Y}(?:[-/_ ]|-?m)(?P<m>\d\d?)"),
         ("month", r"(?P<y>(?:19|2[01])\d\d)\.?(?P<m>\d\d)"),
@@ -101,9 +102,8 @@ class Periods:
     @cached_property
     def at_ends(self) -> bool:
         """True also of last working days, and of 28 February in a leap year."""
-        months = {(d.year, d.month) for d in self.dates}
-        near = all((month_end(d) - d).days <= 3 for d in self.dates)
-        return self.kind == "day" and near and len(months) == len(self.dates)
+        near = self.kind == "day" and all((month_end(d) - d).days <= 3 for d in self.dates)
+        return near and len({(d.year, d.month) for d in self.dates}) == len(self.dates)
 
     @property
     def loose(self) -> bool:
@@ -160,8 +160,7 @@ def _stamp(value: Any) -> _Stamp:
     for kind, form in _FORMS:
         if found := form.fullmatch(label):
             parts = found.groupdict()
-            year = int(parts["y"])
-            year += 0 if year > 99 else 2000 if year < 70 else 1900
+            year = _century(int(parts["y"]))
             if kind == "fiscal" and int(parts["next"]) not in (year + 1, (year + 1) % 100):
                 continue
             month = _MONTHS[parts["name"]] if "name" in parts else int(parts.get("m", 1))
@@ -171,8 +170,31 @@ def _stamp(value: Any) -> _Stamp:
             return _Stamp(kind, year, month, int(parts.get("d", 1)), stem=stem)
     if (found := _NUMBER.fullmatch(label)) and not labels.is_summary(label):
         number = float(found[2].replace(",", "."))
-        return _Stamp("number", number=number, stem=labels.words(f"{found[1]} {found[3]}").removesuffix("s"))
+        return _Stamp("number", number=number, stem=stem_of(label))
     return _Stamp("")
+
+
+def stem_of(label: str) -> str:
+    """The words around a number: the same for '1st year' and '2nd year', or '1 month' and '2 months'."""
+    return labels.words(re.sub(r"\d+(?:(?:st|nd|rd|th)\b)?", " ", labels.lower(label))).removesuffix("s")
+
+
+def full_years(values: list[Any]) -> list[Any]:
+    """Consecutive years of two digits, in full. Numbers from 0 or 1 may only count, and stay as they are.
+
+    >>> full_years([98, "99", "00", "Total"]), full_years([9, 10, 11])
+    ([1998, 1999, 2000, 'Total'], [9, 10, 11])
+    """
+    texts = list(map(labels.text, values))
+    years = {t: _century(int(t)) for t in texts if re.fullmatch(r"[0-9][0-9]?", t)}
+    run = sorted(set(years.values()))
+    if not 1 < len(run) < 60 or run[-1] - run[0] >= len(run) or 2000 <= run[0] < 2010:
+        return values
+    return [years.get(t, value) for t, value in zip(texts, values, strict=True)]
+
+
+def _century(year: int) -> int:
+    return year if year > 99 else year + (2000 if year < 70 else 1900)
 
 
 def _whole(label: str) -> str:

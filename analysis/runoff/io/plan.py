@@ -81,10 +81,11 @@ def make_plan(records: Records, how: Reading) -> Plan:
     if not transactions:
         cumulative = is_cumulative(records, how, start, end, known & (end <= last), axes.step, findings)
         last = _past_zeros(records, start, end, known, last, cumulative, findings)
+    summed = not cumulative and not records.wide
     grid = choose_grid(records, how, axes, start[live], end[live & (end <= last)], findings)
     valuation = last
     if how.valuation and axes.dated:
-        valuation = _stated(how.valuation, axes, end[known], last, not cumulative and not records.wide)
+        valuation = _stated(how.valuation, axes, end[known], last, summed)
         if axes.relative and last - axes.step < valuation < last:
             end = np.where(end == last, valuation, end)
         elif valuation < last and not transactions:
@@ -97,10 +98,8 @@ def make_plan(records: Records, how: Reading) -> Plan:
     used = live & (end <= valuation)
     if not (used & known).any():
         raise InputError("valuation_too_early", date=last_day(valuation))
-    own, grid = fit_grids(records, axes, grid, start[used], end[used], not cumulative and not records.wide)
-    check_size(
-        records, own, start[used], valuation if not cumulative and not records.wide else None, end[used]
-    )
+    own, grid = fit_grids(records, axes, grid, start[used], end[used], summed)
+    check_size(records, own, start[used], valuation if summed else None, end[used])
     day = last_day(valuation) if axes.dated else how.valuation
     plan = Plan(
         records,
@@ -151,7 +150,8 @@ def _refuse_strays(records: Records, how: Reading, start: Index, end: Index, liv
     """A mistyped year stands far from the rest, and would move the valuation date or add empty origins."""
     moved = live & (np.abs(records.amount) > 0)
     for months, among, role, most in ((start, live, "origin", 600), (end, moved, "development", 24)):
-        seen = np.unique(months[among])
+        # Zeros that are written out bridge a quiet spell, but cannot themselves be strays.
+        seen = np.unique(months[live & (months <= months[among].max(initial=0))])
         for k in np.flatnonzero(np.diff(seen) > most).tolist():
             late = among & (months > seen[k])
             share = records.rows[late].sum() / records.rows[among].sum()
@@ -201,13 +201,14 @@ def _stated(day: date, axes: Axes, end: Index, last: int, summed: bool) -> int:
 
 def _closing(records: Records, last: int, grid: Grid, findings: list[Finding]) -> int:
     """The period's end, unless the silence before it would be the longest in two years."""
-    days = np.array([d.toordinal() for d in records.developments.dates if end_of(d) <= last])
+    booked = records.developments
+    days = np.unique(booked.day[booked.ok & (booked.month < last)])
     final = date.fromordinal(int(days[-1]))
     usual = np.diff(days)[days[1:] > days[-1] - 730].max(initial=0)
     whole = last + (grid.first + grid.youngest - last) % grid.step
     valuation = whole if (last_day(whole) - final).days <= usual else last
     # A week's grace allows for the holidays at a month's end.
     sure = valuation == last and (last_day(last) - final).days <= max(usual, 7)
-    say = note if sure else warning
-    findings.append(say("valuation_assumed", last=final, date=last_day(valuation)))
+    tell = note if sure else warning
+    findings.append(tell("valuation_assumed", last=final, date=last_day(valuation)))
     return valuation

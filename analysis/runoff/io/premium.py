@@ -8,7 +8,7 @@ from runoff.findings import InputError
 from runoff.io import labels, roles
 from runoff.io.axes import origin_starts
 from runoff.io.options import Reading
-from runoff.io.periods import YEARS, end_of, read_periods
+from runoff.io.periods import YEARS, end_of, full_years, read_periods
 from runoff.io.records import Key, read_keys
 from runoff.io.table import Table
 from runoff.triangle import Array, Index, Triangle
@@ -32,7 +32,7 @@ class Premiums:
             if len(found := named or numeric) != 1:
                 raise InputError("premium_column_unclear", columns=list(map(table.title, free)))
             value = found[0]
-        self.table, self.how, self.value = table, how, value
+        self.table, self.value = table, value
         self.numbers = table.numbers([value], how.decimal)
         # An array can carry no warning, so a doubt is a refusal.
         for finding in (*table.findings, *self.numbers.findings):
@@ -43,7 +43,9 @@ class Premiums:
             if finding.severity == "warning":
                 raise InputError("premium_decimal_unclear", **finding.values)
         self.origins = table.distinct(self.side)
-        (self.periods,), _ = read_periods([self.origins.values], how.day_first)
+        (self.periods,), dates = read_periods([self.origins.values], how.day_first)
+        (self.years,), _ = read_periods([full_years(self.origins.values)], how.day_first)
+        self.findings = [*table.findings, *self.numbers.findings, *dates]
         self.texts = [labels.text(value) for value in self.origins.values]
         self.segment, self.keys, _ = read_keys([table.distinct(k) for k in taken], len(table.lines))
         self.segments = {_folded(key): k for k, key in enumerate(self.keys)}
@@ -54,10 +56,14 @@ class Premiums:
         rows = np.flatnonzero(self.segment == self.segments[_folded(key)])
         parts, needed = self._parts(triangle, self.origins.codes[rows])
         amounts = self._amounts(rows, parts)
-        if lacking := [
-            o for o, own in zip(triangle.origins, needed, strict=True) if not set(own) <= set(amounts)
-        ]:
-            raise InputError("premium_lacks_origins", origins=lacking)
+        absent = {part: o for o, own in zip(triangle.origins, needed, strict=True) for part in own}
+        absent = {part: origin for part, origin in absent.items() if part not in amounts}
+        if absent:
+            for row, code in zip(rows.tolist(), self.origins.codes[rows].tolist(), strict=True):
+                if parts.get(code) in absent:
+                    place = self.table.place(row, self.value)
+                    raise InputError("premium_blank", origin=self.texts[code], place=place)
+            raise InputError("premium_lacks_origins", origins=list(dict.fromkeys(absent.values())))
         return np.array([sum(amounts[part] for part in own) for own in needed])
 
     def _parts(self, triangle: Triangle, codes: Index) -> tuple[Mapping[int, int], list[list[int]]]:
@@ -68,6 +74,7 @@ class Premiums:
             ranks = {origin: k for k, origin in enumerate(triangle.origins)}
             return {k: ranks[t] for k, t in enumerate(self.texts) if t in ranks}, [[k] for k in range(count)]
         (own,), _ = read_periods([triangle.origins], None)
+        periods = periods if own.kind == "number" else self.years
         if own.ok.all() and own.kind == periods.kind and own.kind in (*YEARS, "number"):
             mine, theirs = (
                 (p.number if own.kind == "number" else p.month).astype(int) for p in (own, periods)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from runoff.findings import InputError
@@ -42,10 +42,15 @@ def read_triangle(source: Any, **options: Any) -> Triangle:
     >>> paid.latest.tolist(), paid.ages, str(paid.valuation)
     ([150.0, 120.0], (12, 24), '2023-12-31')
     """
-    (triangle,) = read_segments(source, (), **options).values()
-    if isinstance(triangle, InputError):
-        raise triangle
+    triangle: Triangle = alone(read_segments(source, (), **options))[()]
     return triangle
+
+
+def alone(segments: dict[Key, Any]) -> dict[Key, Any]:
+    """Without segments, there is nothing to go on with after a refusal."""
+    if isinstance(refusal := segments.get(()), InputError):
+        raise refusal
+    return segments
 
 
 def read_segments(source: Any, by: str | Sequence[str], **options: Any) -> dict[Key, Triangle | InputError]:
@@ -103,25 +108,13 @@ def read_premium(source: Any, triangle: Triangle, **options: Any) -> Array:
     >>> read_premium(pd.DataFrame({"origin": [2023, 2022], "premium": [210, 200]}), paid).tolist()
     [200.0, 210.0]
     """
-    how = Reading.of(options)
     with located(source):
-        return Premiums(Source(source, how, premium=True).table, how, ()).of(triangle)
+        return open_premiums(source, (), options).of(triangle)
 
 
-def read_segment_premiums(
-    source: Any, segments: Mapping[Key, Triangle | InputError], by: str | Sequence[str], **options: Any
-) -> dict[Key, Array | InputError]:
-    """`read_premium` for each segment that has a triangle, from a source with the columns `by`."""
+def open_premiums(source: Any, by: Sequence[str], options: dict[str, Any]) -> Premiums:
     how = Reading.of(options)
-    with located(source):
-        premiums = Premiums(Source(source, how, premium=True).table, how, as_names(by))
-    found: dict[Key, Array | InputError] = {}
-    for key, triangle in segments.items():
-        try:
-            found[key] = triangle if isinstance(triangle, InputError) else premiums.of(triangle, key)
-        except InputError as error:
-            found[key] = locate(error, source)
-    return found
+    return Premiums(Source(source, how, premium=True).table, how, by)
 
 
 def read_table(source: Any, **options: Any) -> pd.DataFrame:

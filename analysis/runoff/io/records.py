@@ -9,7 +9,7 @@ import numpy as np
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels, limits, roles
 from runoff.io.options import Reading
-from runoff.io.periods import Periods, read_periods
+from runoff.io.periods import Periods, full_years, read_periods
 from runoff.io.table import Column, Table
 from runoff.language import Phrase
 from runoff.triangle import Array, Index, Mask
@@ -149,8 +149,8 @@ def total_segments(records: Records) -> Mask:
 
 def _long(table: Table, how: Reading, taken: list[int]) -> tuple[Records, Mask, Index]:
     found = roles.long_roles(table, how, taken)
-    origin, development = table.distinct(found.origin), table.distinct(found.development)
-    (origins, developments), findings = read_periods([origin.values, development.values], how.day_first)
+    origin, development = roles.origins_in(table, found.origin), table.distinct(found.development)
+    (origins, developments), findings = _periods(origin.values, development.values, how)
     unnamed = not how.origin and not how.development and not roles.named_like(table, roles.ORIGIN, found[:1])
     if unnamed and origins.kind == developments.kind != "number":
         later = origins.month[origin.codes] - developments.month[development.codes]
@@ -167,6 +167,16 @@ def _long(table: Table, how: Reading, taken: list[int]) -> tuple[Records, Mask, 
     columns = (origin.codes, development.codes, numbers.values, ones, ones)
     records = Records(origins, developments, *columns, [], False, cell, findings, hint(table, found))
     return records, numbers.bad, np.arange(count)
+
+
+def _periods(origins: list[Any], later: list[Any], how: Reading) -> tuple[list[Periods], list[Finding]]:
+    """Development labels of two digits are calendar years if they are the origins' own."""
+    (down, across), findings = read_periods([origins, later], how.day_first)
+    if down.kind == "year" and across.kind == "number":
+        (years,), _ = read_periods([full_years(later)], None)
+        if years.kind == "year" and set(down.month[down.ok].tolist()) <= set(years.month.tolist()):
+            across = years
+    return [down, across], findings
 
 
 def long_note(table: Table, found: roles.Roles) -> Finding:
@@ -197,9 +207,13 @@ def _wide(table: Table, how: Reading, taken: list[int], ages: list[int]) -> tupl
     side = roles.origin_column(table, how, beside)
     if side is None and others and others[0] < ages[0]:
         side = others[0]
-    down = table.distinct(side) if side is not None else Column(list(range(1, count + 1)), np.arange(count))
+    down = (
+        roles.origins_in(table, side)
+        if side is not None
+        else Column(list(range(1, count + 1)), np.arange(count))
+    )
     across = [table.names[k] for k in ages]
-    (origins, developments), findings = read_periods([down.values, across], how.day_first)
+    (origins, developments), findings = _periods(down.values, across, how)
     numbers = table.numbers(ages, how.decimal)
     row, column = np.tile(np.arange(count), len(ages)), np.repeat(np.arange(len(ages)), count)
     origin, development, names = down.codes[row], column, None
@@ -231,8 +245,8 @@ def _wide(table: Table, how: Reading, taken: list[int], ages: list[int]) -> tupl
         ]
         inside = [k for k in inside if k not in roles.named_like(table, labels.PREMIUM, inside)]
         inside += [k for k in unused if any(map(str.isdigit, table.names[k])) and k > ages[-1]]
-        say = warning if any(roles.holds(table, k, roles.is_amount) for k in inside) else note
-        findings.append(say("read_columns_skipped", columns=list(map(table.title, unused))))
+        tell = warning if any(roles.holds(table, k, roles.is_amount) for k in inside) else note
+        findings.append(tell("read_columns_skipped", columns=list(map(table.title, unused))))
     ones = np.ones(len(row), np.intp)
     columns = (origin, development, numbers.values, ones, ones)
     return Records(origins, developments, *columns, [], True, cell, findings, names=names), numbers.bad, row

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from runoff.findings import InputError
 from runoff.io import labels
 from runoff.io.options import Reading
-from runoff.io.periods import kind_of
-from runoff.io.table import Table
+from runoff.io.periods import full_years, kind_of, stem_of
+from runoff.io.table import Column, Table
 
 _WHEN = r"(date|dt|year|yr|half|quarter|qtr|month|period|on|tarih\w*|yili?|donem\w*|ayi)"
 ORIGIN = re.compile(
@@ -19,8 +19,10 @@ ORIGIN = re.compile(
 DEVELOPMENT = re.compile(
     r"^(val|[dc]y|as ?(of|at))\b|\bdev|valuation|\beval|calendar|lag\b|\bage\b|maturity|delay|gelisim|gecikme"
     rf"|degerleme|takvim|(paid|pay|payment|trans\w*|txn?|book\w*|posting|settlement|odeme|islem) ?{_WHEN}$"
+    r"|^(date|year) (paid|of payment)$"
 )
 _ANY_TIME = re.compile(rf"^{_WHEN}$")
+_YEARS = re.compile(r"\b([aup]y|uwy|year|yr|yili?)$")
 _IDENTIFIER = re.compile(r"^$|^unnamed|\b(id|no|nr|number|index|code|kodu?|ref)$")
 _AMOUNT = re.compile(r"amount|value|paid|payment|incurred|loss|claims|cum|incr|tutar|odenen|odeme|hasar")
 
@@ -35,7 +37,7 @@ def age_columns(table: Table, taken: Sequence[int]) -> list[int]:
     """The columns of a wide table, whose names are ages or periods. A long table has none."""
     kinds = {k: kind_of(name) for k, name in enumerate(table.names) if k not in taken}
     ages = [k for k, kind in kinds.items() if kind]
-    stems = {k: re.sub(r"[\d\W_]+|s$", "", labels.lower(table.names[k])) for k in ages}
+    stems = {k: stem_of(table.names[k]) for k in ages}
     plain = [k for k in ages if kinds[k] != "number" or not stems[k] or labels.is_value(table.names[k])]
     if plain:
         named = any(DEVELOPMENT.search(labels.words(table.names[k])) for k in kinds if k not in ages)
@@ -47,13 +49,23 @@ def age_columns(table: Table, taken: Sequence[int]) -> list[int]:
     return [k for k in ages if counts[stems[k]] == most] if 2 * len(ages) >= len(kinds) and most > 1 else []
 
 
+def origins_in(table: Table, column: int) -> Column:
+    """A column's labels. Under a name such as 'year', 98, 99 and 00 are years."""
+    found = table.distinct(column)
+    return found._replace(values=full_years(found.values)) if named_like(table, _YEARS, [column]) else found
+
+
 def holds(table: Table, column: int, test: Callable[[Any], Any]) -> bool:
     cells = table.sample(column)
     return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
 
 
 def is_calendar(cell: Any) -> bool:
-    return kind_of(cell) not in ("", "number")
+    """An amount such as 2500 could be a year, but is none in practice."""
+    kind = kind_of(cell)
+    return kind not in ("", "number") and not (
+        kind == "year" and re.match(r"1[0-8]\d\d|2[1-9]\d\d", labels.text(cell))
+    )
 
 
 def is_amount(cell: Any) -> bool:
@@ -66,6 +78,8 @@ def named_like(table: Table, pattern: re.Pattern[str], among: Sequence[int]) -> 
 
 
 def one(table: Table, found: Sequence[int], option: str) -> int:
+    if len(found) > 1 and len({table.title(k) for k in found}) == 1:
+        raise InputError("tables_side_by_side", name=table.title(found[0]))
     if len(found) > 1:
         raise InputError("column_ambiguous", option=option, columns=[table.title(k) for k in found])
     if not found:

@@ -1,7 +1,7 @@
 """Transactions summed by segment and month in DuckDB, so that only the sums come into memory."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -84,7 +84,7 @@ class Scan:
         groups = ", ".join([*(f.name for f in self.by), "loss_month", "booked_month", "early", "other"])
         more = [f"bit_or(1::BIGINT << {name}_day) AS {name}_days" for name in ("loss", "booked")]
         more += [f"bool_or({name}_unread) AS {name}_unread" for name in self.dates]
-        more += [f"coalesce(min({name}_unread), '') AS {name}_unread" for name in self.amounts]
+        more += [f.unread for f in self.amounts.values()]
         return self.connection.execute(
             f"""SELECT {groups}, count(*) AS rows, coalesce(sum(paid)::DOUBLE, 'NaN') AS paid,
                 sum(reserved)::DOUBLE AS reserved, {", ".join(more)}
@@ -159,7 +159,7 @@ def scan(source: Source, found: Roles, by: Sequence[int], **named: int) -> Itera
 
     with duck.connect() as (connection, folder):
         if source.kind == "text" and source.streams:
-            yield _from_text(source, connection, folder, attempt)
+            yield _from_text(source, found, connection, folder, attempt)
         elif source.kind == "parquet" and source.streams:
             duck.view_parquet(connection, source.path)
             yield attempt(connection, [])
@@ -168,16 +168,23 @@ def scan(source: Source, found: Roles, by: Sequence[int], **named: int) -> Itera
             yield attempt(connection, _view_table(connection, source, [*columns.values(), *by], numeric))
 
 
-def _from_text(source: Source, connection: duck.Connection, folder: Path, attempt: Any) -> Any:
+def _from_text(source: Source, found: Roles, connection: duck.Connection, folder: Path, attempt: Any) -> Any:
+    """The quickest way that works: with the types that the first rows show, as text, or from a tidy copy."""
     text, table = source.text, source.head
+    texts = ["VARCHAR"] * table.header_width
     if text.encoding.startswith("utf-8") and text.separator != " ":
-        try:
-            duck.view_text(connection, source.path, text.separator, table.header_line, table.header_width)
-            return attempt(connection, [])
-        except (duckdb.InvalidInputException, duckdb.ConversionException):
-            pass  # Ragged rows or mixed line ends: the copy mends them, or names the line.
+        typed = list(texts)
+        if all(Dates("", table, k).looks_plain and not Dates("", table, k).timed for k in found[:2]):
+            typed[table.positions[found.origin]] = typed[table.positions[found.development]] = "DATE"
+        if Amounts("", table, found.value).plain_mark(source.how) == ".":
+            typed[table.positions[found.value]] = "DOUBLE"
+        for types in [typed] * (typed != texts) + [texts]:
+            # A later row may be of another form, or ragged. The copy mends that, or names the line.
+            with suppress(duckdb.InvalidInputException, duckdb.ConversionException):
+                duck.view_text(connection, source.path, text.separator, table.header_line, types)
+                return attempt(connection, [])
     duck.rewrite(text, table, folder / "rows.csv")
-    duck.view_text(connection, folder / "rows.csv", ",", 0, table.header_width)
+    duck.view_text(connection, folder / "rows.csv", ",", 0, texts)
     return attempt(connection, [])
 
 

@@ -36,6 +36,14 @@ def locate(error: InputError, source: Any) -> InputError:
     return error.at(Path(source).name or source) if isinstance(source, str | os.PathLike) else error
 
 
+def format_of(path: Path) -> str:
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return "text"  # Reading it will say what is wrong.
+    with path.open("rb") as file:
+        start = file.read(4)
+    return {b"PK\x03\x04": "workbook", b"\xd0\xcf\x11\xe0": "workbook", b"PAR1": "parquet"}.get(start, "text")
+
+
 @dataclass
 class Source:
     given: Any
@@ -50,11 +58,7 @@ class Source:
             raise InputError("not_a_source", kind=type(self.given).__name__)
         if not self.path.is_file():
             raise InputError("no_such_file")
-        with self.path.open("rb") as file:
-            start = file.read(4)
-        if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            return "workbook"
-        return "parquet" if start == b"PAR1" else "text"
+        return format_of(self.path)
 
     @property
     def path(self) -> Path:

@@ -89,7 +89,7 @@ class Table:
         held = [self.columns[k] for k in columns]
         if all(not isinstance(cells, list) and cells.dtype.kind in "fiu" for cells in held):
             values = np.concatenate([cells.to_numpy(dtype=float, na_value=np.nan) for cells in held])
-            bad = np.abs(values) > 1e60
+            bad = np.abs(values) > checks.LARGEST
             return Numbers(np.where(bad, np.nan, values), bad, ".", [])
         cells = [cell for cells in held for cell in (cells if isinstance(cells, list) else cells.tolist())]
         distinct, codes = factorise(cells)
@@ -132,6 +132,9 @@ def from_rows(rows: list[list[Any]], lines: Sequence[int], unit: str, how: Readi
     if not body:
         raise InputError("no_rows")
     if unit == "line" and header:
+        # R writes no name, and no separator, above its row names.
+        if len(body) > 1 and len(body[0]) == len(header) + 1 and all(map(kind_of, header)):
+            header = ["", *header]
         for line, row in zip(lines[at + 1 :], body, strict=True):
             check_width(row, len(header), line)
     columns = [list(cells) for cells in zip_longest(header, *body, fillvalue="")]

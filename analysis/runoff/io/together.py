@@ -1,17 +1,24 @@
 """All the files of one run, read together: paid, incurred, premium and counts, by segment."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from runoff.findings import InputError
-from runoff.io import read
+import numpy as np
 
-Key = tuple[str, ...]
+from runoff.findings import Finding, InputError, note, warning
+from runoff.io import read
+from runoff.io.records import Key as Key
+from runoff.io.sources import format_of, locate, located
+from runoff.triangle import Triangle
+
 TRIANGLES = ("paid", "incurred", "counts")
 # A premium file has columns of its own, so only the way of writing carries over to it.
 _FOR_PREMIUM = ("decimal", "day_first", "encoding")
+_CUMULATIVE = {"read_as_cumulative": True, "cumulative_guessed": True}
+_CUMULATIVE |= {"read_as_incremental": False, "incremental_guessed": False}
+Segments = dict[Key, Any]
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,7 @@ def read_inputs(
     `shared` has the reading options of all triangles, and may name one input's column, as
     ``incurred_value`` does.
     """
-    found: dict[str, Mapping[Key, Any]] = {}
+    found: dict[str, Segments] = {}
     columns = {name: {"value": shared[key]} for name in sources if (key := f"{name}_value") in shared}
     sources = {name: Source(s.path, {**s.options, **columns.get(name, {})}) for name, s in sources.items()}
     shared = {key: value for key, value in shared.items() if not key.endswith("_value")}
@@ -39,28 +46,19 @@ def read_inputs(
         from runoff.io import transactions
 
         options = {k: v for k, v in shared.items() if k != "cumulative"} | dict(source.options)
-        if by:
-            claims = transactions.read_transaction_segments(source.path, by, **options)
-        else:
-            claims = {(): transactions.read_transactions(source.path, **options)}
+        claims = read.alone(transactions.read_transaction_segments(source.path, by, **options))
         found = {name: {key: getattr(c, name, c) for key, c in claims.items()} for name in TRIANGLES}
         found["transactions"] = claims
-    for name in TRIANGLES:
-        if source := sources.get(name):
-            path, options = source.path, {**shared, **source.options}
-            found[name] = (
-                read.read_segments(path, by, **options) if by else {(): read.read_triangle(path, **options)}
-            )
+    sources, shared = _with_sheets(sources, shared)
+    found |= _triangles({name: sources[name] for name in TRIANGLES if name in sources}, shared, by)
     if source := sources.get("premium"):
-        in_claims_file = (
-            "paid" in sources and source.path == sources["paid"].path and "sheet" not in source.options
-        )
-        carried = _FOR_PREMIUM + ("origin", "sheet", "cells") * in_claims_file
-        options = {key: shared[key] for key in carried if key in shared} | dict(source.options)
-        if by:
-            found["premium"] = read.read_segment_premiums(source.path, dict(found["paid"]), by, **options)
-        else:
-            found["premium"] = {(): read.read_premium(source.path, found["paid"][()], **options)}
+        paid = sources.get("paid")
+        beside = paid and source.path == paid.path and source.options.get("sheet") is None
+        given = {**shared, **(paid.options if paid and beside else {})}
+        carried = _FOR_PREMIUM + ("origin", "sheet", "cells") * bool(beside)
+        options = {key: given[key] for key in carried if key in given} | dict(source.options)
+        found["premium"], notes = _premiums(source.path, found["paid"], by, options)
+        found["paid"] = _noted(found["paid"], notes)
 
     def gather(key: Key) -> dict[str, Any] | InputError:
         data = {
@@ -72,3 +70,91 @@ def read_inputs(
 
     keys = dict.fromkeys(key for name in found if name != "premium" for key in found[name])
     return {key: gather(key) for key in keys}
+
+
+def _noted(segments: Segments, findings: list[Finding]) -> Segments:
+    return {
+        key: replace(t, findings=(*t.findings, *findings)) if findings and isinstance(t, Triangle) else t
+        for key, t in segments.items()
+    }
+
+
+def _with_sheets(
+    sources: Mapping[str, Source], shared: Mapping[str, Any]
+) -> tuple[Mapping[str, Source], Mapping[str, Any]]:
+    """A sheet or a range that is given once is for the workbooks of claims, or else for that of premium."""
+    places = {key: shared[key] for key in ("sheet", "cells") if shared.get(key) is not None}
+    books = [name for name, source in sources.items() if places and format_of(source.path) == "workbook"]
+    if not books:
+        return sources, shared
+    if books == ["premium"]:
+        places = places if "sheet" in places else {}
+    books = [name for name in books if name != "premium"] or books
+    placed = {name: Source(sources[name].path, {**places, **sources[name].options}) for name in books}
+    return {**sources, **placed}, {key: value for key, value in shared.items() if key not in places}
+
+
+def _triangles(
+    sources: Mapping[str, Source], shared: Mapping[str, Any], by: Sequence[str]
+) -> dict[str, Segments]:
+    """A column that is named once need be in only one file. Unclear amounts are totals if paid ones are."""
+    found: dict[str, Segments] = {}
+    misfits: dict[str, list[InputError]] = {}
+    for name, source in sources.items():
+        options, notes, file = {**shared, **source.options}, [], source.path.name
+        like_paid, first = _inferred(found.get("paid", {})), None
+        while name not in found:
+            try:
+                found[name] = read.alone(read.read_segments(source.path, by, **options))
+            except InputError as error:
+                columns = {"column_not_found": error.values.get("option"), "value_in_wide_table": "value"}
+                option = str(columns.get(error.code))
+                if option in options and option not in source.options and len(sources) > 1:
+                    misfits.setdefault(option, []).append(error)
+                    first = first or error
+                    del options[option]
+                    notes.append(note("read_option_unused", option=option, file=file))
+                elif error.code == "cumulative_unclear" and like_paid:
+                    options["cumulative"] = True
+                    notes.append(note("read_like_paid", file=file))
+                else:
+                    raise (first if first and error.code.startswith("column_") else error) from None
+        if {like_paid, _inferred(found[name])} == {True, False}:
+            notes.append(warning("read_unlike_paid", file=file))
+        if name != "paid" and "value" in options and _same(found[name], found.get("paid", {})):
+            notes.append(warning("read_same_as_paid", file=file, name=name))
+        found[name] = _noted(found[name], notes)
+    for option, refusals in misfits.items():
+        if len(refusals) == sum(option not in source.options for source in sources.values()):
+            raise refusals[0]
+    return found
+
+
+def _same(one: Segments, other: Segments) -> bool:
+    both = [(t, other.get(key)) for key, t in one.items() if isinstance(t, Triangle)]
+    return all(
+        isinstance(u, Triangle) and np.array_equal(t.values, u.values, equal_nan=True) for t, u in both
+    )
+
+
+def _inferred(segments: Segments) -> bool | None:
+    """Whether the amounts were taken as cumulative, if that was not stated."""
+    findings = (f for t in segments.values() if isinstance(t, Triangle) for f in t.findings)
+    return next((_CUMULATIVE[f.code] for f in findings if f.code in _CUMULATIVE), None)
+
+
+def _premiums(
+    path: Path, paid: Segments, by: Sequence[str], options: dict[str, Any]
+) -> tuple[Segments, list[Finding]]:
+    """Each segment's premium, and how it was read: an array cannot carry that itself."""
+    with located(path):
+        premiums = read.open_premiums(path, by, options)
+    found: Segments = {}
+    for key, triangle in paid.items():
+        try:
+            found[key] = premiums.of(triangle, key) if isinstance(triangle, Triangle) else triangle
+        except InputError as error:
+            found[key] = locate(error, path)
+    columns = {"origin": premiums.table.title(premiums.side), "value": premiums.table.title(premiums.value)}
+    notes = [replace(note("read_for_premium", what=f.phrase), severity=f.severity) for f in premiums.findings]
+    return read.alone(found), [note("read_premium", file=path.name, **columns), *notes]

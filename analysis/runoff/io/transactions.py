@@ -15,7 +15,7 @@ from runoff.io.build import by_segment, dropped_findings, summed_triangle
 from runoff.io.claims import History
 from runoff.io.options import Transactions
 from runoff.io.plan import Plan, make_plan
-from runoff.io.read import as_names
+from runoff.io.read import alone, as_names
 from runoff.io.records import Key
 from runoff.io.scan import scan
 from runoff.io.sources import Source, locate, located
@@ -81,9 +81,7 @@ def read_transactions(source: Any, **options: Any) -> Claims:
     >>> claims.paid.latest.tolist(), claims.incurred.latest.tolist(), claims.large.index.tolist()
     ([500.0, 80.0], [500.0, 200.0], ['A'])
     """
-    (claims,) = read_transaction_segments(source, (), **options).values()
-    if isinstance(claims, InputError):
-        raise claims
+    claims: Claims = alone(read_transaction_segments(source, (), **options))[()]
     return claims
 
 

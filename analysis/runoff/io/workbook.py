@@ -7,12 +7,11 @@ from typing import Any
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels, limits
+from runoff.io.error_cells import mark_errors, ods_cells
 from runoff.io.periods import kind_of
 
 Rows = list[list[Any]]
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
-_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
-_REPEATS = re.compile(rb"""-repeated=["'](\d{1,12})""")
 
 
 def read_sheet(path: Path, sheet: str | None, premium: bool) -> tuple[Rows, list[Finding]]:
@@ -29,19 +28,23 @@ def read_sheet(path: Path, sheet: str | None, premium: bool) -> tuple[Rows, list
                 names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
             else:
                 names = [_named([s.name for s in sheets], str(sheet))]
-            rows = {}
+            rows, merges = {}, {}
             for name in names:
                 content = book.get_sheet_by_name(name)
                 limits.check_cells(*(k + 1 for k in content.end or (0, 0)))
                 rows[name] = content.to_python(skip_empty_area=False) if content.end else []
+                merges[name] = content.merged_cell_ranges or []
+            tables = [name for name in names if _holds_table(rows[name])] or names[:1]
+            tables = [n for n in tables if bool(labels.PREMIUM.search(labels.words(n))) == premium] or tables
+            for name in tables[:1]:
+                _fill_merged(rows[name], merges[name])
+                mark_errors(path, [s.name for s in book.sheets_metadata].index(name), rows[name])
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A damaged file can make the Rust reader panic, which is no Exception.
         raise InputError("workbook_unreadable") from None
     if not names:
         raise InputError("no_rows")
-    tables = [name for name in names if _holds_table(rows[name])] or names[:1]
-    tables = [name for name in tables if bool(labels.PREMIUM.search(labels.words(name))) == premium] or tables
     findings = [note("read_sheet", file=path.name, sheet=tables[0])]
     if len(tables) > 1:
         findings.append(warning("sheets_ambiguous", sheet=tables[0], others=tables[1:]))
@@ -61,6 +64,15 @@ def _holds_table(rows: Rows) -> bool:
     return sum(count > 1 for count in values) > 1
 
 
+def _fill_merged(rows: Rows, ranges: list[Any]) -> None:
+    """A segment or an origin that is merged down several rows belongs to each. An amount does not."""
+    for (top, left), (bottom, right) in ranges:
+        label = rows[top][left] if left == right and top < len(rows) and left < len(rows[top]) else ""
+        if not labels.is_value(label) or kind_of(label) in ("year", "day", "month", "quarter", "fiscal"):
+            for row in rows[top + 1 : bottom + 1] if label != "" else ():
+                row[left] = label
+
+
 def _measure(path: Path) -> None:
     """Refuse what would fill the memory: the reader allocates every cell up to the farthest one."""
     with zipfile.ZipFile(path) as archive:
@@ -70,26 +82,13 @@ def _measure(path: Path) -> None:
         for member in archive.infolist():
             content = archive.read(member)
             if member.filename == "content.xml":
-                _measure_ods(content)
+                widest: dict[int, int] = {}
+                for sheet, row, column, _ in ods_cells(content):
+                    widest[sheet] = max(widest.get(sheet, 0), column + 1)
+                    limits.check_cells(row + 1, widest[sheet])
                 continue
             rows, columns = 0, set()
             for cell in _FILLED_CELL.finditer(content):
                 rows = max(rows, int(cell[2]))
                 columns.add(cell[1])
             limits.check_cells(rows, max((labels.column_number(c.decode()) + 1 for c in columns), default=0))
-
-
-def _measure_ods(content: bytes) -> None:
-    row = column = widest = 0
-    for tag in _ODS_TAG.finditer(content):
-        attributes = tag[2] or b""
-        count = int(found[1]) if (found := _REPEATS.search(attributes)) else 1
-        if tag[1] == b"table":
-            row = widest = 0
-        elif tag[1] == b"table-row":
-            row, column = row + count, 0
-        else:
-            column += count
-            if b"value-type" in attributes:
-                widest = max(widest, column)
-                limits.check_cells(row, widest)
