@@ -67,7 +67,8 @@ def test_code_asks_only_for_words_that_exist_and_fills_their_blanks():
     assert len(found) > 500
     assert [(place, key) for place, key, _ in found if key not in words] == []
     filled = [(place, key, given) for place, key, given in found if given is not None and None not in given]
-    assert [(place, key) for place, key, given in filled if blanks(words[key]) - given] == []
+    later = {"p", "rows"}  # added by the function that the finding or error is handed to
+    assert [(place, key) for place, key, given in filled if blanks(words[key]) - given - later] == []
 
 
 def test_each_method_has_its_appendix():
