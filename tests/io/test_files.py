@@ -159,6 +159,8 @@ def test_an_option_that_cannot_apply_is_refused(save, option):
 def test_doubts_are_warnings(save):
     damaged = save(WIDE.replace("12,", "n/a,"))
     assert "read_columns_skipped" in codes(ro.read_triangle(damaged, cumulative=True), "warning")
+    fallen = ro.read_triangle(save(WIDE.replace("1800", "0")), cumulative=True)
+    assert codes(fallen, "warning") == {"falls_to_zero"}
     paid = AWKWARD / "tail-with-factors-below-one.csv"
     assert "looks_cumulative" in codes(ro.read_triangle(paid, cumulative=False), "warning")
     with pytest.raises(ro.InputError, match="--incremental"):

@@ -41,7 +41,7 @@ def build_all(plan: Plan) -> dict[Key, Triangle | InputError]:
             if k in faults:
                 raise faults[k]
             if not plan.absent_is_zero:
-                built[key] = _finished(plan, own[0], own[1], findings[k])
+                built[key] = _finished(plan, own[0], own[1], findings[k], may_fall=own[2])
             else:
                 built[key] = summed_triangle(plan, row[own], column[own], records.amount[own], findings[k])
         except InputError as error:
@@ -49,8 +49,8 @@ def build_all(plan: Plan) -> dict[Key, Triangle | InputError]:
     return built
 
 
-def _placed(plan: Plan, row: Index, column: Index, used: Mask) -> Iterator[tuple[Array, int]]:
-    """Each segment's amounts from its own first origin, and that origin's row. All are placed at once."""
+def _placed(plan: Plan, row: Index, column: Index, used: Mask) -> Iterator[tuple[Array, int, bool]]:
+    """Each segment's amounts from its own first origin, that origin's row, and whether any falls to zero."""
     segment, amount = plan.records.segment[used], plan.records.amount[used]
     stack = np.full((len(plan.records.keys), row.max(initial=0) + 1, column.max(initial=0) + 1), np.nan)
     stack[segment, row, column] = amount
@@ -58,10 +58,13 @@ def _placed(plan: Plan, row: Index, column: Index, used: Mask) -> Iterator[tuple
     present[segment, row] = True
     tops, bottoms = present.argmax(axis=1), present.shape[1] - present[:, ::-1].argmax(axis=1)
     widths = (~np.isnan(stack).all(axis=1) * np.arange(1, stack.shape[2] + 1)).max(axis=1)
-    for values, top, bottom, width in zip(
-        stack, tops.tolist(), bottoms.tolist(), widths.tolist(), strict=True
-    ):
-        yield values[top:bottom, :width], top
+    falls = np.count_nonzero(_fallen(stack), axis=(1, 2)).astype(bool).tolist()
+    for k, (top, bottom, width) in enumerate(np.column_stack([tops, bottoms, widths]).tolist()):
+        yield stack[k, top:bottom, :width], top, falls[k]
+
+
+def _fallen(values: Array) -> Mask:
+    return (values[..., 1:] == 0) & (np.abs(values[..., :-1]) > 0)
 
 
 def by_segment(segment: Index, where: Mask, count: int) -> Iterator[Index]:
@@ -139,7 +142,9 @@ def summed_triangle(
     return _finished(plan, _summed(plan, row - top, column, amount, top, findings), top, findings)
 
 
-def _finished(plan: Plan, values: Array, top: int, findings: list[Finding]) -> Triangle:
+def _finished(
+    plan: Plan, values: Array, top: int, findings: list[Finding], may_fall: bool = False
+) -> Triangle:
     if not values.size:
         raise InputError("no_amounts")
     own = plan.own
@@ -156,11 +161,7 @@ def _finished(plan: Plan, values: Array, top: int, findings: list[Finding]) -> T
     if n < len(plan.labels):
         findings.append(note("read_fewer_origins", first=origins[0], last=origins[-1]))
     ages = tuple(range(grid.youngest, grid.youngest + m * grid.step, grid.step))
-    if (
-        plan.cumulative
-        and not values.all()
-        and (fallen := (values[:, 1:] == 0) & (np.abs(values[:, :-1]) > 0)).any()
-    ):
+    if plan.cumulative and may_fall and (fallen := _fallen(values)).any():
         cells = [cell(origins[i], ages[j + 1]) for i, j in np.argwhere(fallen).tolist()]
         findings.append(warning("falls_to_zero", cells=cells))
     newest_age = plan.valuation - grid.first - (top + n - 1) * grid.months

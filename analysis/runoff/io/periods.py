@@ -97,12 +97,13 @@ class Periods:
 
     @cached_property
     def at_starts(self) -> bool:
-        return self.kind == "day" and all(d.day == 1 for d in self.dates)
+        return self.kind == "day" and all(date.fromordinal(d).day == 1 for d in self.day[self.ok].tolist())
 
     @cached_property
     def at_ends(self) -> bool:
         """True also of last working days, and of 28 February in a leap year."""
-        near = self.kind == "day" and all((month_end(d) - d).days <= 3 for d in self.dates)
+        days = map(date.fromordinal, self.day[self.ok].tolist())
+        near = self.kind == "day" and all((month_end(d) - d).days <= 3 for d in days)
         return near and len({(d.year, d.month) for d in self.dates}) == len(self.dates)
 
     @property

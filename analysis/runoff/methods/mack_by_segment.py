@@ -74,7 +74,7 @@ def _many(triangles: list[Triangle]) -> list[Row]:
     used, ahead = known[..., :-1] & known[..., 1:], columns >= last  # the last step is a tail of 1
 
     def with_tail(by_age: Any, value: float) -> Any:
-        return np.pad(by_age, ((0, 0), (0, 1)), constant_values=value)
+        return np.column_stack([by_age, np.full(len(by_age), value)])
 
     factors, weights = average_factors(values, used)
     wanted = (ahead & (latest != 0)).any(axis=1)[:, :-1]
