@@ -1,7 +1,10 @@
 """The command line: arguments in, one call, an exit code out."""
 
 import inspect
+import io
 import json
+import shlex
+import signal
 import sys
 from collections.abc import Callable
 from dataclasses import fields
@@ -245,9 +248,9 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """
     from runoff.publish.starter import start
 
-    print(
-        f"Wrote {start(folder)}. Build it with: runoff report {folder / 'review.yml'} -o {folder / 'report'}"
-    )
+    written = start(folder)
+    command = shlex.join(["runoff", "report", str(written), "-o", str(folder / "report")])
+    print(f"Wrote {written}. Build it with: {command}")
 
 
 @app.command()
@@ -279,6 +282,7 @@ def verify(
 def diff(
     old: Annotated[Path, typer.Argument(metavar="OLD_DIR")],
     new: Annotated[Path, typer.Argument(metavar="NEW_DIR")],
+    everything: Annotated[bool, typer.Option("--all", help="Show more than 40 lines of a kind.")] = False,
 ) -> None:
     """Compare two reviews: input cells, settings, versions, results.
 
@@ -287,12 +291,15 @@ def diff(
     """
     from runoff.publish.compare import compare
 
-    print(*compare(old, new), sep="\n")
+    print(*compare(old, new, everything=everything), sep="\n")
 
 
 def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
     try:
         app(prog_name="runoff")
     except InputError as error:
@@ -307,6 +314,14 @@ def main() -> None:
         _fail(error.explained(), 3)
 
 
+def _stop(number: int, _: object) -> None:
+    """Leave by an exception, so that the kernel and Quarto end and the half-built folder goes."""
+    sys.stderr = io.StringIO()  # asyncio would print the traceback of each task that was cut short
+    sys.exit(128 + number)
+
+
 def _fail(message: str, code: int) -> None:
-    print(f"runoff: {message}", file=sys.stderr)
+    from runoff.present.markup import one_line
+
+    print("runoff:", "\n".join(map(one_line, message.splitlines())), file=sys.stderr)
     sys.exit(code)

@@ -14,8 +14,14 @@ def one_line(text: object) -> str:
     return _INVISIBLE.sub(" ", str(text)).strip()
 
 
+def _breakable(text: str) -> str:
+    return re.sub(r"\S{32}(?=\S)", "\\g<0>\u200b", text)
+
+
 def markdown(text: object) -> str:
-    return _PUNCTUATION.sub(r"\\\g<0>", one_line(text))
+    """A word longer than a line gets places to break, or it would run off the page."""
+    broken = re.sub(r"\S{65,}", lambda word: _breakable(word[0]), one_line(text))
+    return _PUNCTUATION.sub(r"\\\g<0>", broken)
 
 
 def html(text: object, *, keep_lines: bool = False) -> str:
@@ -25,7 +31,7 @@ def html(text: object, *, keep_lines: bool = False) -> str:
 
 def typst(text: object) -> str:
     """A Typst string. A very long word gets places to break, or it would overprint its neighbour."""
-    broken = re.sub(r"\S{32}(?=\S)", "\\g<0>\u200b", one_line(text))
+    broken = _breakable(one_line(text))
     return '"' + re.sub(r'["\\{}`<>$@]', lambda found: f"\\u{{{ord(found[0]):x}}}", broken) + '"'
 
 

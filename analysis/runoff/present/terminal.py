@@ -17,9 +17,10 @@ def results(by: Sequence[str], found: Mapping[tuple[str, ...], Estimate | InputE
     """One estimate by origin, or many by segment."""
     estimates = {key: result for key, result in found.items() if isinstance(result, Estimate)}
     first = next(iter(estimates.values()))
-    dated = f" at {write(first.paid.valuation)}" if first.paid.valuation else ""
+    dates = sorted({estimate.paid.valuation for estimate in estimates.values() if estimate.paid.valuation})
+    dated = f" at {write(dates)}" if dates else ""
     options = ", ".join(
-        f"{key}={value}" for key, value in first.options.items() if value not in (None, False)
+        f"{key}={value}" for key, value in first.options.items() if value is not None and value is not False
     )
     lines = [f"{say(f'method.{first.method}.name')}{dated}", *_wrapped(options), ""]
     if not by:

@@ -1,16 +1,25 @@
 """Check a report folder: against its hashes, and against a rebuild."""
 
-import json
 import re
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from runoff.findings import InputError
+from runoff.present.markup import one_line
 from runoff.publish import manifest
 from runoff.publish.build import Progress, quiet
 from runoff.publish.compare import TOLERANCE, changed_values, listed
 from runoff.publish.folder import looks_like_file
+
+# The settings that a manifest of each kind must have, and those that it may have.
+_FORMS: dict[str, tuple[dict[str, type], set[str]]] = {
+    "study": ({"study": str, "set": dict}, set()),
+    "backtest": (
+        {"files": dict, "methods": list, "options": dict, "reading": dict},
+        {"by", "group", "size", "title", "workers"},
+    ),
+}
 
 
 def verify(
@@ -30,7 +39,7 @@ def verify(
             "The index and the joint ledger have no hashes.",
         ]
     recorded, found = manifest.read(folder), manifest.differences(folder)
-    lines = [f"{state}: {name}" for name, state in found.items()]
+    lines = [f"{state}: {one_line(name)}" for name, state in found.items()]
     lines.append(
         f"{len(found)} file(s) do not match the manifest."
         if found
@@ -41,6 +50,7 @@ def verify(
         return not found, lines
     if found:
         return False, [*lines, "It was not rebuilt, because its files have changed."]
+    old = manifest.results(folder)
     with tempfile.TemporaryDirectory(prefix="runoff-") as scratch:
         # Pages can have the same bytes only where the programs are the same.
         same = recorded["versions"].items() >= manifest.versions().items()
@@ -53,12 +63,19 @@ def verify(
         again = _rebuild(
             folder.absolute(), recorded, Path(scratch) / "again", formats, run_chapters, progress
         )
-        old, new = (json.loads((place / "results.json").read_text("utf-8")) for place in (folder, again))
-        rebuilt = manifest.read(again)
-    changes = changed_values(old, new, numbers_only=True)
+        new, rebuilt = manifest.results(again), manifest.read(again)
+    # A later release may give more figures. The same one gives no more and no fewer.
+    changes = changed_values(old, new, numbers_only=True, added=same)
     lines += listed("Numbers that differ in the rebuild", changes) or [
         f"Rebuilt: every number in results.json agrees within a relative {TOLERANCE:g}."
     ]
+    # Nothing hashes the manifest, so its account of the settings is checked against those that ran.
+    stated, run = (
+        {key: value for key, value in record["settings"].items() if key not in ("chapters", "portfolio")}
+        for record in (recorded, rebuilt)
+    )
+    misstated = changed_values(stated, run) if recorded["kind"] == "review" else []
+    lines += listed("Settings that differ between the manifest and inputs/review.yml", misstated)
     versions = changed_values(
         {k: v for k, v in recorded["versions"].items() if k in rebuilt["versions"]}, rebuilt["versions"]
     )
@@ -68,10 +85,13 @@ def verify(
     elif not versions:
         outputs = [n for n in rebuilt["files"] if n.startswith(("report.", "results."))]
         if unequal := [n for n in outputs if rebuilt["files"][n] != recorded["files"].get(n)]:
-            lines.append(f"Not the same bytes: {', '.join(unequal)}. Fonts or the processor may differ.")
+            lines.append(
+                f"Not the same bytes, so not confirmed: {', '.join(unequal)}. "
+                "Fonts or the processor may differ, or the files were altered."
+            )
         else:
             lines.append(f"The same bytes: {', '.join(outputs)}.")
-    return not changes, lines
+    return not (changes or misstated), lines
 
 
 def _rebuild(
@@ -87,17 +107,16 @@ def _rebuild(
         from runoff.publish.opening import stored_settings
         from runoff.publish.report import report
 
-        stored_settings(folder)
+        stored = stored_settings(folder)
         overrides: dict[str, Any] = {} if run_chapters else {"chapters": []}
         # Where the segments run changes no number, and a folder must not choose whom we connect to.
-        if "portfolio" in settings:
-            overrides["portfolio"] = {"dependence": stored_settings(folder).portfolio.dependence}
+        if "portfolio" in stored.model_fields_set:
+            overrides["portfolio"] = {"dependence": stored.portfolio.dependence}
         report(folder / "inputs" / "review.yml", target, formats, overrides=overrides, progress=progress)
         return target
-    needs = {"study": {"study", "set"}, "backtest": {"files", "methods", "options", "reading"}}.get(
-        recorded["kind"]
-    )
-    if needs is None or not needs <= settings.keys():
+    needs, may_have = _FORMS.get(recorded["kind"], ({}, set()))
+    known = needs and settings.keys() <= needs.keys() | may_have
+    if not known or not all(isinstance(settings.get(key), kind) for key, kind in needs.items()):
         raise InputError("manifest_unreadable", path=str(folder / manifest.NAME))
     if recorded["kind"] == "study":
         from runoff.publish.reproduce import build_study
@@ -106,7 +125,10 @@ def _rebuild(
         return target
     from runoff.publish.backtest import backtest
 
-    files = {name: Path(path) for name, path in _inputs(folder, settings.pop("files")).items()}
+    files = {
+        name: manifest.inside(folder, str(path).removeprefix("../"))
+        for name, path in settings.pop("files").items()
+    }
     backtest(files, target, formats, **settings)
     return target
 

@@ -55,6 +55,7 @@ def formats_of(text: str) -> list[str]:
 
 def build(folder: Path, job: Job, formats: Sequence[str], progress: Progress = quiet) -> None:
     """Fill a folder from `runoff.publish.folder.staged`, whose ``inputs/`` are already there."""
+    renderer = quarto.find(progress) if formats else None  # its absence should not wait for the notebooks
     (folder / "notebooks").mkdir()
     executed = []
     with notebooks.kernel(folder / "notebooks") as kernel:
@@ -65,9 +66,7 @@ def build(folder: Path, job: Job, formats: Sequence[str], progress: Progress = q
             (folder / "notebooks" / name).write_text(nbformat.writes(executed[-1]) + "\n", "utf-8")
         progress("Saving the results")
         kernel.call(job.save, **job.parameters)
-    version = None
-    if formats:
-        renderer = quarto.find(progress)
+    if renderer:
         progress(f"Rendering {' and '.join(name.upper() for name in formats)}")
         document.write(folder / "source", job.cover, executed)
         day = max(job.dated or date(2000, 1, 1), date(1980, 1, 1))
@@ -75,5 +74,4 @@ def build(folder: Path, job: Job, formats: Sequence[str], progress: Progress = q
         shutil.rmtree(folder / "source")
         if "html" in formats:
             document.name_page(folder / "report.html", job.cover)
-        version = renderer.version
-    manifest.write(folder, job.record, version)
+    manifest.write(folder, job.record, renderer.version if renderer else None)

@@ -1,10 +1,9 @@
 """What differs between two reviews: input cells, settings, versions and results."""
 
-import json
 import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from runoff.findings import InputError
 from runoff.language import write
@@ -13,9 +12,11 @@ from runoff.publish import manifest
 
 TOLERANCE = 1e-6
 _SHOWN = 40
+_ANSWERS = ("valuation_date", "total", "range_90", "selected", "valuation", "estimates", "error")
+_VALUED = ("present_value", "duration", "one_year_risk", "risk_margin", "risk_adjustment", "confidence")
 
 
-def compare(old: Path, new: Path) -> list[str]:
+def compare(old: Path, new: Path, *, everything: bool = False) -> list[str]:
     """Both are read as they were stored. Nothing is computed again."""
     records = [manifest.read(folder) for folder in (old, new)]
     lines = []
@@ -24,43 +25,39 @@ def compare(old: Path, new: Path) -> list[str]:
             raise InputError("not_a_review", path=str(folder))
         if altered := manifest.differences(folder):
             lines.append(f"Warning: in {folder}, {write(list(altered))} does not match the manifest.")
-    results = [_results(folder) for folder in (old, new)]
-    parts = [
-        [_part(result, keys) for result in results]
-        for keys in (("inputs",), ("valuation_date", "total", "range_90", "selected", "estimates"))
-    ]
+    read = [_results(folder) for folder in (old, new)]
+    inputs, answers, warned, whole = zip(*read, strict=True)
     files = [
         {
             name: digest[:12]
             for name, digest in r["files"].items()
-            if name.count("/") == 1 and name.startswith("inputs/") and ".yml" not in name
+            if name.count("/") == 1 and name.startswith("inputs/") and not name.endswith(".yml")
         }
         for r in records
     ]
-    warned = [
-        {one_line(f["message"]) for f in result["findings"] if f["severity"] == "warning"}
-        for result in results
-    ]
     sections = {
         "Input files (SHA-256)": changed_values(*files),
-        "Input cells": sorted(changed_values(*parts[0]), key=lambda line: "(none) ->" in line),
+        "Input cells": sorted(changed_values(*inputs), key=lambda line: "(none) ->" in line),
         "Settings": changed_values(*(record["settings"] for record in records)),
         "Versions": changed_values(*(record["versions"] for record in records)),
-        "Results": changed_values(*parts[1]),
+        "Results": changed_values(*answers) or changed_values(*whole, numbers_only=True, added=True),
         "Warnings": [f"gone: {w}" for w in sorted(warned[0] - warned[1])]
         + [f"new: {w}" for w in sorted(warned[1] - warned[0])],
     }
     for title, changes in sections.items():
-        lines += listed(title, changes) or [f"{title}: the same."]
+        lines += listed(title, changes, None if everything else _SHOWN) or [f"{title}: the same."]
     return lines
 
 
-def _results(folder: Path) -> dict[str, Any]:
+def _results(folder: Path) -> tuple[dict[str, Any], dict[str, Any], set[str], dict[str, Any]]:
+    """A review's input cells, its answers, its warnings, and all that it computed."""
+    stored = manifest.results(folder)
     try:
-        results = json.loads(manifest.inside(folder, "results.json").read_text("utf-8"))
-        return {**results, "findings": results["findings"]}
-    except (OSError, ValueError, KeyError, TypeError):
-        raise InputError("not_a_review", path=str(folder)) from None
+        warned = {one_line(f["message"]) for f in stored["findings"] if f["severity"] == "warning"}
+        computed = {key: value for key, value in stored.items() if key != "inputs"}
+        return _part(stored, ("inputs",)), _part(stored, _ANSWERS), warned, computed
+    except (KeyError, TypeError, AttributeError):
+        raise InputError("results_unreadable", path=str(folder / "results.json")) from None
 
 
 def _part(result: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
@@ -69,6 +66,8 @@ def _part(result: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     if "selected" in part:
         reserves = {row["origin"]: row["reserve"] for row in part["selected"]["by_origin"]}
         part["selected"] = {"reserve": part["selected"]["total"]["reserve"], "origin": reserves}
+    if part.get("valuation"):
+        part["valuation"] = {key: part["valuation"].get(key) for key in _VALUED}
     if "estimates" in part:
         totals = {name: estimate.get("total", {}) for name, estimate in part["estimates"].items()}
         part["estimates"] = {
@@ -79,26 +78,31 @@ def _part(result: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     return part["inputs"] if list(part) == ["inputs"] else part
 
 
-def changed_values(old: Any, new: Any, *, numbers_only: bool = False) -> list[str]:
-    """A line for each value that differs. With `numbers_only`, for each of `old`'s numbers."""
+def changed_values(old: Any, new: Any, *, numbers_only: bool = False, added: bool = False) -> list[str]:
+    """A line for each value that differs.
+
+    With `numbers_only`, for each of `old`'s numbers, and with `added` for those that only `new` has too.
+    """
     before, after = dict(_leaves(old, "")), dict(_leaves(new, ""))
     numbers = [abs(value) for value in before.values() if _is_number(value)]
-    # A difference of two large amounts can be rounding alone, however small it is itself.
+    # The difference of two large amounts can be rounding alone. Two values that small are both zero.
     noise = min(1e-12 * max(numbers, default=0.0), 1e-3) if numbers_only else 0.0
     lines = []
-    for place in before if numbers_only else before | after:
+    for place in before | after:
         a, b = before.get(place), after.get(place)
         if _is_number(a) and _is_number(b):
-            if not math.isclose(a, b, rel_tol=TOLERANCE if numbers_only else 1e-13, abs_tol=noise):  # type: ignore[arg-type]
-                lines.append(f"{place}: {_text(a)} -> {_text(b)} ({_text(b - a, '+')})")  # type: ignore[operator]
-        elif a != b and (_is_number(a) or not numbers_only):
+            close = math.isclose(a, b, rel_tol=TOLERANCE if numbers_only else 1e-13, abs_tol=noise / 100)
+            if not close and max(abs(a), abs(b)) > noise:
+                lines.append(f"{place}: {_text(a)} -> {_text(b)} ({_text(b - a, '+')})")
+        elif a != b and (not numbers_only or _is_number(a) or (added and _is_number(b))):
             lines.append(f"{place}: {_text(a)} -> {_text(b)}")
     return lines
 
 
-def listed(title: str, lines: list[str]) -> list[str]:
-    more = [f"  and {len(lines) - _SHOWN:,} more"] if lines[_SHOWN:] else []
-    return [f"{title}:", *(f"  {one_line(line)}" for line in lines[:_SHOWN]), *more] if lines else []
+def listed(title: str, lines: list[str], most: int | None = _SHOWN) -> list[str]:
+    shown = [f"  {one_line(line)}" for line in lines[:most]]
+    more = [f"  and {len(lines) - len(shown):,} more"] if len(lines) > len(shown) else []
+    return [f"{title}:", *shown, *more] if lines else []
 
 
 def _leaves(value: Any, place: str) -> Iterator[tuple[str, Any]]:
@@ -111,7 +115,7 @@ def _leaves(value: Any, place: str) -> Iterator[tuple[str, Any]]:
         yield from _leaves(item, f"{place}, {key}" if place else str(key))
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 

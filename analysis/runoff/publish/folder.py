@@ -15,15 +15,15 @@ from runoff.publish import manifest
 @contextlib.contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """An empty folder beside `target`, which takes its place if the block succeeds."""
-    target = target.resolve()
+    target = Path(os.path.realpath(target))
     _check_replaceable(target)
-    target.parent.mkdir(parents=True, exist_ok=True)
+    _make(target.parent)
     building, aside = f".{target.name}.building-", target.with_name(f".{target.name}.replaced")
     staging = target.with_name(building + uuid.uuid4().hex[:8])
     with contextlib.ExitStack() as cleanup:
         with locked(target.parent):
             _tidy(target, building, aside)
-            staging.mkdir()
+            _make(staging)
             cleanup.callback(shutil.rmtree, staging, ignore_errors=True)
             cleanup.enter_context(locked(staging))
         yield staging
@@ -35,6 +35,13 @@ def staged(target: Path) -> Iterator[Path]:
                 staging.rename(target)
             finally:
                 _tidy(target, building, aside)
+
+
+def _make(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError("folder_unwritable", path=str(folder.parent), cause=error.strerror) from None
 
 
 def _tidy(target: Path, building: str, aside: Path) -> None:
@@ -107,7 +114,9 @@ def keep_input(source: Path, inputs: Path, kept: dict[Path, str]) -> str:
             "previous",
             *(name.casefold() for name in kept.values()),
         }
-        names = (source.name if k == 1 else f"{k}-{source.name}" for k in range(1, len(taken) + 2))
+        # Stored names are checked when they are read, so one like "~a.csv" or "a:b.csv" cannot stay.
+        own = re.sub(r"^~|[\\:]", "_", source.name)
+        names = (own if k == 1 else f"{k}-{own}" for k in range(1, len(taken) + 2))
         kept[source.resolve()] = next(name for name in names if name.casefold() not in taken)
         shutil.copyfile(source, inputs / kept[source.resolve()])
     return kept[source.resolve()]

@@ -64,6 +64,19 @@ def read(folder: Path) -> dict[str, Any]:
     return dict(content)
 
 
+def results(folder: Path) -> dict[str, Any]:
+    """What a folder's ``results.json`` holds."""
+    path = inside(folder, "results.json")
+    try:
+        content = {**json.loads(path.read_text("utf-8"))}
+        newer = content.get("format", FORMAT) > FORMAT
+    except (OSError, ValueError, TypeError, RecursionError):
+        raise InputError("results_unreadable", path=str(path)) from None
+    if newer:
+        raise InputError("manifest_too_new", path=str(path), found=content["format"], known=FORMAT)
+    return content
+
+
 def inside(folder: Path, name: str) -> Path:
     """The path of a file that a folder's own records name. It may not lead out of the folder."""
     if _points_outside(name) or not (folder / name).resolve().is_relative_to(folder.resolve()):

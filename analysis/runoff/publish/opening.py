@@ -1,6 +1,5 @@
 """From a settings file to the `Review` or `Portfolio` that the notebooks narrate."""
 
-import json
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -78,7 +77,7 @@ def _with_previous(reviews: dict[Any, Any], folder: Path, current: Settings) -> 
         {chosen.currency, current.currency} - {None}
     ) > 1:
         raise InputError("previous_differs")
-    results = json.loads((folder / "results.json").read_text("utf-8"))
+    results = manifest.results(folder)
     stored: dict[tuple[str, ...], Any] = (
         {tuple(s["segment"].values()): s for s in results["segments"]}
         if "segments" in results

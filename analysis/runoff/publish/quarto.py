@@ -1,12 +1,14 @@
 """Find Quarto, or fetch it, and render a document with it."""
 
+import contextlib
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,31 +57,47 @@ class Quarto:
     environment: dict[str, str]
 
     def render(self, folder: Path, formats: Sequence[str], epoch: int) -> None:
-        """Turn ``folder/report.qmd`` into ``folder/report.<format>``, the formats side by side."""
-        with ThreadPoolExecutor() as pool:
-            list(pool.map(lambda ending: self._render(folder, ending, epoch), formats))
+        """Turn ``folder/source/report.qmd`` into ``folder/report.<format>``, the formats side by side."""
+        with contextlib.ExitStack() as running:
+            started = {end: running.enter_context(self._started(folder, end, epoch)) for end in formats}
+            for ending, (process, work) in started.items():
+                status, made = process.wait(), work / f"report.{ending}"
+                log = re.sub(r"\x1b\[[\d;]*m", "", work.with_name("log").read_text("utf-8", "replace"))
+                # A broken cross-reference is only a warning to Quarto, and prints as "?@".
+                causes = re.findall(r"(?im)^(?:error\b.*|.*Unable to resolve crossref.*)", log)
+                if status or causes or not made.is_file():
+                    last = log.strip().rpartition("\n")[2] if status else ""
+                    cause = causes[0] if causes else last or f"it wrote no file, and exited with {status}."
+                    raise BuildError(f"Quarto could not make the {ending.upper()}: {cause}", log)
+                shutil.move(made, folder / made.name)
 
-    def _render(self, folder: Path, ending: str, epoch: int) -> None:
-        # Quarto keeps state beside its input, so each format works on a copy.
-        with tempfile.TemporaryDirectory(prefix="runoff-") as scratch:
+    @contextlib.contextmanager
+    def _started(
+        self, folder: Path, ending: str, epoch: int
+    ) -> Iterator[tuple[subprocess.Popen[bytes], Path]]:
+        """Quarto at work on a copy, since it keeps state beside its input. It ends with the block."""
+        with (
+            tempfile.TemporaryDirectory(prefix="runoff-", ignore_cleanup_errors=True) as scratch,
+            Path(scratch, "log").open("wb") as log,
+        ):
             work = shutil.copytree(folder / "source", Path(scratch) / "report")
             inherited = {key: value for key, value in os.environ.items() if key != "QUARTO_PROFILE"}
-            run = subprocess.run(
+            process = subprocess.Popen(
                 [self.command, "render", "report.qmd", "--to", FORMATS[ending]],
                 cwd=work,
                 env=inherited | self.environment | {"SOURCE_DATE_EPOCH": str(epoch), "TZ": "UTC"},
                 stdin=subprocess.DEVNULL,
-                capture_output=True,
-                encoding="utf-8",
-                errors="replace",
+                stdout=log,
+                stderr=log,
+                start_new_session=True,  # so that Pandoc and Typst can be ended with it
             )
-            log = re.sub(r"\x1b\[[\d;]*m", "", run.stdout + run.stderr)
-            # A broken cross-reference is only a warning to Quarto, and prints as "?@".
-            causes = re.findall(r"(?im)^(?:error\b.*|.*Unable to resolve crossref.*)", log)
-            if run.returncode or causes:
-                cause = causes[0] if causes else log.strip().rpartition("\n")[2]
-                raise BuildError(f"Quarto could not make the {ending.upper()}: {cause}", log)
-            shutil.move(work / f"report.{ending}", folder / f"report.{ending}")
+            try:
+                yield process, work
+            finally:
+                if process.poll() is None and os.name == "posix":
+                    os.killpg(process.pid, signal.SIGKILL)
+                process.kill()
+                process.wait()
 
 
 def find(progress: Callable[[str], None] = lambda _: None) -> Quarto:
@@ -88,7 +106,7 @@ def find(progress: Callable[[str], None] = lambda _: None) -> Quarto:
     own = shutil.which(named or "quarto")
     version = _version(own) if own else ""
     if own and tuple(map(int, re.findall(r"\d+", version)[:2])) >= OLDEST:
-        return Quarto(own, version, {})
+        return Quarto(str(Path(own).absolute()), version, {})
     if named:
         raise InputError("quarto_unusable", path=named, oldest=".".join(map(str, OLDEST)))
     cache = (

@@ -1,6 +1,7 @@
 """Build a review's report folder."""
 
 import copy
+import os
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from runoff.publish.document import Cover
 from runoff.publish.folder import keep_input, staged
 
 SETTINGS_ENDINGS = (".yml", ".yaml")
+_AS_WRITTEN = "review.as-written.yml"
 _SAVE = "from runoff.publish.results import save; save(settings, '..')"
 
 
@@ -34,36 +36,58 @@ def report(
     """
     written = source.suffix.lower() in SETTINGS_ENDINGS
     content = settings.read(source)[0] if written else {"data": {"paid": source.name}}
-    given = {
-        key: str(value.absolute()) if isinstance(value, Path) else value
-        for key, value in (data or {}).items()
-    }
     content = {"format": settings.FORMAT, **copy.deepcopy(content), **(overrides or {})}
-    columns = {key.removesuffix("_value"): given.pop(key) for key in list(given) if key.endswith("_value")}
-    content["data"] |= given
-    for name, column in columns.items():
-        entry = content["data"].get(name) or content["data"].get("paid")
-        content["data"][name] = (entry if isinstance(entry, dict) else {"file": entry}) | {"value": column}
-    if "previous" in content and (source.parent / str(content["previous"])).resolve() == target.resolve():
+    _apply_flags(content["data"], data or {})
+    if "previous" in content and _path(source.parent, content["previous"]).resolve() == target.resolve():
         raise InputError("previous_is_target")
     settings.validate(content)
     with staged(target) as folder:
         inputs = folder / "inputs"
         _gather(content, source.parent, inputs)
         if written:
-            earlier = source.with_name("review.as-written.yml")  # a rebuild keeps the first wording
-            stored = source.parent.name == "inputs" and earlier.is_file()
-            shutil.copyfile(earlier if stored else source, inputs / earlier.name)
+            shutil.copyfile(_as_written(source), inputs / _AS_WRITTEN)
         build(folder, _job(content, inputs), formats, progress)
+
+
+def _apply_flags(data: dict[str, Any], flags: Mapping[str, Any]) -> None:
+    """A reading flag describes the claims file, so it also beats that file's own option.
+
+    A flag that sets the periods does so for every file.
+    """
+    given = {key: str(value.absolute()) if isinstance(value, Path) else value for key, value in flags.items()}
+    columns = {key.removesuffix("_value"): given.pop(key) for key in list(given) if key.endswith("_value")}
+    for name in settings.SOURCES:
+        if isinstance(own := data.get(name), dict):
+            beaten = own.keys() if name in ("paid", "transactions") else {"valuation", "grain", "year_end"}
+            own |= {key: given[key] for key in given.keys() & own.keys() & beaten}
+    data |= given
+    for name, column in columns.items():
+        entry = data.get(name) or data.get("paid")
+        data[name] = (entry if isinstance(entry, dict) else {"file": entry}) | {"value": column}
+
+
+def _path(base: Path, name: object) -> Path:
+    return base / os.path.expanduser(str(name))  # noqa: PTH111 (pathlib's fails on a file called "~a.csv")
+
+
+def _as_written(source: Path) -> Path:
+    """The settings in their author's words. A rebuild from stored ones keeps those, unless it edited them."""
+    try:
+        recorded = manifest.read(source.absolute().parent.parent)["files"]
+    except InputError:
+        return source
+    first = source.with_name(_AS_WRITTEN)
+    unedited = recorded.get("inputs/review.yml") == manifest.sha256(source)
+    return first if unedited and first.is_file() else source
 
 
 def _gather(content: dict[str, Any], base: Path, inputs: Path) -> None:
     """Copy in every file that the settings name, and store settings that name the copies."""
     kept: dict[Path, str] = {}
     for holder, key in settings.file_slots(content):
-        holder[key] = keep_input(base / Path(str(holder[key])).expanduser(), inputs, kept)
+        holder[key] = keep_input(_path(base, holder[key]), inputs, kept)
     if "previous" in content:
-        _keep_previous(base / Path(str(content["previous"])).expanduser(), inputs / "previous")
+        _keep_previous(_path(base, content["previous"]), inputs / "previous")
         content["previous"] = "previous"
     (inputs / "review.yml").write_text(yaml_text.dump(content), "utf-8")
 

@@ -30,7 +30,9 @@ def reproduce(
     """Build the named studies, or all. Those already in `target` stay in its index and ledger."""
     studies = [checks.choice("study", study, STUDIES) for study in dict.fromkeys(studies or STUDIES)]
     _read_ledger(target)
-    own = _share_out(settings, studies, formats)
+    if settings and not formats:
+        raise InputError("set_without_chapters")
+    own = _share_out(settings, studies)
     for study in studies:
         if formats:
             build_study(study, target / study, formats, own[study], progress)
@@ -50,8 +52,10 @@ def reproduce(
 def build_study(
     study: str, target: Path, formats: Sequence[str], settings: dict[str, Any], progress: Progress
 ) -> None:
+    # A rebuild takes these from a manifest, and their names become names in the kernel's code.
+    _share_out(settings, [checks.choice("study", study, STUDIES)])
     with staged(target) as folder:
-        job = _job(checks.choice("study", study, STUDIES), settings, folder)
+        job = _job(study, settings, folder)
         build(folder, job, formats, lambda step: progress(f"{study}: {step}"))
 
 
@@ -59,12 +63,8 @@ def _chapters(study: str) -> list[Path]:
     return sorted((REPORTS / study).glob("[0-9]*.py"))
 
 
-def _share_out(
-    settings: Mapping[str, Any], studies: list[str], formats: Sequence[str]
-) -> dict[str, dict[str, Any]]:
+def _share_out(settings: Mapping[str, Any], studies: list[str]) -> dict[str, dict[str, Any]]:
     """The settings that each study's chapters declare. One that none declares is a mistake."""
-    if settings and not formats:
-        raise InputError("set_without_chapters")
     declared = {
         s: {n for c in _chapters(s) for n in notebooks.declared(notebooks.load(c))} if settings else set()
         for s in studies

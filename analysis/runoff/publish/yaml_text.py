@@ -34,7 +34,9 @@ def parse(text: str) -> tuple[Any, dict[Place, int]]:
         if len(lines) > _MOST_VALUES or len(place) > 20:
             raise InputError("yaml_too_large")
         if isinstance(node, yaml.ScalarNode):
-            return node.value if node.style else scalar(node.value)
+            # JSON, which is YAML too, writes an emoji as two escapes.
+            joined = node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+            return joined if node.style else scalar(joined)
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, (*place, i)) for i, item in enumerate(node.value)]
         mapping = {}
