@@ -45,7 +45,7 @@ def quarto_alone():
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     write(v4.new_notebook(cells=[v4.new_markdown_cell(ONE_PAGE), cell], metadata=kernel), path)
     options = ["--to", "html,typst", "-M", "embed-resources:true", "-M", "html-math-method:mathml"]
-    return [
+    command = [
         "env",
         *(f"{k}={v}" for k, v in found.environment.items()),
         found.command,
@@ -53,6 +53,8 @@ def quarto_alone():
         path,
         *options,
     ]
+    subprocess.run(command, check=True, capture_output=True)  # its first run also compiles the theme
+    return command
 
 
 BESIDE = {"peer": quarto_alone, "peer_name": "Quarto, one page"}

@@ -31,7 +31,7 @@ from typing import NamedTuple
 RUNOFF = str(Path(sys.executable).with_name("runoff"))
 BUDGET = 1.0  # Seconds of repeats for a side, once it has had FEWEST.
 FEWEST = 3
-LONG = 5.0  # Warming up is lost in a run this long, so it is measured once.
+LONG = 15.0  # Warming up is lost in a run this long, so it is measured once.
 
 
 @dataclass(frozen=True)

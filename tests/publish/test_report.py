@@ -24,7 +24,7 @@ data: {{paid: paid.csv, incurred: incurred.csv, cumulative: true}}
 judgement:
   - {{reason: {json.dumps(REASON)}, average: volume}}
 commentary:
-  summary: "# no heading {{{{< include x.qmd >}}}}"
+  summary: "# no -- heading... {{{{< include x.qmd >}}}}"
 chapters: [mine.py]
 """
 CHAPTER = """
@@ -72,7 +72,7 @@ def test_first_page_and_html_give_the_reserve(report):
 
 def test_users_text_stays_text(report):
     pages, text = "".join(pdf_pages(report)).replace(" ", ""), html_text(report)
-    for words in (TITLE, REASON, "#pagebreak()", "# no heading {{< include x.qmd >}}"):
+    for words in (TITLE, REASON, "#pagebreak()", "# no -- heading... {{< include x.qmd >}}"):
         assert words in text and words.replace(" ", "") in pages
 
 

@@ -1,4 +1,7 @@
-"""A review stored in each format version still opens whole. These folders are never rebuilt."""
+"""A review stored in each format version still opens whole. These folders are never rebuilt.
+
+To stay small, each has no pages and keeps one of its notebooks.
+"""
 
 import json
 import shutil
@@ -32,7 +35,7 @@ def test_stored_review_verifies_and_gives_its_reserve_again(folder):
 def test_stored_review_serves_as_the_previous_one(folder, tmp_path):
     shutil.copytree(folder, tmp_path / "before")
     (tmp_path / "next.yml").write_text(
-        "data: {paid: before/inputs/paid.csv, cumulative: true}\nprevious: before\n"
+        "data: {paid: before/inputs/paid.csv, cumulative: true}\nprevious: before\nunit: 1000\n"
     )
     previous = open_review(tmp_path / "next.yml")[0].previous
     assert previous.selected.reserve == pytest.approx(previous.stored["selected"]["total"]["reserve"])

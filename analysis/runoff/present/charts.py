@@ -8,6 +8,7 @@ import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import (
     Formatter,
@@ -38,6 +39,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 8,
+    "axes.titley": 1.0,  # no axis is on top, so searching for a free place is wasted
     "axes.titleweight": "bold",
     "figure.labelsize": 7.5,
     "font.family": "DejaVu Sans",
@@ -78,6 +80,12 @@ def svg(figure: Figure, lang: str = "en") -> str:
             if isinstance(formatter, ScalarFormatter | LogFormatter | PercentFormatter):
                 axis.set_major_formatter(_Ticks(lang, formatter))
     text = io.StringIO()
+    if engine := figure.get_layout_engine():
+        # Saving would draw everything once more only to lay it out. An SVG measures text at 72 dpi.
+        FigureCanvasSVG(figure)
+        figure.set_dpi(72)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return text.getvalue()
 

@@ -21,7 +21,8 @@ def _breakable(text: str) -> str:
 def markdown(text: object) -> str:
     """A word longer than a line gets places to break, or it would run off the page."""
     broken = re.sub(r"\S{65,}", lambda word: _breakable(word[0]), one_line(text))
-    return _PUNCTUATION.sub(r"\\\g<0>", broken)
+    # Typst would join two hyphens into a dash and three dots into one sign; a comment parts them.
+    return re.sub(r"(\\[-.])(?=\\[-.?])", r"\1`/**/`{=typst}", _PUNCTUATION.sub(r"\\\g<0>", broken))
 
 
 def html(text: object, *, keep_lines: bool = False) -> str:
@@ -31,7 +32,8 @@ def html(text: object, *, keep_lines: bool = False) -> str:
 
 def typst(text: object) -> str:
     """A Typst string. A very long word gets places to break, or it would overprint its neighbour."""
-    broken = _breakable(one_line(text))
+    line = one_line(text)
+    broken = line if re.fullmatch("[0-9a-f]{64}", line) else _breakable(line)  # a hash must copy whole
     return '"' + re.sub(r'["\\{}`<>$@]', lambda found: f"\\u{{{ord(found[0]):x}}}", broken) + '"'
 
 

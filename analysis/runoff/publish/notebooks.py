@@ -46,7 +46,9 @@ class _ThisPython(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=[*command, "--HistoryManager.enabled=False"], language="python")
+        # Charts make many small objects, and looking for garbage among them so often is slow.
+        options = ["--HistoryManager.enabled=False", "-c", "import gc; gc.set_threshold(200_000)"]
+        return KernelSpec(argv=[*command, *options], language="python")
 
 
 def load(path: Path) -> NotebookNode:
