@@ -13,6 +13,7 @@ import pandas as pd
 
 import runoff
 from runoff.bundled import ROOT
+from runoff.estimate import to_json
 from runoff.publish import manifest
 from runoff.publish.backtest import backtest
 from runoff.review.ranges import BLENDS, RESULT
@@ -55,7 +56,7 @@ def store(report):
         "spot_checks": scores[["segment", "low", "median", "high"]].iloc[::120].to_dict("records"),
     }
     rounded = json.loads(json.dumps(content), parse_float=lambda text: round(float(text), 5))
-    RESULT.write_text(manifest.to_json(rounded), "utf-8")
+    RESULT.write_text(to_json(rounded), "utf-8")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ def run_study(study, folder, as_printed=False, **parameters):
     """The source of all that the chapters show, and the stored results. Figures are made but not drawn."""
     shown, chapters = [], sorted((REPORTS / study).glob("*.py"))
     with (
-        patch.object(page, "display", lambda data, **_: shown.append(data[page.QUARTO])),
+        patch.object(page, "display", lambda data, **_: shown.append(data[page.markup.QUARTO])),
         patch.object(page.charts, "svg", lambda *_: ""),
     ):
         for chapter in chapters + [REPORTS / "ledger" / "appendix.py"] * as_printed:

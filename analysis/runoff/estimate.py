@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -178,6 +179,11 @@ def quantile(mean: float, std_error: float, level: float) -> float:
         return mean + z * std_error
     variance = math.log1p((std_error / mean) ** 2)
     return mean * math.exp(z * math.sqrt(variance) - variance / 2)
+
+
+def to_json(value: Any) -> str:
+    """The text of every JSON file that runoff stores."""
+    return json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def plain(value: Any) -> Any:

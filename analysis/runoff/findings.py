@@ -86,6 +86,10 @@ class InputError(ValueError):
         located.phrase = Phrase("word.at", {"place": place, "what": self.phrase})
         return located
 
+    def to_dict(self, lang: str = "en") -> dict[str, str]:
+        """What stands in JSON in place of the result that was refused."""
+        return {"error": write(self.phrase, lang=lang)}
+
     def __str__(self) -> str:
         return write(self.phrase)
 

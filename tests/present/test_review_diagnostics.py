@@ -22,7 +22,7 @@ PAID = simulated(7)
 def chapters(monkeypatch):
     def run(review):
         shown = []
-        monkeypatch.setattr(page, "display", lambda data, **_: shown.append(data[page.QUARTO]))
+        monkeypatch.setattr(page, "display", lambda data, **_: shown.append(data[page.markup.QUARTO]))
         monkeypatch.setattr(page.charts, "svg", lambda *_: "")
         monkeypatch.setattr(opening, "open_review", lambda _: (review, ReviewPage(review)))
         for name in ("45_diagnostics", "60_movement"):

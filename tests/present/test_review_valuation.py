@@ -38,7 +38,7 @@ SHAPES = {
 
 def shown(monkeypatch, given, *chapters):
     said = []
-    monkeypatch.setattr(page, "display", lambda content, **_: said.append(content[page.QUARTO]))
+    monkeypatch.setattr(page, "display", lambda content, **_: said.append(content[page.markup.QUARTO]))
     monkeypatch.setattr(page.charts, "svg", lambda *_: "")
     monkeypatch.setattr(opening, "open_review", lambda _: (given, ReviewPage(given)))
     for chapter in chapters:

@@ -26,7 +26,7 @@ def review_of(paid, incurred, lang="en", **plan):
 
 def chapter(monkeypatch, review):
     shown = []
-    monkeypatch.setattr(page, "display", lambda data, **_: shown.append(data[page.QUARTO]))
+    monkeypatch.setattr(page, "display", lambda data, **_: shown.append(data[page.markup.QUARTO]))
     monkeypatch.setattr(page.charts, "svg", lambda *_: "")
     monkeypatch.setattr(opening, "open_review", lambda _: (review, ReviewPage(review)))
     runpy.run_path(str(REPORTS / "review" / "40_paid_incurred.py"))

@@ -6,6 +6,7 @@ formula, cross-reference or Quarto shortcode.
 
 import re
 
+QUARTO = "text/x-quarto"  # the kind of cell output that holds a page's source for the report
 _INVISIBLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+")
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 

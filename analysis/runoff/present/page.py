@@ -18,8 +18,6 @@ from runoff.language import catalogue, fill, say, write
 from runoff.present import charts, markup
 from runoff.present.tables import Formats, Table
 
-QUARTO = "text/x-quarto"
-
 
 class Page:
     """A chapter in one language. Making one puts the report's chart style in force."""
@@ -103,4 +101,4 @@ class Page:
 
 
 def _show(source: str, jupyter: dict[str, str], **metadata: str) -> None:
-    display({QUARTO: source, **jupyter}, raw=True, metadata=metadata)
+    display({markup.QUARTO: source, **jupyter}, raw=True, metadata=metadata)

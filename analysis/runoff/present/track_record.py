@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from runoff.estimate import plain
+from runoff.estimate import plain, to_json
 from runoff.present.charts import COLOURS, canvas
 from runoff.present.markup import one_line
 from runoff.present.page import Page
@@ -37,7 +37,7 @@ MOST_LISTED = 12
 
 def opened(settings: Mapping[str, Any]) -> TrackRecord:
     """The back-test that `settings` describe, run once for all chapters."""
-    return _opened(json.dumps(settings))
+    return _opened(to_json(settings))
 
 
 @cache
@@ -137,8 +137,8 @@ def _name(row: pd.Series) -> str:
 
 def save(settings: Mapping[str, Any], folder: str) -> None:
     record = opened(settings)
-    text = json.dumps(plain({"format": 1, **record.to_dict()}), indent=1, ensure_ascii=False, allow_nan=False)
-    Path(folder, "results.json").write_text(text + "\n", "utf-8")
+    text = json.dumps(plain({"format": 1, **record.to_dict()}))
+    Path(folder, "results.json").write_text(text, "utf-8")
     with Book(Path(folder, "results.xlsx")) as book:
         sheet = book.sheet("Summary")
         for name, table in record.tables().items():

@@ -14,7 +14,6 @@ from runoff.bundled import REPORTS, ROOT
 from runoff.language import say
 from runoff.present import markup
 
-_QUARTO = "text/x-quarto"  # as runoff.present.page writes it
 _IMAGES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg"}
 
 
@@ -87,8 +86,8 @@ def _output(output: NotebookNode, figures: Path) -> str:
         file = figures / f"{Path(name).name}.{_IMAGES[kind]}"
         file.write_bytes(data[kind].encode() if kind == "image/svg+xml" else base64.b64decode(data[kind]))
         picture = f"![](figures/{file.name})"
-    if _QUARTO in data or picture:
-        return str(data.get(_QUARTO, picture))
+    if markup.QUARTO in data or picture:
+        return str(data.get(markup.QUARTO, picture))
     if "text/markdown" in data:
         return _inert(data["text/markdown"])
     text = data.get("text/plain", "").rstrip()

@@ -3,12 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from runoff.estimate import Estimate, plain
+from runoff.estimate import plain, to_json
 from runoff.findings import InputError
-from runoff.language import write
 from runoff.present import portfolio_tables
 from runoff.present.workbook import write_workbook
-from runoff.publish.manifest import to_json
 from runoff.publish.opening import open_review
 from runoff.review import valuation
 from runoff.review.backtest import backtests
@@ -34,7 +32,7 @@ def portfolio_results(portfolio: Portfolio) -> dict[str, Any]:
     lang = portfolio.about.language
     segments = [
         {"segment": dict(zip(portfolio.by, key, strict=True))}
-        | (review_results(r) if isinstance(r, Review) else {"error": write(r.phrase, lang=lang)})
+        | (review_results(r) if isinstance(r, Review) else r.to_dict(lang))
         for key, r in portfolio.segments.items()
     ]
     total = {figure: portfolio.total(figure) for figure in ("latest", "ultimate", "reserve")}
@@ -60,7 +58,7 @@ def _movement(review: Review) -> dict[str, Any]:
     try:
         return movement(review).to_dict(review.about.language)
     except InputError as refusal:
-        return {"error": write(refusal.phrase, lang=review.about.language)}
+        return refusal.to_dict(review.about.language)
 
 
 def _transactions(claims: Any) -> dict[str, Any]:
@@ -70,12 +68,6 @@ def _transactions(claims: Any) -> dict[str, Any]:
 def review_results(review: Review, valued: bool = False) -> dict[str, Any]:
     """A segment is valued only if the settings ask for it, since there may be thousands."""
     lang, plan = review.about.language, review.plan
-    estimates = {
-        name: outcome.to_dict(lang)
-        if isinstance(outcome, Estimate)
-        else {"error": write(outcome.phrase, lang=lang)}
-        for name, outcome in review.outcomes.items()
-    }
     return {
         "valuation_date": review.paid.valuation,
         "inputs": {name: _cells(data, review.paid) for name, data in review.data.items()},
@@ -83,7 +75,7 @@ def review_results(review: Review, valued: bool = False) -> dict[str, Any]:
         "range_90": review.headline.bounds,
         "cash_flows": review.selected.cash_flows,
         "findings": [finding.to_dict(lang) for finding in review.findings],
-        "estimates": estimates,
+        "estimates": {name: outcome.to_dict(lang) for name, outcome in review.outcomes.items()},
         "left_out": review.left_out,
         "judgement": [
             {"basis": j.basis, **j.options, "reason": j.reason, "effect": review.effect(j)}
@@ -95,10 +87,7 @@ def review_results(review: Review, valued: bool = False) -> dict[str, Any]:
         ],
         "diagnostics": {basis: tests.to_dict(lang) for basis, tests in review.diagnostics.items()},
         "backtests": {
-            name: {"error": write(test.phrase, lang=lang)}
-            if isinstance(test, InputError)
-            else test.to_dict(lang)
-            for name, test in (backtests(review) if valued else {}).items()
+            name: test.to_dict(lang) for name, test in (backtests(review) if valued else {}).items()
         },
         "movement": _movement(review) if valued or review.previous else None,
         "transactions": review.transactions and _transactions(review.transactions),

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from runoff.bundled import DATA
+from runoff.estimate import to_json
 from runoff.findings import InputError
 from runoff.publish import settings
-from runoff.publish.manifest import to_json
 
 
 def start(folder: Path) -> Path:

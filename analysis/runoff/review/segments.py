@@ -82,9 +82,7 @@ def estimate_files(
 
 def segments_to_dict(by: Sequence[str], results: Mapping[Key, Estimate | InputError]) -> dict[str, Any]:
     """As ``runoff estimate --json`` prints them."""
-    found = {
-        key: {"error": str(r)} if isinstance(r, InputError) else r.to_dict() for key, r in results.items()
-    }
+    found = {key: result.to_dict() for key, result in results.items()}
     if not by:
         return found[()]
     return {

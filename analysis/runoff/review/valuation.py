@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
-from runoff.language import write
 from runoff.review import history, margins, regulatory, sensitivities, valuation_files
 from runoff.review.discounting import Curve, Discounted, discount
 from runoff.review.history import Earlier
@@ -41,7 +40,7 @@ class Valued:
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         def shown(part: Any) -> Any:
-            return {"error": write(part.phrase, lang=lang)} if isinstance(part, InputError) else part
+            return part.to_dict(lang) if isinstance(part, InputError) else part
 
         value, ifrs = self.value, self.claims_development
         return {

@@ -1,6 +1,5 @@
 """The files that keep a study's numbers: results.json, results.xlsx and ledger.csv."""
 
-import json
 from collections.abc import Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from runoff.estimate import COLUMNS, Estimate, plain
+from runoff.estimate import COLUMNS, Estimate, plain, to_json
 from runoff.methods.lines.result import JointEstimate
 from runoff.present.sheets import Book
 from runoff.review.by_class import ClassReserves
@@ -21,8 +20,8 @@ def save(study: str, folder: str, as_printed: bool, parameters: Mapping[str, Any
     entries = ledger(study) if as_printed else ()
     rows = [entry.to_row() | {"computed": entry.computed} for entry in entries]
     content = {"format": 1, "study": study, "verdicts": tally(entries), "results": results, "ledger": rows}
-    text = json.dumps(plain(content), indent=1, ensure_ascii=False, allow_nan=False)
-    Path(folder, "results.json").write_text(text + "\n", "utf-8")
+    text = to_json(plain(content))
+    Path(folder, "results.json").write_text(text, "utf-8")
     with Book(Path(folder, "results.xlsx")) as book:
         sheet = book.sheet("Results")
         for title, frame in _tables((), results):
