@@ -1,21 +1,42 @@
-"""Run a study's chapters in this process, which is far quicker than building its report."""
+"""Run chapters in this process, which is far quicker than building a report."""
 
+import contextlib
 import json
+import runpy
 from unittest.mock import patch
 
+import runoff as ro
 from runoff.bundled import REPORTS
 from runoff.present import page
+from runoff.present.review.page import ReviewPage
 from runoff.publish import notebooks
 from runoff.studies.store import save
 
 
+@contextlib.contextmanager
+def captured(as_in_jupyter=False):
+    """A list that fills with the Quarto source of all that pages show. Figures are made but not drawn."""
+    shown = []
+
+    def keep(data, **_):
+        shown.extend(text for kind, text in data.items() if (kind != page.markup.QUARTO) == as_in_jupyter)
+
+    with patch.object(page, "display", keep), patch.object(page.charts, "svg", lambda *_: ""):
+        yield shown
+
+
+def run_review(review, *chapters):
+    """What some chapters, such as "review/20_data", show of a review, without Markdown's escapes."""
+    with captured() as shown, patch.object(ro, "open_review", lambda _: (review, ReviewPage(review))):
+        for chapter in chapters:
+            runpy.run_path(str(REPORTS / f"{chapter}.py"))
+    return "\n".join(shown).replace("\\", "")
+
+
 def run_study(study, folder, as_printed=False, **parameters):
-    """The source of all that the chapters show, and the stored results. Figures are made but not drawn."""
-    shown, chapters = [], sorted((REPORTS / study).glob("*.py"))
-    with (
-        patch.object(page, "display", lambda data, **_: shown.append(data[page.markup.QUARTO])),
-        patch.object(page.charts, "svg", lambda *_: ""),
-    ):
+    """The source of all that the chapters show, and the stored results."""
+    chapters = sorted((REPORTS / study).glob("*.py"))
+    with captured() as shown:
         for chapter in chapters + [REPORTS / "ledger" / "appendix.py"] * as_printed:
             names = {}
             for cell in notebooks.load(chapter).cells:

@@ -1,6 +1,6 @@
 """Checks of options, each returning the value in the form that the code uses."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date
 from difflib import get_close_matches
 from numbers import Real
@@ -16,7 +16,17 @@ LARGEST = 1e60  # Squares and products of numbers must stay finite, or variances
 
 def nearest(word: object, valid: Collection[str]) -> str:
     """The valid word that is most like a misspelt one."""
-    return get_close_matches(str(word), list(valid), n=1, cutoff=0)[0]
+    return "".join(get_close_matches(str(word), list(valid), n=1, cutoff=0))
+
+
+def options(owner: str, given: Iterable[str], valid: Collection[str]) -> None:
+    """Refuse an option that a method or a study does not have."""
+    for key in given:
+        if key not in valid:
+            listed = ", ".join(valid)
+            raise InputError(
+                "unknown_option", method=owner, key=key, nearest=nearest(key, valid), valid=listed
+            )
 
 
 def choice(name: str, value: Any, valid: Collection[str]) -> str:

@@ -181,6 +181,23 @@ def quantile(mean: float, std_error: float, level: float) -> float:
     return mean * math.exp(z * math.sqrt(variance) - variance / 2)
 
 
+def probability(estimate: Estimate, reserve: float) -> float | None:
+    """The chance that a total reserve is enough: the inverse of `Estimate.quantile`."""
+    from statistics import NormalDist
+
+    if estimate.draws is not None:
+        return float(np.mean(estimate.draws <= reserve))
+    mean, error = estimate.reserve, estimate.std_error
+    if not error:
+        return None
+    if mean <= 0:
+        return NormalDist(mean, error).cdf(reserve)
+    variance = math.log1p((error / mean) ** 2)
+    return (
+        NormalDist(-variance / 2, math.sqrt(variance)).cdf(math.log(reserve / mean)) if reserve > 0 else 0.0
+    )
+
+
 def to_json(value: Any) -> str:
     """The text of every JSON file that runoff stores."""
     return json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n"

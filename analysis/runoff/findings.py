@@ -1,11 +1,13 @@
 """What runoff says about data and fits: findings that travel with a result, and refusals."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from runoff.language import Phrase, write
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -95,3 +97,11 @@ class InputError(ValueError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(InputError, self.code, **self.values), (), self.__dict__
+
+
+def attempt(work: Callable[..., Result], /, *arguments: Any, **options: Any) -> Result | InputError:
+    """The result of a call, or the refusal that stands in its place."""
+    try:
+        return work(*arguments, **options)
+    except InputError as refusal:
+        return refusal

@@ -5,11 +5,12 @@ settings = {"files": {"paid": "../inputs/paid.csv"}, "reading": {}}
 # # The answer
 
 # %%
-from runoff.present import track_record as report
+from runoff.present import track_record as show
 from runoff.present.page import Page
 from runoff.review.calibration import summary
+from runoff.review.calibration.track_record import opened
 
-page, record = Page(), report.opened(settings)
+page, record = Page(), opened(settings)
 table, first = summary(record.main), record.squares[0]
 page.text(
     "A 90% range should contain the outcome nine times in ten. Each method was fitted to triangles of "
@@ -22,10 +23,10 @@ page.text(
     clean=sum(square.clean for square in record.squares),
     which="the clean ones" if record.main["clean"].all() else "all of them",
 )
-report.show_verdicts(page, record.main)
+show.verdicts(page, record.main)
 
 # %%
-report.show(
+show.measures(
     page,
     "answer",
     table,
@@ -37,15 +38,7 @@ report.show(
     + " A name such as blend:paid is the method given only those data."
     * any(":" in m for m in record.methods),
 )
-if len(table) > 1 and table["crps"].notna().all():
-    best, worst = table["crps"].idxmin(), "mack" if "mack" in table.index else table["crps"].idxmax()
-    if table["crps"][best] < table["crps"][worst]:
-        page.text(
-            "The most accurate is **{best}**, with a CRPS {gain:.0%} below that of {worst}.",
-            best=best,
-            worst=worst,
-            gain=1 - table["crps"][best] / table["crps"][worst],
-        )
+show.most_accurate(page, table)
 if len({square.segment for square in record.squares}) < len(record.squares):
     page.text(
         "Squares from one history share origins, so they are not independent, and the tests of chance are "
@@ -61,6 +54,6 @@ if len({square.segment for square in record.squares}) < len(record.squares):
 # %%
 page.figure(
     "pp",
-    report.pp_plots(dict(list(record.main.groupby("method", sort=False))), record.methods),
+    show.pp_plots(dict(list(record.main.groupby("method", sort=False))), record.methods),
     "The p-p plot of each method. A method whose ranges hold stays in the grey band 19 times in 20.",
 )

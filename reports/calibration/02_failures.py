@@ -5,10 +5,11 @@ settings = {"files": {"paid": "../inputs/paid.csv"}, "reading": {}}
 # # Awkward squares and failures
 
 # %%
-from runoff.present import track_record as report
+from runoff.present import track_record as show
 from runoff.present.page import Page
+from runoff.review.calibration.track_record import opened
 
-page, record = Page(), report.opened(settings)
+page, record = Page(), opened(settings)
 tables, others = record.tables(), [square for square in record.squares if not square.clean]
 if others and "clean" in tables:
     page.text(
@@ -20,12 +21,12 @@ if others and "clean" in tables:
     )
     columns = "squares failed inside_90 below_5 above_95 above_99_5 ks"
     note = "A failure counts as an outcome above the range. There is no CRPS: premium is often near zero."
-    report.show(page, "others", tables["not_clean"], "The squares that are not clean", columns, note)
+    show.measures(page, "others", tables["not_clean"], "The squares that are not clean", columns, note)
 
 # %%
-if len(failed := report.failures(record.scores)):
+if len(failed := show.failures(record.scores)):
     page.table("failures", failed, "Why a method gave no distribution; results.xlsx has every square")
 else:
     page.text("Every method gave a distribution for every square.")
 if record.left_out:
-    page.table("left-out", report.left_out(record), "Segments that have no square, and so no outcome to test")
+    page.table("left-out", show.left_out(record), "Segments that have no square, and so no outcome to test")

@@ -20,10 +20,10 @@ settings = {"files": {"paid": "../inputs/paid.csv"}, "reading": {}}
 # - A **failure** is not dropped. It is scored as if the method had set no reserve and been exceeded.
 
 # %%
-from runoff.present import track_record as report
 from runoff.present.page import Page
+from runoff.review.calibration.track_record import opened
 
-page, record = Page(), report.opened(settings)
+page, record = Page(), opened(settings)
 names = list(dict.fromkeys(method.partition(":")[0] for method in record.methods))
 for name in names:
     page.text("## {title}", title=page.words(f"method.{name}.name"))

@@ -2,10 +2,10 @@
 settings = "../inputs/review.yml"
 
 # %%
-from runoff.present import review_valuation
-from runoff.publish.opening import open_review
+import runoff as ro
+from runoff.present.review import valuation as show
 
-portfolio, page = open_review(settings)
+portfolio, page = ro.open_review(settings)
 if portfolio.first.valuation.given or "valuation" in portfolio.about.commentary:
     page.section("valuation")
-    review_valuation.show_segments(page, portfolio)
+    show.segments(page, portfolio)

@@ -2,36 +2,27 @@
 settings = "../inputs/review.yml"
 
 # %%
-from runoff.present import review_charts as charts
-from runoff.present import review_tables as tables
-from runoff.publish.opening import open_review
+import runoff as ro
+from runoff.present.review import judgement as show
 
-review, page = open_review(settings)
-plan = review.plan
+review, page = ro.open_review(settings)
 page.section("judgement")
 
 # %%
-if plan.judgements:
+if review.plan.judgements:
     page.say("judgement.intro")
-    tables.show_judgements(page, "judgement", review)
+    show.judgements(page, review)
+    show.tails(page, review)
 else:
     page.say("judgement.none")
 
 # %%
-if tails := {basis: pattern for basis, pattern in review.patterns.items() if pattern.tail.factor != 1}:
-    page.figure("tails", charts.tails(page, tails), page.words("judgement.tails"))
-
-# %%
-if plan.selections:
+if review.plan.selections:
     page.say("judgement.selections_intro")
-    page.amounts("selections", tables.selections(page, review), page.words("judgement.selections"))
+    show.selections(page, review)
 else:
     page.say("judgement.no_selection")
-page.figure("booked", charts.paid_and_reserve(page, review), page.words("judgement.booked"))
+show.booked(page, review)
 
 # %%
-page.heading("judgement.findings", level=2)
-reading = [finding for data in review.data.values() for finding in getattr(data, "findings", ())]
-findings = [finding for finding in review.findings if finding.severity == "warning" or finding not in reading]
-page.say("judgement.findings_intro" if findings else "judgement.no_findings")
-page.findings(findings)
+show.findings(page, review)

@@ -2,11 +2,11 @@
 settings = "../inputs/review.yml"
 
 # %%
-from runoff.present import review_paid_incurred as show
-from runoff.publish.opening import open_review
+import runoff as ro
+from runoff.present.review import paid_incurred as show
 from runoff.review.gaps import on_both_bases
 
-review, page = open_review(settings)
+review, page = ro.open_review(settings)
 
 # %%
 if review.incurred is not None:

@@ -2,11 +2,11 @@
 settings = "../inputs/review.yml"
 
 # %%
-from runoff.present import review_diagnostics as show
-from runoff.publish.opening import open_review
+import runoff as ro
+from runoff.present.review import diagnostics as show
 from runoff.review.backtest import backtests
 
-review, page = open_review(settings)
+review, page = ro.open_review(settings)
 page.section("diagnostics")
 page.say("diagnostics.chapter.intro")
 show.conventions(page, review.diagnostics.values())

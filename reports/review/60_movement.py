@@ -2,18 +2,17 @@
 settings = "../inputs/review.yml"
 
 # %%
-from runoff import InputError
-from runoff.present import review_movement as show
-from runoff.publish.opening import open_review
-from runoff.review.movement import movement
+import runoff as ro
+from runoff.present.review import movement as show
+from runoff.review.movement.waterfall import movement
 
-review, page = open_review(settings)
+review, page = ro.open_review(settings)
 page.section("movement")
 
 # %%
 try:
     moved = movement(review)
-except InputError as refusal:
+except ro.InputError as refusal:
     page.say("movement.chapter.refused", reason=refusal.phrase)
 else:
     if not moved.re_estimate:

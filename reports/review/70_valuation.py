@@ -2,20 +2,18 @@
 settings = "../inputs/review.yml"
 
 # %%
-from runoff.present import review_valuation
-from runoff.publish.opening import open_review
+import runoff as ro
+from runoff.present.review import valuation as show
 
-review, page = open_review(settings)
+review, page = ro.open_review(settings)
 page.section("valuation")
 
 # %%
-review_valuation.show_liability(page, review)
+show.liability(page, review)
+show.discounting(page, review)
 
 # %%
-review_valuation.show_discounting(page, review)
+show.margins(page, review)
 
 # %%
-review_valuation.show_margins(page, review)
-
-# %%
-review_valuation.show_sensitivities(page, review)
+show.sensitivities(page, review)

@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 
 import runoff as ro
+from chapters import captured
 from runoff.bundled import REPORTS
 from runoff.findings import warning
-from runoff.present import front_page, page
-from runoff.present.review_page import ReviewPage
+from runoff.present.review import front_page
+from runoff.present.review.page import ReviewPage
 from runoff.publish import results
 from runoff.review.ranges import measured
 from runoff.review.review import Review
@@ -33,11 +34,8 @@ def by_line(**lines):
 
 
 @pytest.fixture
-def report(tmp_path, monkeypatch):
+def report(tmp_path):
     """Gives the report's plain text and its results. With `only`, just the chapters that start so."""
-    shown = []
-    monkeypatch.setattr(page, "_show", lambda _, jupyter, **__: shown.extend(jupyter.values()))
-    monkeypatch.setattr(page.charts, "svg", lambda *_: "")
 
     def saved(table):
         if not isinstance(table, pd.DataFrame | pd.Series):
@@ -59,7 +57,8 @@ def report(tmp_path, monkeypatch):
         assert not re.search(r"\b(nan|inf)\b", text)
         return text, json.loads((tmp_path / "results.json").read_text("utf-8"))
 
-    return run
+    with captured(as_in_jupyter=True) as shown:
+        yield run
 
 
 @pytest.mark.parametrize(
@@ -169,12 +168,19 @@ def test_selection_that_no_segment_can_take_is_an_error(report):
         )
 
 
-def test_first_page_leaves_a_warning_of_small_effect_to_its_section(monkeypatch):
-    shown = []
-    monkeypatch.setattr(page, "_show", lambda source, *_: shown.append(source))
+def test_first_page_carries_mack_on_too_if_it_has_no_tail_and_the_reserve_has(report):
+    paid = ro.Triangle.from_cumulative(PAID)
+    selected = [{"reason": "a", "method": "mack_incurred"}]
+    text, _ = report({"paid": wide(PAID), "incurred": wide(1.25 * PAID)}, "10", selected=selected, show_in=1)
+    low = 1.25 * (paid.latest.sum() + ro.mack(paid).quantile(0.05)) - paid.latest.sum()
+    assert "factor of 1.250" in text and f"Mack's model gives {low:,.0f}" in text
+
+
+def test_first_page_leaves_a_warning_of_small_effect_to_its_section():
     sheet = ReviewPage(Review({"paid": simulated(3)}))
     small, large = (warning("rerun_differs", effect=effect) for effect in (9.0, -11.0))
-    front_page.show_attention(sheet, [small], 1000, "judgement")
-    assert "No warning has an effect" in shown[-1] and "stored reserve" not in "".join(shown)
-    front_page.show_attention(sheet, [large, small], 1000, "judgement")
-    assert "stored reserve" in shown[-2] and "No warning" not in shown[-1]
+    with captured() as shown:
+        front_page.attention(sheet, [small], 1000, "judgement")
+        assert "No warning has an effect" in shown[-1] and "stored reserve" not in "".join(shown)
+        front_page.attention(sheet, [large, small], 1000, "judgement")
+        assert "stored reserve" in shown[-2] and "No warning" not in shown[-1]

@@ -1,35 +1,23 @@
 """The chapters on diagnostics and on what changed, run as they are on reviews of awkward shapes."""
 
-import runpy
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import runoff as ro
-from runoff.bundled import REPORTS
-from runoff.present import page
-from runoff.present.review_page import ReviewPage
-from runoff.publish import opening
-from runoff.review.plan import Judgement, Plan
-from runoff.review.review import About, Review
+from chapters import run_review
+from runoff.review.about import About
+from runoff.review.choices import Judgement
+from runoff.review.plan import Plan
+from runoff.review.review import Review
 from samples import simulated
 
 PAID = simulated(7)
 
 
-@pytest.fixture
-def chapters(monkeypatch):
-    def run(review):
-        shown = []
-        monkeypatch.setattr(page, "display", lambda data, **_: shown.append(data[page.markup.QUARTO]))
-        monkeypatch.setattr(page.charts, "svg", lambda *_: "")
-        monkeypatch.setattr(opening, "open_review", lambda _: (review, ReviewPage(review)))
-        for name in ("45_diagnostics", "60_movement"):
-            runpy.run_path(str(REPORTS / "review" / f"{name}.py"))
-        return "\n".join(shown).replace("\\", "")
-
-    return run
+def chapters(review):
+    return run_review(review, "review/45_diagnostics", "review/60_movement")
 
 
 def review(paid, *judgements, **more):
@@ -37,7 +25,7 @@ def review(paid, *judgements, **more):
     return Review(data, Plan({"mack_incurred": {}, "munich": {}}, judgements), **more)
 
 
-def test_a_warning_leads_the_tests_and_a_lone_review_is_labelled_a_re_estimate(chapters):
+def test_a_warning_leads_the_tests_and_a_lone_review_is_labelled_a_re_estimate():
     text = chapters(review(PAID.with_values(PAID.values * np.where(np.arange(7) == 6, 4, 1)[:, None])))
     assert "One test warns" in text and "allow: the newest origin's amount" in text
     for part in ("tbl-tests-paid", "fig-residuals-paid", "tbl-influence-paid", "fig-drift", "tbl-backtest"):
@@ -46,14 +34,14 @@ def test_a_warning_leads_the_tests_and_a_lone_review_is_labelled_a_re_estimate(c
 
 
 @pytest.mark.parametrize(("lang", "words"), [("en", "Changed assumptions"), ("tr", "Varsayım değişikliği")])
-def test_a_previous_review_gives_the_waterfall_and_the_restatements(chapters, lang, words):
+def test_a_previous_review_gives_the_waterfall_and_the_restatements(lang, words):
     before = PAID.earlier(1)
     previous = review(before.with_values(before.values * np.where(before.calendar == 0, 0.99, 1)))
     text = chapters(review(PAID, Judgement("", tail=1.05), previous=previous, about=About(language=lang)))
     assert words in text and "fig-waterfall" in text and "tbl-restated" in text
 
 
-def test_the_same_review_twice_has_no_change(chapters):
+def test_the_same_review_twice_has_no_change():
     assert "nothing changed" in chapters(replace(review(PAID), previous=review(PAID)))
 
 
@@ -68,5 +56,5 @@ def test_the_same_review_twice_has_no_change(chapters):
         (PAID.with_values(np.where(np.arange(7)[:, None] == 3, np.nan, PAID.values)), "are not scored"),
     ],
 )
-def test_awkward_shapes_are_explained_in_place(chapters, paid, said):
+def test_awkward_shapes_are_explained_in_place(paid, said):
     assert said in chapters(review(paid))

@@ -1,5 +1,4 @@
 import json
-import runpy
 from dataclasses import replace
 from datetime import date
 
@@ -7,17 +6,16 @@ import numpy as np
 import pytest
 
 import runoff as ro
-from runoff.bundled import REPORTS
+from chapters import run_review
 from runoff.estimate import plain
-from runoff.present import page
-from runoff.present.review_page import ReviewPage
-from runoff.present.workbook import write_workbook
-from runoff.publish import opening
+from runoff.present.review.page import ReviewPage
+from runoff.present.workbook.review import write as write_workbook
+from runoff.review.about import About
 from runoff.review.plan import Plan
 from runoff.review.portfolio import Portfolio
-from runoff.review.review import About, Review
-from runoff.review.valuation import value
-from runoff.review.valuation_settings import Valuation
+from runoff.review.review import Review
+from runoff.review.valuation.settings import Valuation
+from runoff.review.valuation.value import value
 
 
 def triangle(origins, ages, **labels):
@@ -36,21 +34,11 @@ SHAPES = {
 }
 
 
-def shown(monkeypatch, given, *chapters):
-    said = []
-    monkeypatch.setattr(page, "display", lambda content, **_: said.append(content[page.markup.QUARTO]))
-    monkeypatch.setattr(page.charts, "svg", lambda *_: "")
-    monkeypatch.setattr(opening, "open_review", lambda _: (given, ReviewPage(given)))
-    for chapter in chapters:
-        runpy.run_path(str(REPORTS / chapter))
-    return "\n".join(said)
-
-
 @pytest.mark.parametrize(("number", "shape"), list(enumerate(SHAPES)))
-def test_the_chapters_and_the_workbook_take_any_shape(monkeypatch, tmp_path, number, shape):
+def test_the_chapters_and_the_workbook_take_any_shape(tmp_path, number, shape):
     settings = Valuation(discount_rate=0.04, risk_adjustment="cost_of_capital") if number % 3 else Valuation()
     review = Review({"paid": SHAPES[shape]}, Plan({}), About(language=("en", "tr")[number % 2]), settings)
-    text = shown(monkeypatch, review, "review/70_valuation.py", "review/75_regulatory.py")
+    text = run_review(review, "review/70_valuation", "review/75_regulatory")
     assert all(name in text for name in ("fig-tornado", "tbl-s19-paid", "tbl-ifrs-lines"))
     assert ("tbl-capital" in text) == (shape not in ("one cell", "falling"))
     valued = value(review)
@@ -61,14 +49,14 @@ def test_the_chapters_and_the_workbook_take_any_shape(monkeypatch, tmp_path, num
 
 
 @pytest.mark.parametrize("rate", [None, 0.04])
-def test_a_portfolio_is_valued_if_the_settings_ask(monkeypatch, rate):
+def test_a_portfolio_is_valued_if_the_settings_ask(rate):
     settings = Valuation(discount_rate=rate)
     reviews = {
         (name,): Review({"paid": SHAPES[name]}, Plan({}), valuation=settings)
         for name in ("falling", "many years")
     }
     portfolio = Portfolio(["line"], reviews, Plan({}), About())
-    text = shown(monkeypatch, portfolio, "portfolio/40_valuation.py")
+    text = run_review(portfolio, "portfolio/40_valuation")
     total = ReviewPage(portfolio).number(
         sum(value(review).value.present_value for review in reviews.values())
     )

@@ -3,10 +3,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from runoff.present.review_page import ReviewPage
-from runoff.present.review_tables import booked, payments
+from runoff.present.review.page import ReviewPage
+from runoff.present.review.payments import payment_table
+from runoff.present.review.tables import booked
 from runoff.present.tables import Table
-from runoff.review.review import About, Review
+from runoff.review.about import About
+from runoff.review.review import Review
 from samples import simulated
 
 
@@ -43,7 +45,7 @@ def test_shortened_tables_still_add_up():
     page = ReviewPage(review)
     for table, column in (
         (booked(page, review, 10), "Reserve"),
-        (payments(page, review.selected), "Payments"),
+        (payment_table(page, review.selected), "Payments"),
     ):
         assert len(table) <= 16
         np.testing.assert_allclose(

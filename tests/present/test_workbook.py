@@ -8,10 +8,12 @@ import pytest
 from pytest import approx
 
 import runoff as ro
-from runoff.present.workbook import write_workbook
-from runoff.review.plan import Exclusion, Judgement, Plan, Selection
-from runoff.review.review import About, Review
-from runoff.review.valuation_settings import Valuation
+from runoff.present.workbook.review import write as write_workbook
+from runoff.review.about import About
+from runoff.review.choices import Exclusion, Judgement, Selection
+from runoff.review.plan import Plan
+from runoff.review.review import Review
+from runoff.review.valuation.settings import Valuation
 
 N = np.nan
 ROWS = [[410, 820, 1010, 1090, 1120], [455, 870, 1105, 1170], [380, 800, 960], [520, 990], [600]]

@@ -10,7 +10,7 @@ import pytest
 import runoff as ro
 from runoff.publish import manifest
 from runoff.publish.backtest import backtest
-from runoff.review.track_record import track_record
+from runoff.review.calibration.track_record import track_record
 from samples import mack_squares, upper
 
 SQUARES = mack_squares(np.random.default_rng(0), 5, 6)[0].round()

@@ -4,7 +4,7 @@ import yaml
 
 from runoff import InputError
 from runoff.bundled import DATA
-from runoff.publish import settings, starter, yaml_text
+from runoff.publish import form, settings, starter, yaml_text
 from runoff.publish.opening import open_review
 
 DATA_LINE = "data: {paid: paid.csv}\n"
@@ -91,6 +91,6 @@ def test_starter_runs_as_it_is_and_with_its_comments_taken_in(tmp_path):
 @pytest.mark.parametrize("name", ["starter", "2015", "2016", "2016-tr"])
 def test_examples_pass_the_schema_as_an_editor_reads_them(name):
     content = yaml_text.parse((DATA / "example" / f"{name}.yml").read_text("utf-8"))[0]
-    jsonschema.validate(content, settings.schema())
+    jsonschema.validate(content, form.schema())
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(content | yaml.safe_load("judgement: [{reason: x, tial: 1}]"), settings.schema())
+        jsonschema.validate(content | yaml.safe_load("judgement: [{reason: x, tial: 1}]"), form.schema())

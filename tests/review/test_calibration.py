@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 import runoff as ro
-from runoff.review.calibration import calibrate, crps, ks_distance, ks_limit, percentile, summary, verdict
-from runoff.review.squares import cut
+from runoff.review.calibration.scores import calibrate, summary, verdict
+from runoff.review.calibration.squares import cut
+from runoff.stats.scoring import crps, ks_distance, ks_limit, percentile
 from samples import mack_squares
 
 

@@ -9,8 +9,8 @@ from scipy import stats
 import runoff as ro
 from runoff.bundled import DATA
 from runoff.language import write
-from runoff.review.mack_tests import calendar_test, correlation_test
-from runoff.review.residuals import Columns
+from runoff.review.diagnostics.mack_tests import calendar_test, correlation_test
+from runoff.review.diagnostics.residuals import Columns
 from samples import codes, mack_squares, public, simulated, upper, yeldan
 
 ORIGIN, AGE = np.indices((10, 10))

@@ -7,8 +7,8 @@ from scipy import stats
 
 import runoff as ro
 from runoff.estimate import StdError
-from runoff.review import margins
-from runoff.review.discounting import Curve, discount
+from runoff.review.valuation import margins
+from runoff.review.valuation.discounting import Curve, discount
 
 # Factors 1.5 and 1.1: the payments are 18 + 65 = 83 next year, and 19.5 the year after.
 PAID = ro.Triangle.from_cumulative([[100, 150, 165], [120, 180], [130]])

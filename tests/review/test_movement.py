@@ -6,9 +6,11 @@ import pytest
 from pytest import approx
 
 import runoff as ro
-from runoff.review.movement import movement
-from runoff.review.plan import Exclusion, Judgement, Plan, Selection
-from runoff.review.review import About, Review
+from runoff.review.about import About
+from runoff.review.choices import Exclusion, Judgement, Selection
+from runoff.review.movement.waterfall import movement
+from runoff.review.plan import Plan
+from runoff.review.review import Review
 from samples import codes, simulated, upper
 
 NOW = simulated(8)

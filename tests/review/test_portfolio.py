@@ -6,9 +6,11 @@ import pytest
 
 import runoff as ro
 from running import html_text, pdf_pages, runoff
-from runoff.review.plan import Judgement, Plan
+from runoff.review.about import About
+from runoff.review.choices import Judgement
+from runoff.review.plan import Plan
 from runoff.review.portfolio import Portfolio
-from runoff.review.review import About, Review
+from runoff.review.review import Review
 from runoff.review.segments import estimate_files, segments_to_dict
 from samples import codes, simulated
 

@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 import runoff as ro
-from runoff.review.discounting import Curve, discount
-from runoff.review.history import Earlier, arrange
-from runoff.review.regulatory import claims_development, s19
-from runoff.review.years import accident_years
+from runoff.review.valuation.discounting import Curve, discount
+from runoff.review.valuation.history import Earlier, arrange
+from runoff.review.valuation.regulatory import claims_development, s19
+from runoff.review.valuation.years import accident_years
 
 ORIGINS = [2021, 2022, 2023]
 PAID = ro.Triangle.from_cumulative([[100, 150, 165], [120, 180], [130]], origins=ORIGINS)

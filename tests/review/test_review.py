@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import runoff as ro
-from runoff.review.plan import Exclusion, Judgement, Plan, Selection
+from runoff.review.choices import Exclusion, Judgement, Selection
+from runoff.review.plan import Plan
 from runoff.review.review import Review
 from samples import codes, simulated, yeldan
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from runoff import InputError, Triangle
-from runoff.review.squares import cut, cut_all
+from runoff.review.calibration.squares import cut, cut_all
 from samples import simulated
 
 

@@ -7,10 +7,11 @@ from pytest import approx
 
 import runoff as ro
 from runoff.estimate import plain
-from runoff.review.plan import Judgement, Plan, Selection
+from runoff.review.choices import Judgement, Selection
+from runoff.review.plan import Plan
 from runoff.review.review import Review
-from runoff.review.valuation import value
-from runoff.review.valuation_settings import Valuation
+from runoff.review.valuation.settings import Valuation
+from runoff.review.valuation.value import value
 
 # Factors 1.5 and 1.1: the ultimates are 165, 198 and 214.5, and the payments 83 and 19.5.
 SMALL = ro.Triangle.from_cumulative([[100, 150, 165], [120, 180], [130]], origins=[2021, 2022, 2023])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from runoff.review.valuation_files import read_curve, read_earlier
+from runoff.review.valuation.files import read_curve, read_earlier
 
 
 @pytest.mark.parametrize(

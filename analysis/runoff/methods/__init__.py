@@ -61,11 +61,7 @@ def lacking(name: str, data: Mapping[str, Any], options: Mapping[str, Any]) -> l
 
 
 def check_options(name: str, options: Mapping[str, Any]) -> None:
-    valid = options_of(name)
-    for key in options:
-        if key not in valid:
-            closest = checks.nearest(key, valid or [""])
-            raise InputError("unknown_option", method=name, key=key, nearest=closest, valid=", ".join(valid))
+    checks.options(name, options, options_of(name))
 
 
 def check_call(name: str, data: Mapping[str, Any], options: Mapping[str, Any]) -> None:

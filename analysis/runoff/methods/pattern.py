@@ -20,7 +20,7 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods import options_of, ratios
+from runoff.methods import ratios
 from runoff.methods.inflation import future_index, in_latest_money, rate_doubts
 from runoff.methods.tails import Tail, make_tail
 from runoff.methods.timing import cash_flows, periods_ahead, to_come
@@ -118,12 +118,7 @@ def develop(
     **unknown: Any,
 ) -> Pattern:
     """Estimate a triangle's pattern. `runoff.chain_ladder` describes the options."""
-    for key in unknown:
-        valid = [name for name in options_of("chain_ladder") if name not in ("basis", "close_oldest")]
-        nearest = checks.nearest(key, valid)
-        raise InputError(
-            "unknown_option", method="The pattern", key=key, nearest=nearest, valid=", ".join(valid)
-        )
+    checks.options("The pattern", unknown, OPTIONS)
     alpha = AVERAGES[checks.choice("average", average, AVERAGES)]
     exclude, factors, tail, inflation, future_inflation = map(
         checks.builtin, (exclude, factors, tail, inflation, future_inflation)
@@ -167,6 +162,9 @@ def develop(
         growth *= prices * restated[:, None]
     found = (*findings, *beyond.findings)
     return Pattern(t, alpha, f, weights, used, by_hand, beyond, ahead, levels, prices, growth, options, found)
+
+
+OPTIONS = tuple(develop.__kwdefaults__ or ())
 
 
 def no_factor(t: Triangle, lacking: Mask) -> InputError:

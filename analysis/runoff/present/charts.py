@@ -70,6 +70,11 @@ def label_ticks(axes: Axes, labels: Sequence[Any], most: int = 12) -> None:
     axes.set_xticks(shown, [texts[i] for i in shown])
 
 
+def legend_above(axes: Axes) -> None:
+    """The legend as one line over the plot, where it can hide nothing."""
+    axes.legend(ncols=9, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+
+
 def svg(figure: Figure, lang: str = "en") -> str:
     """The figure, with the numbers on its axes as the language writes them."""
     for axes in figure.axes:
@@ -150,20 +155,13 @@ def paid_and_reserve(
     axes.bar(x, paid, color=GREY, label=say("label.paid", lang))
     axes.bar(x, reserves, bottom=paid, color=COLOURS[0], label=say("label.reserve", lang))
     if errors is not None:
-        axes.errorbar(
-            x,
-            paid + reserves,
-            errors,
-            fmt="none",
-            color="black",
-            lw=0.8,
-            label=say("label.one_std_error", lang),
-        )
+        label = say("label.one_std_error", lang)
+        axes.errorbar(x, paid + reserves, errors, fmt="none", color="black", lw=0.8, label=label)
     axes.use_sticky_edges = False
     axes.set_ylim(bottom=min(0, np.nanmin(paid), np.nanmin(paid + reserves)))
     label_ticks(axes, origins)
     axes.set_xlabel(say("label.origin", lang))
-    axes.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+    legend_above(axes)
 
 
 def totals(axes: Axes, values: Mapping[str, float], errors: Sequence[float | None] | None = None) -> None:
@@ -171,17 +169,15 @@ def totals(axes: Axes, values: Mapping[str, float], errors: Sequence[float | Non
     y = np.arange(len(values))
     axes.barh(y, list(values.values()), height=0.62, color=COLOURS[5])
     if errors is not None:
-        axes.errorbar(
-            list(values.values()),
-            y,
-            xerr=np.array(errors, dtype=float),
-            fmt="none",
-            color="black",
-            lw=0.8,
-            capsize=2,
-        )
-    axes.set_yticks(y, [one_line(name) for name in values])
-    axes.set_ylim(len(values) - 0.4, -0.6)
+        reach = np.array(errors, dtype=float)
+        axes.errorbar(list(values.values()), y, xerr=reach, fmt="none", color="black", lw=0.8, capsize=2)
+    name_bars(axes, list(values))
     axes.xaxis.set_major_locator(MaxNLocator(6))
+
+
+def name_bars(axes: Axes, names: Sequence[str]) -> None:
+    """Name horizontal bars at 0, 1, ... from the top down, and turn the grid to suit them."""
+    axes.set_yticks(range(len(names)), [one_line(name) for name in names])
+    axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(axis="x")
     axes.grid(False, axis="y")

@@ -1,23 +1,18 @@
-"""The tables, charts and stored results of a back-test of ranges."""
+"""The tables and charts of a back-test of ranges."""
 
-import json
 from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from runoff.estimate import plain, to_json
 from runoff.present.charts import COLOURS, canvas
 from runoff.present.markup import one_line
 from runoff.present.page import Page
-from runoff.present.sheets import Book
-from runoff.review.calibration import ks_limit, summary, verdict
-from runoff.review.track_record import TrackRecord, track_record
+from runoff.review.calibration.scores import summary, verdict
+from runoff.review.calibration.track_record import TrackRecord
+from runoff.stats.scoring import ks_limit
 
 HEADS = {
     "squares": ("Squares", ",.0f"),
@@ -35,24 +30,14 @@ DASHES = ("-", "--", "-.", ":")
 MOST_LISTED = 12
 
 
-def opened(settings: Mapping[str, Any]) -> TrackRecord:
-    """The back-test that `settings` describe, run once for all chapters."""
-    return _opened(to_json(settings))
-
-
-@cache
-def _opened(settings: str) -> TrackRecord:
-    return track_record(**json.loads(settings))
-
-
-def show(page: Page, name: str, table: pd.DataFrame, caption: str, columns: str, note: str = "") -> None:
+def measures(page: Page, name: str, table: pd.DataFrame, caption: str, columns: str, note: str = "") -> None:
     """The named columns of a `summary`, as ``@tbl-name``."""
     heads = {column: HEADS[column][0] for column in columns.split()}
     frame = table[list(heads)].rename(columns=heads).rename_axis([n.capitalize() for n in table.index.names])
     page.table(name, frame, caption, dict(HEADS[column] for column in heads), note=note)
 
 
-def show_verdicts(page: Page, scores: pd.DataFrame) -> None:
+def verdicts(page: Page, scores: pd.DataFrame) -> None:
     """For each judgement of the 90% range, the methods that earn it."""
     words = {
         "too few": "There are too few squares to judge the 90% range of {methods}.",
@@ -65,6 +50,28 @@ def show_verdicts(page: Page, scores: pd.DataFrame) -> None:
     for kind, sentence in words.items():
         if earning := [f"{m} ({table.loc[m, 'inside_90']:.0%})" for m in judged if judged[m] == kind]:
             page.text("- " + sentence, methods=", ".join(earning))
+
+
+def most_accurate(page: Page, table: pd.DataFrame) -> None:
+    """The method with the lowest CRPS, against Mack's or else the worst. Nothing if there is no such one."""
+    crps = table["crps"]
+    if len(crps) > 1 and crps.notna().all():
+        best, worst = crps.idxmin(), "mack" if "mack" in crps else crps.idxmax()
+        if crps[best] < crps[worst]:
+            sentence = "The most accurate is **{best}**, with a CRPS {gain:.0%} below that of {worst}."
+            page.text(sentence, best=best, worst=worst, gain=1 - crps[best] / crps[worst])
+
+
+def by_group(page: Page, record: TrackRecord) -> None:
+    """Coverage and p-p plots for each group, of the methods that saw all the data."""
+    whole, group = [method for method in record.methods if ":" not in method] or record.methods, record.group
+    rows = record.main[record.main["method"].isin(whole)].sort_values("group", kind="stable")
+    table = summary(rows, ("group", "method")).rename_axis([group, "method"])
+    columns = "squares failed inside_90 above_99_5 ks ks_limit crps"
+    measures(page, "groups", table, f"Coverage and accuracy by {group}", columns)
+    panels = dict(list(rows.groupby("group"))[:MOST_LISTED])
+    shown = "" if len(panels) == rows["group"].nunique() else f", for the first {len(panels)}"
+    page.figure("groups", pp_plots(panels, whole), f"The p-p plots by {group}{shown}.")
 
 
 def pp_plots(panels: Mapping[str, pd.DataFrame], methods: list[str]) -> Figure:
@@ -133,16 +140,3 @@ def furthest(scores: pd.DataFrame, method: str) -> pd.DataFrame:
 
 def _name(row: pd.Series) -> str:
     return ", ".join([*row["segment"], f"from {row['first_origin']}"])
-
-
-def save(settings: Mapping[str, Any], folder: str) -> None:
-    record = opened(settings)
-    text = json.dumps(plain({"format": 1, **record.to_dict()}))
-    Path(folder, "results.json").write_text(text, "utf-8")
-    with Book(Path(folder, "results.xlsx")) as book:
-        sheet = book.sheet("Summary")
-        for name, table in record.tables().items():
-            formats = dict.fromkeys(table.columns[2:], "0.0000")
-            sheet.table(name.replace("_", " ").capitalize(), table, formats)
-        scores = record.scores.assign(segment=record.scores["segment"].map(", ".join))
-        book.sheet("Squares").table("Each square and method", scores, {"percentile": "0.0000"})

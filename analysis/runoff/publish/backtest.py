@@ -9,10 +9,10 @@ from runoff.findings import InputError
 from runoff.publish.build import Job, Progress, build, quiet
 from runoff.publish.document import Cover
 from runoff.publish.folder import keep_input, staged
-from runoff.review.calibration import named
-from runoff.review.track_record import USUAL
+from runoff.review.calibration.scores import named
+from runoff.review.calibration.track_record import USUAL
 
-_SAVE = "from runoff.present.track_record import save; save(settings, '..')"
+_SAVE = "from runoff.publish.results import save_backtest; save_backtest(settings, '..')"
 
 
 def backtest(
@@ -26,7 +26,7 @@ def backtest(
 ) -> None:
     """Score methods' ranges on the history in `files`: ``paid``, and any ``incurred`` and ``premium``.
 
-    `settings` are the other arguments of `runoff.review.track_record.track_record`.
+    `settings` are the other arguments of `runoff.review.calibration.track_record.track_record`.
     """
     if "counts" in files:
         raise InputError("backtest_takes_no_counts")

@@ -7,11 +7,11 @@ from typing import Any
 
 from runoff.findings import InputError
 from runoff.io.together import Source, read_inputs
-from runoff.present.review_page import ReviewPage
+from runoff.present.review.page import ReviewPage
 from runoff.publish import manifest, settings
-from runoff.publish.settings import SOURCES, Settings
+from runoff.publish.form import SOURCES, Settings
 from runoff.review.review import Review
-from runoff.review.valuation_settings import FILES
+from runoff.review.valuation.settings import FILES
 
 
 def open_review(path: str | Path) -> tuple[Any, ReviewPage]:
@@ -26,15 +26,25 @@ def open_review(path: str | Path) -> tuple[Any, ReviewPage]:
     ('2015-12-31', True)
     """
     path = Path(path).resolve()
-    content, _ = settings.read(path)
+    content, chosen = _read(path, _changed(path))
     files = [path, *(path.parent / str(holder[key]) for holder, key in settings.file_slots(content))]
-    review = _open(path, tuple(file.stat().st_mtime_ns for file in files if file.exists()))
+    files += [path.parent / chosen.previous / manifest.NAME] if chosen.previous else []
+    review = _open(path, tuple(map(_changed, files)))
     return review, ReviewPage(review)
 
 
+def _changed(file: Path) -> tuple[int, int] | None:
+    return (file.stat().st_mtime_ns, file.stat().st_size) if file.exists() else None
+
+
 @lru_cache(maxsize=1)
-def _open(path: Path, _: tuple[int, ...]) -> Any:
-    chosen = settings.read(path)[1]
+def _read(path: Path, _: object) -> tuple[dict[str, Any], Settings]:
+    return settings.read(path)
+
+
+@lru_cache(maxsize=1)
+def _open(path: Path, changed: tuple[object, ...]) -> Any:
+    chosen = _read(path, changed[0])[1]
     reviews = _reviews(chosen, path.parent)
     if chosen.previous:
         reviews = _with_previous(reviews, path.parent / chosen.previous, chosen)
@@ -73,9 +83,7 @@ def _reviews(chosen: Settings, folder: Path) -> dict[tuple[str, ...], Review | I
 
 def _with_previous(reviews: dict[Any, Any], folder: Path, current: Settings) -> dict[Any, Any]:
     chosen = stored_settings(folder)
-    if (chosen.data.by, chosen.unit) != (current.data.by, current.unit) or len(
-        {chosen.currency, current.currency} - {None}
-    ) > 1:
+    if chosen.data.by != current.data.by or not chosen.about.same_money(current.about):
         raise InputError("previous_differs")
     results = manifest.results(folder)
     stored: dict[tuple[str, ...], Any] = (

@@ -69,12 +69,7 @@ def _share_out(settings: Mapping[str, Any], studies: list[str]) -> dict[str, dic
         s: {n for c in _chapters(s) for n in notebooks.declared(notebooks.load(c))} if settings else set()
         for s in studies
     }
-    valid = sorted(set().union(*declared.values()))
-    for key in settings.keys() - set(valid):
-        nearest = checks.nearest(key, valid or [""])
-        raise InputError(
-            "unknown_option", method=", ".join(studies), key=key, nearest=nearest, valid=", ".join(valid)
-        )
+    checks.options(", ".join(studies), settings, sorted(set().union(*declared.values())))
     return {
         study: {key: value for key, value in settings.items() if key in declared[study]} for study in studies
     }

@@ -1,18 +1,20 @@
-"""Write a review's ``results.json`` and ``results.xlsx``."""
+"""Write the ``results.json`` and ``results.xlsx`` of a review or of a back-test."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from runoff.estimate import plain, to_json
-from runoff.findings import InputError
-from runoff.present import portfolio_tables
-from runoff.present.workbook import write_workbook
+from runoff.findings import attempt
+from runoff.present.workbook import portfolio as portfolio_workbook
+from runoff.present.workbook import review as review_workbook
 from runoff.publish.opening import open_review
-from runoff.review import valuation
 from runoff.review.backtest import backtests
-from runoff.review.movement import movement
+from runoff.review.movement.waterfall import movement
 from runoff.review.portfolio import Portfolio
 from runoff.review.review import Review
+from runoff.review.segments import labelled
+from runoff.review.valuation.value import value
 from runoff.triangle import Triangle
 
 FORMAT = 1
@@ -25,16 +27,24 @@ def save(settings: str, folder: str) -> None:
     single = isinstance(review, Review)
     body = review_results(review, valued=True) if single else portfolio_results(review)
     Path(folder, "results.json").write_text(to_json(plain(head | body)), "utf-8")
-    (write_workbook if single else portfolio_tables.write_workbook)(review, Path(folder, "results.xlsx"))
+    (review_workbook.write if single else portfolio_workbook.write)(review, Path(folder, "results.xlsx"))
+
+
+def save_backtest(settings: Mapping[str, Any], folder: str) -> None:
+    from runoff.present.workbook import track_record as workbook
+    from runoff.review.calibration.track_record import opened
+
+    record = opened(settings)
+    Path(folder, "results.json").write_text(to_json(plain({"format": FORMAT, **record.to_dict()})), "utf-8")
+    workbook.write(record, Path(folder, "results.xlsx"))
 
 
 def portfolio_results(portfolio: Portfolio) -> dict[str, Any]:
     lang = portfolio.about.language
-    segments = [
-        {"segment": dict(zip(portfolio.by, key, strict=True))}
-        | (review_results(r) if isinstance(r, Review) else r.to_dict(lang))
+    segments = {
+        key: review_results(r) if isinstance(r, Review) else r.to_dict(lang)
         for key, r in portfolio.segments.items()
-    ]
+    }
     total = {figure: portfolio.total(figure) for figure in ("latest", "ultimate", "reserve")}
     return {
         "valuation_date": portfolio.valuation_date,
@@ -42,7 +52,7 @@ def portfolio_results(portfolio: Portfolio) -> dict[str, Any]:
         "std_errors": portfolio.std_errors,
         "range_90": portfolio.bounds,
         "findings": [finding.to_dict(lang) for finding in portfolio.findings],
-        "segments": segments,
+        **labelled(portfolio.by, segments),
     }
 
 
@@ -52,13 +62,6 @@ def _cells(data: Any, paid: Triangle) -> dict[str, Any]:
         return dict(zip(paid.origins, data, strict=True))
     rows = zip(data.origins, data.values.tolist(), strict=True)
     return {origin: {age: v for age, v in zip(data.ages, row, strict=True) if v == v} for origin, row in rows}
-
-
-def _movement(review: Review) -> dict[str, Any]:
-    try:
-        return movement(review).to_dict(review.about.language)
-    except InputError as refusal:
-        return refusal.to_dict(review.about.language)
 
 
 def _transactions(claims: Any) -> dict[str, Any]:
@@ -89,7 +92,7 @@ def review_results(review: Review, valued: bool = False) -> dict[str, Any]:
         "backtests": {
             name: test.to_dict(lang) for name, test in (backtests(review) if valued else {}).items()
         },
-        "movement": _movement(review) if valued or review.previous else None,
+        "movement": attempt(movement, review).to_dict(lang) if valued or review.previous else None,
         "transactions": review.transactions and _transactions(review.transactions),
-        "valuation": valuation.value(review).to_dict(lang) if valued or review.valuation.given else None,
+        "valuation": value(review).to_dict(lang) if valued or review.valuation.given else None,
     }

@@ -1,156 +1,19 @@
-"""The settings file of a review: its form, and errors that give the line."""
+"""Read and check a settings file, with errors that give the line."""
 
-import datetime
-import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_type_hints
+from typing import Any, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
+from pydantic import ValidationError
 
 from runoff import checks
 from runoff.findings import InputError
-from runoff.io.options import Reading, Transactions
 from runoff.language import Phrase
-from runoff.methods import INPUTS
 from runoff.publish import yaml_text
-from runoff.review.about import About
-from runoff.review.plan import Judgement, Plan, Selection
-from runoff.review.valuation_settings import FILES, Valuation
-
-FORMAT = 1
-SOURCES = (*INPUTS, "transactions")
-Section = Literal[
-    "summary", "data", "judgement", "methods", "paid_incurred", "diagnostics", "uncertainty",
-    "distribution", "payments", "movement", "valuation", "regulatory", "segments", "appendix",
-]  # fmt: skip
-_PORTFOLIO_SECTIONS = {"summary", "data", "uncertainty", "segments", "valuation", "appendix"}
-Scale = Literal[1, 1000, 1_000_000, 1_000_000_000]
-
-
-class _Strict(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        use_attribute_docstrings=True,
-        coerce_numbers_to_str=True,
-        allow_inf_nan=False,
-    )
-
-
-def _options_model(name: str, options: type, **more: Any) -> Any:
-    """The reader's own options as a section of the settings, so that the two cannot drift apart."""
-    types = get_type_hints(options)
-    keys: dict[str, Any] = {
-        f.name: (types[f.name], Field(None, description=f.metadata["help"])) for f in fields(options)
-    }
-    return create_model(name, __base__=_Strict, **more, **keys)
-
-
-def _source(name: str, options: type) -> Any:
-    """A file's name alone, or with reading options of its own."""
-    model = _options_model(
-        name, options, file=(str, Field(description="The path, from the settings file's folder."))
-    )
-    by_name = BeforeValidator(
-        lambda v: {"file": v} if isinstance(v, str) else v, json_schema_input_type=str | model | None
-    )
-    return Annotated[model | None, by_name]
-
-
-_File, _TransactionsFile = _source("File", Reading), _source("TransactionsFile", Transactions)
-_Listed = Annotated[
-    list[str],
-    BeforeValidator(lambda v: [v] if isinstance(v, str) else v, json_schema_input_type=str | list[str]),
-]
-_ReadingOptions = _options_model("Reading", Reading)
-
-
-class Data(_ReadingOptions):  # type: ignore[misc, valid-type]
-    paid: _File = None  # type: ignore[valid-type]
-    """Paid claims."""
-    incurred: _File = None  # type: ignore[valid-type]
-    """Paid claims plus case reserves."""
-    premium: _File = None  # type: ignore[valid-type]
-    """Earned premium by origin."""
-    counts: _File = None  # type: ignore[valid-type]
-    """Numbers of reported claims."""
-    transactions: _TransactionsFile = None  # type: ignore[valid-type]
-    """Claim transactions, in place of the triangles."""
-    by: _Listed = Field(default=[])
-    """The columns that split the data into segments."""
-
-
-def _named(value: Any) -> Any:
-    if isinstance(value, list):
-        return {str(name): {} for name in value}
-    return {name: options or {} for name, options in value.items()} if isinstance(value, dict) else value
-
-
-class Portfolio(_Strict):
-    dependence: Literal["independent", "full", "copula"] = "independent"
-    """What the total's standard error assumes of the segments."""
-    workers: int = Field(default=1, ge=1, le=256)
-    """How many processes share the segments."""
-    dask: str | None = None
-    """Run on Dask: local, or a scheduler's address."""
-
-
-class Settings(_Strict):
-    """The settings of a runoff review."""
-
-    format: int = Field(default=FORMAT, ge=1, le=FORMAT)
-    """The version of this file's form."""
-    title: str | None = Field(None, max_length=300)
-    purpose: str | None = None
-    """What the review is for."""
-    author: str | None = None
-    date: datetime.date | None = None
-    """The report's date, as YYYY-MM-DD."""
-    language: Annotated[Literal["en", "tr"], BeforeValidator(lambda value: str(value).lower())] = "en"
-    currency: str | None = Field(None, max_length=20)
-    unit: Scale = 1
-    """What 1 in the data stands for: 1000 if they are in thousands."""
-    show_in: Scale | None = None
-    """What 1 in the report's tables stands for. By default it suits the amounts."""
-    data: Data
-    """The files. A reading option given here holds for each triangle."""
-    methods: Annotated[
-        dict[str, dict[str, Any]] | None,
-        BeforeValidator(_named, json_schema_input_type=list[str] | dict[str, dict[str, Any] | None] | None),
-    ] = None
-    """The methods to compare, as a list or each with its options. By default, all that the data allow."""
-    judgement: list[Judgement] = []
-    selected: list[Selection] = []
-    """What is booked. By default, the chain ladder on paid."""
-    valuation: Valuation = Valuation()
-    portfolio: Portfolio = Portfolio()
-    previous: str | None = None
-    """The report folder of the review before this one."""
-    commentary: dict[Section, str] = {}
-    """Your own words, printed at the head of a section."""
-    chapters: _Listed = []
-    """Your own notebooks, added before the appendix. Building the report runs their code."""
-    seed: int = Field(0, ge=0)
-    draws: int = Field(10_000, ge=100, le=checks.MOST_DRAWS)
-    """How many outcomes a simulation draws."""
-
-    @property
-    def plan(self) -> Plan:
-        # A portfolio's report has no room for every method, and hundreds of simulations take long.
-        usual = {} if self.data.by else Plan().methods
-        return Plan(
-            judgements=tuple(self.judgement),
-            selections=tuple(self.selected),
-            seed=self.seed,
-            draws=self.draws,
-            methods=usual if self.methods is None else self.methods,
-        )
-
-    @property
-    def about(self) -> About:
-        return About(**{f.name: getattr(self, f.name) for f in fields(About)})
+from runoff.publish.form import FORMAT, PORTFOLIO_SECTIONS, SOURCES, Section, Settings, schema
+from runoff.review.choices import Judgement, Selection
+from runoff.review.plan import Plan
+from runoff.review.valuation.settings import FILES
 
 
 def read(path: Path) -> tuple[dict[str, Any], Settings]:
@@ -204,7 +67,7 @@ def validate(content: Mapping[str, Any], lines: Mapping[yaml_text.Place, int] | 
                     InputError("segment_unknown", segment=str(item.segment)), section, number, "segment"
                 )
     if settings.data.by:
-        for key in settings.commentary.keys() - _PORTFOLIO_SECTIONS:
+        for key in settings.commentary.keys() - PORTFOLIO_SECTIONS:
             raise placed(InputError("portfolio_has_no", key=key), "commentary", key)
     place: yaml_text.Place = ()
     try:
@@ -223,10 +86,12 @@ def validate(content: Mapping[str, Any], lines: Mapping[yaml_text.Place, int] | 
 def _explain(error: Any) -> InputError:
     place, kind = error["loc"], error["type"]
     if place[-1] == "[key]" and place[0] == "commentary":
-        return InputError("unknown_setting", key=place[1], nearest=checks.nearest(place[1], Section.__args__))  # type: ignore[attr-defined]
+        return InputError(
+            "unknown_setting", key=place[1], nearest=checks.nearest(place[1], get_args(Section))
+        )
     if kind in ("extra_forbidden", "unexpected_keyword_argument"):
         return InputError(
-            "unknown_setting", key=place[-1], nearest=checks.nearest(place[-1], _keys(place[:-1]) or [""])
+            "unknown_setting", key=place[-1], nearest=checks.nearest(place[-1], _keys(place[:-1]))
         )
     if kind == "missing":
         return InputError("setting_missing", key=place[-1])
@@ -257,15 +122,6 @@ def _keys(place: yaml_text.Place) -> list[str]:
         if part is not None:
             node = node["items"] if isinstance(part, int) else node["properties"][part]
     return list(node["properties"])
-
-
-def schema() -> dict[str, Any]:
-    """The JSON Schema by which an editor checks and completes a settings file."""
-    # A number is taken where text is wanted, as in `origin: 2019`.
-    text = json.dumps(Settings.model_json_schema()).replace(
-        '"type": "string"', '"type": ["string", "number"]'
-    )
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json.loads(text)}
 
 
 def file_slots(content: dict[str, Any]) -> Iterator[tuple[Any, Any]]:

@@ -18,3 +18,7 @@ class About:
     unit: int = 1
     show_in: int | None = None
     commentary: Mapping[str, str] = field(default_factory=dict)
+
+    def same_money(self, other: "About") -> bool:
+        """Whether two reviews' amounts can be compared. A currency that is not named may be any."""
+        return self.unit == other.unit and len({self.currency, other.currency} - {None}) <= 1

@@ -18,7 +18,7 @@ import numpy as np
 
 from runoff import checks, methods
 from runoff.estimate import Estimate, plain
-from runoff.findings import Finding, InputError, note
+from runoff.findings import Finding, InputError, attempt, note
 from runoff.methods.inputs import data_findings, per_origin
 from runoff.review.rewind import earlier_data, for_earlier
 from runoff.triangle import Array, Mask, Triangle
@@ -171,8 +171,5 @@ def backtests(review: Review) -> dict[str, Backtest | InputError]:
         method, options = review.plan.resolve(name)
         if options.get("draws"):
             options["draws"] = min(options["draws"], _DRAWS)
-        try:
-            results[name] = backtest(method, **review.data, diagonals=diagonals, **options)
-        except InputError as refusal:
-            results[name] = refusal
+        results[name] = attempt(backtest, method, **review.data, diagonals=diagonals, **options)
     return results

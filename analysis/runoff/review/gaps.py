@@ -1,8 +1,10 @@
 """Each of a review's methods on paid and on incurred, to show how far apart the two end."""
 
+from typing import Any
+
 from runoff import methods
 from runoff.estimate import Estimate
-from runoff.findings import InputError
+from runoff.findings import InputError, attempt
 from runoff.review.plan import BASE
 from runoff.review.review import Review
 
@@ -21,10 +23,8 @@ def on_both_bases(review: Review) -> dict[str, tuple[Estimate, Estimate] | Input
         if method in JOINT:
             exact = options | ({"draws": 0} if "draws" in options else {})
             runs.setdefault(method, [exact | {"basis": basis} for basis in ("paid", "incurred")])
-    found: dict[str, tuple[Estimate, Estimate] | InputError] = {}
-    for method, (paid, incurred) in runs.items():
-        try:
-            found[method] = methods.run(method, review.data, paid), methods.run(method, review.data, incurred)
-        except InputError as refusal:
-            found[method] = refusal
-    return found
+
+    def both(method: str, paid: dict[str, Any], incurred: dict[str, Any]) -> tuple[Estimate, Estimate]:
+        return methods.run(method, review.data, paid), methods.run(method, review.data, incurred)
+
+    return {method: attempt(both, method, *options) for method, options in runs.items()}

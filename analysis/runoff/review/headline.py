@@ -1,15 +1,14 @@
 """The ranges on a review's first page, set on the footing of the selected reserve.
 
-The blend and the bootstrap stop at the triangle's last age, so their outcomes are carried on to
-ultimate by the tail that the selected estimate implies. That tail is taken as known.
+The blend, the bootstrap and Mack's model without a tail stop at the triangle's last age, so their outcomes
+are carried on to ultimate by the tail that the selected estimate implies. That tail is taken as known.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from runoff.estimate import Estimate
+from runoff.estimate import Estimate, probability
 from runoff.language import Phrase
-from runoff.review.calibration import distribution, percentile
 from runoff.review.ranges import Range, ranges, stored
 
 
@@ -33,13 +32,13 @@ class Headline:
         """The part of the selected reserve that is paid after the last age."""
         return self.selected.ultimate * (1 - 1 / self.tail)
 
-    def added(self, found: Range) -> float:
-        """The amount of `beyond` that a method's own reserve lacks."""
-        return 0.0 if found.estimate.method == "mack" else self.beyond
+    def is_carried(self, found: Range) -> bool:
+        """Whether a method stops at the last age though the selected reserve goes on."""
+        return self.tail != 1 and found.estimate.details.get("tail", 1) == 1
 
     def carried(self, found: Range, reserve: float) -> float:
         """One of a method's outcomes, with the payments after the last age."""
-        return reserve + (self.tail - 1) * (self.selected.latest + reserve) if self.added(found) else reserve
+        return reserve + (self.tail - 1) * (self.selected.latest + reserve) * self.is_carried(found)
 
     def span(self, found: Range) -> tuple[float, float]:
         return self.carried(found, found.low), self.carried(found, found.high)
@@ -52,7 +51,7 @@ class Headline:
     def level(self) -> float:
         """The probability, under the best range, that the selected reserve is enough."""
         best = self.ranges[0]
-        return percentile(distribution(best.estimate), self.selected.reserve - self.added(best), 0)
+        return probability(best.estimate, self.selected.reserve - self.beyond * self.is_carried(best)) or 0.0
 
     @property
     def coverage(self) -> Phrase:

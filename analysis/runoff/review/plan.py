@@ -1,12 +1,8 @@
-"""The actuary's choices: which methods run, with what judgement, and which are booked.
-
-These classes are also the ``judgement`` and ``selected`` sections of a settings file, and their
-attribute docstrings are that file's help.
-"""
+"""Which methods a review runs, with what options after judgement, and the mix of them that is booked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,106 +10,15 @@ from runoff import checks, methods
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, merged
 from runoff.language import Phrase
+from runoff.methods import pattern
 from runoff.methods.timing import add_flows
+from runoff.review.choices import JUDGED, PRIORS, Judgement, Selection, by_origin, combined
 
 BASE = "mack"
 USUAL = (
-    *(BASE, "mack_incurred", "munich", "munich_incurred", "eclr", "paid_incurred_chain"),
-    *(
-        "bornhuetter_ferguson",
-        "benktander",
-        "cape_cod",
-        "additive",
-        "frequency_severity",
-        "bootstrap",
-        "blend",
-    ),
-)
-PRIORS = ("loss_ratio", "trend", "decay")  # these belong to no one triangle
-
-
-@dataclass(frozen=True)
-class Exclusion:
-    origin: str | None = None
-    """The origin whose link ratios are left out."""
-    age: int | None = None
-    """The age in months that the ratio starts from."""
-    calendar: str | None = None
-    """The calendar period in which the ratios end."""
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """One decision and its reason. It reaches every method that has the option."""
-
-    reason: str
-    """Why. The report prints it beside the effect on the reserve."""
-    basis: Literal["paid", "incurred", "both"] = "paid"
-    """The triangle whose development it concerns."""
-    segment: dict[str, str] | None = None
-    """In a portfolio, the segments that it is for, such as {line: motor}."""
-    average: Literal["volume", "simple", "regression"] | None = None
-    """How link ratios are averaged."""
-    last: int | None = None
-    """Average only the link ratios of the last so many periods."""
-    trim: bool | None = None
-    """Leave out the highest and the lowest link ratio at each age."""
-    exclude: list[Exclusion] | None = None
-    """Link ratios, origins or calendar periods to leave out."""
-    factors: dict[int, float] | None = None
-    """Factors set by hand, by the age in months that they start from."""
-    tail: float | str | None = None
-    """A factor, or exponential, inverse_power, weibull or bondy."""
-    tail_from: int | None = None
-    """The first age in months that the tail curve is fitted to."""
-    tail_sigma: float | None = None
-    """Mack's sigma for the tail."""
-    tail_std_error: float | None = None
-    """The standard error of the tail factor."""
-    last_variance: Literal["mack", "log_linear"] | None = None
-    """The rule for a variance that has fewer than two link ratios."""
-    inflation: float | dict[str, float] | None = None
-    """Past yearly inflation as a fraction: one rate, or one for each calendar period."""
-    future_inflation: float | list[float] | None = None
-    """Future yearly inflation: one rate, or one for each coming year, the last going on."""
-    loss_ratio: float | dict[str, float] | None = None
-    """The prior loss ratio as a fraction: one, or one for each origin."""
-    trend: float | None = None
-    """Cape Cod's yearly trend in the loss ratio."""
-    decay: float | None = None
-    """Cape Cod's weight on an origin one period further away, from 0 to 1."""
-
-    @property
-    def options(self) -> dict[str, Any]:
-        given = {f.name: getattr(self, f.name) for f in fields(self)[3:] if getattr(self, f.name) is not None}
-        if self.exclude:
-            given["exclude"] = [{k: v for k, v in vars(e).items() if v is not None} for e in self.exclude]
-        return given
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The method, or mix of methods, that is booked for some origins."""
-
-    reason: str
-    """Why. The report prints it beside the effect on the reserve."""
-    method: str | None = None
-    """The name of one method, such as mack_incurred."""
-    weights: dict[str, float] | None = None
-    """Or methods with weights that sum to 1."""
-    origins: list[str] | None = None
-    """The origins that it is for. Without them, all that no other selection names."""
-    segment: dict[str, str] | None = None
-    """In a portfolio, the segments that it is for."""
-
-    @property
-    def mix(self) -> dict[str, float]:
-        if (self.method is None) == (self.weights is None):
-            raise InputError("selection_form")
-        mix = self.weights if self.weights is not None else {str(self.method): 1.0}
-        if abs(sum(mix.values()) - 1) > 1e-6 or min(mix.values()) < 0:
-            raise InputError("weights_do_not_sum", total=sum(mix.values()))
-        return {name: weight / sum(mix.values()) for name, weight in mix.items() if weight}
+    BASE, "mack_incurred", "munich", "munich_incurred", "eclr", "paid_incurred_chain",
+    "bornhuetter_ferguson", "benktander", "cape_cod", "additive", "frequency_severity", "bootstrap", "blend",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -147,7 +52,7 @@ class Plan:
             raise InputError("unknown_method", name=method, nearest=checks.nearest(method, valid))
         methods.check_options(method, own)
         if "method" not in self.methods.get(name, {}):
-            for key in own.keys() & {f.name for f in fields(Judgement)[3:]}:
+            for key in own.keys() & JUDGED:
                 raise InputError("needs_a_reason", key=key, name=name)
         takes = methods.parameters(method)
         options: dict[str, Any] = {
@@ -168,7 +73,7 @@ class Plan:
         A segment's own judgement replaces the portfolio's; exclusions add up.
         """
         general, own = (
-            _combined([j for j in self.judgements if bool(j.segment) == named], basis, priors)
+            combined([j for j in self.judgements if bool(j.segment) == named], basis, priors)
             for named in (False, True)
         )
         if "tail" in own:
@@ -182,7 +87,7 @@ class Plan:
 
     def pattern_options(self, basis: str = "paid") -> dict[str, Any]:
         """The judgement on one triangle, as options for `runoff.chain_ladder`."""
-        return {k: v for k, v in self.development(basis).items() if k in methods.parameters("chain_ladder")}
+        return {k: v for k, v in self.development(basis).items() if k in pattern.OPTIONS}
 
     def lacking(self, name: str, data: Mapping[str, Any]) -> list[str]:
         """The inputs and options without which a method is left out."""
@@ -208,7 +113,7 @@ class Plan:
     def choices(self, origins: tuple[str, ...]) -> list[Selection | None]:
         """The selection that holds for each origin; None where it is the paid chain ladder."""
         general, own = (
-            _chosen([s for s in self.selections if bool(s.segment) == named], origins)
+            by_origin([s for s in self.selections if bool(s.segment) == named], origins)
             for named in (False, True)
         )
         return [mine or shared for mine, shared in zip(own, general, strict=True)]
@@ -238,10 +143,6 @@ class Plan:
         only, *others = parts.values()
         return mixed if others else replace(mixed, error=only.error, one_year_error=only.one_year_error)
 
-    def without(self, *keys: str) -> "Plan":
-        """The plan with some options of its judgement taken away."""
-        return replace(self, judgements=tuple(replace(j, **dict.fromkeys(keys)) for j in self.judgements))  # type: ignore[arg-type]
-
     def for_segment(self, segment: Mapping[str, str]) -> "Plan":
         def applies(item: Judgement | Selection) -> bool:
             return (item.segment or {}).items() <= segment.items()
@@ -258,34 +159,3 @@ def as_reviewed(estimate: Estimate) -> list[Finding]:
     return [
         replace(f, code="closed_in_reserve") if f.code == "oldest_closed" else f for f in estimate.findings
     ]
-
-
-def _combined(judgements: list[Judgement], basis: str, priors: bool) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for judgement in judgements:
-        for key, value in judgement.options.items():
-            if not (priors if key in PRIORS else judgement.basis in (basis, "both")):
-                continue
-            if key not in found:
-                found[key] = value
-            elif key == "exclude":
-                found[key] = found[key] + value
-            elif all(isinstance(v, dict) for v in (value, found[key])) and not value.keys() & found[key]:
-                found[key] = found[key] | value
-            else:
-                raise InputError("judged_twice", key=key)
-    return found
-
-
-def _chosen(selections: list[Selection], origins: tuple[str, ...]) -> list[Selection | None]:
-    rest = [s for s in selections if s.origins is None]
-    if len(rest) > 1:
-        raise InputError("selected_twice", origins=origins)
-    chosen: dict[str, Selection] = {}
-    for selection in selections:
-        for origin in selection.origins or ():
-            if origin not in origins:
-                raise InputError("selected_origin_unknown", origin=origin, first=origins[0], last=origins[-1])
-            if chosen.setdefault(origin, selection) is not selection:
-                raise InputError("selected_twice", origins=[origin])
-    return [chosen.get(origin, rest[0] if rest else None) for origin in origins]

@@ -12,8 +12,9 @@ from runoff.estimate import quantile
 from runoff.findings import Finding, InputError, warning
 from runoff.io.together import Key
 from runoff.review import attention
+from runoff.review.about import About
 from runoff.review.plan import BASE, Plan
-from runoff.review.review import About, Review
+from runoff.review.review import Review
 from runoff.review.segments import each
 
 DETAILED = 12  # beyond twice this many segments, a report details the largest and the flagged
@@ -85,10 +86,13 @@ class Portfolio:
         return {key: refusal for key, refusal in self.segments.items() if isinstance(refusal, InputError)}
 
     @property
+    def by_size(self) -> list[Key]:
+        return sorted(self.reviews, key=lambda key: -abs(self.reviews[key].selected.reserve))
+
+    @property
     def detailed(self) -> list[Key]:
         """The segments that get a section: all of a few, or the largest and the largest flagged."""
-        keys = list(self.reviews)
-        largest = sorted(keys, key=lambda key: -abs(self.reviews[key].selected.reserve))[:DETAILED]
+        keys, largest = list(self.reviews), self.by_size[:DETAILED]
         flagged = [key for key in keys if key not in largest and warnings(self.reviews[key])][:DETAILED]
         return keys if len(keys) <= 2 * DETAILED else [key for key in keys if key in (*largest, *flagged)]
 
@@ -176,14 +180,8 @@ class Portfolio:
         errors = self.errors[key] ** 2 / self.std_errors["independent"] ** 2
         if errors < 0.5 or sizes[key] >= 0.05 * sum(sizes.values()):
             return []
-        return [
-            warning(
-                "segment_sets_error",
-                segment=name(key),
-                reserves=sizes[key] / sum(sizes.values()),
-                errors=errors,
-            )
-        ]
+        share = sizes[key] / sum(sizes.values())
+        return [warning("segment_sets_error", segment=name(key), reserves=share, errors=errors)]
 
     @property
     def shared_findings(self) -> list[Finding]:

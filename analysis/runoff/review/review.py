@@ -11,15 +11,16 @@ import numpy as np
 from runoff import methods
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, merged
-from runoff.language import Phrase
+from runoff.language import Phrase, write
 from runoff.methods.inputs import require_same_periods
 from runoff.methods.pattern import Pattern, develop
 from runoff.review import attention
 from runoff.review.about import About
-from runoff.review.diagnostics import Diagnostics, diagnose
+from runoff.review.choices import PRIORS, Judgement, Selection
+from runoff.review.diagnostics.diagnose import Diagnostics, diagnose
 from runoff.review.headline import Headline, headline
-from runoff.review.plan import BASE, PRIORS, Judgement, Plan, Selection
-from runoff.review.valuation_settings import Valuation
+from runoff.review.plan import BASE, Plan, as_reviewed
+from runoff.review.valuation.settings import Valuation
 from runoff.triangle import Triangle
 
 
@@ -63,13 +64,21 @@ class Review:
     def incurred(self) -> Triangle | None:
         return self.data.get("incurred")
 
+    @property
+    def triangles(self) -> dict[str, Triangle]:
+        return {name: self.data[name] for name in methods.INPUTS if isinstance(self.data.get(name), Triangle)}
+
+    @property
+    def reading(self) -> list[Finding]:
+        """How the files were read."""
+        return [finding for triangle in self.triangles.values() for finding in triangle.findings]
+
     def check(self) -> None:
         """Refuse data that do not belong together, and judgement that cannot be applied."""
         if self.plan.methods.get(BASE):
             raise InputError("yardstick_has_no_options")
-        for name in ("incurred", "counts"):
-            if self.data.get(name) is not None:
-                require_same_periods(self.paid, self.data[name], name)
+        for name, triangle in self.triangles.items():
+            require_same_periods(self.paid, triangle, name)
         for number, judgement in enumerate(self.plan.judgements, 1):
             if not judgement.options:
                 raise InputError("judgement_empty", number=number)
@@ -108,6 +117,10 @@ class Review:
     @property
     def estimates(self) -> dict[str, Estimate]:
         return {name: outcome for name, outcome in self.outcomes.items() if isinstance(outcome, Estimate)}
+
+    @property
+    def refusals(self) -> dict[str, InputError]:
+        return {name: outcome for name, outcome in self.outcomes.items() if isinstance(outcome, InputError)}
 
     @property
     def methods_used(self) -> list[str]:
@@ -181,3 +194,15 @@ class Review:
             for f in self.selected.findings
         ]
         return (*self.remarks, *attention.large_claims([self]), *own, *found)
+
+    @property
+    def method_findings(self) -> list[Finding]:
+        """The findings that `findings` and `reading` lack, each led by the methods that raise it."""
+        said = {replace(finding, about=None).message for finding in (*self.findings, *self.reading)}
+
+        def new(finding: Finding) -> bool:
+            quoted = finding.values["what"] if finding.code == "blend_part_warns" else finding.phrase
+            return write(quoted) not in said
+
+        groups = {self.plan.title(n): filter(new, as_reviewed(e)) for n, e in self.estimates.items()}
+        return merged(groups, always_name=True)

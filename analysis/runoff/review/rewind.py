@@ -69,6 +69,6 @@ def _exclusions(
     n, m = before.shape
     out = whole_pairs(before) & ~select(paid, None, False, exclude)[:n, : m - 1]
     if (emptied := out.any(axis=0) & ~(select(before, last, False, ()) & ~out).any(axis=0)).any():
-        ages = [before.ages[j] for j in np.flatnonzero(emptied)]
+        ages = before.ages_at(emptied)
         findings.append(note("backtest_exclusions_lifted", ages=ages))
     return [{"origin": before.origins[i], "age": before.ages[j]} for i, j in np.argwhere(out & ~emptied)]

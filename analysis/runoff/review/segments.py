@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from runoff import checks, methods
 from runoff.estimate import Estimate
-from runoff.findings import InputError
+from runoff.findings import InputError, attempt
 from runoff.io.together import Key, Source, read_inputs
 
 Item = TypeVar("Item")
@@ -36,10 +36,7 @@ def each(
 
 
 def _attempt(work: Callable[[Item], Result], item: Item | InputError) -> Result | InputError:
-    try:
-        return item if isinstance(item, InputError) else work(item)
-    except InputError as refusal:
-        return refusal
+    return item if isinstance(item, InputError) else attempt(work, item)
 
 
 @contextlib.contextmanager
@@ -83,8 +80,13 @@ def estimate_files(
 def segments_to_dict(by: Sequence[str], results: Mapping[Key, Estimate | InputError]) -> dict[str, Any]:
     """As ``runoff estimate --json`` prints them."""
     found = {key: result.to_dict() for key, result in results.items()}
-    if not by:
-        return found[()]
+    return labelled(by, found) if by else found[()]
+
+
+def labelled(by: Sequence[str], results: Mapping[Key, dict[str, Any]]) -> dict[str, Any]:
+    """Each segment's JSON, led by its value in each column."""
     return {
-        "segments": [{"segment": dict(zip(by, key, strict=True)), **result} for key, result in found.items()]
+        "segments": [
+            {"segment": dict(zip(by, key, strict=True)), **result} for key, result in results.items()
+        ]
     }

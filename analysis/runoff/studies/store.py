@@ -9,7 +9,7 @@ import pandas as pd
 
 from runoff.estimate import COLUMNS, Estimate, plain, to_json
 from runoff.methods.lines.result import JointEstimate
-from runoff.present.sheets import Book
+from runoff.present.workbook.sheets import Book
 from runoff.review.by_class import ClassReserves
 from runoff.studies.ledger import LEDGER_COLUMNS, about, ledger, tally, to_csv
 

@@ -16,7 +16,7 @@ from runoff.methods.bootstrap import bootstrap
 from runoff.methods.glm import compare_glms, glm
 from runoff.methods.timing import by_calendar
 from runoff.present.summary import amount_format
-from runoff.review.calibration import crps
+from runoff.stats.scoring import crps
 from runoff.studies.chapter import p_values
 from runoff.triangle import Array, Triangle
 

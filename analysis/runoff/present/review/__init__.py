@@ -1,0 +1,1 @@
+"""What a review's notebooks show: one module for each chapter."""

@@ -1,0 +1,107 @@
+"""The chapter on the actuary's judgement and selections."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from runoff.methods.pattern import Pattern
+from runoff.present import charts
+from runoff.present.review.page import ReviewPage
+from runoff.present.review.tables import mix, runs
+from runoff.review.choices import PRIORS, Judgement
+from runoff.review.review import Review
+
+
+def judgements(page: ReviewPage, review: Review, name: str = "judgement") -> None:
+    table = judgement_table(page, review)
+    has_prior = any(judgement.loss_ratio is not None for judgement in review.plan.judgements)
+    notes = [page.words("judgement.prior_note")] * has_prior
+    notes += [page.words("judgement.dash_note")] * bool(table.iloc[:, -1].isna().any())
+    page.amounts(name, table, page.words("judgement.table"), note=" ".join(notes))
+
+
+def judgement_table(page: ReviewPage, review: Review) -> pd.DataFrame:
+    rows = {
+        number: [" ".join(_described(page, judgement)), judgement.reason, review.effect(judgement)]
+        for number, judgement in enumerate(review.plan.judgements, 1)
+    }
+    return page.frame(rows, "", "judgement.what", "judgement.reason", "judgement.effect")
+
+
+def _described(page: ReviewPage, judgement: Judgement) -> Iterator[str]:
+    if judgement.options.keys() - PRIORS:
+        yield page.words(f"judgement.on_{judgement.basis}")
+    for key, value in judgement.options.items():
+        spec = ".1%" if key in ("inflation", "future_inflation", "loss_ratio", "trend") else ""
+        if key == "exclude":
+            value = "; ".join(
+                ", ".join(page.words(f"judgement.by_{k}", value=v) for k, v in e.items()) for e in value
+            )
+        elif isinstance(value, dict | list):
+            pairs = value.items() if isinstance(value, dict) else enumerate(value, 1)
+            value = "; ".join(f"{label}: {page.write(item, spec)}" for label, item in pairs)
+        elif isinstance(value, str):
+            spec = "word"
+        yield page.words(f"judgement.option.{key}", value=page.write(value, spec))
+
+
+def tails(page: ReviewPage, review: Review) -> None:
+    """The development that each factor adds, with the tail that continues it. Nothing without a tail."""
+    if patterns := {basis: pattern for basis, pattern in review.patterns.items() if pattern.tail.factor != 1}:
+        figure, panels = charts.canvas(1, len(patterns), 2.5, squeeze=False)
+        for axes, (basis, pattern) in zip(panels[0], patterns.items(), strict=True):
+            _tail(page, axes, pattern)
+            axes.set(title=page.words(f"label.{basis}"), ylabel=page.words("judgement.growth"))
+        page.figure("tails", figure, page.words("judgement.tails"))
+
+
+def _tail(page: ReviewPage, axes: Axes, pattern: Pattern) -> None:
+    t, tail = pattern.triangle, pattern.tail
+    steps = tail.steps[: max(10, len(t.ages))]
+    ages = t.ages[0] + t.step * np.arange(len(pattern.factors) + len(steps))
+    seen, beyond = np.split(ages, [len(pattern.factors)])
+    axes.plot(seen, pattern.factors - 1, "o", label=page.words("review.factor"))
+    if tail.fitted is not None:
+        curve = np.append(tail.fitted, steps) - 1
+        axes.plot(ages, curve, color="#555555", lw=0.9, label=page.words("judgement.curve"))
+    label = page.words("judgement.tail", tail=tail.factor)
+    axes.plot(beyond, steps - 1, "s", ms=3, color=charts.COLOURS[1], label=label)
+    if (steps > 1).all() and (pattern.factors > 1).any():
+        axes.set_yscale("log", nonpositive="mask")
+        axes.minorticks_off()
+        axes.yaxis.set_major_formatter(lambda y, _: page.write(y, f".{max(0, round(-np.log10(y)) - 2)}%"))
+    else:
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    charts.age_axis(axes, ages.tolist(), page.lang)
+    axes.legend()
+
+
+def selections(page: ReviewPage, review: Review, name: str = "selections") -> None:
+    page.amounts(name, selection_table(page, review), page.words("judgement.selections"))
+
+
+def selection_table(page: ReviewPage, review: Review) -> pd.DataFrame:
+    choices, rows = review.plan.choices(review.paid.origins), {}
+    for selection in review.plan.selections:
+        if origins := runs(review, [choice is selection for choice in choices]):
+            rows[origins] = [mix(page, selection), selection.reason, review.effect(selection)]
+    return page.frame(rows, "label.origin", "review.method", "judgement.reason", "judgement.effect")
+
+
+def booked(page: ReviewPage, review: Review) -> None:
+    figure, axes = charts.canvas(height=2.4)
+    paid, reserves = review.paid.latest / page.scale, review.selected.reserves / page.scale
+    charts.paid_and_reserve(axes, review.paid.origins, paid, reserves, page.lang)
+    axes.set_ylabel(page.unit)
+    page.figure("booked", figure, page.words("judgement.booked"))
+
+
+def findings(page: ReviewPage, review: Review) -> None:
+    """What bears on the selected reserve, but for the notes on reading, which stand with the data."""
+    found = [f for f in review.findings if f.severity == "warning" or f not in review.reading]
+    page.heading("judgement.findings", level=2)
+    page.say("judgement.findings_intro" if found else "judgement.no_findings")
+    page.findings(found)

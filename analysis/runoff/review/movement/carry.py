@@ -1,0 +1,82 @@
+"""The previous review's choices, carried to the current data so that their effects can be told apart."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from runoff.findings import InputError
+from runoff.methods.ratios import select
+from runoff.review.choices import Judgement, Selection
+from runoff.review.plan import Plan
+from runoff.review.review import Review
+from runoff.review.rewind import has_period
+from runoff.triangle import Triangle
+
+
+def old_plan(previous: Review, current: Review, months: int) -> Plan:
+    """The old judgement and selections, made to cover the origins and periods of the current data."""
+    plan = previous.plan
+    if previous.paid.step != current.paid.step and plan.judgements:
+        raise InputError("movement_other_step")
+    methods = {}
+    for name in plan.weights(previous.paid.origins):
+        method, options = plan.resolve(name)
+        now = current.plan.development(options.get("basis", "paid"))
+        methods[name] = {"method": method} | _options(options, now, previous.paid, current.paid, months)
+    # An origin that no old selection names falls to the chain ladder, and is not used.
+    return Plan(methods, (), selections_for(plan, current.paid), plan.seed, plan.draws)
+
+
+def old_selections(previous: Review, current: Review, months: int) -> Plan:
+    """The current judgement with the old selections. A prior that has been dropped since is kept."""
+    plan = current.plan
+    old, judgements = previous.plan.development(priors=True), plan.judgements
+    if "loss_ratio" in old and "loss_ratio" not in plan.development(priors=True):
+        prior = _options({"loss_ratio": old["loss_ratio"]}, {}, previous.paid, current.paid, months)
+        judgements += (Judgement("", **prior),)
+    retired = {
+        name: _options(options, {}, previous.paid, current.paid, months)
+        for name, options in previous.plan.methods.items()
+        if name not in plan.names
+    }
+    selections = selections_for(previous.plan, current.paid)
+    return replace(plan, methods={**retired, **plan.methods}, judgements=judgements, selections=selections)
+
+
+def selections_for(plan: Plan, paid: Triangle) -> tuple[Selection, ...]:
+    """The selections without the origins that `paid` lacks."""
+    return tuple(
+        s if s.origins is None else replace(s, origins=[o for o in s.origins if o in paid.origins])
+        for s in plan.selections
+    )
+
+
+def _options(
+    options: Mapping[str, Any], now: Mapping[str, Any], old: Triangle, new: Triangle, months: int
+) -> dict[str, Any]:
+    carried = dict(options)
+    if isinstance(ratios := options.get("loss_ratio"), list | tuple | Mapping):
+        pairs = ratios.items() if isinstance(ratios, Mapping) else zip(old.origins, ratios, strict=True)
+        known = {str(origin): ratio for origin, ratio in pairs}
+        carried["loss_ratio"] = {origin: known.get(origin, known[old.origins[-1]]) for origin in new.origins}
+    if isinstance(rates := options.get("inflation"), Mapping):
+        # The inflation that has happened since is experience, not a change of mind.
+        since = now.get("inflation", np.ravel(options.get("future_inflation", 0.0))[0])
+        since = since if isinstance(since, Mapping) else dict.fromkeys(new.origins, float(since))
+        rates = {p: rate for p, rate in since.items() if not has_period(old, p)} | dict(rates)
+        carried["inflation"] = {p: rate for p, rate in rates.items() if has_period(new, p)}
+    if isinstance(rates := options.get("future_inflation"), list | tuple):
+        carried["future_inflation"] = list(rates[min(months // 12, len(rates) - 1) :])
+    if isinstance(exclude := options.get("exclude"), list | tuple):
+        carried["exclude"] = [exclusion for exclusion in exclude if _matches(new, exclusion)]
+    return carried
+
+
+def _matches(triangle: Triangle, exclusion: Any) -> bool:
+    try:
+        select(triangle, None, False, [exclusion])
+    except InputError:
+        return False
+    return True

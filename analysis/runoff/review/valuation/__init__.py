@@ -1,0 +1,1 @@
+"""From the selected reserve to the liability: discounting, margins and the regulatory tables."""
