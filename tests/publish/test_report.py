@@ -6,7 +6,10 @@ import shutil
 import subprocess
 import sys
 
+import duckdb
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 
 from running import INCURRED, PAID, contents, html_text, pdf_pages, runoff
@@ -154,7 +157,9 @@ def test_link_to_an_outside_file_counts_as_changed(copy, report):
 def test_delivered_notebook_runs_again_by_itself(copy):
     notebook = nbformat.read(next((copy / "notebooks").glob("*_payments.ipynb")), 4)
     nbformat.validate(notebook)
-    code = "\n".join(cell.source for cell in notebook.cells) + "\nprint(round(payments.iloc[-1, 0]))"
+    code = (
+        "\n".join(cell.source for cell in notebook.cells) + "\nprint(round(review.selected.payments.sum()))"
+    )
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=copy / "notebooks", env=os.environ, capture_output=True, text=True
     )
@@ -171,3 +176,20 @@ def test_failing_chapter_shows_its_cause_and_log_and_leaves_the_report_whole(cop
     assert str(log) in message and "1 / 0" in log.read_text()
     assert contents(copy) == before
     assert sorted(path.name for path in tmp_path.iterdir()) == ["moved", "work"]
+
+
+def test_transactions_are_read_inside_the_notebooks_kernel(tmp_path):
+    """DuckDB behaves otherwise under Jupyter, and so do worker processes."""
+    rng = np.random.default_rng(0)
+    loss = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(0, 1800, 3000), "D")
+    paid = loss + pd.to_timedelta(rng.exponential(400, 3000).astype(int), "D")
+    rows = pd.DataFrame({"loss_date": loss, "paid_date": paid, "line": ["a", "b"] * 1500, "amount": 100})
+    rows = rows[rows["paid_date"] < "2025"]
+    duckdb.from_df(rows).write_parquet(str(tmp_path / "rows.parquet"))
+    (tmp_path / "review.yml").write_text(
+        "data: {transactions: rows.parquet, by: line, valuation: 2024-12-31}\nportfolio: {workers: 2}"
+    )
+    runoff("report", "review.yml", "-o", "report", "--to", "none", cwd=tmp_path)
+    assert json.loads((tmp_path / "report" / "results.json").read_text())["total"]["latest"] == 100 * len(
+        rows
+    )

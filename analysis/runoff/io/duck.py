@@ -37,7 +37,7 @@ def connect() -> Iterator[tuple[Connection, Path]]:
         config: Any = {**_SETTINGS, "temp_directory": folder, "threads": min(os.cpu_count() or 1, 4)}
         try:
             with duckdb.connect(config=config) as connection:
-                connection.execute("SET enable_progress_bar = false")
+                connection.execute("PRAGMA disable_progress_bar")  # in Jupyter, SET would need ipywidgets
                 yield connection, Path(folder)
         except (duckdb.Error, UnicodeError) as error:
             # The rest of DuckDB's message may hold the file's whole path.
