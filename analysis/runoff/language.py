@@ -88,6 +88,15 @@ def write(value: Any, spec: str = "", lang: str = "en") -> str:
     return str(value)
 
 
+def capital(text: str, lang: str = "en") -> str:
+    """The text with a capital first letter.
+
+    >>> capital("in the file"), capital("ilişkili faktörler (Mack)", "tr")
+    ('In the file', 'İlişkili faktörler (Mack)')
+    """
+    return (text[:1].replace("i", "İ") if lang == "tr" else text[:1]).upper() + text[1:]
+
+
 def _number(value: Any, spec: str, lang: str) -> str:
     text = format(value, spec or ("" if isinstance(value, Integral) else ",.10g"))
     if text[0] in "+-" and not text.strip("+-0.,%"):

@@ -15,4 +15,8 @@ show.methods(page, review)
 # %%
 page.heading("appendix.rebuild", level=2)
 show.rebuilding(page, review)
+
+# %%
+page.heading("appendix.signing", level=2)
 page.say("appendix.limits")
+show.signatures(page)

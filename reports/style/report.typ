@@ -25,8 +25,22 @@
   body
 }
 
-#let titled(title, subtitle, body) = {
+// The caption again, over a page that opens in the middle of a table.
+#let continuing(word) = context {
+  let ends = query(selector(<end-of-table>).after(here()))
+  if ends.len() > 0 {
+    let opened = query(figure.where(kind: "quarto-float-tbl").before(ends.first().location())).last()
+    let start = query(selector(<start-of-table>).after(opened.location())).first()
+    if start.location().page() < here().page() {
+      let number = opened.counter.at(opened.location()).first()
+      text(size: 9.5pt)[#text(fill: accent, weight: "bold")[#opened.supplement #number, #word.] #opened.caption.body]
+    }
+  }
+}
+
+#let titled(title, subtitle, continued, body) = {
   set document(title: title)
+  set page(header: continuing(continued), header-ascent: 6pt)
   set page(footer: context text(size: 8.5pt, fill: soft, grid(
     columns: (1fr, auto), column-gutter: 2em,
     if title.clusters().len() > 110 { title.clusters().slice(0, 110).join() + "…" } else { title },
@@ -54,7 +68,9 @@
 #let figures(widths, sides, heads, note: "", total: false, breakable: false, ..cells) = {
   let last = calc.quo(cells.pos().len(), widths.len())
   show table.cell: it => if it.y == 0 or (total and it.y == last) { strong(it) } else { it }
-  block(width: 100%, breakable: breakable, above: 8pt, below: 0pt, align(left, table(
+  // A long table does not start where only its first few rows would fit.
+  if breakable { block(breakable: false, height: 80pt, above: 0pt, below: 0pt); v(-80pt) }
+  block(width: 100%, breakable: breakable, above: 8pt, below: 0pt, [#metadata(none)<start-of-table>] + align(left, table(
     columns: widths,
     align: (x, y) => sides.at(x) + if y == 0 { bottom } else { top },
     inset: (x, _) => (y: 3.2pt, right: 4pt, left: if x > 0 and sides.at(x) == left and sides.at(x - 1) == right { 10pt } else { 4pt }),
@@ -62,7 +78,7 @@
     stroke: (_, y) => (top: if y == 1 or (total and y == last) { 0.6pt } else if y > 1 { 0.3pt + luma(225) }, bottom: if y == last { 0.6pt }),
     table.header(..heads),
     ..cells,
-  )) + if note != "" { remark(note) })
+  )) + [#metadata(none)<end-of-table>] + if note != "" { remark(note) })
 }
 
 #let facts(..tiles) = grid(
@@ -81,6 +97,13 @@
   fill: if kind == "warning" { rgb("#fdf4ec") },
   text(size: 9.5pt)[*#label* #body],
 )
+
+#let signatures(..lines) = block(breakable: false, grid(
+  columns: (2fr, 2fr, 1fr), column-gutter: 16pt, align: bottom,
+  ..lines.pos().map(((label, filled)) => stack(
+    spacing: 4pt, v(26pt), filled, line(length: 100%, stroke: 0.5pt), text(size: 8.5pt, fill: soft, label),
+  )),
+))
 
 // What a user's notebook printed. Spaces arrive as ␣, so that they keep their number.
 #let printed(..lines) = block(width: 100%, fill: luma(247), inset: 6pt, text(

@@ -15,6 +15,7 @@ from runoff.findings import warning
 from runoff.present.review import front_page
 from runoff.present.review.page import ReviewPage
 from runoff.publish import results
+from runoff.review.about import About
 from runoff.review.ranges import measured
 from runoff.review.review import Review
 from samples import AWKWARD, mack_squares, simulated, upper
@@ -124,6 +125,13 @@ def test_amounts_in_findings_take_the_reports_unit(report):
     assert f"negative (EUR {found['selected']['total']['reserve'] / 1000:,.1f} million)" in text
 
 
+def test_a_small_amount_in_a_finding_keeps_the_reports_unit():
+    sheet = ReviewPage(Review({"paid": simulated(3)}, about=About(show_in=1000)))
+    with captured() as shown:
+        sheet.findings([warning("large_claims_outside", what="x", count=2, paid=471_110.0, amount=629.4)])
+    assert "0.6294 thousand" in shown[0]
+
+
 @pytest.mark.parametrize(("large", "paid", "case"), [("exclude", 700, 5000), ("cap", 0, 4700)])
 def test_large_claims_do_not_vanish(report, large, paid, case):
     rows = [
@@ -138,7 +146,7 @@ def test_large_claims_do_not_vanish(report, large, paid, case):
     warned = next(f for f in found["findings"] if f["severity"] == "warning")["message"]
     assert f"{paid} has been paid and the case reserves are {case:,}" in warned
     assert warned[:40] in text.partition("# Data")[0] and re.search(r"whale 2023 700\S* 5,700", text)
-    assert re.search(r"in the file 7 1,300\S* 5,060\S* Large claims", text)
+    assert re.search(r"In the file 7 1,300\S* 5,060\S* Large claims", text)
     assert found["transactions"]["large"][0]["claim"] == "whale"
 
 

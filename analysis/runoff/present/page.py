@@ -83,6 +83,14 @@ class Page:
         plain = "\n".join("- {}: **{}** {}".format(*map(markup.markdown, fact)) for fact in facts)
         _show(markup.raw(html, f"#facts({typst})"), {"text/markdown": plain})
 
+    def signatures(self, rows: Sequence[Sequence[tuple[str, str]]]) -> None:
+        """Rows of three lines to write on, each with its label and anything that is already filled in."""
+        lines = [line for row in rows for line in row]
+        fields = "".join("<p>{1}&nbsp;<span>{0}</span></p>".format(*map(markup.html, line)) for line in lines)
+        html = f'<div class="signatures">{fields}</div>'
+        typst = ", ".join("({}, {})".format(*map(markup.typst, line)) for line in lines)
+        _show(markup.raw(html, f"#signatures({typst})"), {"text/html": html})
+
     def findings(self, findings: Iterable[Finding]) -> None:
         """Each finding once, warnings first."""
         said = dict.fromkeys((f.severity, write(f.phrase, lang=self.lang)) for f in findings)

@@ -7,10 +7,8 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
-import nbformat
-
 from runoff import checks
-from runoff.publish import document, manifest, notebooks, quarto
+from runoff.publish import document, kernel, manifest, quarto
 
 Progress = Callable[[str], None]
 
@@ -57,15 +55,18 @@ def build(folder: Path, job: Job, formats: Sequence[str], progress: Progress = q
     """Fill a folder from `runoff.publish.folder.staged`, whose ``inputs/`` are already there."""
     renderer = quarto.find(progress) if formats else None  # its absence should not wait for the notebooks
     (folder / "notebooks").mkdir()
-    executed = []
-    with notebooks.kernel(folder / "notebooks") as kernel:
+    with kernel.started(folder / "notebooks") as running:
+        from runoff.publish import notebooks  # slow to load, so it waits until the kernel is on its way
+
+        executed = []
         for number, path in enumerate(job.chapters, 1):
             progress(f"Running notebook {number} of {len(job.chapters)}: {path.stem}")
-            executed.append(kernel.run(path.name, notebooks.load(path), job.parameters))
-            name = f"{number:02}_{path.stem.lstrip('0123456789_')}.ipynb"
-            (folder / "notebooks" / name).write_text(nbformat.writes(executed[-1]) + "\n", "utf-8")
+            executed.append(notebooks.run(running, path.name, notebooks.load(path), job.parameters))
+            notebooks.write(
+                executed[-1], folder / "notebooks" / f"{number:02}_{path.stem.lstrip('0123456789_')}.ipynb"
+            )
         progress("Saving the results")
-        kernel.call(job.save, **job.parameters)
+        notebooks.call(running, job.save, **job.parameters)
     if renderer:
         progress(f"Rendering {' and '.join(name.upper() for name in formats)}")
         document.write(folder / "source", job.cover, executed)

@@ -1,18 +1,23 @@
 """Join executed notebooks into the one document that Quarto renders."""
 
+from __future__ import annotations
+
 import base64
 import re
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import yaml
-from nbformat import NotebookNode
 
 from runoff.bundled import REPORTS, ROOT
 from runoff.language import say
 from runoff.present import markup
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 _IMAGES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg"}
 
@@ -41,10 +46,11 @@ def write(source: Path, cover: Cover, chapters: Sequence[NotebookNode]) -> None:
     }
     crossref = {option: say(key, cover.lang) for option, key in names.items()}
     front = {"lang": cover.lang, "toc-title": contents, "crossref": crossref}
+    titled = ", ".join(map(markup.typst, (cover.title, cover.subtitle, say("label.continued", cover.lang))))
     title = markup.raw(
         f'<header><p class="title">{markup.html(cover.title)}</p>'
         f"<p>{markup.html(cover.subtitle)}</p></header>",
-        f"#show: titled.with({markup.typst(cover.title)}, {markup.typst(cover.subtitle)})",
+        f"#show: titled.with({titled})",
     )
     parts = [_chapter(notebook, source / "figures", cover.lang) for notebook in chapters]
     parts.insert(1, markup.raw(typst_source=f"#contents({markup.typst(contents)})"))

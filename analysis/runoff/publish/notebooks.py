@@ -1,26 +1,16 @@
 """Run notebooks through Papermill.
 
-A report's chapters share one kernel, so that libraries load and fits are made once. Its names
-are cleared between them, so each delivered notebook also runs by itself.
+The kernel's names are cleared before each, so a delivered notebook also runs by itself.
 """
 
 import ast
-import contextlib
-import logging
-import os
 import re
-import subprocess
-import sys
-import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import jupytext
 import nbformat
-from jupyter_client.kernelspec import KernelSpec
-from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from papermill.clientwrap import PapermillNotebookClient
@@ -28,27 +18,10 @@ from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
 
 from runoff.findings import InputError
+from runoff.publish.kernel import LOG, Kernel
 from runoff.publish.quarto import BuildError
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-# Sums come out in one order only if one thread does them.
-_ENVIRONMENT = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"), "1"
-)
-_LOG = logging.getLogger(__name__)
-_LOG.addHandler(logging.NullHandler())
-_LOG.propagate = False
-
-
-class _ThisPython(AsyncKernelManager):
-    """Starts the running interpreter, so that no kernel has to be installed."""
-
-    @property
-    def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        # Charts make many small objects, and looking for garbage among them so often is slow.
-        options = ["--HistoryManager.enabled=False", "-c", "import gc; gc.set_threshold(200_000)"]
-        return KernelSpec(argv=[*command, *options], language="python")
 
 
 def load(path: Path) -> NotebookNode:
@@ -64,6 +37,10 @@ def load(path: Path) -> NotebookNode:
     return notebook
 
 
+def write(notebook: NotebookNode, path: Path) -> None:
+    path.write_text(nbformat.writes(notebook) + "\n", "utf-8")
+
+
 def declared(notebook: NotebookNode) -> list[str]:
     """The names that a notebook's parameters cell sets."""
     source = "\n".join(cell.source for cell in notebook.cells if "parameters" in cell.metadata.tags)
@@ -74,67 +51,38 @@ def declared(notebook: NotebookNode) -> list[str]:
     return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
 
 
-class Kernel:
-    def __init__(self, manager: AsyncKernelManager) -> None:
-        self.manager = manager
-        self.connection: Any = None  # made by the first notebook; a new one each time costs a wait
-
-    def run(self, name: str, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
-        """Execute a notebook with those of the parameters that it declares."""
-        if taken := {key: value for key, value in parameters.items() if key in declared(notebook)}:
-            notebook = parameterize_notebook(notebook, taken, kernel_name="python3", language="python")
-        notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset_selective -f .", metadata={"tags": []}))
-        record = NotebookExecutionManager(notebook, progress_bar=False)
-        client = PapermillNotebookClient(
-            record, km=self.manager, kernel_name="python3", log=_LOG, timeout=None
-        )
-        client.kc = self.connection
-        record.notebook_start()
-        try:
-            client.execute()
-        except DeadKernelError as error:
-            raise BuildError(
-                f"The notebook {name} stopped its kernel, perhaps for lack of memory."
-            ) from error
-        finally:
-            self.connection = client.kc
-        del record.nb.cells[0]
-        _raise_failure(name, record.nb)
-        return _without_timing(record.nb)
-
-    def call(self, code: str, **parameters: Any) -> None:
-        """Run a line that is no part of any chapter."""
-        names = nbformat.v4.new_code_cell(
-            "".join(f"{key} = None\n" for key in parameters), metadata={"tags": ["parameters"]}
-        )
-        cells = [names, nbformat.v4.new_code_cell(code, metadata={"tags": []})]
-        self.run(
-            "that saves the results",
-            nbformat.v4.new_notebook(cells=cells, metadata={"papermill": {}}),
-            parameters,
-        )
+def run(kernel: Kernel, name: str, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
+    """Execute a notebook with those of the parameters that it declares."""
+    if taken := {key: value for key, value in parameters.items() if key in declared(notebook)}:
+        notebook = parameterize_notebook(notebook, taken, kernel_name="python3", language="python")
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset_selective -f .", metadata={"tags": []}))
+    record = NotebookExecutionManager(notebook, progress_bar=False)
+    client = PapermillNotebookClient(record, km=kernel.manager, kernel_name="python3", log=LOG, timeout=None)
+    client.kc = kernel.connection
+    record.notebook_start()
+    try:
+        client.execute()
+    except DeadKernelError as error:
+        raise BuildError(f"The notebook {name} stopped its kernel, perhaps for lack of memory.") from error
+    finally:
+        kernel.connection = client.kc
+    del record.nb.cells[0]
+    _raise_failure(name, record.nb)
+    return _without_timing(record.nb)
 
 
-@contextlib.contextmanager
-def kernel(folder: Path) -> Iterator[Kernel]:
-    """A kernel that works in `folder`. It talks over socket files, and opens no port."""
-    with tempfile.TemporaryDirectory(prefix="runoff-") as scratch:
-        # A socket's path may have only about a hundred characters.
-        sockets = (
-            {"transport": "ipc", "ip": f"{scratch}/k"} if os.name == "posix" and len(scratch) < 90 else {}
-        )
-        manager = _ThisPython(connection_file=f"{scratch}/kernel.json", log=_LOG, **sockets)
-        environment = os.environ | _ENVIRONMENT | {"IPYTHONDIR": scratch}
-        run_sync(manager.start_kernel)(
-            cwd=str(folder), env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        running = Kernel(manager)
-        try:
-            yield running
-        finally:
-            if running.connection is not None:
-                running.connection.stop_channels()
-            run_sync(manager.shutdown_kernel)(now=True)
+def call(kernel: Kernel, code: str, **parameters: Any) -> None:
+    """Run a line that is no part of any chapter."""
+    names = nbformat.v4.new_code_cell(
+        "".join(f"{key} = None\n" for key in parameters), metadata={"tags": ["parameters"]}
+    )
+    cells = [names, nbformat.v4.new_code_cell(code, metadata={"tags": []})]
+    run(
+        kernel,
+        "that saves the results",
+        nbformat.v4.new_notebook(cells=cells, metadata={"papermill": {}}),
+        parameters,
+    )
 
 
 def _raise_failure(name: str, notebook: NotebookNode) -> None:

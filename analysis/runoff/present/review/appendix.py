@@ -18,3 +18,9 @@ def rebuilding(page: ReviewPage, review: Review | Portfolio) -> None:
     plan, hashes = review.plan, {name: [digest] for name, digest in review.files.values()}
     page.say("appendix.rebuild_text", version=runoff.__version__, seed=plan.seed, draws=plan.draws)
     page.table("files", page.frame(hashes, "appendix.file", "appendix.digest"), page.words("appendix.files"))
+
+
+def signatures(page: ReviewPage) -> None:
+    blanks = [(page.words(f"appendix.{key}"), "") for key in ("signature", "day")]
+    names = {"appendix.prepared": page.about.author or "", "appendix.reviewed": ""}
+    page.signatures([[(page.words(role), name), *blanks] for role, name in names.items()])

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from runoff.language import capital
 from runoff.methods import ratios
 from runoff.methods.pattern import Pattern
 from runoff.present import charts
@@ -42,7 +43,7 @@ def transactions(page: ReviewPage, claims: Any) -> None:
     whole, *parts = claims.reconciliation
     rows = {line.reason: [line.rows, line.paid, line.reserve] for line in (*parts, whole)}
     frame = page.frame(rows, "data.transactions_head", "review.rows", "label.paid", "review.case")
-    frame = frame if claims.incurred is not None else frame.iloc[:, :-1]
+    frame = frame.rename(lambda head: capital(head, page.lang)).iloc[:, : 2 if claims.incurred is None else 3]
     page.amounts(
         "transactions", frame, page.words("data.transactions"), {frame.columns[0]: ",.0f"}, total=True
     )

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from runoff.findings import InputError
-from runoff.language import Phrase
+from runoff.language import Phrase, capital
 from runoff.methods.ratios import link_ratios
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
@@ -36,9 +36,7 @@ def verdicts(page: ReviewPage, basis: str, result: Diagnostics) -> None:
         verdict = "warning" if warnings else "note" if findings else "skipped" if math.isnan(p) else "clear"
         effect = max((f.values["effect"] for f in warnings or findings), key=abs, default=math.nan)
         shown = f"< {page.write(0.001)}" if p < 0.001 else page.write(p, ".3f")
-        rows.append(
-            (title[0].upper() + title[1:], shown, page.words(f"diagnostics.verdict.{verdict}"), effect)
-        )
+        rows.append((capital(title, page.lang), shown, page.words(f"diagnostics.verdict.{verdict}"), effect))
     if not (run := sum(not math.isnan(p) for p in result.p_values.values())):
         page.say(_key("too_few"))
         return
@@ -76,6 +74,9 @@ def residual_chart(page: ReviewPage, t: Triangle, cells: np.ndarray, name: str, 
         "by_period": (periods - periods.min(), names, axis),
     }
     figure, panels = charts.canvas(1, 3, 2.2, sharey=True)
+    figure.set_layout_engine(
+        "constrained", wspace=0.06
+    )  # or one panel's last label would touch the next's first
     for axes, (title, (x, labels, label)) in zip(panels, views.items(), strict=True):
         axes.axhspan(-2, 2, color="#F1F3F5", zorder=0)
         axes.axhline(0, color="#777777", lw=0.6)

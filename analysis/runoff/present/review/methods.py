@@ -91,7 +91,7 @@ def by_origin(page: ReviewPage, review: Review) -> None:
     x, size = np.arange(len(origins)), 3.2 if len(origins) <= 15 else 2
     axes.bar(x, review.selected.reserves / page.scale, 0.86, color="#DDE2E7", label=selected)
     offsets = np.linspace(-0.36, 0.36, len(reserves) + 2)[1:-1]
-    looks = zip(offsets, cycle(charts.MARKERS), cycle(charts.COLOURS[:7]))
+    looks = zip(offsets, cycle(charts.MARKERS[:7]), cycle(charts.COLOURS))
     for (title, values), (offset, marker, colour) in zip(reserves.items(), looks, strict=True):
         axes.plot(x + offset, values / page.scale, marker, color=colour, ms=size, label=title)
     charts.label_ticks(axes, origins, 8 if len(origins[0]) <= 4 else 6)

@@ -50,14 +50,14 @@ class ReviewPage(Page):
         self._money = f"{'money' if about.currency else 'bare'}.{_SCALES[shown]}"
         self.unit = self.words(f"unit.{self._money}", currency=about.currency)
 
-    def number(self, amount: float | None, sign: str = "") -> str:
+    def number(self, amount: float | None, sign: str = "", spec: str = "") -> str:
         """An amount in the report's unit, without naming it. ``sign="+"`` marks a rise too."""
-        return write(None if amount is None else amount / self.scale, sign + self.spec, self.lang)
+        return write(None if amount is None else amount / self.scale, sign + (spec or self.spec), self.lang)
 
-    def money(self, amount: float | None, sign: str = "") -> str:
+    def money(self, amount: float | None, sign: str = "", spec: str = "") -> str:
         """An amount for a sentence, as in "TRY 5,891.4 million"."""
         return self.words(
-            f"amount.{self._money}", amount=self.number(amount, sign), currency=self.about.currency
+            f"amount.{self._money}", amount=self.number(amount, sign, spec), currency=self.about.currency
         )
 
     def in_full(self, amount: float) -> str:
@@ -74,8 +74,8 @@ class ReviewPage(Page):
         return self.write(self._plan.title(method))
 
     @property
-    def files(self) -> str:
-        return ", ".join(dict.fromkeys(name for name, _ in self._files.values()))
+    def files(self) -> list[str]:
+        return list(dict.fromkeys(name for name, _ in self._files.values()))
 
     def in_unit(self, key: str) -> str:
         """The catalogue's words with the report's unit, to label an axis."""
@@ -121,7 +121,8 @@ class ReviewPage(Page):
         for _, name, spec, _ in Formatter().parse(catalogue(self.lang)[f"finding.{finding.code}"]):
             if name in _MONEY and spec and "," in spec and np.isfinite(amount := finding.values[name]):
                 small = name != "effect" and abs(amount) < 10 * self.scale  # would round to nothing
-                found[name] = self.in_full(amount) if small else self.money(amount, "+" * ("+" in spec))
+                finer = amount_format(np.array(amount / self.scale)) if small else ""
+                found[name] = self.money(amount, "+" * ("+" in spec), finer)
         return found
 
     def refusal(self, title: Any, error: InputError) -> None:

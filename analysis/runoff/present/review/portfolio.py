@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from runoff.io.together import Key
+from runoff.language import capital
 from runoff.present import charts
 from runoff.present.review import front_page, judgement, methods, tables
 from runoff.present.review.page import ReviewPage
@@ -73,7 +74,7 @@ def reserves(page: ReviewPage, portfolio: Portfolio) -> None:
 
 def dependence(page: ReviewPage, portfolio: Portfolio) -> None:
     rows = {
-        page.words(f"portfolio.dependence.{kind}").capitalize(): [error]
+        capital(page.words(f"portfolio.dependence.{kind}"), page.lang): [error]
         for kind, error in portfolio.std_errors.items()
     }
     frame = page.frame(rows, "portfolio.assumption", "label.std_error")

@@ -48,14 +48,13 @@ def cash_flows(page: ReviewPage, value: Discounted, most: int | None = None) -> 
         own = groups == group
         paid, worth = value.payments[own].sum(), value.payments[own] @ value.factors[own]
         first, last = round(12 * value.starts[own][0]) + 1, round(12 * value.ends[own][-1])
-        span = f"{first}–{last}" if last > first else str(last)
-        single = own.sum() == 1
-        rows[span] = [
-            paid,
-            value.times[own][0] if single else None,
-            value.factors[own][0] if single else worth / paid if paid else None,
-            worth,
+        later = group == groups[-1] and last - first >= 12
+        span = f"{first}+" if later else f"{first}–{last}" if last > first else str(last)
+        weights = value.payments[own] if own.sum() > 1 else np.ones(1)
+        means = [
+            x[own] @ weights / weights.sum() if weights.sum() else None for x in (value.times, value.factors)
         ]
+        rows[span] = [paid, *means, worth]
     rows[page.words("label.total")] = [value.estimate.reserve, None, None, value.present_value]
     heads = ("review.payments", "valuation.time", "valuation.factor", "valuation.present_value")
     return page.frame(rows, "valuation.months", *heads)

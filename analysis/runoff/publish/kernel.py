@@ -1,0 +1,65 @@
+"""The Jupyter kernel that a report's chapters share, so that libraries load and fits are made once."""
+
+import contextlib
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+
+# Charts make many small objects, and looking for garbage among them so often is slow. What every
+# chapter needs is loaded at once, while the other process is still loading Papermill.
+_AT_START = "import gc; gc.set_threshold(200_000); import runoff.present.page"
+# Sums come out in one order only if one thread does them.
+_ENVIRONMENT = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"), "1"
+)
+LOG = logging.getLogger(__name__)
+LOG.addHandler(logging.NullHandler())
+LOG.propagate = False
+
+
+class _ThisPython(AsyncKernelManager):
+    """Starts the running interpreter, so that no kernel has to be installed."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        options = ["--HistoryManager.enabled=False", "-c", _AT_START]
+        return KernelSpec(argv=[*command, *options], language="python")
+
+
+@dataclass
+class Kernel:
+    manager: AsyncKernelManager
+    connection: Any = None  # made by the first notebook; a new one each time costs a wait
+
+
+@contextlib.contextmanager
+def started(folder: Path) -> Iterator[Kernel]:
+    """A kernel that works in `folder`. It talks over socket files, and opens no port."""
+    with tempfile.TemporaryDirectory(prefix="runoff-") as scratch:
+        # A socket's path may have only about a hundred characters.
+        sockets = (
+            {"transport": "ipc", "ip": f"{scratch}/k"} if os.name == "posix" and len(scratch) < 90 else {}
+        )
+        manager = _ThisPython(connection_file=f"{scratch}/kernel.json", log=LOG, **sockets)
+        environment = os.environ | _ENVIRONMENT | {"IPYTHONDIR": scratch}
+        run_sync(manager.start_kernel)(
+            cwd=str(folder), env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        running = Kernel(manager)
+        try:
+            yield running
+        finally:
+            if running.connection is not None:
+                running.connection.stop_channels()
+            run_sync(manager.shutdown_kernel)(now=True)
