@@ -17,7 +17,7 @@ import numpy as np
 from scipy import special
 
 from runoff.stats.copulas import Copula, copula, simulate_residuals
-from runoff.stats.dependence import empirical_copula, kendall, pseudo_observations
+from runoff.stats.dependence import empirical_copula, kendall, pseudo_observations, simulated_p_value
 from runoff.triangle import Array
 
 STATISTICS = ("Sn", "Sn(B)", "Sn(C)")
@@ -64,4 +64,4 @@ def kolmogorov_smirnov(u: Array, basis: Array, draws: int, seed: int) -> Test:
 
 
 def _test(observed: Array, simulated: Array) -> Test:
-    return Test(float(observed), float((1 + (simulated >= observed - 1e-12).sum()) / (1 + len(simulated))))
+    return Test(float(observed), float(simulated_p_value(observed, simulated)))

@@ -1,16 +1,16 @@
 """Measures of dependence that assume no family of copulas. Samples have the shape (…, n, d)."""
 
 import numpy as np
+from scipy import stats
 
 from runoff.stats.copulas import copula, simulate_residuals
+from runoff.stats.elliptical import unit_diagonal
 from runoff.triangle import Array
 
 
 def pseudo_observations(x: Array) -> Array:
     """Ranks divided by n + 1; ties share their mean rank."""
-    from scipy.stats import rankdata
-
-    return rankdata(x, axis=-2) / (x.shape[-2] + 1)
+    return stats.rankdata(x, axis=-2) / (x.shape[-2] + 1)
 
 
 def pearson(x: Array) -> Array:
@@ -28,7 +28,7 @@ def kendall(x: Array) -> Array:
     for i in range(1, x.shape[-2]):
         signs = np.sign(columns[..., :i] - columns[..., i, None])
         products += signs @ signs.mT
-    return _scaled(products)
+    return unit_diagonal(products)
 
 
 MEASURES = {"pearson": pearson, "kendall": kendall, "spearman": spearman}
@@ -36,8 +36,6 @@ MEASURES = {"pearson": pearson, "kendall": kendall, "spearman": spearman}
 
 def textbook_p_value(measure: str, x: Array, y: Array) -> float:
     """The two-sided p-value of no dependence, if the points are independent of each other."""
-    from scipy import stats
-
     test = {"pearson": stats.pearsonr, "kendall": stats.kendalltau, "spearman": stats.spearmanr}[measure]
     return float(test(x, y).pvalue)
 
@@ -45,8 +43,7 @@ def textbook_p_value(measure: str, x: Array, y: Array) -> float:
 def residual_p_values(measure: str, residuals: Array, basis: Array, draws: int, seed: int) -> Array:
     """The two-sided p-values (d, d) for residuals, against independent errors put through the regression."""
     null = simulate_residuals(copula("independence"), basis, draws, np.random.default_rng(seed))
-    simulated, observed = np.abs(MEASURES[measure](null)[:, 0, 1]), np.abs(MEASURES[measure](residuals))
-    return (1 + (simulated >= observed[..., None] - 1e-12).sum(axis=-1)) / (1 + draws)
+    return simulated_p_value(np.abs(MEASURES[measure](residuals)), np.abs(MEASURES[measure](null)[:, 0, 1]))
 
 
 def tail_dependence(x: Array, share: float) -> tuple[Array, Array]:
@@ -72,11 +69,10 @@ def empirical_copula(u: Array) -> Array:
     return below.mean(axis=-1)
 
 
+def simulated_p_value(observed: Array, simulated: Array) -> Array:
+    """How often a statistic is as large as each observed one. The data count as one more sample."""
+    return (1 + (simulated >= observed[..., None] - 1e-12).sum(axis=-1)) / (1 + len(simulated))
+
+
 def _cosines(x: Array) -> Array:
-    return _scaled(x.mT @ x)
-
-
-def _scaled(products: Array) -> Array:
-    size = np.sqrt(np.diagonal(products, axis1=-2, axis2=-1))
-    with np.errstate(invalid="ignore"):
-        return products / size[..., None] / size[..., None, :]
+    return unit_diagonal(x.mT @ x)

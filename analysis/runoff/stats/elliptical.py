@@ -102,9 +102,8 @@ class Elliptical:
         for _ in range(60):
             R, weighted = best.theta, x
             if self.family == "t":
-                weighted = (
-                    x * (self.df + self.dimension) / (self.df + (best._whiten(x) ** 2).sum(-1)[..., None])
-                )
+                distance = (best._whiten(x) ** 2).sum(axis=-1, keepdims=True)
+                weighted = x * (self.df + self.dimension) / (self.df + distance)
             S = weighted.mT @ x / x.shape[-2]
             gap = 1 - np.diagonal(S, axis1=-2, axis2=-1)
             step = length[..., None, None] * (S + R @ (np.linalg.solve(R * R, gap[..., None]) * R) - R)
@@ -118,11 +117,9 @@ class Elliptical:
 
     def with_tau(self, tau: Array) -> Elliptical:
         """The member with these matrices of Kendall's τ, or the nearest that exists."""
-        return (
-            self
-            if self.family == "independence"
-            else replace(self, theta=correlation(np.sin(np.pi * tau / 2)))
-        )
+        if self.family == "independence":
+            return self
+        return replace(self, theta=correlation(np.sin(np.pi * tau / 2)))
 
     def free(self) -> Array:
         """R as numbers without bounds, for an optimiser; `with_free` is the way back."""
@@ -158,10 +155,12 @@ class Elliptical:
 
 def correlation(scatter: Array) -> Array:
     """Symmetric matrices scaled to a unit diagonal, and moved just inside the positive definite ones."""
+    values, vectors = np.linalg.eigh(unit_diagonal(scatter))
+    return unit_diagonal(vectors * np.maximum(values, _LEAST_EIGENVALUE)[..., None, :] @ vectors.mT)
 
-    def scaled(matrix: Array) -> Array:
-        size = np.sqrt(np.diagonal(matrix, axis1=-2, axis2=-1))
-        return matrix / size[..., None] / size[..., None, :]
 
-    values, vectors = np.linalg.eigh(scaled(scatter))
-    return scaled(vectors * np.maximum(values, _LEAST_EIGENVALUE)[..., None, :] @ vectors.mT)
+def unit_diagonal(products: Array) -> Array:
+    """Inner products (…, d, d) as cosines. NaN for a variable that is all zero."""
+    size = np.sqrt(np.diagonal(products, axis1=-2, axis2=-1))
+    with np.errstate(invalid="ignore"):
+        return products / size[..., None] / size[..., None, :]
