@@ -2,6 +2,8 @@
 
 import json
 import pickle
+from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -10,7 +12,9 @@ from scipy import stats
 
 import runoff as ro
 from joint_samples import lines, outstanding, scores, squares
+from runoff.findings import warning
 from runoff.methods.lines.data import prepare
+from runoff.methods.lines.predictive import simulate
 from runoff.stats.copulas import COPULAS
 from samples import codes, upper
 
@@ -96,6 +100,38 @@ def test_joint_estimation_gains_except_where_theory_says_it_cannot():
     assert two.theta_std_error == pytest.approx(joint.theta_std_error, rel=0.25)
     assert two.copula_log_likelihood == pytest.approx(-18 * np.log(1 - two.theta**2))
     assert two.parameters == 2 * 16 + 1
+
+
+def test_a_joint_estimate_that_fits_the_residuals_to_the_copula_is_flagged():
+    pair = sample(7, seed=0, family="clayton", theta=2.0)
+    two, joint = (
+        ro.copula_regression(*pair, copula="clayton", estimation=e, draws=0) for e in ("margins", "joint")
+    )
+    assert joint.theta > 2 * two.theta
+    assert "lines_joint_overfits" in codes(joint, "warning") - codes(two)
+
+
+@pytest.mark.parametrize(("family", "theta", "tau"), [("clayton", 2.0, 0.5), ("frank", -5.736, -0.5)])
+def test_the_draws_have_the_errors_dependence_and_not_the_residuals_weaker_one(family, theta, tau):
+    with patch("runoff.methods.lines.assemble.simulate", wraps=simulate) as spy:
+        for seed in range(60):
+            ro.copula_regression(*sample(10, seed, family=family, theta=theta), copula=family, draws=300)
+    drawn = [each.tau for call in spy.call_args_list for each in call.args[2]]
+    assert np.mean(drawn) == pytest.approx(tau, abs=0.025)
+
+
+def test_one_number_stands_for_all_premiums():
+    paid, premiums = sample()
+    fit = ro.copula_regression(paid, 1, draws=0)
+    assert fit.reserve == pytest.approx(ro.copula_regression(paid, premiums, draws=0).reserve)
+
+
+def test_a_finding_about_one_triangle_names_its_line():
+    (a, b), doubt = sample()[0], warning("one_age")
+    (finding,) = ro.copula_regression(
+        {"motor": a, "home": replace(b, findings=(doubt,))}, 1, draws=0
+    ).findings
+    assert finding.message == f"home: {doubt.message}"
 
 
 def test_one_future_cell_has_the_student_predictive_distribution():

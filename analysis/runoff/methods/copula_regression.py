@@ -11,12 +11,13 @@ goes on from there to maximise the whole.
 """
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from runoff import checks
-from runoff.findings import InputError
+from runoff.findings import InputError, warning
 from runoff.methods.lines.assemble import assemble, shared_options, uniforms
 from runoff.methods.lines.data import Lines, prepare
 from runoff.methods.lines.margin import Margin, Model, fit_margin, margin_at, plain_model
@@ -28,6 +29,7 @@ from runoff.stats.optimise import differences
 from runoff.triangle import Array
 
 MARGINS = ("lognormal", "gamma")
+_CLEAR_RISE = 0.1  # in Kendall's τ, from inference for margins to joint estimation
 
 
 def copula_regression(
@@ -48,6 +50,7 @@ def copula_regression(
     ----------
     lines, premiums
         A list of paid triangles and a list of their premiums, or two mappings by the lines' names.
+        One number may stand for all premiums: under the log link no reserve depends on them.
     copula : independence, gaussian, t, clayton, gumbel or frank
         By default Frank for two lines, and Gaussian for more.
     margin : lognormal or gamma
@@ -76,10 +79,15 @@ def copula_regression(
     options |= (chosen := shared_options(data, copula, df, draws, seed))
     models = [plain_model(data, k, families[k], links[k]) for k in range(len(links))]
     margins = [fit_margin(data, k, model) for k, model in enumerate(models)]
-    fitted, error = copulas.fit(chosen["copula"], uniforms(margins), chosen["df"]), None
-    if estimation == "joint":
-        margins, fitted, error = _jointly(data, models, margins, fitted)
-    return assemble("copula_regression", options, data, margins, fitted, theta_error=error)
+    fitted = copulas.fit(chosen["copula"], uniforms(margins), chosen["df"])
+    if estimation == "margins":
+        return assemble("copula_regression", options, data, margins, fitted)
+
+    margins, joint, error = _jointly(data, models, margins, fitted)
+    result = assemble("copula_regression", options, data, margins, joint, theta_error=error)
+    if (rise := float((np.abs(joint.tau) - np.abs(fitted.tau)).max())) > _CLEAR_RISE:
+        return replace(result, findings=(*result.findings, warning("lines_joint_overfits", rise=rise)))
+    return result
 
 
 def _each(name: str, value: Any, valid: Collection[str], data: Lines) -> list[str]:
@@ -109,8 +117,5 @@ def _jointly(
     if not len(free):
         return margins, copula, np.zeros((d, d))
     slopes = differences(lambda move: copula.with_free(free + move).theta, np.full(len(free), 1e-6), False)
-    return (
-        margins,
-        copula.with_free(free),
-        np.sqrt(np.einsum("a...,ab,b...->...", slopes, covariance, slopes)),
-    )
+    error = np.sqrt(np.einsum("a...,ab,b...->...", slopes, covariance, slopes))
+    return margins, copula.with_free(free), error

@@ -31,9 +31,8 @@ def copula(family: str, dimension: int = 2, theta: float | Array | None = None, 
     0.5
     """
     if family in archimedean.FAMILIES:
-        return Archimedean(
-            family, dimension, np.array(float(family == "gumbel") if theta is None else theta, float)
-        )
+        independent = 1.0 if family == "gumbel" else 0.0
+        return Archimedean(family, dimension, np.array(independent if theta is None else theta, float))
     matrix = np.where(np.eye(dimension), 1.0, 0.0 if theta is None else theta)
     return Elliptical(family, dimension, matrix, df if family == "t" else np.inf)
 
@@ -68,3 +67,19 @@ def refits(model: Copula, basis: Array, count: int, rng: np.random.Generator) ->
         return [model] * count
     fitted = model.fit(inside(special.ndtr(simulate_residuals(model, basis, count, rng))))
     return [replace(model, theta=theta) for theta in fitted.theta]
+
+
+def unweakened(model: Copula, refitted: list[Copula]) -> list[Copula]:
+    """A copula's `refits`, moved to where the errors' own copula would lie.
+
+    A residual mixes many errors, so residuals are nearer to normal than errors are. That leaves a
+    correlation alone, but weakens an Archimedean θ: once in the fit, and once more in each refit.
+    The second loss is seen, as the refits' mean shortfall in Kendall's τ, and it estimates the first.
+    """
+    if isinstance(model, Elliptical):
+        return refitted
+    taus = replace(model, theta=np.array([each.theta for each in refitted])).tau
+    if (loss := model.tau - taus.mean()) * model.tau <= 0:
+        return refitted
+    pairs = np.ones((model.dimension, model.dimension))
+    return [model.with_tau(tau * pairs) for tau in taus + 2 * loss]

@@ -7,10 +7,10 @@ import numpy as np
 
 from runoff import checks
 from runoff.estimate import Estimate, StdError
-from runoff.findings import Finding, InputError, note, warning
+from runoff.findings import Finding, InputError, merged, note, warning
 from runoff.methods.inputs import data_findings
 from runoff.methods.lines.data import Lines
-from runoff.methods.lines.margin import Margin
+from runoff.methods.lines.margin import Margin, common_basis
 from runoff.methods.lines.predictive import Shared, simulate
 from runoff.methods.lines.result import REFITS, JointEstimate
 from runoff.stats import copulas
@@ -52,14 +52,21 @@ def assemble(
     rng, u = np.random.default_rng(options["seed"]), uniforms(margins)
     draws = None
     if count := options["draws"]:
-        refits = copulas.refits(copula, np.linalg.qr(lines.X)[0], min(REFITS, count // 10), rng)
+        refits = copulas.refits(copula, common_basis(lines, margins), min(REFITS, count // 10), rng)
+        # A joint estimate errs the other way, since its coefficients move to suit the copula.
+        if options.get("estimation") != "joint":
+            refits = copulas.unweakened(copula, refits)
         draws = simulate(lines, margins, refits, count, rng, shared)
     estimates = tuple(
         _estimate(method, options, lines, k, margin, None if draws is None else draws[..., k])
         for k, margin in enumerate(margins)
     )
     fitted_df = copula.family == "t" and options["df"] is None
-    findings = [finding for estimate in estimates for finding in estimate.findings]
+    # What is said of a triangle does not name its line, as what is said of a fit does.
+    read = dict(zip(lines.names, map(data_findings, lines.triangles), strict=True))
+    findings = merged(read)
+    for name, estimate in zip(lines.names, estimates, strict=True):
+        findings += [finding for finding in estimate.findings if finding not in read[name]]
     findings += _copula_findings(lines, copula, u, fitted_df)
     gain = float(copula.log_density(u).sum())
     return JointEstimate(
@@ -98,18 +105,15 @@ def _estimate(
         if total.mean() > 1.2 * flows.sum():
             findings.append(warning("lines_draws_skewed", line=name, excess=total.mean() / flows.sum() - 1))
     errors = [None] * len(lines.terms) if margin.std_errors is None else margin.std_errors.tolist()
-    fit, count = margin.log_likelihood, margin.parameters
-    scores = {
-        "log_likelihood": fit,
-        "aic": 2 * count - 2 * fit,
-        "bic": np.log(len(lines.y)) * count - 2 * fit,
-    }
+    fit = None if np.isnan(margin.log_likelihood) else float(margin.log_likelihood)
     details = {
         "line": name,
         "margin": margin.family,
         "link": margin.link,
         **margin.dispersion,
-        **{name: None if np.isnan(score) else float(score) for name, score in scores.items()},
+        "log_likelihood": fit,
+        "aic": None if fit is None else 2 * margin.parameters - 2 * fit,
+        "bic": None if fit is None else float(np.log(len(lines.y))) * margin.parameters - 2 * fit,
         "iterations": margin.iterations,
         "evaluations": margin.evaluations,
         "coefficients": dict(zip(lines.terms, margin.coefficients.tolist(), strict=True)),

@@ -37,12 +37,8 @@ class Lines:
 
     @property
     def terms(self) -> list[str]:
-        first = self.triangles[0]
-        return [
-            "constant",
-            *(f"origin {o}" for o in first.origins[1:]),
-            *(f"age {a}" for a in first.ages[1:]),
-        ]
+        origins, ages = self.triangles[0].origins[1:], self.triangles[0].ages[1:]
+        return ["constant", *(f"origin {o}" for o in origins), *(f"age {a}" for a in ages)]
 
 
 def prepare(method: str, lines: Any, premiums: Any) -> Lines:
@@ -56,9 +52,7 @@ def prepare(method: str, lines: Any, premiums: Any) -> Lines:
         if lacking := [str(name) for name in lines if name not in premiums]:
             raise InputError("lines_premium_names", lines=lacking)
         premiums = [premiums[name] for name in lines]
-    elif premiums is None:
-        premiums = [None] * len(lines)
-    premiums = list(premiums) if np.iterable(premiums) else [premiums]
+    premiums = list(premiums) if np.iterable(premiums) else [premiums] * len(lines)
     if len(premiums) != len(lines):
         raise InputError("lines_premium_count", count=len(premiums), lines=len(lines))
 

@@ -1,6 +1,6 @@
 """One line's regression: log(increment / premium) = log m + e, with link(m) = constant + origin + age."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -53,6 +53,11 @@ class Margin:
     evaluations: int
     findings: tuple[Finding, ...] = ()
     dispersion: dict[str, Any] = field(default_factory=dict)
+
+
+def common_basis(lines: Lines, margins: Sequence[Margin]) -> Array:
+    """What the fits took out of all the lines' residuals. Under different links, the design stands for it."""
+    return margins[0].basis if len({margin.link for margin in margins}) == 1 else np.linalg.qr(lines.X)[0]
 
 
 def plain_model(lines: Lines, k: int, family: str, link: str) -> Model:

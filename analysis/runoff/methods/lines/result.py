@@ -1,27 +1,23 @@
 """The result of a model of several lines."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from runoff import checks
 from runoff.estimate import Estimate, plain
 from runoff.findings import Finding, InputError
 from runoff.methods.lines.data import Lines
-from runoff.methods.lines.margin import Margin
+from runoff.methods.lines.margin import Margin, common_basis
 from runoff.stats import blanket, dependence
 from runoff.stats.copulas import Copula, inside, refits, residual_scores
 from runoff.stats.risk import conditional_value_at_risk, value_at_risk
 from runoff.triangle import Array
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 REFITS = 200  # The size of the copula's parametric bootstrap.
 
@@ -42,7 +38,7 @@ class JointEstimate:
     parameters : int
         How many are identified in `log_likelihood`; `aic` and `bic` count them.
     findings : tuple of Finding
-        Every line's, and then the copula's.
+        Those of the triangles, then of each line's fit, and then of the copula.
     """
 
     method: str
@@ -77,7 +73,7 @@ class JointEstimate:
         if self._theta_error is not None:
             return self._as_theta(self._theta_error)
         rng = np.random.default_rng(self.options["seed"])
-        fits = refits(self._copula, np.linalg.qr(self._data.X)[0], REFITS, rng)
+        fits = refits(self._copula, common_basis(self._data, self._margins), REFITS, rng)
         return self._as_theta(np.std([each.theta for each in fits], axis=0, ddof=1))
 
     @property
@@ -116,8 +112,6 @@ class JointEstimate:
     @property
     def residuals(self) -> pd.DataFrame:
         """Each known cell's quantile residual, by line. They are standard normal if the margins are right."""
-        import pandas as pd
-
         paid = self.lines[0].paid
         cells = [(paid.origins[i], paid.ages[j]) for i, j in np.argwhere(paid.known)]
         scores = [special.ndtri(inside(m.noise.cdf(m.residuals.round(10)))) for m in self._margins]
@@ -131,8 +125,6 @@ class JointEstimate:
         capital: its mean excess in the total's worst outcomes (Euler's rule). `diversification`
         is the difference, so the last row has the benefit of holding the lines together.
         """
-        import pandas as pd
-
         if (by_line := self.line_draws) is None:
             raise InputError("lines_no_draws")
         draws = np.c_[by_line, by_line.sum(axis=1)]
@@ -161,8 +153,6 @@ class JointEstimate:
         `p_value` is the textbook one, which takes cells for independent points. For residuals,
         `p_value_fitted` allows for the fitted coefficients, and is the one to use.
         """
-        import pandas as pd
-
         (draws, seed), (scores, basis) = _simulation(draws, seed), self._scores()
         rows = []
         for on, x in (("ratios", np.exp(self._data.y)), ("log ratios", self._data.y), ("residuals", scores)):
@@ -181,29 +171,20 @@ class JointEstimate:
 
         `lower_seen` is how often one line is among its lowest `share` when the other is.
         """
-        import pandas as pd
-
         share, d = checks.number("share", share, 1e-6, 0.5), len(self.names)
-        values = (
-            self._copula.tau,
-            *self._copula.tails,
-            *dependence.tail_dependence(self._scores()[0], share),
-        )
+        seen = dependence.tail_dependence(self._scores()[0], share)
+        values = (self._copula.tau, *self._copula.tails, *seen)
         rows = np.array([np.broadcast_to(v, (d, d))[np.triu_indices(d, 1)] for v in values]).T
         index = pd.MultiIndex.from_tuples(combinations(self.names, 2), names=["first", "second"])
         return pd.DataFrame(rows, index, ["tau", "lower", "upper", "lower_seen", "upper_seen"])
 
     def copula_tests(self, *, draws: int = 1000, seed: int = 0) -> pd.DataFrame:
         """The blanket tests Sn, Sn(B) and Sn(C). A small p-value rejects the copula's family."""
-        import pandas as pd
-
         tests = blanket.blanket_tests(self._copula, *self._scores(), *_simulation(draws, seed))
         return pd.DataFrame(list(tests.values()), pd.Index(list(tests), name="test"))
 
     def margin_tests(self, *, draws: int = 2000, seed: int = 0) -> pd.DataFrame:
         """Each margin's log-likelihood, AIC, BIC, and Kolmogorov-Smirnov test allowing for the fit."""
-        import pandas as pd
-
         rows = []
         for line, m in zip(self.lines, self._margins, strict=True):
             test = blanket.kolmogorov_smirnov(m.noise.cdf(m.residuals), m.basis, *_simulation(draws, seed))
@@ -227,8 +208,7 @@ class JointEstimate:
 
     def _scores(self) -> tuple[Array, Array]:
         """The residuals as the tests' simulations make theirs, and the basis that does so."""
-        same = len({margin.link for margin in self._margins}) == 1
-        basis = self._margins[0].basis if same else np.linalg.qr(self._data.X)[0]
+        basis = common_basis(self._data, self._margins)
         return residual_scores(self.residuals.to_numpy(), basis), basis
 
     def _as_theta(self, value: Array) -> Any:
