@@ -14,7 +14,6 @@ from runoff.studies.chapter import show_notes
 from runoff.studies.ledger import MEANINGS, about
 
 page = Page()
-for verdict, meaning in MEANINGS.items():
-    page.text("- **{verdict}:** {meaning}", verdict=verdict.capitalize(), meaning=meaning)
+page.text("\n".join(f"- **{verdict.capitalize()}:** {meaning}" for verdict, meaning in MEANINGS.items()))
 show_notes(page, study)
 page.text("**Source.** {citation}. {provenance}", **about(study))

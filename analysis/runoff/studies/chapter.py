@@ -1,14 +1,15 @@
 """What the five studies' documents share: verdicts, print beside ours, and conclusions tested."""
 
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from runoff.language import write
 from runoff.present.page import Page
-from runoff.studies.ledger import CORRECTED, DIFFERS, VERDICTS, Entry, about, ledger, tally
+from runoff.studies.layout import beside, label, sides, tabulate
+from runoff.studies.ledger import DIFFERS, VERDICTS, Entry, about, ledger, tally
+from runoff.studies.money import Money
 from runoff.triangle import Triangle
 
 HEADS = dict(
@@ -64,34 +65,8 @@ def show_comparison(page: Page, name: str, entries: Iterable[Entry], caption: st
     A narrow table has ours beside each column, and a wide one has ours under each row.
     """
     entries = list(entries)
-    study, table = entries[0].study, entries[0].table
-    keys = [_label(study, key) for key in about(study)["tables"][table]["keys"]]
-    one_row = len({entry.row for entry in entries}) == 1
-    cells: dict[tuple[tuple[str, ...], str], dict[str, tuple[str, str]]] = {}
-    for entry in entries:
-        row, column = tuple(_label(study, key) for key in entry.row), _label(study, entry.column)
-        cells[((column,), "") if one_row else (row, column)] = _sides(entry)
-    keys, columns = ["Figure"] if one_row else keys, list(dict.fromkeys(column for _, column in cells))
-    lines: dict[tuple[str, ...], dict[str, tuple[str, str]]] = {}
-    for ((row, column), sides), entry in zip(cells.items(), entries, strict=True):
-        for side, cell in sides.items():
-            if len(columns) > 2:
-                lines.setdefault((*row, side), {})[column] = cell
-            else:
-                head = f"{column}, {side}" if len(columns) == 2 else side.capitalize()
-                lines.setdefault(row, {})[head] = cell
-        if len(columns) == 1:
-            lines[row]["Verdict"] = entry.verdict, ""
-    used = {head for line in lines.values() for head in line}
-    order = ["Printed", "Computed", "Corrected", "Verdict", *columns]
-    order += [f"{column}, {side}" for column in columns for side in ("printed", "computed", "corrected")]
-    heads = [head for head in dict.fromkeys(order) if head in used]
-    rows = list(dict.fromkeys(row for row, _ in cells))
-    lines = dict(sorted(lines.items(), key=lambda line: rows.index(line[0][: len(keys)])))
-    texts, styles = ([[line.get(h, ("", ""))[k] for h in heads] for line in lines.values()] for k in (0, 1))
-    index = pd.MultiIndex.from_tuples(lines, names=keys + [""] * (len(columns) > 2))
-    frame = pd.DataFrame(texts, index if index.nlevels > 1 else index.get_level_values(0), heads)
-    if len(columns) > 1:
+    frame, styles = beside(entries)
+    if "Verdict" not in frame:
         legend = " Those that differ are bold." * any(entry.verdict == DIFFERS for entry in entries)
         counts = _counted(entries)
         note = f"Of these, {write(counts)}.{legend} {note}" if len(counts) > 1 else f"All {counts[0]}. {note}"
@@ -121,11 +96,30 @@ def show_notes(page: Page, study: str) -> None:
     for table, facts in about(study)["tables"].items():
         for verdict in VERDICTS:
             if group := [e for e in ledger(study) if (e.table, e.verdict) == (table, verdict)]:
-                item = ", ".join(_label(study, key) for key in (*group[0].row, group[0].column))
-                sides = ", ".join(f"{side} {text}" for side, (text, _) in _sides(group[0]).items())
-                rows[facts["title"], f"{HEADS[verdict]}: {len(group)}"] = f"{item}: {sides}. {group[0].note}"
-    index = pd.MultiIndex.from_tuples(rows, names=["Printed in", "Figures"])
-    page.table("ledger", pd.DataFrame({"The first of them": rows.values()}, index), "The ledger in brief")
+                item = ", ".join(label(study, key) for key in (*group[0].row, group[0].column))
+                shown = ", ".join(f"{side} {text}" for side, (text, _) in sides(group[0]).items())
+                rows[facts["title"], f"{HEADS[verdict]}: {len(group)}"] = [
+                    f"{item}: {shown}. {group[0].note}"
+                ]
+    page.table(
+        "ledger", tabulate(rows, ["Printed in", "Figures"], ["The first of them"]), "The ledger in brief"
+    )
+
+
+def show_amounts(
+    page: Page,
+    money: Money,
+    name: str,
+    frame: pd.DataFrame,
+    caption: str,
+    formats: Mapping[str, str] | None = None,
+    *,
+    finer: int = 0,
+    **look: Any,
+) -> None:
+    """A table of scaled amounts, with their unit in its caption. `formats` are of the other columns."""
+    every = dict.fromkeys(frame, money.spec(finer)) | dict(formats or {})
+    page.table(name, frame, f"{caption}, in {money.unit}", every, **look)
 
 
 def show_reading(page: Page, cumulative: bool | None, *triangles: Triangle) -> None:
@@ -144,29 +138,15 @@ def p_values(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
     )
 
 
+def p_words(p: float) -> str:
+    """A p-value for a sentence.
+
+    >>> p_words(0.0251), p_words(0.0002)
+    ('p = 0.025', 'p < 0.001')
+    """
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
 def _counted(entries: Iterable[Entry]) -> list[str]:
     counts = zip(tally(entries).values(), _COUNTED, strict=True)
     return [f"{count} {words[count > 1]}" for count, words in counts if count]
-
-
-def _label(study: str, key: str) -> str:
-    words = key.replace("_", " ")
-    return about(study)["labels"].get(key, words[:1].upper() + words[1:])
-
-
-def _sides(entry: Entry) -> dict[str, tuple[str, str]]:
-    """The text and style of the printed figure, of ours, and of ours once corrected."""
-    number = Decimal(entry.printed)
-    decimals = max(-int(number.as_tuple().exponent), 0)
-
-    def written(value: float | None) -> str:
-        if value is None:
-            return "–"
-        # A small whole number would hide how far apart the two are.
-        places = decimals or 2 * (abs(number) < 100 and not float(value).is_integer())
-        return f"{value:,.{places}f}" if round(value, places) or abs(value) < 1e-9 else f"{value:.2g}"
-
-    sides = {"printed": (f"{number:,f}", "faint")}
-    if entry.verdict != CORRECTED:
-        return sides | {"computed": (written(entry.computed), "bold" * (entry.verdict == DIFFERS))}
-    return sides | {"computed": (written(entry.uncorrected), ""), "corrected": (written(entry.computed), "")}

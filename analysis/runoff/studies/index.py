@@ -34,7 +34,7 @@ def html(rows: list[dict[str, str]], folder: Path) -> str:
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>Reproduced studies</title>
 <style>{(REPORTS / "style" / "report.css").read_text("utf-8")}</style></head>
 <body><main><header><p class="title">Reproduced studies</p>
-<p>Each printed figure is computed again from the printed data, and gets one verdict.</p></header>
+<p>Each printed figure gets one verdict. Where the printed data allow, it is computed again.</p></header>
 {Table.of(frame.rename_axis("Study"), total=True).html()}
 <p><a href="ledger.csv">ledger.csv</a> has every figure, ours beside it, the tolerance and a note.
 The counts are no score: one cause can lie behind hundreds of figures.</p>

@@ -96,7 +96,9 @@ class Figure:
         our figure once the change stated in `correction` is made. `evidence` is the note if both fail.
         """
         allowed = self.rounding * (1 + 1e-9) + tolerance
-        within = f"Tolerance {allowed:.3g}" + (f", allowing for {allowing}." if tolerance else ".")
+        within = f"Tolerance {Decimal(f'{allowed:.3g}'):,f}" + (
+            f", allowing for {allowing}." if tolerance else "."
+        )
         if computed is not None and abs(computed - self.value) <= allowed:
             return self._entry(computed, REPRODUCED, within)
         if corrected is not None and abs(corrected - self.value) <= allowed:
@@ -115,11 +117,8 @@ class Figure:
     ) -> Entry:
         """Consistent if the figure lies from `low` to `high`; `interval` says what those are."""
         inside = low - self.rounding <= self.value <= high + self.rounding
-        stated = (
-            f"{interval}: {low:,.6g} to {high:,.6g}."
-            if high < 1e5
-            else f"{interval}: {low:,.0f} to {high:,.0f}."
-        )
+        spec = ",.6g" if high < 1e5 else ",.0f"
+        stated = f"{interval}: {low:{spec}} to {high:{spec}}."
         return self._entry(computed, *((CONSISTENT, stated) if inside else (DIFFERS, f"{evidence} {stated}")))
 
     def not_testable(self, why: str, computed: float | None = None) -> Entry:

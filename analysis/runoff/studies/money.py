@@ -13,11 +13,17 @@ class Money:
 
     scale: float
     lira: bool
+    decimals: int = 0
 
     @classmethod
     def of(cls, largest: float, lira: bool) -> "Money":
-        """The power of a thousand that leaves the largest amount four to six digits."""
-        return cls(1000.0 ** np.clip(np.log10(max(largest, 1.0) / 1000) // 3, 0, 3), lira)
+        """The power of a thousand that leaves the largest amount four to six digits, or else decimals."""
+        digits = int(np.floor(np.log10(largest or 1000.0))) + 1
+        return cls(1000.0 ** min(max(digits - 4, 0) // 3, 3), lira, max(4 - digits, 0))
+
+    def spec(self, finer: int = 0) -> str:
+        """The format of a scaled amount in a table, with so many more decimals than usual."""
+        return f",.{self.decimals + finer}f"
 
     @property
     def unit(self) -> str:
@@ -30,8 +36,10 @@ class Money:
 
         >>> Money(1e6, lira=True).amount(9_077_294_444), Money(1e3, lira=False).amount(2_500)
         ('9,077 million lira', '2.5 thousand')
+        >>> Money.of(4.25, lira=False).amount(0.3692)
+        '0.369'
         """
         if value is None:
             return "not available"
         shown, word = value / self.scale, self.unit if self.lira else _WORDS[self.scale]
-        return f"{shown:,.{int(0.05 <= abs(shown) < 100)}f} {word}".strip()
+        return f"{shown:,.{self.decimals or int(0.05 <= abs(shown) < 100)}f} {word}".strip()
