@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from runoff import InputError
 from runoff.present.page import Page
-from runoff.studies.chapter import show_summary, show_verdicts
+from runoff.studies.chapter import p_words, show_summary, show_verdicts
 from runoff.studies.karatas2021 import in_print, load, tables
 from runoff.studies.karatas2021.conclusions import conclusions
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
@@ -25,42 +25,47 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # ladder and the plain copula regression?**
 
 # %%
-fit, models = case.regression(), tables.models(case)
-seen, amount = tables.dependence(case), case.money.amount
-raw, left = (seen.loc[(between, "Pearson"), "Value"] for between in ("Log ratios", "Residuals"))
+fit, amount = case.regression(), case.money.amount
+raw, left, p = tables.correlations(case)
 page.facts(
     [
-        ("Reserve of both lines", amount(fit.reserve), f"standard error {amount(fit.std_error)}"),
+        (
+            "Both lines' copula regression reserve",
+            amount(fit.reserve),
+            f"standard error {amount(fit.std_error)}",
+        ),
         ("Correlation of log ratios", f"{raw:.3f}", "before origin and age effects"),
         ("Correlation of residuals", f"{left:.3f}", "what a copula joins"),
     ]
 )
-plain, p = case.regression(copula="independence", draws=0), seen.loc[("Residuals", "Kendall")].iloc[-1]
-page.text(
-    "Once each line's origin and age effects are removed, the dependence between the lines is "
-    "**{verdict}** at the 5% level (Kendall's τ, p = {p:.2f}). The best of the eight models gains "
-    "{gain:.2f} in log-likelihood over having no unobserved effect, and by AIC {aic}.",
-    verdict="significant" if p < 0.05 else "not significant",
-    p=p,
-    gain=models["Log-likelihood"].max() - plain.log_likelihood,
-    aic="it is the better model" if models["AIC"].min() < plain.aic - 1e-6 else "none of them is better",
-)
-
-# %%
 if case.removals:
     main = conclusions(case)[-1]
     page.text(
-        "That the eight models forecast better **{verdict}** in the back-test. {evidence}",
-        verdict=main.verdict,
+        "**In the back-test they are {answer} better** (@sec-backtests). {evidence}",
+        answer="clearly" if main.holds else "not clearly",
         evidence=main.evidence,
     )
+
+# %%
+models, plain = tables.models(case), case.plain()
+best = models["Log-likelihood"].max()
+page.text(
+    "Once each line's origin and age effects are removed, the correlation between the lines is "
+    "**{verdict}** at the 5% level ({p}). The best of the eight models gains {gain:.2f} in log-likelihood "
+    "over having no unobserved effect, and by AIC {aic} better.",
+    verdict="significant" if p < 0.05 else "not significant",
+    p=p_words(p),
+    gain=best - plain.log_likelihood,
+    aic="at least one of them is" if models["AIC"].min() < plain.aic - 1e-6 else "none of them is",
+)
 with suppress(InputError):
     shared = case.calendar("calendar")
+    p = shared.lines[0].details["p_value"]
     page.text(
-        "We also fit an effect shared by each calendar period, which the thesis leaves to future work. It "
-        "is **{verdict}** (p = {p:.3f}), and with it the total's standard error is {error}.",
-        p=(p := shared.lines[0].details["p_value"]),
+        "The thesis leaves to future work an effect shared by each calendar period. We fit one. It is "
+        "**{verdict}** ({p}), and with it the total's standard error is {error}.",
         verdict="significant" if p < 0.05 else "not significant",
+        p=p_words(p),
         error=amount(shared.std_error),
     )
 
@@ -68,7 +73,7 @@ with suppress(InputError):
 if case.own:
     show_summary(page, "karatas2021")
     page.text(
-        "**Reproduced.** The chain ladder's reserves ({ladder} figures). The regression coefficients of "
+        "**Reproduced.** The chain ladder's reserves ({ladder} figures). The coefficients of the thesis's "
         "Table 5.6 ({coefficients}), once the two premium columns, the table's two lines, and its origin "
         "and age labels are each exchanged.",
         ladder=in_print.share(REPRODUCED, "table_5_10"),
@@ -82,8 +87,8 @@ if case.own:
         copulas=in_print.share(DIFFERS, "table_5_7"),
         reserves=in_print.share(DIFFERS, "table_5_9"),
         latent=in_print.share(DIFFERS, "appendix_8", "appendix_9", "appendix_10", "appendix_11"),
-        printed=max(float(e.printed) for e in in_print.printed("tables_5_23", columns="loglik")),
-        ours=models["Log-likelihood"].max(),
-        ratios=models["Log-likelihood"].max() - case.lines.y.sum(),
+        printed=max(in_print.log_likelihoods()),
+        ours=best,
+        ratios=best - case.lines.y.sum(),
     )
     show_verdicts(page, "karatas2021")

@@ -6,7 +6,7 @@ cumulative = None
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.chapter import show_comparison, show_reading
+from runoff.studies.chapter import show_amounts, show_comparison, show_reading
 from runoff.studies.karatas2021 import charts, in_print, load, tables
 
 page, case = Page(), load(line1, line2, premium, cumulative)
@@ -31,11 +31,13 @@ if case.own:
         "follow. No reserve depends on this, because each origin's effect absorbs its premium."
     )
 for k, line in enumerate(case.names):
-    page.table(
+    show_amounts(
+        page,
+        case.money,
         f"data{k}",
         tables.increments(case, k),
-        f"{line}: payments by age in months, and premium, in {case.money.unit}",
-        ",.1f",
+        f"{line}: payments by age in months, and premium",
+        finer=1,
         missing="",
     )
 if not case.own:
@@ -67,7 +69,7 @@ page.figure("kinds", charts.kinds(), "The cells that each kind of dependence tie
 # %%
 ladders = case.chain_ladder()
 page.text(
-    "It gives {a} for {first} and {b} for {second}.",
+    "It gives a reserve of {a} for {first} and {b} for {second}.",
     a=case.money.amount(ladders[0].reserve),
     b=case.money.amount(ladders[1].reserve),
     first=case.names[0],

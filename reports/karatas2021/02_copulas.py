@@ -27,14 +27,14 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # in the residuals.
 
 # %%
-seen = tables.dependence(case)
+seen, (raw, left, _) = tables.dependence(case), tables.correlations(case)
 page.text(
     "Here the log ratios have a correlation of {raw:.3f}, and the residuals one of {left:.3f} "
     "(@tbl-dependence). The textbook p-value counts {cells} independent points, but the fit leaves "
     "only {df} degrees of freedom. The last column allows for that, by putting simulated independent "
     "errors through the same regression.",
-    raw=seen.loc[("Log ratios", "Pearson"), "Value"],
-    left=seen.loc[("Residuals", "Pearson"), "Value"],
+    raw=raw,
+    left=left,
     cells=len(case.lines.y),
     df=case.lines.df,
 )
@@ -73,7 +73,7 @@ page.figure(
 #   tail dependence.
 #
 # The families' parameters are on different scales, and only the first two are correlations. To compare
-# them, use τ.
+# them, use τ (@fig-families).
 
 # %%
 tau = 0.5
@@ -86,7 +86,7 @@ page.figure(
 #
 # Each line has a regression on origin and age. With $g$ the link,
 #
-# $$X_{ij} / P_i = m_{ij}\, e^{\varepsilon_{ij}}, \qquad g(m_{ij}) = \zeta + \alpha_i + \tau_j.$$
+# $$X_{ij} / P_i = m_{ij}\, e^{\varepsilon_{ij}}, \qquad g(m_{ij}) = \zeta + \alpha_i + \beta_j.$$
 #
 # In the log-normal margin $\varepsilon$ is normal with standard deviation $\sigma$; under the log link that
 # is least squares on the log ratios, and a cell's expected payment is $P_i\, m_{ij}\, e^{\sigma^2/2}$. In

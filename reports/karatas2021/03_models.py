@@ -21,12 +21,13 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # gives each cell of each line an independent effect $u$, beside the usual normal error:
 #
 # $$y_{ij} = \log(X_{ij}/P_i) = \eta_{ij} + t(u_{ij}) + \sigma_m z_{ij}, \qquad \eta_{ij} = \zeta + \alpha_i
-# + \tau_j.$$
+# + \beta_j.$$
 #
 # The effect is normal with mean zero, or log-normal, gamma or exponential with mean one. Its spread is
-# $\sigma_u$, which the exponential fixes at one. In the **additive** form $t(u) = u$. In the
-# **multiplicative** form the effect multiplies the expected claim, so $t(u) = \log u$; a normal effect is
-# taken to be on the log scale already. With $h$ the effect's density, a cell's density is
+# $\sigma_u$: the standard deviation of $u$, or of $\log u$ for the log-normal. The exponential fixes it at
+# one. In the **additive** form $t(u) = u$. In the **multiplicative** form the effect multiplies the
+# expected claim, so $t(u) = \log u$; a normal effect is taken to be on the log scale already. With $h$ the
+# effect's density, a cell's density is
 #
 # $$f(y) = \int \frac{1}{\sigma_m}\,\varphi\left(\frac{y - \eta - t(u)}{\sigma_m}\right) h(u)\, du.$$
 #
@@ -74,10 +75,7 @@ page.text(
 # effect held at its own mean.
 
 # %%
-plain, normal = (
-    case.regression(copula="independence", draws=0),
-    case.latent("additive", "normal", integration="gauss_hermite"),
-)
+plain, normal = case.plain(), case.latent("additive", "normal", integration="gauss_hermite")
 page.text(
     "As a check, integrating the additive normal model numerically gives a log-likelihood of "
     "{latent:.4f} and a reserve of {reserve}. The plain model gives {plain:.4f} and {plain_reserve}.",

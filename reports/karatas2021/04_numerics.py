@@ -20,7 +20,7 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # Four of the eight densities have a closed form: the three normal ones and the additive exponential. The
 # others need a numerical integral. Both methods replace it by a weighted sum over nodes $z_k$:
 #
-# $$\int q(v)\,dv \approx \sum_k w_k\, \frac{s\; q(c + s z_k)}{\varphi(z_k)}.$$
+# $$\int q(v)\,dv \approx \sum_k w_k\, \frac{q(c + s z_k)}{\varphi(z_k)} \cdot s.$$
 #
 # **Monte Carlo** draws the nodes from the standard normal, with equal weights. **Gauss-Hermite** quadrature
 # places them so that polynomials are integrated exactly. The *plain* rules, which the thesis uses, take the
@@ -32,9 +32,9 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 errors, enough = tables.integration_errors(case), 0.001
 needs = tables.nodes_needed(errors, enough)
 page.text(
-    "@fig-nodes takes the residuals of {line} under an additive log-normal effect with σu = 3σm. For "
-    "an error below {enough}, Gauss-Hermite needs {adaptive} nodes if adaptive and {plain} if plain. "
-    "Adaptive Monte Carlo needs {random}.",
+    "@fig-nodes takes the residuals of {line} under an additive log-normal effect with σu = 3σm. Of "
+    "the numbers tried, for an error below {enough}, Gauss-Hermite needs {adaptive} nodes if adaptive and "
+    "{plain} if plain. Adaptive Monte Carlo needs {random}.",
     line=case.names[0],
     enough=enough,
     adaptive=needs["Gauss-Hermite, adaptive"],
@@ -48,20 +48,14 @@ page.figure(
 )
 
 # %%
-rules = {
-    "Default": {},
-    "Gauss-Hermite, 5": {"integration": "gauss_hermite", "nodes": 5},
-    "Gauss-Hermite, 20": {"integration": "gauss_hermite", "nodes": 20},
-    "Monte Carlo, 500": {"integration": "monte_carlo", "nodes": 500},
-}
-reached = tables.searches(case, rules, "log_likelihood")
-gaps = (reached.max(axis=1) - reached.min(axis=1)).sort_values()
+reached = tables.searches(case, tables.RULES, "log_likelihood")
+gaps = tables.widest_gaps(reached)
 page.text(
     "Refitting every model with each rule (@tbl-rules), seven agree to within {most:.4f}. The widest "
     "gap is {worst:.3f}, for the {model} model.",
-    most=max(gaps.iloc[-2], 1e-4),
-    worst=gaps.iloc[-1],
-    model=" ".join(gaps.index[-1]).lower(),
+    most=max(gaps.iloc[1], 1e-4),
+    worst=gaps.iloc[0],
+    model=gaps.index[0],
 )
 page.table(
     "rules",
@@ -79,34 +73,34 @@ page.table(
 # **Newton-Raphson** takes $H$ as the inverse of the negative Hessian. The quasi-Newton methods save that
 # work by updating $H$ from the last step $s$ and the fall in the gradient $y$:
 #
-# $$\text{DFP:}\quad H + \frac{ss'}{s'y} - \frac{Hyy'H}{y'Hy}$$
+# $$\text{DFP:}\quad H + \frac{ss^\top}{s^\top y} - \frac{Hyy^\top H}{y^\top Hy}$$
 #
-# $$\text{BFGS:}\quad \left(I - \frac{sy'}{s'y}\right) H \left(I - \frac{ys'}{s'y}\right) +
-# \frac{ss'}{s'y}$$
+# $$\text{BFGS:}\quad \left(I - \frac{sy^\top}{s^\top y}\right) H \left(I - \frac{ys^\top}{s^\top y}\right) +
+# \frac{ss^\top}{s^\top y}$$
 #
-# $$\text{Symmetric rank one (SR1):}\quad H + \frac{(s - Hy)(s - Hy)'}{(s - Hy)'y}$$
+# $$\text{Symmetric rank one (SR1):}\quad H + \frac{(s - Hy)(s - Hy)^\top}{(s - Hy)^\top y}$$
 #
 # A cell's density depends on the coefficients only through its own residual. So every derivative follows
 # from a handful of evaluations, however many coefficients there are.
 
 # %%
-optimisers = {"Newton": {}} | {tables.name(o): {"optimiser": o} for o in ("dfp", "bfgs", "sr1")}
-reached, steps, cost = (
-    tables.searches(case, optimisers, what) for what in ("log_likelihood", "iterations", "evaluations")
-)
+gaps = tables.widest_gaps(tables.searches(case, tables.OPTIMISERS, "log_likelihood"))
+steps, cost = tables.costs(case, "iterations"), tables.costs(case, "evaluations")
 page.text(
-    "On every model, the four optimisers' log-likelihoods are within {gap:.6f} of each other. Over "
-    "all eight, {fewest} takes the fewest steps, and {cheapest} the fewest evaluations of the "
-    "likelihood (@tbl-cost). The normal models take no step, since least squares is already their "
-    "maximum.",
-    gap=max((reached.max(axis=1) - reached.min(axis=1)).max(), 1e-6),
-    fewest=steps.sum().idxmin(),
-    cheapest=cost.sum().idxmin(),
+    "On every model, the four optimisers' log-likelihoods are within {gap:.6f} of each other. The normal "
+    "models take no step, since least squares is already their maximum. Over all eight, the fewest steps "
+    "are {fewest}'s, and the fewest evaluations of the likelihood {cheapest}'s (@tbl-cost). One model can "
+    "decide that: the costliest accounts for {share:.0%} of all evaluations.",
+    gap=max(gaps.iloc[0], 1e-6),
+    fewest=steps.iloc[-1].idxmin(),
+    cheapest=cost.iloc[-1].idxmin(),
+    share=cost.iloc[:-1].sum(axis=1).max() / cost.iloc[-1].sum(),
 )
 page.table(
     "cost",
     steps.add_suffix(" steps").join(cost.add_suffix(" evaluations")),
     "What each optimiser spends on both lines together",
+    total=True,
     note="One evaluation covers all of a line's cells. Unlike times, counts are the same on every run.",
 )
 if case.own:

@@ -6,7 +6,8 @@ cumulative = None
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.chapter import show_comparison
+from runoff.stats.copulas import COPULAS
+from runoff.studies.chapter import show_amounts, show_comparison
 from runoff.studies.karatas2021 import charts, in_print, load, tables
 
 page, case = Page(), load(line1, line2, premium, cumulative)
@@ -25,14 +26,11 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # %%
 margins, refused = tables.margins(case)
 for line in case.names:
-    aic = margins["AIC"].xs(line).sort_values()
+    best = tables.best_margin(margins, line)
     page.text(
-        "For {line}, the lowest AIC is that of the {margin} margin with the {link} link, by {lead:.2f}{tie}.",
-        line=line,
-        margin=aic.index[0][1].lower(),
-        link=aic.index[0][0],
-        lead=aic.iloc[1] - aic.iloc[0],
-        tie=", which is too little to choose on" if aic.iloc[1] - aic.iloc[0] < 2 else "",
+        "For {line}, the {margin} margin with the {link} link has the lowest AIC, by {lead:.2f}."
+        + " That is too little to decide." * bool(best["lead"] < 2),
+        **best,
     )
 left_out = f" These cannot be fitted, and are left out: {', '.join(refused)}." * bool(refused)
 page.table(
@@ -45,15 +43,15 @@ page.table(
 page.figure("residuals", charts.residuals(case), "Standardised residuals of the log-normal margins")
 if case.own:
     page.text("@tbl-ks and @tbl-criteria set the printed tests beside ours. We found no cause for the gaps.")
-    note = "The thesis prints its zeros as about 0."
+    note = "A printed 0 stands for the thesis's “about 0”."
     show_comparison(page, "ks", in_print.printed("table_5_4"), "The thesis's Table 5.4: KS p-values", note)
     show_comparison(page, "criteria", in_print.printed("table_5_5"), "The thesis's Table 5.5: AIC and BIC")
 
 # %%
 fit = case.regression()
 page.text(
-    "We go on, as the thesis does, with log-normal margins. Their σ is {a:.6f} for {first} and "
-    "{b:.6f} for {second}.",
+    "We go on, as the thesis does, with log-normal margins and the log link. Their σ is {a:.6f} for "
+    "{first} and {b:.6f} for {second}, and @tbl-coefficients has their coefficients.",
     a=fit.lines[0].details["sigma"],
     b=fit.lines[1].details["sigma"],
     first=case.names[0],
@@ -82,11 +80,11 @@ if case.own:
 fits, tests, tails = tables.copula_fits(case), tables.blanket(case), fit.tails().iloc[0]
 rejected = tests.index[(tests < 0.05).any(axis=1)].tolist()
 page.text(
-    "Frank's θ is {theta:.4f} with a standard error of {error:.2f}, and it gains {gain:.2f} in "
-    "log-likelihood over independence. The lowest AIC in @tbl-copulas is in the row {best}. At the 5% "
-    "level, the blanket tests reject {rejected}.",
+    "Frank's θ is {theta:.4f}, with {error}. It gains {gain:.2f} in log-likelihood over independence. Of the "
+    "copulas in @tbl-copulas, {best} has the lowest AIC. At the 5% level, the blanket tests reject "
+    "{rejected} (@tbl-blanket).",
     theta=fit.theta,
-    error=fit.theta_std_error,
+    error=f"a standard error of {error:.2f}" if (error := fit.theta_std_error) else "no standard error",
     gain=fit.copula_log_likelihood,
     best=fits["AIC"].idxmin(),
     rejected=rejected or "no family, not even independence",
@@ -105,7 +103,8 @@ page.table(
     "The copulas, by inference for margins and by joint estimation",
     dict.fromkeys(fits, ".3f") | {"AIC": ".2f"},
     note="Gain is in log-likelihood over independence. Gain, AIC, τ and the tails are for the first θ. A θ "
-    "on the boundary of its range has no standard error.",
+    "on the boundary of its range has no standard error. The t copula has "
+    f"{case.regression(copula='t', draws=0).df:g} degrees of freedom.",
 )
 page.table("blanket", tests, f"p-values of the blanket tests, from {tables.BOOTSTRAP:,} samples", ".3f")
 if case.own:
@@ -121,8 +120,8 @@ if case.own:
 # ## Reserves and their range
 #
 # Each draw takes errors for the future cells from the copula. It also takes errors for the known cells, to
-# see how wrong the coefficients and $\sigma$ could have been, and it draws $\theta$ from its bootstrap. The
-# range therefore includes parameter error, and its mean lies a little above the reserve.
+# see how wrong the coefficients and $\sigma$ could have been, and it draws $\theta$ from its bootstrap,
+# corrected for bias. The range therefore includes parameter error, and its mean lies above the reserve.
 #
 # VaR is a quantile of the draws, and CVaR the mean beyond it. Capital is CVaR less the mean. The total's
 # capital is allocated by what each line costs, on average, in the total's worst outcomes. What that saves
@@ -132,47 +131,46 @@ if case.own:
 risk = tables.risk(case, fit)
 total = (risk.loc["Total"] * case.money.scale).map(case.money.amount)
 page.text(
-    "The reserve is **{reserve}**, with a standard error of {error}. Together the lines need capital of "
-    "{capital}, which is {saved} less than apart (@tbl-risk).",
+    "The reserve is **{reserve}** (@tbl-reserves), with a standard error of {error}. At 99.5%, the lines "
+    "together need capital of {capital}, which is {saved} less than apart (@tbl-risk). @tbl-ranges gives "
+    "the total under the other copulas.",
     reserve=total["Reserve"],
     error=total["Standard error"],
     capital=total["Allocated"],
     saved=total["Saved"],
 )
 page.findings(f for f in fit.findings if f.severity == "warning")
-page.table(
+show_amounts(
+    page,
+    case.money,
     "reserves",
     tables.reserves(case, {"copula": fit.lines, "chain ladder": case.chain_ladder()}),
-    f"Reserves, in {case.money.unit}",
-    ",.1f",
+    "Reserves",
+    finer=1,
     total=True,
 )
-page.table(
+show_amounts(
+    page,
+    case.money,
     "risk",
     risk,
-    f"Risk at 99.5% under Frank's copula, in {case.money.unit}",
+    "Risk at 99.5% under Frank's copula",
     total=True,
     note=f"From {len(fit.draws):,} draws. Capital adds up over the lines; VaR and CVaR do not.",
 )
-ranges = tables.ranges(
-    case,
-    {
-        tables.name(c): case.regression(copula=c)
-        for c in ("independence", "gaussian", "t", "clayton", "gumbel")
-    }
-    | {"Frank": fit},
-)
-page.table(
+show_amounts(
+    page,
+    case.money,
     "ranges",
-    ranges,
-    f"The total under each copula, in {case.money.unit}",
+    tables.ranges(case, {tables.name(c): case.regression(copula=c) for c in COPULAS}),
+    "The total under each copula",
     {"Correlation": ".2f"},
     note="VaR and CVaR are at 99.5%, with simulation error. The correlation is of the lines' reserves.",
 )
 if case.own:
     page.text(
-        "The printed reserves (@tbl-table59) are not the expected values of the printed coefficients, "
-        "which are ours. We found no cause."
+        "The printed coefficients are the same as ours, but the printed reserves are not the expected "
+        "values that they give (@tbl-table59). We found no cause."
     )
     show_comparison(
         page,

@@ -6,7 +6,7 @@ cumulative = None
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.chapter import show_comparison
+from runoff.studies.chapter import show_amounts, show_comparison
 from runoff.studies.karatas2021 import in_print, load, tables
 
 page, case = Page(), load(line1, line2, premium, cumulative)
@@ -20,7 +20,7 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %%
 models, spreads = tables.models(case), tables.spreads(case)
-plain = case.regression(copula="independence", draws=0)
+plain = case.plain()
 page.text(
     "Without an unobserved effect the log-likelihood is {plain:.2f}. The best of the eight reaches "
     "{best:.2f}, and the worst {worst:.2f} (@tbl-models). Of the {fits} fits to a line, {edge} end "
@@ -33,46 +33,54 @@ page.text(
     edge=int(spreads["The fit says"].str.contains("at zero").sum()),
     unknown=int(spreads["σm"].isna().sum()),
 )
-page.table(
+show_amounts(
+    page,
+    case.money,
     "models",
     models,
-    f"The eight models, with each line's reserve in {case.money.unit}",
-    dict.fromkeys(models, ",.1f") | {"Log-likelihood": ".2f", "AIC": ".2f", "Frank θ": ".3f"},
-    note="Frank's θ is searched for between −35 and 35.",
+    "The eight models, with each line's reserve",
+    {"Log-likelihood": ".2f", "AIC": ".2f", "Frank θ": ".3f"},
+    finer=1,
+    note="Frank's θ is searched for between −35 and 35. Where a claim has no finite mean, the reserve "
+    "holds the effect at its own mean.",
 )
 page.table("spreads", spreads, "What each fit finds", {"σm": ".4f", "σu": ".4f", "Log-likelihood": ".3f"})
 
 # %%
 if case.own:
-    likelihoods = in_print.printed("tables_5_23")
     page.text(
         "The thesis prints {printed:.2f} for the additive normal model. That is the plain model, whose "
         "maximum is {ours:.2f} for the log ratios, or {ratios:.2f} for the ratios themselves.",
-        printed=float(likelihoods[0].printed),
+        printed=in_print.log_likelihoods()[0],
         ours=plain.log_likelihood,
         ratios=plain.log_likelihood - case.lines.y.sum(),
     )
     show_comparison(
-        page, "table523", likelihoods, "The thesis's Tables 5.23 and 5.37: log-likelihoods and Frank's θ"
+        page,
+        "table523",
+        in_print.printed("tables_5_23"),
+        "The thesis's Tables 5.23 and 5.37: log-likelihoods and Frank's θ",
     )
     page.text(
         "The printed coefficients are the same, digit for digit, for these models: {same}. The ledger "
         "lists every printed coefficient, t-value and reserve beside ours; @tbl-totals sums the reserves.",
         same=in_print.same_coefficients(),
     )
-    page.table(
+    show_amounts(
+        page,
+        case.money,
         "totals",
         in_print.printed_reserves(case),
-        f"The thesis's Appendices 9 and 11: total reserves, in {case.money.unit}",
+        "The thesis's Appendices 9 and 11: total reserves",
     )
 
 # %% [markdown]
-# ## Back-tests
+# ## Back-tests {#sec-backtests}
 #
 # A back-test removes the last diagonals, refits, and forecasts the removed cells whose origin and age the
 # shorter triangle still has. With $\hat X$ the $m$ forecasts, the thesis uses two scores:
 #
-# $$\text{cell error} = \sqrt{\frac{\sum (X - \hat X)^2}{\sum \hat X^2}}, \qquad
+# $$\text{cell error} = \left(\frac{\sum (X - \hat X)^2}{\sum \hat X^2}\right)^{1/2}, \qquad
 # \text{MSE} = \frac{1}{m} \sum \left(\frac{X - \hat X}{P}\right)^2.$$
 
 # %%
@@ -90,6 +98,7 @@ if case.removals:
             copula=error.iloc[1],
             best=error.iloc[2:].min(),
         )
+    page.text("@tbl-cells has every model's cell errors, and @tbl-mse its mean squared errors.")
     page.table(
         "cells", tables.cell_errors(case), "Cell errors, by line and number of diagonals removed", ".1%"
     )
@@ -114,15 +123,18 @@ if case.own:
     implied = in_print.printed_forecast_errors(case)
     page.text(
         "The thesis also prints its forecasts for that corner (@tbl-forecasts). Put into its own formula, "
-        "those of the additive normal model give cell errors of {a:.2%} and {b:.2%}.",
+        "those of the additive normal model give cell errors of {a:.2%} and {b:.2%}. @tbl-table524 has the "
+        "cell errors that it prints for all eight models.",
         a=implied[0],
         b=implied[1],
     )
-    page.table(
+    show_amounts(
+        page,
+        case.money,
         "forecasts",
         in_print.printed_forecasts(case),
-        f"The thesis's Table 5.45: the additive normal model's forecasts, in {case.money.unit}",
-        ",.1f",
+        "The thesis's Table 5.45: the additive normal model's forecasts",
+        finer=1,
     )
     show_comparison(
         page,

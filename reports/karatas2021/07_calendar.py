@@ -7,6 +7,7 @@ cumulative = None
 # %%
 from runoff import InputError
 from runoff.present.page import Page
+from runoff.studies.chapter import p_values, p_words, show_amounts
 from runoff.studies.charts import distributions
 from runoff.studies.karatas2021 import charts, load, tables
 
@@ -38,29 +39,27 @@ except InputError as error:
     page.text("The model cannot be fitted here. {why}", why=str(error))
 
 # %%
-if fits:
-    loadings = tables.loadings(case, fits)
-    ranges = tables.ranges(
-        case, all_fits := {"No calendar effect": case.regression(copula="gaussian"), **fits}
-    )
-    for label in fits:
-        p = loadings.loc[label, "p of no effect"]
-        page.text(
-            "The {label} is {verdict} at the 5% level (p = {p:.3f}). It takes the total's standard "
-            "error from {before:,.0f} to **{after:,.0f}**, and its 99.5% VaR from {var_before:,.0f} to "
-            "{var_after:,.0f}.",
-            label=label.lower(),
-            verdict="significant" if p < 0.05 else "not significant",
-            p=p,
-            before=ranges["Standard error"].iloc[0],
-            after=ranges.loc[label, "Standard error"],
-            var_before=ranges["VaR"].iloc[0],
-            var_after=ranges.loc[label, "VaR"],
-        )
+before, amount = case.regression(copula="gaussian"), case.money.amount
+for label, fit in fits.items():
+    p = fit.lines[0].details["p_value"]
     page.text(
-        "Amounts are in {unit}. The loadings rest on only {count} diagonals, and the draws take them as "
-        "known, so the true range may be wider.",
-        unit=case.money.unit,
+        "The {label} is {verdict} at the 5% level ({p}). It takes the reserve from {reserve} to "
+        "{new_reserve}, and its standard error from {error} to **{new_error}**.",
+        label=label.lower(),
+        verdict="significant" if p < 0.05 else "not significant",
+        p=p_words(p),
+        reserve=amount(before.reserve),
+        new_reserve=amount(fit.reserve),
+        error=amount(before.std_error),
+        new_error=amount(fit.std_error),
+    )
+
+# %%
+if fits:
+    loadings, all_fits = tables.loadings(case, fits), {"No calendar effect": before, **fits}
+    page.text(
+        "@tbl-calendar and @fig-totals give the ranges. The loadings rest on only {count} diagonals, and "
+        "the draws take them as known, so the true range may be wider.",
         count=len(fits["Passing effect"].lines[0].details["calendar"]),
     )
     if loadings["p of no effect"].iloc[0] < 0.05 and loadings.filter(like="λ").iloc[0].prod() < 0:
@@ -70,7 +69,7 @@ if fits:
         )
     page.table(
         "loadings",
-        loadings,
+        p_values(loadings, "p of no effect"),
         "The calendar effect's loadings, and what is left for the cells",
         ".3f",
         note="λ and σ are on the log scale: 0.05 is about 5%. The correlation is of matching cells.",
@@ -80,12 +79,15 @@ if fits:
         charts.calendar(case, fits["Passing effect"]),
         "The passing effect, as estimated for each past period",
     )
-    page.table(
+    show_amounts(
+        page,
+        case.money,
         "calendar",
-        ranges,
-        f"The total with and without a calendar effect, in {case.money.unit}",
+        tables.ranges(case, all_fits),
+        "The total with and without a calendar effect",
         {"Correlation": ".2f"},
-        note="All three have the Gaussian copula. The correlation is of the lines' reserves.",
+        note="All three have the Gaussian copula. VaR and CVaR are at 99.5%. The correlation is of the "
+        "lines' reserves.",
     )
     page.figure(
         "totals",

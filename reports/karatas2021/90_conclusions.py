@@ -16,7 +16,10 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # # Conclusions
 
 # %%
-note = "A gap of under 2 in AIC, or of a tenth in cost, decides nothing. A better forecast must gain a tenth."
+note = (
+    "A gap of under 2 in AIC, or of a tenth in evaluations, decides nothing. To count as better, a forecast "
+    "must cut the cell error by a tenth in both lines."
+)
 show_conclusions(page, conclusions(case), note)
 
 # %% [markdown]

@@ -84,6 +84,11 @@ def test_capital_alone_less_what_is_saved_is_what_is_allocated():
     np.testing.assert_allclose(risk["Capital alone"] - risk["Saved"], risk["Allocated"])
 
 
+def test_the_optimisers_costs_end_in_their_total():
+    costs = tables.costs(load(), "evaluations")
+    assert len(costs) == 9 and costs.iloc[-1].tolist() == costs.iloc[:-1].sum().tolist()
+
+
 def test_a_users_files_come_together():
     with pytest.raises(InputError, match="Not set: line2 and premium"):
         load("line1.csv")

@@ -54,6 +54,10 @@ class Case:
     def regression(self, back: int = 0, **options: Any) -> JointEstimate:
         return self._fit(copula_regression, back, options)
 
+    def plain(self) -> JointEstimate:
+        """The lines with no copula and no unobserved effect, whose likelihood the eight models must beat."""
+        return self.regression(copula="independence", draws=0)
+
     def latent(self, form: str, effect: str, back: int = 0, **options: Any) -> JointEstimate:
         return self._fit(latent_effects, back, {"form": form, "effect": effect, "draws": 0, **options})
 

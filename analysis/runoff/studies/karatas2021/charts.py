@@ -5,11 +5,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy import special
 
+from runoff.methods.latent_effects import FORMS
 from runoff.methods.lines.result import JointEstimate
 from runoff.present.charts import COLOURS, GREY, MARKERS, age_axis, canvas, label_ticks
 from runoff.stats.copulas import copula
 from runoff.stats.dependence import empirical_copula, frechet_bounds, pseudo_observations
-from runoff.stats.noise import Noise
+from runoff.stats.noise import EFFECTS, Noise
 from runoff.stats.quadrature import gauss_hermite
 from runoff.studies.karatas2021.case import Case
 from runoff.studies.karatas2021.tables import name
@@ -65,7 +66,7 @@ def scatters(case: Case) -> Figure:
     bounds.plot(independent, empirical_copula(u), "o", ms=2.5, label="Empirical")
     bounds.plot([0, 1], [0, 1], color="black", lw=0.6, label="Independence")
     bounds.set(title="The residuals' copula", xlabel="u × v", ylabel="C(u, v)")
-    bounds.legend(loc="upper left")
+    bounds.legend(loc="upper left", handlelength=1, borderaxespad=0)
     return figure
 
 
@@ -89,6 +90,7 @@ def integration(errors: pd.DataFrame) -> Figure:
     for (label, column), marker in zip(errors.items(), MARKERS, strict=False):
         axes.semilogx(column.index, np.log10(np.maximum(column, 1e-10)), marker=marker, label=label)
     axes.set_xticks(errors.index, map(str, errors.index))
+    axes.minorticks_off()
     axes.set(xlabel="Nodes", ylabel="Error in the log-likelihood (log₁₀)")
     figure.legend(loc="outside upper left", ncols=4)
     return figure
@@ -97,13 +99,10 @@ def integration(errors: pd.DataFrame) -> Figure:
 def laws() -> Figure:
     figure, panels = canvas(1, 2, 2.3, sharey=True)
     e = np.linspace(-2.5, 2.5, 201)
-    for axes, form in zip(panels, ("additive", "multiplicative"), strict=True):
-        for effect, style in zip(
-            ("normal", "lognormal", "gamma", "exponential"), ("-", "--", "-.", ":"), strict=True
-        ):
-            law = Noise(
-                0.15, effect, 1.0 if effect == "exponential" else 0.5, form == "additive", gauss_hermite(40)
-            )
+    for axes, form in zip(panels, FORMS, strict=True):
+        for effect, style in zip(EFFECTS, ("-", "--", "-.", ":"), strict=True):
+            spread = 1.0 if effect == "exponential" else 0.5
+            law = Noise(0.15, effect, spread, form == "additive", gauss_hermite(40))
             axes.plot(e, np.exp(law.log_density(e + law.mean)), style, label=name(effect))
         axes.set(title=name(form), xlabel="Error in the log ratio, less its mean")
     panels[0].set_ylabel("Density")
@@ -118,7 +117,7 @@ def calendar(case: Case, fit: JointEstimate) -> Figure:
         axes.plot(100 * np.expm1(estimate.details["calendar"]), marker=marker, label=line)
     label_ticks(axes, _periods(case))
     axes.set(xlabel="Calendar period", ylabel="Effect on payments (%)")
-    axes.legend()
+    figure.legend(loc="outside upper left", ncols=2)
     return figure
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from runoff.findings import InputError
 from runoff.language import write
-from runoff.studies.chapter import Conclusion
+from runoff.studies.chapter import Conclusion, p_words
 from runoff.studies.karatas2021 import tables
 from runoff.studies.karatas2021.case import Case
 
@@ -23,15 +23,14 @@ def _clear(lead: float, margin: float) -> bool | None:
 
 
 def _about_the_data(case: Case) -> Iterator[tuple[str, bool | None, str]]:
-    seen = tables.dependence(case)
-    raw, (left, _, p) = seen.loc[("Log ratios", "Pearson"), "Value"], seen.loc[("Residuals", "Pearson")]
-    evidence = f"The log ratios' correlation is {raw:.3f}, and the residuals' is {left:.3f} (p = {p:.2f})."
+    raw, left, p = tables.correlations(case)
+    evidence = f"The log ratios' correlation is {raw:.3f}, and the residuals' is {left:.3f} ({p_words(p)})."
     yield "The lines are strongly and positively dependent.", left > 0.5 and p < 0.05, evidence
 
     with suppress(InputError):
         p = case.calendar("calendar").lines[0].details["p_value"]
         evidence = (
-            f"This is for an effect shared by each calendar period (p = {p:.3f}), not one in each cell."
+            f"This is for an effect shared by each calendar period ({p_words(p)}), not one in each cell."
         )
         yield "An unobserved effect acts on the triangles.", p < 0.05, evidence
 
@@ -55,14 +54,14 @@ def _about_the_models(case: Case) -> Iterator[tuple[str, bool | None, str]]:
     lead = aic[["Log-normal", "Exponential"]].min() - aic[["Normal", "Gamma"]].max()
     yield "Normal and gamma effects fit best.", _clear(lead, _CLEAR_AIC), evidence
 
-    optimisers = {"DFP": {"optimiser": "dfp"}, "BFGS": {"optimiser": "bfgs"}}
-    dfp, bfgs = tables.searches(case, optimisers, "evaluations").sum()
+    dfp, bfgs = tables.costs(case, "evaluations").iloc[-1][["DFP", "BFGS"]]
     evidence = f"Over the eight models DFP evaluates the likelihood {dfp:,} times, and BFGS {bfgs:,} times."
     yield "DFP is quicker than BFGS.", _clear(bfgs - dfp, bfgs / 10), evidence
 
     if not case.removals:
         return
-    errors = tables.backtests(case, case.removals[-1]).iloc[:, 2:]
+    back = case.removals[-1]
+    errors = tables.backtests(case, back).iloc[:, 2:]
     additive, multiplicative = (
         errors[errors.index.str.startswith(f)].min() for f in ("Additive", "Multiplicative")
     )
@@ -73,6 +72,7 @@ def _about_the_models(case: Case) -> Iterator[tuple[str, bool | None, str]]:
     ):
         first, second = write(better.tolist(), ".1%"), write(worse.tolist(), ".1%")
         evidence = (
-            f"Their best cell errors for the two lines are {first}; the best {words} ones are {second}."
+            f"With {back} of the diagonals removed, their best cell errors for the two lines are {first}; "
+            f"the best {words} ones are {second}."
         )
         yield claim, bool((better < _CLEAR_ERROR * worse).all()), evidence

@@ -5,7 +5,8 @@ import pandas as pd
 
 from runoff.studies import ledger
 from runoff.studies.karatas2021.case import MODELS, STUDY, Case
-from runoff.studies.karatas2021.tables import name, tabulate
+from runoff.studies.karatas2021.tables import name
+from runoff.studies.layout import tabulate
 from runoff.studies.ledger import Entry
 
 
@@ -18,6 +19,11 @@ def share(verdict: str, *tables: str) -> str:
     """How many of these files' figures have a verdict, for a sentence."""
     entries = printed(*tables)
     return f"{ledger.tally(entries)[verdict]} of {len(entries)}"
+
+
+def log_likelihoods() -> list[float]:
+    """Of the eight models, the additive normal one first."""
+    return [float(entry.printed) for entry in printed("tables_5_23", columns="loglik")]
 
 
 def same_coefficients() -> list[str]:

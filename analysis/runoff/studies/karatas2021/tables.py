@@ -16,10 +16,19 @@ from runoff.stats.location import LINKS
 from runoff.stats.noise import Noise
 from runoff.stats.quadrature import Rule, gauss_hermite, log_integral, monte_carlo
 from runoff.studies.karatas2021.case import MODELS, Case, cell_error
+from runoff.studies.layout import tabulate
 
 BOOTSTRAP = 1000
-NODES = (1, 2, 3, 5, 10, 20, 30, 40, 100)
-_NAMES = {"lognormal": "Log-normal", "t": "t", "newton": "Newton", "dfp": "DFP", "bfgs": "BFGS", "sr1": "SR1"}
+NODES = (2, 4, 6, 10, 20, 30, 40, 60, 100)  # even, since Monte Carlo draws its nodes in pairs
+_NAMES = {"lognormal": "Log-normal", "t": "t"}
+OPTIMISERS: dict[str, dict[str, Any]] = {"Newton": {}}  # the default, whose fits are there already
+OPTIMISERS |= {key.upper(): {"optimiser": key} for key in ("dfp", "bfgs", "sr1")}
+RULES: dict[str, dict[str, Any]] = {
+    "Default": {},
+    "Gauss-Hermite, 5": {"integration": "gauss_hermite", "nodes": 5},
+    "Gauss-Hermite, 20": {"integration": "gauss_hermite", "nodes": 20},
+    "Monte Carlo, 500": {"integration": "monte_carlo", "nodes": 500},
+}
 _STATES = {
     "lines_not_converged": "not converged",
     "latent_not_identified": "not identified",
@@ -48,17 +57,22 @@ def reserves(case: Case, fits: dict[str, Sequence[Estimate]]) -> pd.DataFrame:
         for k, line in enumerate(case.names)
         for label, each in fits.items()
     }
-    return (
-        pd.DataFrame(columns, pd.Index([*case.lines.triangles[0].origins, "Total"], name="Origin"))
-        / case.money.scale
-    )
+    origins = pd.Index([*case.lines.triangles[0].origins, "Total"], name="Origin")
+    return pd.DataFrame(columns, origins) / case.money.scale
 
 
+@cache
 def dependence(case: Case) -> pd.DataFrame:
     frame = case.regression().dependence().droplevel(["first", "second"]).rename(index=name)
-    return frame.set_axis(["Value", "Textbook p", "p allowing for the fit"], axis=1).rename_axis(
-        ["Between", "Measure"]
-    )
+    heads = ["Value", "Textbook p", "p allowing for the fit"]
+    return frame.set_axis(heads, axis=1).rename_axis(["Between", "Measure"])
+
+
+def correlations(case: Case) -> tuple[float, float, float]:
+    """Pearson's, of the log ratios and of the residuals, and the second's p-value allowing for the fit."""
+    pearson = dependence(case).xs("Pearson", level="Measure")
+    left, _, p = pearson.loc["Residuals"]
+    return pearson.loc["Log ratios", "Value"], left, p
 
 
 def margins(case: Case) -> tuple[pd.DataFrame, list[str]]:
@@ -76,6 +90,13 @@ def margins(case: Case) -> tuple[pd.DataFrame, list[str]]:
     rows = dict(sorted(rows.items(), key=lambda row: case.names.index(row[0][0])))
     columns = ["Log-likelihood", "AIC", "BIC", "KS distance", "KS p"]
     return tabulate(rows, ["Line", "Link", "Margin"], columns), refused
+
+
+def best_margin(table: pd.DataFrame, line: str) -> dict[str, Any]:
+    """A line's margin and link of lowest AIC in `margins`, and their lead over the next."""
+    aic = table["AIC"].xs(line).sort_values()
+    link, margin = aic.index[0]
+    return {"line": line, "margin": margin.lower(), "link": link, "lead": aic.iloc[1] - aic.iloc[0]}
 
 
 def coefficients(case: Case) -> pd.DataFrame:
@@ -96,7 +117,7 @@ def copula_fits(case: Case) -> pd.DataFrame:
         fit = case.regression(copula=family, draws=0)
         joint = case.regression(copula=family, draws=0, estimation="joint")
         figures = [fit.theta, fit.theta_std_error, joint.theta, joint.theta_std_error]
-        rows[(name(family),)] = [*figures, fit.copula_log_likelihood, fit.aic, *fit.tails().iloc[0, :3]]
+        rows[name(family)] = [*figures, fit.copula_log_likelihood, fit.aic, *fit.tails().iloc[0, :3]]
     columns = ["θ", "s.e.", "Joint θ", "Joint s.e.", "Gain", "AIC", "τ", "Lower tail", "Upper tail"]
     return tabulate(rows, ["Copula"], columns)
 
@@ -106,7 +127,7 @@ def blanket(case: Case) -> pd.DataFrame:
 
 
 def risk(case: Case, fit: JointEstimate) -> pd.DataFrame:
-    columns = [
+    heads = [
         "Reserve",
         "Mean of draws",
         "Standard error",
@@ -116,7 +137,7 @@ def risk(case: Case, fit: JointEstimate) -> pd.DataFrame:
         "Allocated",
         "Saved",
     ]
-    table = fit.risk().set_axis(columns, axis=1).rename(index={"total": "Total"}).rename_axis("Line")
+    table = fit.risk().set_axis(heads, axis=1).rename(index={"total": "Total"}).rename_axis("Line")
     table.loc["Total", "Capital alone"] = table["Capital alone"].iloc[:-1].sum()  # so that the row adds up
     return table / case.money.scale
 
@@ -156,6 +177,19 @@ def searches(case: Case, variants: dict[str, dict[str, Any]], what: str) -> pd.D
         fits = [case.latent(form, effect, **options) for options in variants.values()]
         rows[name(form), name(effect)] = [sum(line.details[what] for line in fit.lines) for fit in fits]
     return tabulate(rows, ["Form", "Effect"], list(variants))
+
+
+def widest_gaps(reached: pd.DataFrame) -> pd.Series:
+    """How far apart the variants of each model end in `searches`, widest first."""
+    gaps = (reached.max(axis=1) - reached.min(axis=1)).sort_values(ascending=False)
+    return gaps.set_axis([" ".join(model).lower() for model in gaps.index])
+
+
+def costs(case: Case, what: str) -> pd.DataFrame:
+    """The iterations or evaluations of each optimiser, with their total over the models."""
+    table = searches(case, OPTIMISERS, what)
+    table.loc[("All", ""), :] = table.sum()
+    return table.astype(int)
 
 
 def integration_errors(case: Case) -> pd.DataFrame:
@@ -199,7 +233,7 @@ def backtests(case: Case, back: int) -> pd.DataFrame:
     }
     fits |= {f"{name(f)} {name(e).lower()}": list(case.latent(f, e, back).lines) for f, e in MODELS}
     rows = {
-        (label,): [*(test.mse for test in case.scores(each, True)), *map(cell_error, case.scores(each))]
+        label: [*(test.mse for test in case.scores(each, True)), *map(cell_error, case.scores(each))]
         for label, each in fits.items()
     }
     return tabulate(
@@ -218,11 +252,6 @@ def loadings(case: Case, fits: dict[str, JointEstimate]) -> pd.DataFrame:
     rows = {}
     for label, fit in fits.items():
         sizes = [line.details[key] for key in ("loading", "sigma") for line in fit.lines]
-        rows[(label,)] = [*sizes, fit.theta, fit.lines[0].details["p_value"]]
+        rows[label] = [*sizes, fit.theta, fit.lines[0].details["p_value"]]
     heads = [f"{line} {symbol}" for symbol in "λσ" for line in case.names]
     return tabulate(rows, ["Model"], [*heads, "Correlation", "p of no effect"])
-
-
-def tabulate(rows: dict[Any, list[Any]], index: list[str], columns: Sequence[str]) -> pd.DataFrame:
-    keys = pd.MultiIndex.from_tuples(rows, names=index)
-    return pd.DataFrame(list(rows.values()), keys if len(index) > 1 else keys.get_level_values(0), columns)
