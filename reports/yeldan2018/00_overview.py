@@ -8,7 +8,8 @@ close_oldest = True
 from runoff.present.page import Page
 from runoff.studies.chapter import show_summary, show_verdicts
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
-from runoff.studies.yeldan2018.application import LABELS, STUDY, application
+from runoff.studies.yeldan2018 import tables
+from runoff.studies.yeldan2018.application import STUDY, application
 from runoff.studies.yeldan2018.printed import ERRORS, RESERVES, with_verdict
 
 page, study = Page(), application(paid, incurred, cumulative, close_oldest)
@@ -23,20 +24,19 @@ page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 # and the paid-incurred chain (PIC), and ranks them by their prediction error.
 
 # %%
-reserves, errors = {key: fit.reserve for key, fit in study.fits.items()}, study.errors()
-low, high = min(reserves, key=reserves.get), max(reserves, key=reserves.get)
-facts = [("Lowest reserve", study.money.amount(reserves[low]), LABELS[low])]
-facts += [("Highest reserve", study.money.amount(reserves[high]), LABELS[high])]
-if errors:
-    best = min(errors, key=errors.get)
-    remark = f"{LABELS[best]}, on a reserve of {study.money.amount(reserves[best])}"
-    facts += [("Smallest standard error", study.money.amount(errors[best]), remark)]
-page.facts(facts)
+page.facts(tables.headline(study))
+if surest := tables.surest(study):
+    page.text(
+        "By that measure the best is **{best}**, with a reserve of {reserve} and a standard error of "
+        "{error}. The methods' reserves span {ratio:.1f} times that error.",
+        **surest,
+    )
 page.text(
     "The data are {data}, origins {first} to {last}. Every reserve is an ultimate less the latest paid "
     "amount."
-    + " As in the thesis, the oldest origin is closed: its case reserves count as paid (@sec-closing)."
-    * study.closed,
+    + " As in the thesis, the oldest origin is closed: its case reserves of {moved} count as paid, and are "
+    "in none of the reserves (@sec-closing)." * study.closed,
+    moved=study.money.amount(study.moved),
     data="Turkey's compulsory motor third-party liability, for the whole market" if study.own else "your own",
     first=study.paid.origins[0],
     last=study.paid.origins[-1],

@@ -6,6 +6,7 @@ close_oldest = True
 
 # %%
 from runoff.present.page import Page
+from runoff.studies.chapter import show_amounts
 from runoff.studies.yeldan2018 import charts, diagrams, tables
 from runoff.studies.yeldan2018.application import application
 
@@ -64,12 +65,8 @@ page.text(
     case=study.money.amount(study.incurred.latest[-1] - study.paid.latest[-1]),
     share=position["Paid ÷ incurred"].iloc[0],
 )
-page.table(
-    "position",
-    position,
-    f"The latest diagonal, in {study.money.unit}",
-    {"Paid ÷ incurred": ".1%"},
-    total=True,
+show_amounts(
+    page, study.money, "position", position, "The latest diagonal", {"Paid ÷ incurred": ".1%"}, total=True
 )
 page.figure("share", charts.paid_share(study), "Paid as a share of incurred. A settled origin stands at 100%")
 

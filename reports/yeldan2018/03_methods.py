@@ -7,16 +7,12 @@ close_oldest = True
 # %%
 from runoff.present.page import Page
 from runoff.present.paid_incurred import munich_residuals
+from runoff.studies.chapter import show_amounts
 from runoff.studies.yeldan2018 import diagrams, tables
 from runoff.studies.yeldan2018.application import application
 
 page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 origin, fits, amount = study.paid.origins[-1], study.fits, study.money.amount
-for_youngest = {
-    "origin": origin,
-    "paid": amount(study.measured.latest[-1]),
-    "incurred": amount(study.incurred.latest[-1]),
-}
 
 # %% [markdown]
 # # The methods
@@ -35,7 +31,8 @@ for_youngest = {
 # \sigma_j^2 = \frac{1}{n_j - 1} \sum_i C_{i,j} \left( \frac{C_{i,j+1}}{C_{i,j}} - f_j \right)^2.$$
 #
 # A step with one ratio has no sample variance. Every method here then uses Mack's rule,
-# $\sigma_j^2 = \min(\sigma_{j-1}^4 / \sigma_{j-2}^2,\ \sigma_{j-1}^2,\ \sigma_{j-2}^2)$.
+#
+# $$\sigma_j^2 = \min(\sigma_{j-1}^4 / \sigma_{j-2}^2,\ \sigma_{j-1}^2,\ \sigma_{j-2}^2).$$
 
 # %%
 on_paid, on_incurred = fits["mack_paid"], fits["mack_incurred"]
@@ -43,7 +40,9 @@ page.text(
     "**Example.** {origin} has paid {paid}. The paid factors in @tbl-factors multiply this by {f:.3f}, to "
     "{first}. It has incurred {incurred}, which the incurred factors multiply by {g:.3f}, to {second}. "
     "Nothing in the method makes the two agree.",
-    **for_youngest,
+    origin=origin,
+    paid=amount(study.measured.latest[-1]),
+    incurred=amount(study.incurred.latest[-1]),
     f=on_paid.details["cdf"][-1],
     g=on_incurred.details["cdf"][-1],
     first=amount(on_paid.ultimates[-1]),
@@ -130,11 +129,11 @@ page.figure(
 page.figure("recursion", diagrams.chain_recursion(), "The two recursions (after the thesis's Figure 3.2)")
 
 # %% [markdown]
-# An open origin so has two forecasts of $\log U_i$. With sums over the steps still to come, paid gives
+# An open origin thus has two forecasts of $\log U_i$. With sums over the steps still to come, paid gives
 # $a = \log P_{i,j} + \sum \Phi_l$ with variance $A = \sum \sigma_l^2$, and incurred gives
 # $b = \log I_{i,j} + \sum \Psi_l$ with variance $B = \sum \tau_l^2$. The more certain one gets more weight:
 #
-# $$\log U_i \sim N\big( (1 - \beta) a + \beta b,\ (1 - \beta) A \big), \qquad \beta = \frac{A}{A + B}.$$
+# $$\log U_i \sim N((1 - \beta) a + \beta b,\ (1 - \beta) A), \qquad \beta = \frac{A}{A + B}.$$
 #
 # The method has three variants:
 #
@@ -158,10 +157,12 @@ if "pic_both" in fits:
         weight=weight,
         ultimate=amount(ultimate * study.money.scale),
     )
-    page.table(
+    show_amounts(
+        page,
+        study.money,
         "forecasts",
         forecasts,
-        f"The chain's two forecasts of each ultimate, in {study.money.unit}",
+        "The chain's two forecasts of each ultimate",
         {"Weight β": ".2f"},
     )
 else:
@@ -188,8 +189,10 @@ if "pic_both" in fits:
         "these ratios are also in the data, so they count twice, and a real prior must come from "
         "elsewhere."
     )
-    page.table(
+    show_amounts(
+        page,
+        study.money,
         "priors",
         tables.priors(study),
-        f"The chain on both triangles under informative priors, in {study.money.unit}",
+        "The chain on both triangles under informative priors",
     )

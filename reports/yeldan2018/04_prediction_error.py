@@ -10,6 +10,7 @@ seed = 0
 # %%
 from runoff import checks
 from runoff.present.page import Page
+from runoff.studies.chapter import show_amounts
 from runoff.studies.charts import distributions
 from runoff.studies.yeldan2018 import charts, tables
 from runoff.studies.yeldan2018.application import LABELS, application
@@ -23,9 +24,9 @@ draws, refits = checks.whole("draws", draws, 1000), checks.whole("refits", refit
 # A reserve can be wrong because the future is random, because the parameters are estimated, or because the
 # model is wrong. The mean squared error of prediction (MSEP) measures the first two:
 #
-# $$E\big[ (U - \hat U)^2 \mid \text{data} \big] =
+# $$E[(U - \hat U)^2 \mid \text{data}] =
 # \underbrace{\mathrm{Var}[U \mid \text{data}]}_{\text{process}}
-# + \underbrace{\big( E[U \mid \text{data}] - \hat U \big)^2}_{\text{estimation}}.$$
+# + \underbrace{(E[U \mid \text{data}] - \hat U)^2}_{\text{estimation}}.$$
 #
 # Its root is the *standard error*. Origins share their parameters, so the total's MSEP is more than the sum
 # of theirs. No formula here measures the third cause.
@@ -44,11 +45,11 @@ draws, refits = checks.whole("draws", draws, 1000), checks.whole("refits", refit
 # **Munich** has no such formula.
 #
 # **ECLR.** For each unit of case reserve, a step's payment has the variance $\sigma_j^2$, its change in
-# incurred $\tau_j^2$, and the two the covariance $\gamma_j$. With $u = u_{j+1}$, the step adds to the
-# ultimate the variance $s_j^2 = (1 - u)^2 \sigma_j^2 + 2 u (1 - u) \gamma_j + u^2 \tau_j^2$. Dahms' linear
-# approximation is
+# incurred $\tau_j^2$, and the two the covariance $\gamma_j$. With $u = u_{j+1}$, the step adds the variance
+# $s_j^2$ to the ultimate, and Dahms' linear approximation sums these:
 #
-# $$\mathrm{MSEP} = \sum_j s_j^2 \left( N_j + \frac{N_j^2}{S_j} \right),$$
+# $$s_j^2 = (1 - u)^2 \sigma_j^2 + 2 u (1 - u) \gamma_j + u^2 \tau_j^2, \qquad
+# \mathrm{MSEP} = \sum_j s_j^2 \left( N_j + \frac{N_j^2}{S_j} \right),$$
 #
 # where $N_j$ is the projected case reserve of one origin or of all, and $S_j$ the case reserves behind
 # $\alpha_j$ and $\beta_j$. On paid $u_J = 0$ and on incurred $u_J = 1$, so one reserve has two errors.
@@ -63,13 +64,13 @@ mack = study.fits["mack_paid"]
 if mack.error:
     page.text(
         "**Example.** On paid, Mack's process error is {process} and his estimation error {estimation}. "
-        "Their squares add, to a standard error of {total}. @tbl-errors and @fig-errors give every "
-        "method's, by origin.",
+        "Their squares add, to a standard error of {total}. @tbl-errors and @fig-errors give the "
+        "errors by origin.",
         process=study.money.amount(mack.details["process_error"]["total"]),
         estimation=study.money.amount(mack.details["parameter_error"]["total"]),
         total=study.money.amount(mack.std_error),
     )
-    page.table("errors", tables.errors(study), f"Standard errors, in {study.money.unit}", total=True)
+    show_amounts(page, study.money, "errors", tables.errors(study), "Standard errors", total=True)
     page.figure(
         "errors",
         charts.by_origin(study, errors=True),
@@ -87,18 +88,20 @@ if simulated := tables.simulated(study, draws, seed):
     )
     figure = distributions({LABELS[key]: fit for key, fit in simulated.items()}, study.money)
     page.figure("distribution", figure, "The chain's predictive distributions. Thin lines mark the 99.5% VaR")
-    page.table(
+    show_amounts(
+        page,
+        study.money,
         "risk",
         tables.risk(study, simulated),
-        f"Risk measures of the simulated total reserve, in {study.money.unit}",
+        "Risk measures of the simulated total reserve",
     )
 
 # %% [markdown]
 # ## One year ahead {#sec-one-year}
 #
 # The thesis leaves the claims development result as future work. For the paid-incurred chain, next year's
-# covariance $\Gamma'$ depends on which cells will be known and not on their values. The MSEP of the result
-# is therefore the sum above with $\Gamma - \Gamma'$ for $\Gamma$. For ECLR, $N_j$ counts only the steps of
+# covariance $\Gamma_1$ depends on which cells will be known and not on their values. The MSEP of the result
+# is therefore the sum above with $\Gamma - \Gamma_1$ for $\Gamma$. For ECLR, $N_j$ counts only the steps of
 # the coming year, whose surprises also revise the shares for the case reserves $L_j$ that reach that age
 # later:
 #
@@ -120,6 +123,6 @@ if len(check):
         verdict="within" if worst <= 3 * noise else "more than",
     )
     note = "The chain's formula keeps today's variances. The last column estimates them again in each refit."
-    page.table(
-        "one-year", check, f"The one-year standard error, in {study.money.unit}", {"Ratio": ".3f"}, note=note
+    show_amounts(
+        page, study.money, "one-year", check, "The one-year standard error", {"Ratio": ".3f"}, note=note
     )

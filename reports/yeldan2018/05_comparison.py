@@ -7,6 +7,7 @@ close_oldest = True
 # %%
 from runoff.present.page import Page
 from runoff.present.paid_incurred import gap_chart, gap_table
+from runoff.studies.chapter import show_amounts
 from runoff.studies.yeldan2018 import tables
 from runoff.studies.yeldan2018.application import application
 
@@ -35,9 +36,7 @@ page.text(
     widest=gaps["Gap"].abs().idxmax(),
     narrowest=gaps["Gap"].abs().idxmin(),
 )
-page.table(
-    "gaps", gaps, f"The gap between paid and incurred, in {study.money.unit}", {gaps.columns[-1]: ".1%"}
-)
+show_amounts(page, study.money, "gaps", gaps, "The gap between paid and incurred", {gaps.columns[-1]: ".1%"})
 page.figure(
     "gaps", gap_chart(pairs), "The ultimate on paid as a share of that on incurred. At 100% they agree"
 )

@@ -7,7 +7,7 @@ close_oldest = True
 # %%
 from runoff.present.page import Page
 from runoff.studies import ledger
-from runoff.studies.chapter import show_comparison, show_reading
+from runoff.studies.chapter import show_amounts, show_comparison, show_reading
 from runoff.studies.yeldan2018 import charts, printed, tables
 from runoff.studies.yeldan2018.application import STUDY, application
 
@@ -30,7 +30,7 @@ for name, triangle, number in (("paid", study.paid, "6.1"), ("incurred", study.i
         f"Cumulative {name} claims by age in months, in {money}"
         + f" (the thesis's Table {number})" * study.own
     )
-    page.table(name, tables.triangle(triangle), caption, missing="")
+    page.table(name, tables.triangle(triangle), caption, study.money.spec(), missing="")
 if not study.own:
     show_reading(page, cumulative, study.paid, study.incurred)
 page.figure("development", charts.development(study), "Cumulative claims of each origin")
@@ -46,20 +46,21 @@ page.figure("development", charts.development(study), "Cumulative claims of each
 closed, left_open = (application(paid, incurred, cumulative, close) for close in (True, False))
 page.text(
     "Here closing moves {moved} from case reserves to paid, and the last paid factor from {before:.4f} to "
-    "{after:.4f}. @tbl-closing shows the effect. The other figures in this document are with the oldest "
-    "origin {state}."
+    "{after:.4f}. The amount moved is still owed, and is in none of the closed reserves. @tbl-closing shows "
+    "the effect. Every other fit in this document has the oldest origin {state}."
     + " The thesis mentions closing for the paid-incurred chain; its figures for Mack on paid and "
-    "for ECLR need it too. "
-    "The amount moved is still owed, and is in none of the closed reserves." * study.own,
-    moved=study.money.amount(closed.fits["mack_paid"].latest - left_open.fits["mack_paid"].latest),
+    "for ECLR need it too." * study.own,
+    moved=study.money.amount(closed.moved),
     before=left_open.fits["mack_paid"].details["factors"][-1],
     after=closed.fits["mack_paid"].details["factors"][-1],
     state="closed" if study.closed else "left open",
 )
-page.table(
+show_amounts(
+    page,
+    study.money,
     "closing",
     tables.closing(closed, left_open),
-    f"The total ultimate with and without closing, in {study.money.unit}",
+    "The total ultimate with and without closing",
 )
 
 # %% [markdown]
@@ -69,15 +70,19 @@ page.table(
 # beside their standard errors.
 
 # %%
-page.table("reserves", tables.reserves(study), f"Reserves, in {study.money.unit}", total=True)
+show_amounts(page, study.money, "reserves", tables.reserves(study), "Reserves", total=True)
 page.figure("reserves", charts.by_origin(study), "Reserves by origin, with the other methods in grey")
-page.table("totals", tables.totals(study), f"Totals, in {study.money.unit}", {"Error ÷ reserve": ".1%"})
+show_amounts(page, study.money, "totals", tables.totals(study), "Totals", {"Error ÷ reserve": ".1%"})
 page.figure("totals", charts.totals(study), "Total reserves and standard errors")
 page.findings(f for fit in study.fits.values() for f in fit.findings if f.severity == "warning")
 
 # %%
 if study.as_printed:
     page.text("## Printed and computed {{#sec-print}}")
+    page.text(
+        "@tbl-print-ladders and @tbl-print-joint set the printed reserves beside ours, and "
+        "@tbl-print-errors the prediction errors."
+    )
     for name, (title, columns) in printed.GROUPS.items():
         found = [e for e in ledger.printed(STUDY, printed.RESERVES) if e.column in columns]
         show_comparison(page, f"print-{name}", found, f"The thesis's Table 6.3, in lira: {title}")

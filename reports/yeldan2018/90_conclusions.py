@@ -7,7 +7,8 @@ close_oldest = True
 # %%
 from runoff.present.page import Page
 from runoff.studies.chapter import show_conclusions
-from runoff.studies.yeldan2018.application import LABELS, application
+from runoff.studies.yeldan2018 import tables
+from runoff.studies.yeldan2018.application import application
 from runoff.studies.yeldan2018.conclusions import conclusions
 
 page, study = Page(), application(paid, incurred, cumulative, close_oldest)
@@ -19,20 +20,14 @@ page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 show_conclusions(page, conclusions(study))
 
 # %%
-errors = study.errors()
-if errors and min(errors.values()) > 0:
-    best, reserves = min(errors, key=errors.get), [fit.reserve for fit in study.fits.values()]
+if surest := tables.surest(study):
     page.text(
         "The thesis takes the method with the smallest prediction error to be the best. On our figures "
         "that is **{best}**, with a reserve of {reserve} and a standard error of {error}. But each error "
         "assumes that its own model is right. The methods' reserves span {span}, which is {ratio:.1f} "
         "times that error. A small error shows that a model is sure of itself; only later payments can "
         "show that it is accurate.",
-        best=LABELS[best],
-        reserve=study.money.amount(study.fits[best].reserve),
-        error=study.money.amount(errors[best]),
-        span=study.money.amount(max(reserves) - min(reserves)),
-        ratio=(max(reserves) - min(reserves)) / errors[best],
+        **surest,
     )
 
 # %% [markdown]

@@ -72,6 +72,15 @@ def test_the_worked_munich_step_is_the_first_step_of_the_fit():
     assert tables.munich_step(study)["corrected"] == pytest.approx(1 + first_payment / study.paid.latest[-1])
 
 
+def test_amounts_in_large_units_keep_their_digits(tmp_path):
+    files = {name: str(tmp_path / f"{name}.csv") for name in ("paid", "incurred")}
+    for name, file in files.items():
+        (getattr(application(), name).to_frame() / 1e9).to_csv(file)
+    text, _ = run_study(STUDY, tmp_path, **files, cumulative=True, refits=100, draws=1000)
+    assert ">0.369<" in text and ">9.719<" in text
+    assert r"case reserves of 0\.293 count as paid" in text and "is still owed" in text
+
+
 def test_one_file_alone_is_refused():
     with pytest.raises(InputError, match="both triangles"):
         application("paid.csv")

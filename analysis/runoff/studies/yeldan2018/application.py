@@ -53,6 +53,14 @@ class Application:
     def money(self) -> Money:
         return Money.of(np.nanmax(np.abs(self.incurred.values)), self.own)
 
+    @property
+    def moved(self) -> float:
+        """The case reserves that closing counts as paid. They are owed, and in no reserve."""
+        return float(np.nansum(self.measured.latest - self.paid.latest))
+
+    def reserves(self) -> dict[str, float]:
+        return {key: fit.reserve for key, fit in self.fits.items()}
+
     def errors(self) -> dict[str, float]:
         """The total standard error of each variant that has one."""
         return {key: fit.std_error for key, fit in self.fits.items() if fit.std_error is not None}

@@ -69,7 +69,7 @@ def by_origin(study: Application, errors: bool = False) -> Figure:
 def totals(study: Application) -> Figure:
     """Total reserves and errors, with the printed ones marked if they apply."""
     figure, panels = canvas(1, 2, 2.7, sharey=True)
-    ours = {key: fit.reserve for key, fit in study.fits.items()}, study.errors()
+    ours = study.reserves(), study.errors()
     for k, title in enumerate(("Reserve", "Standard error")):
         charts.totals(
             panels[k], {LABELS[key]: ours[k].get(key, np.nan) / study.money.scale for key in study.fits}

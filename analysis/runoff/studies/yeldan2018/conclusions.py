@@ -30,8 +30,8 @@ def weigh(r: Totals, e: Totals, amount: Callable[[float], str]) -> Iterator[tupl
         evidence = f"The gap goes from {amount(high - low)} to {amount(abs(gap('munich')))}."
         yield "Munich narrows the gap.", abs(gap("munich")) < high - low, evidence
         first, second = sorted((r["munich_paid"], r["munich_incurred"]))
-        claim = "Munich's reserves lie between Mack's."
-        yield claim, low <= first and second <= high, f"{amount(first)} and {amount(second)}."
+        evidence = f"{amount(first)} and {amount(second)}, against {amount(low)} and {amount(high)}."
+        yield "Munich's reserves lie between Mack's.", low <= first and second <= high, evidence
     if has("eclr"):
         one = abs(gap("eclr")) <= 1e-9 * abs(r["eclr_paid"])
         yield "ECLR gives one reserve.", one, f"The gap is {amount(abs(gap('eclr')))}."
@@ -55,8 +55,7 @@ def weigh(r: Totals, e: Totals, amount: Callable[[float], str]) -> Iterator[tupl
 def conclusions(study: Application) -> list[Conclusion]:
     """The claims against our figures. The evidence says where the printed figures give another verdict."""
     amount = study.money.amount
-    reserves = {key: fit.reserve for key, fit in study.fits.items()}
-    ours = [Conclusion(*row) for row in weigh(reserves, study.errors(), amount)]
+    ours = [Conclusion(*row) for row in weigh(study.reserves(), study.errors(), amount)]
     if study.as_printed:
         for k, theirs in enumerate(Conclusion(*row) for row in weigh(*printed_totals(), amount)):
             if theirs.holds != ours[k].holds:

@@ -10,6 +10,7 @@ from runoff.estimate import Estimate
 from runoff.methods.eclr import worth
 from runoff.methods.paid_incurred_chain import paid_incurred_chain
 from runoff.stats.risk import conditional_value_at_risk, value_at_risk
+from runoff.studies.layout import tabulate
 from runoff.studies.yeldan2018.application import LABELS, VARIANTS, Application
 from runoff.studies.yeldan2018.refit import refit_chain, refit_eclr
 from runoff.triangle import Triangle
@@ -39,6 +40,28 @@ def by_origin(study: Application, columns: dict[str, Any], totals: list[float] |
 
 def by_variant(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), pd.Index([LABELS[key] for key in rows], name="Method"))
+
+
+def headline(study: Application) -> list[tuple[str, str, str]]:
+    """The first page's figures: a label, an amount and whose it is."""
+    reserves, errors, amount = study.reserves(), study.errors(), study.money.amount
+    low, high = (pick(reserves, key=reserves.__getitem__) for pick in (min, max))
+    facts = [("Lowest reserve", amount(reserves[low]), LABELS[low])]
+    facts += [("Highest reserve", amount(reserves[high]), LABELS[high])]
+    if errors:
+        best = min(errors, key=errors.__getitem__)
+        facts += [("Smallest standard error", amount(errors[best]), LABELS[best])]
+    return facts
+
+
+def surest(study: Application) -> dict[str, Any] | None:
+    """The variant with the smallest standard error, beside the span of all the reserves."""
+    reserves, errors, amount = study.reserves(), study.errors(), study.money.amount
+    if min(errors.values(), default=0) <= 0:
+        return None
+    best, span = min(errors, key=errors.__getitem__), max(reserves.values()) - min(reserves.values())
+    amounts = {"reserve": amount(reserves[best]), "error": amount(errors[best]), "span": amount(span)}
+    return {"best": LABELS[best].replace(",", " on"), "ratio": span / errors[best], **amounts}
 
 
 def position(study: Application) -> pd.DataFrame:
@@ -87,7 +110,7 @@ def features(study: Application) -> pd.DataFrame:
             gives = [x is not None for x in (fit.error, fit.one_year_error, fit.draws)]
             rows[name] = (information, distribution, count, *gives)
     heads = ["Information", "Distribution", "Reserves", "Standard error", "One-year error", "Quantiles"]
-    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="Method"), heads)
+    return tabulate(rows, ["Method"], heads)
 
 
 def pairs(study: Application) -> dict[str, tuple[Estimate, Estimate]]:
@@ -133,9 +156,8 @@ def priors(study: Application) -> pd.DataFrame:
     for sd in (0.05, 0.02, 0.01, 0.005):
         given = {"prior_paid": paid, "prior_incurred": incurred, "prior_paid_sd": sd, "prior_incurred_sd": sd}
         rows[f"{sd:.1%}"] = paid_incurred_chain(*pair, draws=0, **given)
-    cells = np.array([(fit.reserve, fit.std_error) for fit in rows.values()]) / study.money.scale
-    index = pd.Index(list(rows), name="Prior standard deviation")
-    return pd.DataFrame(cells, index, ["Reserve", "Standard error"])
+    figures = {label: (fit.reserve, fit.std_error) for label, fit in rows.items()}
+    return tabulate(figures, ["Prior standard deviation"], ["Reserve", "Standard error"]) / study.money.scale
 
 
 def simulated(study: Application, draws: int, seed: int) -> dict[str, Estimate]:
@@ -146,8 +168,8 @@ def simulated(study: Application, draws: int, seed: int) -> dict[str, Estimate]:
 
 def risk(study: Application, fits: dict[str, Estimate]) -> pd.DataFrame:
     def row(draws: Any) -> dict[str, float]:
-        levels = {f"VaR {level:.1%}": value_at_risk(draws, level).value for level in (0.75, 0.95, 0.995)}
-        return {"Mean": draws.mean(), **levels, "CVaR 99.0%": conditional_value_at_risk(draws, 0.99).value}
+        levels = {f"VaR {100 * level:g}%": value_at_risk(draws, level).value for level in (0.75, 0.95, 0.995)}
+        return {"Mean": draws.mean(), **levels, "CVaR 99%": conditional_value_at_risk(draws, 0.99).value}
 
     return by_variant({key: row(fit.draws) for key, fit in fits.items()}).astype(float) / study.money.scale
 
@@ -164,7 +186,6 @@ def one_year(study: Application, refits: int, seed: int) -> pd.DataFrame:
             given = (study.measured, study.incurred, fit.options["basis"], refits, seed)
             refitted = size(refit_eclr(*given) if fit.method == "eclr" else refit_chain(*given))
             formula = fit.one_year_std_error / study.money.scale
-            rows[key] = {"Formula": formula, "Refitted": refitted, "Ratio": refitted / formula}
             again = np.nan if fit.method == "eclr" else size(refit_chain(*given, new_variances=True))
-            rows[key]["With new variances"] = again
-    return by_variant(rows)
+            rows[LABELS[key]] = formula, refitted, refitted / formula, again
+    return tabulate(rows, ["Method"], ["Formula", "Refitted", "Ratio", "With new variances"])
