@@ -3,7 +3,6 @@ paid = None  # a file; None for the study's own square
 cumulative = None
 
 # %%
-
 from runoff.present.page import Page
 from runoff.studies.arslan_altas.application import application
 

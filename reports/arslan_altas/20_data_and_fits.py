@@ -3,7 +3,6 @@ paid = None  # a file; None for the study's own square
 cumulative = None
 
 # %%
-
 from runoff.present.page import Page
 from runoff.studies.arslan_altas import charts
 from runoff.studies.arslan_altas.application import STUDY, application
@@ -26,16 +25,17 @@ page.text(
     + " The article names no currency or unit, so amounts are as it prints them." * study.as_printed
 )
 increments = study.paid.to_frame(cumulative=False).rename_axis("Origin")
-page.table("increments", increments, "Incremental payments, by age in months", study.money, missing="")
+page.table("increments", increments, "Incremental payments, by age in months", study.spec, missing="")
 if not study.as_printed:
     show_reading(page, cumulative, study.paid)
 page.figure("development", charts.development(study), "The development of each origin")
 
 # %% [markdown]
-# ## How well the models fit
+# ## How well the models fit {#sec-fits}
 #
 # The dispersion $\phi$ is Pearson's $\chi^2$ over its degrees of freedom. So the scaled $\chi^2$ equals the
-# degrees of freedom in every model, and tests nothing. Only the scaled deviance is tested.
+# degrees of freedom in every model, and tests nothing. Only the scaled deviance is tested (@tbl-fit). For
+# the normal model and NONB the deviance *is* that $\chi^2$, so their p-values say nothing of the fit either.
 #
 # An AIC is minus twice a log-likelihood, plus twice the number of parameters. Two of them can be compared
 # only if they are likelihoods of the same observations in the same unit. A density of link ratios, which lie

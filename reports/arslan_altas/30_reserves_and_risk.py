@@ -3,13 +3,12 @@ paid = None  # a file; None for the study's own square
 cumulative = None
 
 # %%
-from runoff.language import write
 from runoff.present.page import Page
 from runoff.studies.arslan_altas import charts
-from runoff.studies.arslan_altas.application import LABELS, STUDY, application
-from runoff.studies.arslan_altas.printed import PRINTED_DRAWS, process_alone
+from runoff.studies.arslan_altas.application import STUDY, application
+from runoff.studies.arslan_altas.printed import PRINTED_DRAWS, gaps, process_alone
 from runoff.studies.chapter import show_comparison
-from runoff.studies.ledger import DIFFERS, ledger
+from runoff.studies.ledger import printed
 
 page, study = Page(), application(paid, cumulative)
 
@@ -19,8 +18,10 @@ page, study = Page(), application(paid, cumulative)
 # ## The reserves
 
 # %%
-page.text("@tbl-reserves gives each model's reserve. ODP and NONB both give the chain ladder's.")
-page.table("reserves", study.reserves(), "Reserves by origin", study.money, total=True)
+page.text(
+    "@tbl-reserves gives each model's reserve. If no cell is missing, ODP and NONB give the chain ladder's."
+)
+page.table("reserves", study.reserves(), "Reserves by origin", study.spec, total=True)
 page.text(
     "The article names further models without printing their results (@tbl-others). A link decides how "
     "origin and age combine, so it changes the mean itself, where a family changes only the weights of the "
@@ -29,7 +30,7 @@ page.text(
     "squares. It does once each step is shortened to keep the means positive, and that is the fit shown."
     * study.as_printed
 )
-formats = {"Reserve": study.money, "Analytic error": study.money, "AIC": ",.2f"}
+formats = {"Reserve": study.spec, "Analytic error": study.spec, "AIC": ",.2f"}
 page.table("others", study.others(), "Other families and links", formats)
 
 # %% [markdown]
@@ -38,27 +39,25 @@ page.table("others", study.others(), "Other families and links", formats)
 # %%
 risk = study.risks()
 errors = risk["Bootstrap error"]
-narrow, wide = errors.idxmin(), errors.idxmax()
 page.text(
     "Each model is bootstrapped {draws:,} times (@tbl-risk, @fig-distributions). The prediction error runs "
     "from {low} ({narrow}) to {high} ({wide}).",
     draws=next(iter(study.simulations.values())).options["draws"],
-    low=write(errors.min(), study.money),
-    high=write(errors.max(), study.money),
-    narrow=narrow,
-    wide=wide,
+    low=study.amount(errors.min()),
+    high=study.amount(errors.max()),
+    narrow=errors.idxmin(),
+    wide=errors.idxmax(),
 )
 note = "± is the Monte Carlo standard error: how far another seed would move the figure."
-page.table("risk", risk, "The total reserve and its risk", study.money, note=note)
+page.table("risk", risk, "The total reserve and its risk", study.spec, note=note)
 page.findings(f for fit in study.simulations.values() for f in fit.findings if f.code.startswith("bootstrap"))
 page.figure("distributions", charts.distributions(study), "The predictive distributions, on one scale")
-families = [family for end in dict.fromkeys((narrow, wide)) for family in LABELS if LABELS[family] == end]
-page.figure("fans", charts.fans(study, families), "Future payments under the narrowest and the widest model")
+page.figure("fans", charts.fans(study), "Future payments under the narrowest and the widest model")
 
 # %%
 if study.actual is not None:
     scores = study.scores
-    page.text("## Against what was paid")
+    page.text("## Against what was paid {{#sec-scores}}")
     page.text(
         "In the end {actual} was paid. @tbl-scores scores each model against it. The percentile is the "
         "share of the draws at or below the outcome: a value near 0% or 100% means that the model thought "
@@ -66,22 +65,20 @@ if study.actual is not None:
         "distribution to the outcome, which penalises both a miss and needless width. It is lowest for "
         "**{best}** and highest for **{worst}**. One outcome can count against a model, but it cannot rank "
         "several.",
-        actual=write(study.actual, study.money),
+        actual=study.amount(study.actual),
         best=scores["CRPS"].idxmin(),
         worst=scores["CRPS"].idxmax(),
     )
-    formats = dict.fromkeys(scores, study.money) | {"Share of paid": "+.1%", "Percentile of paid": ".1%"}
-    page.table("scores", scores, "The models against what was paid", formats)
+    formats = dict.fromkeys(scores, study.spec) | {"Share of paid": "+.1%", "Percentile of paid": ".1%"}
+    note = "The share and the root mean square are of the reserve less what was paid."
+    page.table("scores", scores, "The models against what was paid", formats, note=note)
 
 # %%
 if study.as_printed:
-    printed = [entry for entry in ledger(STUDY) if entry.table == "table_4_reserves"]
-    gaps = [(e, float(e.printed) / e.computed - 1) for e in printed if e.verdict == DIFFERS]
-    odp = [gap for e, gap in gaps if e.row == ("odp",)]
     page.text("## Beside the article {{#sec-printed-risk}}")
     page.text(
-        "The article's figures come from {draws:,} draws. One is called consistent if it lies within a 99% "
-        "interval for the Monte Carlo error of both simulations, and {differ} do not "
+        "The article's figures come from {draws:,} draws. A figure is consistent if it lies within a 99% "
+        "interval for the Monte Carlo error of both simulations; {differ} lie outside it "
         "(@tbl-printed-risk).\n\n"
         "- The printed ODP figures are {low:.1%} to {high:.1%} above ours. We found no cause.\n"
         "- The printed normal distribution is much narrower than ours. With the last three ages merged and "
@@ -89,10 +86,9 @@ if study.as_printed:
         "figures.\n"
         "- Any other figure that differs does so by at most {rest:.1%}.",
         draws=PRINTED_DRAWS,
-        differ=len(gaps),
-        low=min(odp),
-        high=max(odp),
-        rest=max((abs(gap) for e, gap in gaps if e.row[0] not in ("odp", "normal")), default=0),
+        **gaps(),
         **process_alone(),
     )
-    show_comparison(page, "printed-risk", printed, "The article's Table 4: reserves and risk measures")
+    show_comparison(
+        page, "printed-risk", printed(STUDY, "table_4"), "The article's Table 4: reserves and risk measures"
+    )

@@ -85,6 +85,7 @@ def test_simulations(study, family, figures, tolerance, percentile):
 def test_conclusions(study):
     verdicts = ["holds", "cannot be told", "holds", "holds", "holds", "does not hold"]
     assert [conclusion.verdict for conclusion in conclusions(study)] == verdicts
+    assert study.missed() == ["ODP", "NONB"]
 
 
 @pytest.mark.parametrize("whole", [False, True])

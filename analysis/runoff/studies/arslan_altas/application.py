@@ -53,8 +53,12 @@ class Application:
         return None if self.later is None else float(self.later.sum())
 
     @property
-    def money(self) -> str:
+    def spec(self) -> str:
+        """The format of an amount."""
         return amount_format(self.paid.latest)
+
+    def amount(self, value: float | None) -> str:
+        return write(value, self.spec)
 
     def risk(self, family: str) -> dict[str, float]:
         total = self.simulations[family].details["risk"]["total"]
@@ -62,14 +66,11 @@ class Application:
 
     def statistics(self) -> pd.DataFrame:
         table = compare_glms(self.paid, list(self.fits)).rename(index=LABELS).rename_axis("Model")
+        table["p"] = np.array([f.details["scaled_deviance"]["p_value"] for f in self.fits.values()], float)
         table["aic_of"] = table["aic_of"].map(RESPONSES)
-        heads = {"df": "Degrees of freedom", "scaled_deviance": "Scaled deviance", "aic": "AIC"}
+        heads = {"df": "Degrees of freedom", "scaled_deviance": "Scaled deviance", "p": "p", "aic": "AIC"}
         heads |= {"aic_of": "Likelihood of", "comparable": "AIC comparable"}
-        table = table[list(heads)].rename(columns=heads)
-        table.insert(
-            2, "p", np.array([f.details["scaled_deviance"]["p_value"] for f in self.fits.values()], float)
-        )
-        return table
+        return table[list(heads)].rename(columns=heads)
 
     def effects(self) -> pd.DataFrame:
         heads = {"statistic": "χ²", "df": "df", "p_value": "p"}
@@ -104,7 +105,7 @@ class Application:
         if c is None or alpha is None or beta is None:
             return None
         mean = np.exp(c + alpha + beta)
-        amounts = {"mean": write(mean, self.money), "spread": write(np.sqrt(phi * mean), self.money)}
+        amounts = {"mean": self.amount(mean), "spread": self.amount(np.sqrt(phi * mean))}
         return {"c": c, "alpha": alpha, "beta": beta, "origin": origin, "age": age, "phi": phi, **amounts}
 
     def reserves(self) -> pd.DataFrame:
@@ -125,6 +126,21 @@ class Application:
                 for family in self.simulations
             }
         )
+
+    def headline(self) -> list[tuple[str, str, str]]:
+        """The first page's figures: a label, a range or an amount, and a remark."""
+        facts = [
+            (name, f"{self.amount(x.min())} to {self.amount(x.max())}", f"from {x.idxmin()} to {x.idxmax()}")
+            for name, x in self.risks()[["Reserve", "VaR 95%"]].items()
+        ]
+        return facts + [("Paid later", self.amount(self.actual), "hidden from the fits")] * (
+            self.later is not None
+        )
+
+    def missed(self) -> list[str]:
+        """The models whose middle 95% does not hold what was paid."""
+        percentiles = self.scores["Percentile of paid"]
+        return percentiles.index[~percentiles.between(0.025, 0.975)].tolist()
 
     @cached_property
     def scores(self) -> pd.DataFrame:

@@ -27,7 +27,7 @@ def residuals_by_age(study: Application) -> Figure:
     for axes, (family, fit) in zip(row.flat, study.fits.items(), strict=True):
         axes.axhline(0, color="black", lw=0.6)
         axes.plot(study.paid.ages, fit.details["residuals"].T, "o", ms=2.8, mew=0, color=charts.COLOURS[0])
-        axes.set_xticks(study.paid.ages[:: -(-len(study.paid.ages) // 4)])
+        axes.set_xticks(study.paid.ages[:: -(-len(study.paid.ages) // 3)])
         axes.set_title(LABELS[family])
     figure.supxlabel("Age (months)")
     figure.supylabel("Scaled Pearson residual")
@@ -49,7 +49,10 @@ def distributions(study: Application) -> Figure:
     return figure
 
 
-def fans(study: Application, families: list[str]) -> Figure:
+def fans(study: Application) -> Figure:
+    """The models with the smallest and with the largest prediction error."""
+    ranked = sorted(study.simulations, key=lambda family: study.risk(family)["std_error"])
+    families = dict.fromkeys((ranked[0], ranked[-1]))
     figure, row = charts.canvas(1, len(families), sharey=True, squeeze=False)
     for axes, family in zip(row.flat, families, strict=True):
         fan(axes, study.simulations[family])
@@ -57,7 +60,7 @@ def fans(study: Application, families: list[str]) -> Figure:
         if study.later is not None:
             paid = study.later.sum(axis=0).cumsum()
             years = np.arange(1, len(paid) + 1) * study.paid.step / 12
-            axes.plot(years, paid, "o", color=charts.COLOURS[3], label="Paid later")
+            axes.plot(years, paid, "o", color=charts.COLOURS[3], label="Paid later", clip_on=False)
     row[0, 0].set_ylabel("Payments since the valuation date")
     figure.legend(*row[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=5)
     return figure

@@ -9,11 +9,7 @@ SIMILAR = 0.05  # The article says "similar" without a measure; this is ours.
 
 def conclusions(study: Application) -> list[Conclusion]:
     """Those that the data can test, with whether each holds and the evidence."""
-    fit, risk, rows = study.statistics(), study.risks(), {}
-
-    def amount(value: float) -> str:
-        return write(value, study.money)
-
+    fit, risk, amount, rows = study.statistics(), study.risks(), study.amount, {}
     if fit["p"].notna().any():
         rows["The deviance rejects none of the models"] = (
             fit["p"].min() > 0.05,
@@ -42,18 +38,14 @@ def conclusions(study: Application) -> list[Conclusion]:
             f"They run from {amount(means.min())} to {amount(means.max())}.",
         )
         if "Gamma" in risk.index:
-            highest = [
-                f"{name}: {column.idxmax()}, at {amount(column.max())}." for name, column in tails.items()
-            ]
+            highest = [f"Highest {name}: {x.idxmax()}, at {amount(x.max())}." for name, x in tails.items()]
             rows["Gamma has the highest VaR and CVaR"] = (
                 (tails.idxmax() == "Gamma").all(),
-                " ".join(f"Highest {h}" for h in highest),
+                " ".join(highest),
             )
     if study.actual is not None:
-        percentiles = study.scores["Percentile of paid"]
-        outside = percentiles[(percentiles < 0.025) | (percentiles > 0.975)]
         rows["Every model is adequate (here, its range holds the outcome)"] = (
-            outside.empty,
-            f"What was paid is outside the middle 95% of {write(list(outside.index)) or 'no model'}.",
+            not study.missed(),
+            f"What was paid is outside the middle 95% of {write(study.missed()) or 'no model'}.",
         )
     return [Conclusion(f"{claim}.", *found) for claim, found in rows.items()]

@@ -12,7 +12,7 @@ from runoff.methods.glm import glm
 from runoff.methods.glms.inference import family_of
 from runoff.stats.two_way import LOG
 from runoff.studies.arslan_altas.application import LEVEL, STUDY, application
-from runoff.studies.ledger import Entry, Figure, figures
+from runoff.studies.ledger import DIFFERS, Entry, Figure, figures, printed
 
 UNIT = 7.3  # Every cell of Table 1 is a whole multiple of it.
 PRINTED_DRAWS = 10_000
@@ -110,6 +110,18 @@ def process_alone() -> dict[str, float]:
     found, z = variant("normal"), NormalDist().inv_cdf(LEVEL)
     multiples = {"mean": 0.0, "var": z, "cvar": NormalDist().pdf(z) / (1 - LEVEL)}
     return {key: found["reserve"] + k * found["process_error"] for key, k in multiples.items()}
+
+
+def gaps() -> dict[str, float]:
+    """The count of Table 4's figures that differ, the range of ODP's excess over ours, and the worst other.
+
+    The normal model's, which have a cause, are not among the others.
+    """
+    differing = [e for e in printed(STUDY, "table_4") if e.verdict == DIFFERS]
+    excess = [(e.row[0], float(e.printed) / e.computed - 1) for e in differing if e.computed]
+    odp = [gap for family, gap in excess if family == "odp"]
+    rest = max((abs(gap) for family, gap in excess if family not in ("odp", "normal")), default=0)
+    return {"differ": len(differing), "low": min(odp), "high": max(odp), "rest": rest}
 
 
 def _simulated(figure: Figure) -> Entry:
