@@ -22,7 +22,7 @@ ONE_PAID = "The latest paid amount of 2011 is subtracted from every ultimate, in
 DIVISOR = "The variances are divided by the number of ratios, in place of that number less one."
 EVIDENCE = {
     "munich": "Subtracting the latest paid amount of 2011 from every ultimate does not give it either.",
-    "mack": "Other divisors, other last variances and the unsquared factors of section 4.1 do not give it.",
+    "mack": "Other divisors, other last variances and the thesis's unsquared factors do not give it.",
     "eclr": "Dividing the variances by the number of ratios, or not at all, does not give it.",
     "pic": "The same model gives every printed reserve of this variant, and the other two variants' errors.",
 }
