@@ -167,6 +167,8 @@ def test_rows_without_exposure_or_target_are_left_out_and_counted(fit, frame):
         ({"w": -1}, {"weights": "w"}, "w is blank or negative at row 1"),
         ({"w": np.nan}, {"weights": "w"}, "w is blank or negative"),
         ({"w": "one"}, {"weights": "w"}, "row 1 has 'one'"),
+        ({"w": "1.200"}, {"weights": "w"}, "not text, and row 1 has '1.200'"),
+        ({"w": ["1", "2", "2x", "1"] * 200}, {"weights": "w"}, "row 3 has '2x'"),
         ({"w": 0}, {"weights": "w"}, "No row has both"),
         ({"w": 0.5}, {"counts": "w"}, "whole numbers"),
         ({"amount": np.inf}, {}, "infinite"),

@@ -85,11 +85,8 @@ def cart(
     sample = prepare(frame, target, predictors, categorical=categorical, **columns)
     criterion = criterion or CRITERIA[sample.labels is not None]
     limits = sample.limits(max_depth, min_leaf)
-    prune, folds, seed = (
-        checks.flag("prune", prune),
-        checks.whole("folds", folds, 2),
-        checks.whole("seed", seed),
-    )
+    prune = checks.flag("prune", prune)
+    folds, seed = checks.whole("folds", folds, 2), checks.whole("seed", seed)
     C = _costs(costs, sample)
     M = np.ones((1, 1)) if C is None else -(C + C.T) / 2
     search = _Search(M, criterion == "twoing", limits["min_leaf"])

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from runoff.classes.columns import column
+from runoff import checks
+from runoff.classes.columns import column, floats
 from runoff.findings import Finding, InputError, note, warning
 from runoff.triangle import Array, Index
 
@@ -61,16 +62,13 @@ def is_numeric(values: pd.Series) -> bool:
 
 def numbers(values: pd.Series) -> Array:
     """A column as floats, with NaN where it is blank."""
-    if not is_numeric(values):
-        parsed = pd.to_numeric(values.astype(object), errors="coerce")
-        if (bad := parsed.isna() & values.notna()).any():
-            first = int(bad.argmax())
-            raise InputError(
-                "tree_not_numbers", name=values.name, row=first + 1, value=str(values.iloc[first])
-            )
-        values = parsed
-    result = values.to_numpy(dtype=float, na_value=np.nan)
-    if (huge := np.abs(result) > 1e60).any():
+    result = floats(values)
+    if not is_numeric(values) and (bad := np.isnan(result) & values.notna().to_numpy()).any():
+        # One slip turns a whole column into text, so the row to name is the slip's.
+        slips = bad & pd.to_numeric(values.astype(object), errors="coerce").isna().to_numpy()
+        first = int((slips if slips.any() else bad).argmax())
+        raise InputError("tree_not_numbers", name=values.name, row=first + 1, value=str(values.iloc[first]))
+    if (huge := np.abs(result) > checks.LARGEST).any():
         raise InputError("tree_not_finite", name=values.name, row=int(huge.argmax()) + 1)
     return result
 

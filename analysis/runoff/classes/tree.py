@@ -118,13 +118,10 @@ class Tree:
         return np.array([path[-1].mean for path in self.root.leaves()])
 
     def _predictions(self) -> NDArray[Any]:
+        means = self._means()
         if self.outcomes is None:
-            return self._means()[:, 0]
-        chosen = (
-            self._means().argmax(axis=1)
-            if self.costs is None
-            else (self._means() @ self.costs).argmin(axis=1)
-        )
+            return means[:, 0]
+        chosen = (-means if self.costs is None else means @ self.costs).argmin(axis=1)
         return pd.Series(self.outcomes[chosen], dtype=object).infer_objects().to_numpy()
 
     def plot(self) -> Figure:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from runoff import checks
-from runoff.classes.columns import column
+from runoff.classes.columns import column, listed
 from runoff.classes.predictors import (
     Codes,
     Predictor,
@@ -113,7 +113,8 @@ def prepare(
 ) -> Sample:
     """Check a table and code it. With `categorical` None, the target's type decides."""
     values = column(frame, target)
-    names, nominal = _names(frame, predictors), _names(frame, nominal)
+    names = [column(frame, name).name for name in dict.fromkeys(listed(predictors))]
+    nominal = [column(frame, name).name for name in listed(nominal)]
     ordinal = {} if ordinal is None else ordinal
     if not isinstance(ordinal, Mapping) or not all(map(pd.api.types.is_list_like, ordinal.values())):
         raise InputError("tree_ordinal_form")
@@ -131,25 +132,16 @@ def prepare(
     w = None if weights is None else _amounts(frame, weights)
     rows, findings = _usable(y, w, None if counts is None else _amounts(frame, counts, whole=True))
 
-    labels = None
-    if categorical:
-        labels, outcome = categories(y.iloc[rows])
-        if len(labels) > MOST_OUTCOMES:
-            raise InputError("tree_many_outcomes", name=target, count=len(labels), most=MOST_OUTCOMES)
-        response = Response(outcome, None if w is None else w[rows], len(labels))
-    else:
-        response = Response(y.to_numpy()[rows], None if w is None else w[rows], 0)
+    labels, outcome = categories(y.iloc[rows]) if categorical else (None, y.to_numpy()[rows])
+    response = Response(outcome, None if w is None else w[rows], 0 if labels is None else len(labels))
+    if response.outcomes > MOST_OUTCOMES:
+        raise InputError("tree_many_outcomes", name=target, count=response.outcomes, most=MOST_OUTCOMES)
     if response.constant:
         findings.append(warning("tree_constant_target", name=target))
     coded, codes = zip(
         *(encode(frame[n].iloc[rows], n in nominal, ordinal.get(n)) for n in names), strict=True
     )
     return Sample(target, labels, response, coded, codes, (*findings, *doubts(frame, coded, codes)))
-
-
-def _names(frame: pd.DataFrame, names: Any) -> list[Any]:
-    names = list(names) if pd.api.types.is_list_like(names) else [] if names is None else [names]
-    return list(dict.fromkeys(column(frame, name).name for name in names))
 
 
 def _amounts(frame: pd.DataFrame, name: Any, whole: bool = False) -> Array:

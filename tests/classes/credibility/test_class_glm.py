@@ -137,6 +137,7 @@ def test_findings(change, code):
         ({"years": 0, "claims": 0}, {}, "class_table_without_weight", "years"),
         ({"years": [100, -1, 100, 100, 100, 100]}, {}, "class_value_negative", "rows: 1"),
         ({"years": [100, 100, "1.234", 100, None, 100]}, {}, "class_value_not_a_number", "2 and 4"),
+        ({"years": pd.Timedelta(days=365)}, {}, "class_value_not_a_number", "years"),
         ({"claims": 0}, {}, "class_table_without_claims", "claims"),
         ({"claims": [0, 0, 20, 27, 31, 40]}, {}, "factor_level_without_claims", ": a."),
         ({"car": list("xxyyyy")}, {}, "factors_collinear", "area and car"),
@@ -209,6 +210,16 @@ def test_a_search_says_which_candidates_it_left_out():
     found = select_factors(frequency_glm, table, "claims", ["area", "zone"], exposure="years")
     assert set(found.models.index) == {"(none)", "area", "zone"}
     assert "collinear" in found.findings[-1].message
+
+
+@pytest.mark.parametrize("search", ["exhaustive", "forward", "backward"])
+def test_a_blank_level_stops_a_search_only_where_it_has_exposure(search):
+    table = SMALL.assign(area=[*"aabbc", None], claims=[10, 14, 20, 27, 61, 0])
+    options = {"exposure": "years", "search": search}
+    with pytest.raises(InputError, match="area is blank in these rows: 5"):
+        select_factors(frequency_glm, table, "claims", FACTORS, **options)
+    table["years"] = [100] * 5 + [0]
+    assert select_factors(frequency_glm, table, "claims", FACTORS, **options).best.factors == ("area",)
 
 
 def test_an_identity_link_that_fits_badly_still_reaches_its_maximum():

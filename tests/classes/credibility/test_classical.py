@@ -58,3 +58,15 @@ def test_a_table_is_weighted_by_the_square_root_rule(options, standard, observed
 def test_options_that_mean_nothing_are_refused(options):
     with pytest.raises(InputError):
         credibility.full_standard(**options)
+
+
+def test_an_amount_may_be_blank_only_without_claims():
+    def estimates(paid):
+        options = {"exposure": "cars", "amount": "paid", "quantity": "total", "cv": 2}
+        fit = credibility.limited_fluctuation(TABLE.assign(paid=paid)[::-1], "claims", "area", **options)
+        return fit.classes["observed"].tolist()
+
+    assert estimates([2e6, 7e6, 6e5, None, None]) == [900, 300, 0]
+    for paid in ([2e6, None, 6e5, 0, 0], [2e6, 7e6, 6e5, 1, 0]):
+        with pytest.raises(InputError):
+            estimates(paid)

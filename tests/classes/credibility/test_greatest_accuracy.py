@@ -156,3 +156,12 @@ def test_classes_that_are_alike_share_one_frequency():
 def test_values_given_for_a_column_name_are_refused():
     with pytest.raises(ValueError, match="names of columns, not a Series"):
         credibility.buhlmann_straub(STATES, "average", "state", weights=STATES["claims"])
+
+
+def test_a_given_prior_takes_a_table_without_claims_and_doubts_one_of_rates():
+    def fit(claims):
+        table = pd.DataFrame({"driver": "a", "claims": claims})
+        return credibility.poisson_gamma(table, "claims", "driver", shape=3, rate=10)
+
+    assert fit([0, 0]).classes["estimate"].tolist() == [0.25]
+    assert [finding.code for finding in fit([0.1, 0.3]).findings] == ["class_counts_not_whole"]

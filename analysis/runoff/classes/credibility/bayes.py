@@ -13,7 +13,9 @@ import pandas as pd
 from scipy import optimize, special
 
 from runoff import checks
-from runoff.classes.credibility.experience import Columns, Premiums, claim_counts, experience
+from runoff.classes.columns import Columns
+from runoff.classes.credibility.experience import claim_counts
+from runoff.classes.credibility.premiums import Premiums
 from runoff.findings import InputError, note
 from runoff.triangle import Array
 
@@ -37,31 +39,24 @@ def poisson_gamma(
     """
     if (shape is None) != (rate is None):
         raise InputError("prior_incomplete")
-    data = (claim_counts if shape is None else experience)(frame, claims, classes, exposure)
-    n, w = data.total(data.amount), data.total(data.weight)
-    if shape is not None:
-        prior = checks.positive("shape", shape), checks.positive("rate", rate)
-    elif len(n) < 2:
+    data = claim_counts(frame, claims, classes, exposure, may_be_nil=shape is not None)
+    n, w = data.sums
+    if shape is None and len(n) < 2:
         raise InputError("prior_needs_classes")
-    elif (estimated := _prior(n, w)) is not None:
-        prior = estimated
-    else:
-        mean = float(n.sum() / w.sum())
-        table = {"weight": w, "observed": n / w, "z": 0.0, "estimate": mean, "std_error": None}
-        alike = note("no_variance_between_classes", columns=list(data.factors))
-        parameters = {"shape": None, "rate": None}
-        return Premiums(pd.DataFrame(table, data.classes), mean, parameters, (*data.findings, alike))
-    alpha, beta = prior
-    table = {
-        "weight": w,
-        "observed": n / w,
-        "z": w / (w + beta),
-        "estimate": (alpha + n) / (beta + w),
-        "std_error": np.sqrt(alpha + n) / (beta + w),
-    }
-    return Premiums(
-        pd.DataFrame(table, data.classes), alpha / beta, {"shape": alpha, "rate": beta}, data.findings
+    prior = (
+        _prior(n, w) if shape is None else (checks.positive("shape", shape), checks.positive("rate", rate))
     )
+    table = pd.DataFrame({"weight": w, "observed": n / w}, data.classes)
+    if prior is None:
+        mean = float(n.sum() / w.sum())
+        table = table.assign(z=0.0, estimate=mean, std_error=None)
+        alike = note("no_variance_between_classes", columns=list(data.factors))
+        return Premiums(table, mean, {"shape": None, "rate": None}, (*data.findings, alike))
+    alpha, beta = prior
+    table = table.assign(
+        z=w / (w + beta), estimate=(alpha + n) / (beta + w), std_error=np.sqrt(alpha + n) / (beta + w)
+    )
+    return Premiums(table, alpha / beta, {"shape": alpha, "rate": beta}, data.findings)
 
 
 def _prior(n: Array, w: Array) -> tuple[float, float] | None:

@@ -17,7 +17,9 @@ import numpy as np
 import pandas as pd
 
 from runoff import checks
-from runoff.classes.credibility.experience import Columns, Premiums, claim_counts, numbers, refuse
+from runoff.classes.columns import Columns
+from runoff.classes.credibility.experience import claim_counts, experience, label
+from runoff.classes.credibility.premiums import Premiums
 from runoff.findings import InputError, note
 
 QUANTITIES = ("frequency", "severity", "total")
@@ -94,23 +96,18 @@ def limited_fluctuation(
     if (amount is None) != (quantity == "frequency"):
         raise InputError("credibility_option_for_amounts", name="amount", quantity=quantity)
     data = claim_counts(frame, claims, classes, exposure)
-    count = total = data.total(data.amount)
+    count, volume = data.sums
+    total = count
     if amount is not None:
-        amounts = numbers(frame, amount)
-        lost = (amounts > 0) & ~(numbers(frame, claims, needed=False) > 0)
-        refuse(frame, lost, InputError("class_amount_without_weight", target=amount, weight=claims))
-        total = data.total(amounts if exposure is None else amounts[numbers(frame, exposure) > 0])
-    weight = count if quantity == "severity" else data.total(data.weight)
+        # Only the rows with claims have a size, so the others may leave it blank.
+        sizes = experience(frame, amount, (), claims)
+        total = np.bincount(data.member[sizes.used[data.used]], sizes.amount, len(count)).astype(float)
+    weight = count if quantity == "severity" else volume
     mean = total.sum() / weight.sum() if collective is None else checks.number("collective", collective, 0)
     observed = np.divide(total, weight, out=np.full(len(weight), np.nan), where=weight > 0)
     z = np.array([partial_credibility(n, standard) for n in count])
-    table = {
-        "weight": weight,
-        "observed": observed,
-        "z": z,
-        "estimate": z * np.nan_to_num(observed) + (1 - z) * mean,
-    }
-    unseen = [note("classes_without_claims", classes=data.names(count == 0))] if (count == 0).any() else []
-    return Premiums(
-        pd.DataFrame(table, data.classes), float(mean), {"standard": standard}, (*data.findings, *unseen)
-    )
+    estimate = z * np.nan_to_num(observed) + (1 - z) * mean
+    table = pd.DataFrame({"weight": weight, "observed": observed, "z": z, "estimate": estimate}, data.classes)
+    bare = list(map(label, data.classes[count == 0]))
+    unseen = [note("classes_without_claims", classes=bare)] if bare else []
+    return Premiums(table, float(mean), {"standard": standard}, (*data.findings, *unseen))

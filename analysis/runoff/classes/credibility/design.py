@@ -48,22 +48,19 @@ def build(
 
     A factor's reference is its level with the most weight, unless `reference` names another.
     """
-    reference = {} if reference is None else reference
-    if not isinstance(reference, Mapping) or set(reference) - set(factors):
-        raise InputError("reference_not_a_factor", factors=list(factors) or None)
-    sums = pd.DataFrame({0: data.total(data.weight), 1: data.total(data.amount)}, data.classes)
+    reference = references(reference, factors)
+    sums = pd.DataFrame(np.transpose(data.sums), data.classes, ["amount", "weight"])
     levels, findings = {}, []
     for factor in factors:
         totals = sums.groupby(level=data.factors.index(factor)).sum()
-        base = reference.get(factor, totals[0].idxmax())
+        base = reference.get(factor, totals["weight"].idxmax())
         if base not in totals.index:
             known = [str(level) for level in totals.index]
             raise InputError("reference_not_a_level", column=factor, level=str(base), levels=known)
         levels[factor] = totals.index.drop(base).insert(0, base)
         if sum(map(len, levels.values())) - len(levels) >= MOST_TERMS:
             raise InputError("factor_has_too_many_levels", column=factor, count=len(totals), most=MOST_TERMS)
-        if (totals[1] == 0).any():
-            bare = [str(level) for level in totals.index[totals[1] == 0]]
+        if bare := [str(level) for level in totals.index[totals["amount"] == 0]]:
             raise InputError("factor_level_without_claims", column=factor, levels=bare)
         if len(totals) == 1:
             findings.append(note("factor_has_one_level", column=factor))
@@ -77,6 +74,13 @@ def build(
     if factors and (empty := possible - len(classes[list(factors)].drop_duplicates())):
         findings.append(note("classes_empty", count=empty, possible=possible))
     return design, matrix, findings
+
+
+def references(given: Any, factors: tuple[str, ...]) -> Mapping[str, Any]:
+    """The option `reference`, checked."""
+    if given is not None and (not isinstance(given, Mapping) or set(given) - set(factors)):
+        raise InputError("reference_not_a_factor", factors=list(factors) or None)
+    return given or {}
 
 
 def _refuse_collinear(matrix: Array, owners: np.ndarray) -> None:

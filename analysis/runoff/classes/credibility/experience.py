@@ -1,25 +1,26 @@
 """A user's table, checked and sorted into classes."""
 
 import math
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from runoff.classes.columns import column, require_name
+from runoff import checks
+from runoff.classes.columns import Columns, column, floats, listed
 from runoff.findings import Finding, InputError, note, warning
 from runoff.triangle import Array, Index, Mask
-
-Columns = str | Sequence[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Experience:
-    """The rows that carry weight: `amount` on `weight`, in the class `classes[member]`."""
+    """The rows `used`, which carry weight: `amount` on `weight`, in the class `classes[member]`."""
 
     factors: tuple[str, ...]
+    used: Mask
     amount: Array
     weight: Array
     member: Index
@@ -30,43 +31,18 @@ class Experience:
         """The sum of a value over the rows of each class."""
         return np.bincount(self.member, values, len(self.classes)).astype(float)
 
-    def names(self, where: Mask) -> list[str]:
-        """The names of the marked classes, for a message."""
-        return [label(key) for key in self.classes[where]]
-
-
-@dataclass(frozen=True, eq=False)
-class Premiums:
-    """Credibility-weighted estimates.
-
-    Attributes
-    ----------
-    classes : DataFrame
-        For each class its `weight`, `observed` mean, credibility factor `z` and `estimate`.
-    collective : float
-        The mean that takes the rest of the weight.
-    parameters : dict
-        What sets `z`: the standard, the prior or the variances.
-    findings : tuple of Finding
-    groups : tuple of DataFrame
-        The hierarchical model's tables for the levels above the classes, outermost first.
-    """
-
-    classes: pd.DataFrame
-    collective: float
-    parameters: dict[str, Any]
-    findings: tuple[Finding, ...]
-    groups: tuple[pd.DataFrame, ...] = ()
+    @cached_property
+    def sums(self) -> tuple[Array, Array]:
+        """Each class's amount and weight."""
+        return self.total(self.amount), self.total(self.weight)
 
 
 def label(key: Hashable) -> str:
     return " / ".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
-def listed(columns: Columns) -> tuple[str, ...]:
-    names = (columns,) if isinstance(columns, str) or not np.iterable(columns) else tuple(columns)
-    for name in names:
-        require_name(name)
+def distinct(columns: Any) -> tuple[str, ...]:
+    names = listed(columns)
     if len(set(names)) < len(names):
         raise InputError("class_column_twice", columns=sorted({str(n) for n in names if names.count(n) > 1}))
     return names
@@ -75,18 +51,15 @@ def listed(columns: Columns) -> tuple[str, ...]:
 def refuse(frame: pd.DataFrame, where: Mask, error: InputError) -> None:
     """Raise `error` if any row is marked, with those rows named by the frame's index."""
     if where.any():
-        raise InputError(error.code, rows=[label(key) for key in frame.index[where]], **error.values)
+        raise InputError(error.code, rows=list(map(label, frame.index[where])), **error.values)
 
 
 def numbers(frame: pd.DataFrame, name: str, *, signed: bool = False, needed: Mask | bool = True) -> Array:
-    """A column of finite numbers. Text is refused, because "1.234" has two readings."""
-    series = column(frame, name)
-    if series.empty:
+    """A column of numbers, which must be finite in the rows where they are `needed`."""
+    if not len(values := floats(column(frame, name))):
         raise InputError("class_table_empty")
-    if not pd.api.types.is_numeric_dtype(series):
-        series = series.astype(object).map(lambda v: np.nan if isinstance(v, str) else v)
-    values = pd.to_numeric(series, errors="coerce").to_numpy(float, na_value=np.nan)
-    refuse(frame, ~(np.abs(values) < 1e60) & needed, InputError("class_value_not_a_number", column=name))
+    unsound = ~(np.abs(values) < checks.LARGEST)
+    refuse(frame, unsound & needed, InputError("class_value_not_a_number", column=name))
     refuse(frame, (values < 0) & (not signed), InputError("class_value_negative", column=name))
     return values
 
@@ -96,7 +69,7 @@ def experience(
 ) -> Experience:
     """Check a table. `target` is a total for the row, or with `ratio` a mean for each unit of weight."""
     factors = listed(factors)
-    listed([*factors, target, *([] if weight is None else [weight])])
+    distinct([*factors, target, *([] if weight is None else [weight])])
     weights = np.ones(len(column(frame, target))) if weight is None else numbers(frame, weight)
     used = weights > 0
     amounts = numbers(frame, target, signed=ratio, needed=used)
@@ -121,26 +94,28 @@ def experience(
         codes.append(code)
         levels.append(values.categories[seen])
     first = np.unique(member, return_index=True)[1]
-    arrays = [level[code[first]] for level, code in zip(levels, codes, strict=True)]
-    if len(factors) > 1:
-        classes = pd.MultiIndex(levels, [code[first] for code in codes], names=factors)
+    if not factors:
+        classes = pd.Index(["all"], name="class")
     else:
-        classes = arrays[0].rename(factors[0]) if factors else pd.Index(["all"], name="class")
+        classes = pd.MultiIndex(levels, [code[first] for code in codes], names=factors)
+        classes = classes if len(factors) > 1 else classes.get_level_values(0)
     amounts = amounts[used] * weights[used] if ratio else amounts[used]
-    return Experience(factors, amounts, weights[used], member, classes, tuple(findings))
+    return Experience(factors, used, amounts, weights[used], member, classes, tuple(findings))
 
 
-def claim_counts(frame: pd.DataFrame, claims: str, factors: Columns, exposure: str | None) -> Experience:
+def claim_counts(
+    frame: pd.DataFrame, claims: str, factors: Columns, exposure: str | None, *, may_be_nil: bool = False
+) -> Experience:
     """As `experience`, for a target that a Poisson law is to describe."""
     data = experience(frame, claims, factors, exposure)
-    if not data.amount.any():
+    if not (may_be_nil or data.amount.any()):
         raise InputError("class_table_without_claims", column=claims)
     found = list(data.findings)
     if (data.amount % 1).any():
         found.append(warning("class_counts_not_whole", column=claims))
     if len(data.amount) > 1 and constant(data.amount / data.weight):
         found.append(note("class_target_constant", column=claims))
-    return Experience(data.factors, data.amount, data.weight, data.member, data.classes, tuple(found))
+    return replace(data, findings=tuple(found))
 
 
 def constant(values: Array) -> bool:

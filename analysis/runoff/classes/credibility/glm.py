@@ -18,16 +18,9 @@ from scipy import optimize, special, stats
 from statsmodels.genmod import families
 
 from runoff import checks
+from runoff.classes.columns import Columns
 from runoff.classes.credibility import design, links
-from runoff.classes.credibility.experience import (
-    Columns,
-    Experience,
-    claim_counts,
-    constant,
-    experience,
-    numbers,
-    refuse,
-)
+from runoff.classes.credibility.experience import Experience, claim_counts, constant, experience, refuse
 from runoff.classes.credibility.model import ClassModel
 from runoff.findings import Finding, InputError, warning
 from runoff.triangle import Array
@@ -57,9 +50,8 @@ def frequency_glm(
     if isinstance(dispersion, str):
         checks.choice("dispersion", dispersion, ["pearson"])
     given = None if isinstance(dispersion, str) else checks.positive("dispersion", dispersion)
-    return fit(
-        claim_counts(frame, claims, factors, exposure), claims, families.Poisson, link, reference, given
-    )
+    data = claim_counts(frame, claims, factors, exposure)
+    return fit(data, claims, families.Poisson, link, reference, given)
 
 
 def severity_glm(
@@ -80,8 +72,7 @@ def severity_glm(
     {'saloon': 600.0, 'van': 1200.0}
     """
     data = experience(frame, amount, factors, claims)
-    nil = (numbers(frame, amount, needed=False) == 0) & (claims is None or numbers(frame, claims) > 0)
-    refuse(frame, nil, InputError("severity_of_zero", column=amount))
+    refuse(frame[data.used], data.amount == 0, InputError("severity_of_zero", column=amount))
     return fit(data, amount, families.Gamma, link, reference, None)
 
 
@@ -97,8 +88,8 @@ def fit(
     g = links.named(link)
     law = family(g, check_link=False)
     terms, x, findings = design.build(data, data.factors, reference)
-    weight = data.total(data.weight)
-    observed = data.total(data.amount) / weight
+    amount, weight = data.sums
+    observed = amount / weight
     beta, mean = _maximise(law, x, observed, weight, data.classes)
 
     y, w, mu = data.amount / data.weight, data.weight, mean[data.member]

@@ -20,7 +20,9 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from runoff import checks
-from runoff.classes.credibility.experience import Columns, Premiums, constant, experience, listed
+from runoff.classes.columns import Columns, listed
+from runoff.classes.credibility.experience import constant, experience
+from runoff.classes.credibility.premiums import Premiums
 from runoff.findings import InputError, note
 from runoff.triangle import Array, Index
 
@@ -72,8 +74,8 @@ def hierarchical(
     if not listed(levels):
         raise InputError("no_classes_named")
     data = experience(frame, ratio, levels, weights, ratio=True)
-    volume, x = data.total(data.weight), data.amount / data.weight
-    mean = data.total(data.amount) / volume
+    amount, volume = data.sums
+    x, mean = data.amount / data.weight, amount / volume
     if constant(x):
         raise InputError("class_target_without_variation", column=ratio)
     if np.allclose(x, mean[data.member], rtol=1e-12, atol=0):

@@ -21,14 +21,16 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, sparse, special
 
+from runoff.classes.columns import Columns
 from runoff.classes.credibility import design, links
-from runoff.classes.credibility.experience import Columns, claim_counts, listed
+from runoff.classes.credibility.experience import claim_counts, distinct
 from runoff.classes.credibility.glm import frequency_glm, overdispersion
 from runoff.classes.credibility.precision import assess
 from runoff.findings import Finding, InputError, note, warning
+from runoff.stats.quadrature import gauss_hermite
 from runoff.triangle import Array
 
-NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(31)
+NODES, WEIGHTS = gauss_hermite(31)
 SIGMAS = np.geomspace(1e-4, 5, 12)
 FEW_GROUPS = 5
 
@@ -69,7 +71,7 @@ def random_class_glm(
     >>> round(fit.sigma, 2), fit.credibility(r=0.15)["fully_credible"].tolist()
     (0.32, [False, False, False, False, True, True])
     """
-    factors, group = listed(factors), listed(group)
+    factors, group = distinct(factors), distinct(group)
     if not group:
         raise InputError("no_classes_named")
     fixed = frequency_glm(frame, claims, factors, exposure=exposure, reference=reference)
@@ -78,7 +80,7 @@ def random_class_glm(
     member, groups = pd.MultiIndex.from_frame(data.classes.to_frame()[list(group)]).factorize()
     if len(groups) < 2:
         raise InputError("level_has_no_siblings", column=group[-1])
-    y, w = data.total(data.amount), data.total(data.weight)
+    y, w = data.sums
     by_group = sparse.csr_array((np.ones(len(y)), (member, np.arange(len(y)))))
     start = fixed.coefficients["estimate"].to_numpy()
 
@@ -142,7 +144,7 @@ def _best_beta(
         chance = np.exp(log_mass - total)
         chance /= chance.sum(axis=0)
         mean = (chance * np.exp(u)).sum(axis=0)
-        loss = -y @ x @ beta - (total + np.log(spread / sigma / np.sqrt(2 * np.pi))).sum()
+        loss = -y @ x @ beta - (total + np.log(spread / sigma)).sum()
         return loss, base, mean, (chance * (np.exp(u) - mean) ** 2).sum(axis=0)
 
     def value(beta: Array) -> tuple[float, Array]:
@@ -154,12 +156,6 @@ def _best_beta(
         s = by_group @ (base[:, None] * x)
         return x.T * (base * (mean @ by_group)) @ x - s.T * variance @ s
 
-    best = optimize.minimize(
-        value,
-        start,
-        jac=True,
-        hess=hessian,
-        method="trust-exact",
-        options={"max_trust_radius": 4, "gtol": 1e-6},
-    )
+    options = {"max_trust_radius": 4, "gtol": 1e-6}
+    best = optimize.minimize(value, start, jac=True, hess=hessian, method="trust-exact", options=options)
     return best.fun, best.x

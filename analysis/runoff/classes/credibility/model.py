@@ -76,12 +76,8 @@ class ClassModel:
             if df := int((own := self._design.owners == factor).sum()):
                 beta = self._beta[own]
                 chi2 = beta @ np.linalg.solve(self.covariance.to_numpy()[np.ix_(own, own)], beta)
-                given = self._freedom is None
-                rows[factor] = (
-                    df,
-                    chi2,
-                    stats.chi2.sf(chi2, df) if given else stats.f.sf(chi2 / df, df, self._freedom),
-                )
+                law = stats.chi2(df) if self._freedom is None else stats.f(df, self._freedom, scale=df)
+                rows[factor] = df, chi2, law.sf(chi2)
         return pd.DataFrame(rows.values(), pd.Index(rows, name="factor"), ["df", "statistic", "p_value"])
 
     @property

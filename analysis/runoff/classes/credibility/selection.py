@@ -6,7 +6,7 @@ summed over first.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -14,8 +14,9 @@ from typing import Any
 import pandas as pd
 
 from runoff import checks
-from runoff.classes.columns import column
-from runoff.classes.credibility.experience import Columns, listed, refuse
+from runoff.classes.columns import Columns, column
+from runoff.classes.credibility.design import references
+from runoff.classes.credibility.experience import distinct
 from runoff.classes.credibility.model import CRITERIA, ClassModel
 from runoff.findings import Finding, InputError, warning
 
@@ -61,18 +62,13 @@ def select_factors(
     """
     checks.choice("criterion", criterion, CRITERIA)
     checks.choice("search", search, SEARCHES)
-    factors, reference = listed(factors), options.pop("reference", None) or {}
-    if not isinstance(reference, Mapping) or set(reference) - set(factors):
-        raise InputError("reference_not_a_factor", factors=list(factors) or None)
+    factors = distinct(factors)
+    reference = references(options.pop("reference", None), factors)
     if search == "exhaustive" and len(factors) > MOST_EXHAUSTIVE:
         raise InputError("too_many_factors_to_try", count=len(factors), most=MOST_EXHAUSTIVE)
     # A fault in the table itself must stop the search, and the model without factors shows it.
     fits: dict[Subset, ClassModel] = {(): model(frame, target, (), **options)}
-    for factor in factors:
-        refuse(
-            frame, column(frame, factor).isna().to_numpy(), InputError("class_level_missing", column=factor)
-        )
-    frame = frame.astype(dict.fromkeys(factors, "category"))
+    frame = frame.astype({column(frame, factor).name: "category" for factor in factors})
     refused: dict[Subset, InputError] = {}
 
     def score(subset: Subset) -> float:
@@ -81,6 +77,8 @@ def select_factors(
                 own = {factor: level for factor, level in reference.items() if factor in subset}
                 fits[subset] = model(frame, target, subset, reference=own, **options)
             except InputError as error:
+                if error.code == "class_level_missing":
+                    raise
                 refused[subset] = error
         if subset in fits and math.isnan(fits[subset].criteria[criterion]):
             refused[subset] = InputError(
