@@ -51,6 +51,40 @@ def test_dates_give_the_same_reserves(claims):
     pd.testing.assert_frame_equal(result.table, reserve_by_class(claims, "kind", **COLUMNS).table)
 
 
+@pytest.mark.parametrize("calendar", [False, True])
+def test_a_class_that_paid_nothing_in_the_last_year_is_valued_with_the_rest(claims, calendar):
+    claims = claims[(claims.year + claims.lag < 2024) | ((claims.year == 2024) & (claims.kind == "injury"))]
+    result = reserve_by_class(claims.assign(lag=claims.lag + calendar * claims.year), "kind", **COLUMNS)
+    for kind, rows in claims.groupby("kind"):
+        np.testing.assert_allclose(result.classes[kind].paid.values, by_hand(rows).paid.values)
+        assert result.classes[kind].reserve == pytest.approx(by_hand(rows).reserve)
+
+
+def test_a_class_of_dated_payments_has_the_origins_of_the_whole(claims):
+    claims = claims[(claims.kind == "injury") | claims.year.isin([2021, 2022])]
+    days = pd.to_timedelta(np.arange(len(claims)) % 300, "D")
+    dated = claims.assign(
+        year=pd.to_datetime(claims.year.astype(str)) + days,
+        lag=pd.to_datetime((claims.year + claims.lag).astype(str) + "-12-31"),
+    )
+    result = reserve_by_class(dated, "kind", grain="year", options={"factors": {48: 1.0}}, **COLUMNS)
+    glass = by_hand(claims[claims.kind == "glass"], factors={48: 1.0})
+    np.testing.assert_allclose(result.classes["glass"].paid.values, glass.paid.values)
+
+
+def test_amounts_that_would_be_misread_are_refused(claims):
+    with pytest.raises(ro.InputError, match="Leave out 'cumulative'"):
+        reserve_by_class(claims, "kind", cumulative=True, **COLUMNS)
+    with pytest.raises(ro.InputError, match=r"not text, and row 1 has '1\.200'"):
+        reserve_by_class(claims.assign(paid="1.200"), "kind", decimal=",", **COLUMNS)
+
+
+def test_columns_may_be_named_by_numbers(claims):
+    numbered = claims[[*COLUMNS.values(), "kind"]].set_axis(range(4), axis=1)
+    result = reserve_by_class(numbered, 3, origin=0, development=1, value=2)
+    assert result.reserve == reserve_by_class(claims, "kind", **COLUMNS).reserve
+
+
 def test_a_class_without_claims_is_noted(claims):
     tree = ro.cart(claims, "paid", ["kind"])
     result = reserve_by_class(claims[claims.kind == "injury"], tree, **COLUMNS)

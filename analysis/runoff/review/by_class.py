@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from runoff import methods
@@ -14,8 +13,8 @@ from runoff.classes.predictors import categories, numbers
 from runoff.classes.tree import Tree
 from runoff.estimate import Estimate, plain
 from runoff.findings import Finding, InputError, note, warning
-from runoff.io.read import read_triangle
-from runoff.triangle import Triangle
+from runoff.io.read import read_segments, read_triangle
+from runoff.triangle import Index, Triangle
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,6 +96,8 @@ def reserve_by_class(
     >>> round(result.reserve), round(result.pooled.reserve)
     (222, 149)
     """
+    if reading.get("cumulative"):
+        raise InputError("transactions_are_increments")
     amounts = numbers(column(claims, value))
     for name in (origin, development, value, *([] if isinstance(classes, Tree) else [classes])):
         if (blank := column(claims, name).isna().to_numpy()).any():
@@ -104,20 +105,34 @@ def reserve_by_class(
     member = pd.Series(classes.classify(claims)) if isinstance(classes, Tree) else claims[classes]
     names, codes = categories(member)
 
-    how = reading | {"origin": origin, "development": development, "value": value, "cumulative": False}
-    cells = claims[[origin, development]]
-    whole = read_triangle(cells.assign(**{value: amounts}), **how)
-    # Each class is read on the cells of all, so that it has the same periods, and zero where it paid nothing.
-    cell = cells.groupby([origin, development], sort=False, observed=True).ngroup().to_numpy()
-    cells = cells.drop_duplicates()
-    sums = (np.bincount(cell, amounts * (codes == i)) for i in range(len(names)))
-    triangles = {
-        name: read_triangle(cells.assign(**{value: x}), **how) for name, x in zip(names, sums, strict=True)
-    }
+    how = reading | {"origin": str(origin), "development": str(development), "value": str(value)}
+    how["cumulative"] = False
+    rows = claims[[origin, development]].rename(columns=str).assign(**{how["value"]: amounts})
+    whole = read_triangle(rows, **how)
+    triangles = dict(zip(names, _triangles(whole, rows, codes, how), strict=True))
     findings = []
     if isinstance(classes, Tree) and (empty := set(range(1, len(classes.rules()) + 1)) - set(names)):
         findings.append(note("class_without_claims", classes=sorted(empty)))
     return compare(whole, triangles, options, findings)
+
+
+def _triangles(whole: Triangle, rows: pd.DataFrame, codes: Index, how: Mapping[str, Any]) -> list[Triangle]:
+    """A triangle for each code, with the periods of the `whole` and zero where it paid nothing.
+
+    They are read together, since a class read alone would be valued at its own last payment.
+    """
+    by, count = f"class of {how['value']}", int(codes.max()) + 1
+    # Pairs of days are too many to repeat for each class, and there a zero in each origin is enough.
+    by_day = any(finding.code == "read_transactions" for finding in whole.findings)
+    zeros = rows.assign(**{how["value"]: 0.0}).drop_duplicates(how["origin"] if by_day else None)
+    parts = [rows.assign(**{by: codes}), *(zeros.assign(**{by: code}) for code in range(count))]
+    found = {}
+    for (code,), triangle in read_segments(pd.concat(parts, ignore_index=True), by, **how).items():
+        if isinstance(triangle, InputError):
+            raise triangle
+        # The whole says how the claims were read, without the rows of zeros.
+        found[int(code)] = replace(triangle, findings=())
+    return [found[code] for code in range(count)]
 
 
 def compare(
