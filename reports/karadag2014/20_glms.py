@@ -4,17 +4,16 @@ factors = None  # its rating factors; None for all its other columns
 claims_column = "claims"
 exposure_column = "policies"  # None if each row is one policy for one year
 amount_column = None  # each row's total amount, if there is one
+dispersion = 1.0  # of the claim counts; "pearson" to estimate it
 
 # %%
-import math
-
 from runoff.classes import credibility
 from runoff.present.page import Page
-from runoff.studies.karadag2014 import exhibits
+from runoff.studies.karadag2014 import charts, quoted, tables
 from runoff.studies.karadag2014.portfolio import portfolio
 
 page = Page()
-data = portfolio(classes, factors, claims_column, exposure_column, amount_column)
+data = portfolio(classes, factors, claims_column, exposure_column, amount_column, dispersion)
 
 # %% [markdown]
 # # Generalised linear models
@@ -52,40 +51,37 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 # ## A worked example
 
 # %%
-with exhibits.or_refusal(page):
+with tables.or_refusal(page):
     fit = data.fit(data.factors)
     page.text(
         "With all the factors, the reference class ({reference}) has {base:.4f} claims for each unit of "
         "exposure. @tbl-coefficients has the coefficients, and @fig-relativities the multiples that they "
-        "imply.",
-        reference=[f"{factor}: {level}" for factor, level in fit.reference.items()],
-        base=math.exp(fit.coefficients["estimate"].iloc[0]),
+        "imply. @tbl-factor-tests tests each factor as a whole.",
+        **quoted.reference(fit),
     )
-    exhibits.show(
+    tables.show(
         page, "coefficients", fit.coefficients, "The frequency model with all factors, on the log scale"
     )
     page.figure(
-        "relativities",
-        exhibits.relativity_chart(fit),
-        "Each level against its reference, with a 95% interval",
+        "relativities", charts.relativities(fit), "Each level against its reference, with a 95% interval"
     )
-    exhibits.show(page, "factor-tests", fit.factor_tests, "Wald's χ² test that a factor has no effect")
+    tables.show(page, "factor-tests", fit.factor_tests, "Wald's test that a factor has no effect")
     page.findings(fit.findings)
 
 # %%
 if amount_column is not None:
     page.text("The gamma model of the mean claim has the same factors.")
-    with exhibits.or_refusal(page):
-        severity = credibility.severity_glm(data.frame, amount_column, data.factors, claims=claims_column)
-        exhibits.show(
-            page, "severity", severity.coefficients, "The severity model with all factors, on the log scale"
+    with tables.or_refusal(page):
+        fit = credibility.severity_glm(data.frame, amount_column, data.factors, claims=claims_column)
+        tables.show(
+            page, "severity", fit.coefficients, "The severity model with all factors, on the log scale"
         )
         page.text(
             "Its dispersion is {phi:.3f}, so one claim has a coefficient of variation of {cv:.2f}.",
-            phi=severity.dispersion,
-            cv=severity.dispersion**0.5,
+            phi=fit.dispersion,
+            cv=fit.dispersion**0.5,
         )
-        page.findings(severity.findings)
+        page.findings(fit.findings)
 
 # %% [markdown]
 # ## Choosing the factors

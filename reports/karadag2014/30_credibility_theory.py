@@ -4,22 +4,24 @@ factors = None  # its rating factors; None for all its other columns
 claims_column = "claims"
 exposure_column = "policies"  # None if each row is one policy for one year
 amount_column = None  # each row's total amount, if there is one
+dispersion = 1.0  # of the claim counts; "pearson" to estimate it
 r = 0.01  # the tolerance, as a share of the mean
 p = 0.9  # the probability required
 criterion = "aic"
 experience = None  # ratios by risk and period; None for Hachemeister's
 levels = "cohort,state"  # its grouping columns, from the outermost to the risk
 ratio_column = "average"
-weight_column = "claims"
+weight_column = "claims"  # None if all periods weigh the same
 
 # %%
 from runoff.classes import credibility
+from runoff.classes.columns import split_names
 from runoff.present.page import Page
-from runoff.studies.karadag2014 import exhibits
-from runoff.studies.karadag2014.portfolio import RISK, names, panel, portfolio
+from runoff.studies.karadag2014 import charts, quoted, tables
+from runoff.studies.karadag2014.portfolio import portfolio, read, straub
 
 page = Page()
-data = portfolio(classes, factors, claims_column, exposure_column, amount_column)
+data = portfolio(classes, factors, claims_column, exposure_column, amount_column, dispersion)
 
 # %% [markdown]
 # # Credibility theory
@@ -43,23 +45,20 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 # $Z = \sqrt{n / n_0}$ holds the noise in the estimate to that of a fully credible class.
 
 # %%
-page.table("standards", exhibits.standards(), "Claims needed for full credibility")
+page.table("standards", tables.standards(), "Claims needed for full credibility")
 grouping = data.example(criterion).factors or data.factors
 limited = credibility.limited_fluctuation(
     data.frame, claims_column, grouping, exposure=data.exposure, r=r, p=p
 )
 page.text(
-    "Here the tolerance is {r:g}% and the probability {p:g}%, so the standard is **{n:,.0f} claims**. On "
-    "their own claims, {full:,} of the {count:,} classes in @tbl-limited would reach it. The rest of the "
+    "Here the tolerance is {r:g}% and the probability {p:g}%, so the standard is **{standard:,.0f} claims**. "
+    "On their own claims, {full:,} of the {count:,} classes would reach it (@tbl-limited). The rest of the "
     "weight goes to the overall frequency, {mean:.4f}.",
     r=100 * r,
     p=100 * p,
-    n=limited.parameters["standard"],
-    full=(limited.classes["z"] == 1).sum(),
-    count=len(limited.classes),
-    mean=limited.collective,
+    **quoted.premiums(limited),
 )
-exhibits.show(page, "limited", limited.classes, "Claim frequencies by the square-root rule")
+tables.show(page, "limited", limited.classes, "Claim frequencies by the square-root rule")
 page.findings(limited.findings)
 
 # %% [markdown]
@@ -73,19 +72,17 @@ page.findings(limited.findings)
 # \qquad Z = \frac{w}{w + \beta} .$$
 
 # %%
-with exhibits.or_refusal(page):
+with tables.or_refusal(page):
     bayes = credibility.poisson_gamma(data.frame, claims_column, grouping, exposure=data.exposure)
     if bayes.parameters["rate"] is not None:
         page.text(
             "Estimated from the classes, the prior has the mean {mean:.4f}, and counts as much as an "
-            "exposure of {rate:,.1f}. The lowest weight in @tbl-bayes is {low:.3f}, against {other:.3f} by "
-            "the square-root rule.",
-            mean=bayes.collective,
-            rate=bayes.parameters["rate"],
-            low=bayes.classes["z"].min(),
+            "exposure of {rate:,.1f}. The lowest $Z$ is {low:.3f}, against {other:.3f} by the square-root "
+            "rule (@tbl-bayes).",
             other=limited.classes["z"].min(),
+            **quoted.premiums(bayes),
         )
-    exhibits.show(page, "bayes", bayes.classes, "Claim frequencies by the Poisson-gamma model")
+    tables.show(page, "bayes", bayes.classes, "Claim frequencies by the Poisson-gamma model")
     page.findings(bayes.findings)
 
 # %% [markdown]
@@ -102,50 +99,34 @@ with exhibits.or_refusal(page):
 
 # %%
 page.figure(
-    "weights",
-    exhibits.weight_chart(limited.parameters["standard"]),
-    "The weight given to a class's own experience",
+    "weights", charts.weights(limited.parameters["standard"]), "The weight given to a class's own experience"
 )
-nesting = names(levels)
-table = panel(experience, nesting)
+
+# %%
+panel = read(experience, "hachemeister")
 if experience is None:
     page.text(
         "These models need several periods for each risk. The example is therefore Hachemeister's: mean "
         "bodily injury claims in dollars, in five US states over twelve quarters, weighted by the number "
         "of claims. The two cohorts are only an illustration."
     )
-straub = credibility.buhlmann_straub(table, ratio_column, RISK, weights=weight_column)
-plain = credibility.buhlmann(table[table[weight_column] > 0], ratio_column, RISK)
-estimates = straub.classes.assign(plain=plain.classes["estimate"])
+fit = straub(panel, ratio_column, levels, weight_column)
 page.text(
-    "With weights, the variance is {within:,.9g} within risks and {between:,.6g} between them, and the "
-    "collective mean is {mean:,.6g}.",
-    within=straub.parameters["within"],
-    between=straub.parameters["between"][RISK],
-    mean=straub.collective,
+    "In Bühlmann and Straub's model (@tbl-straub), the variance is {within:,.9g} within risks for one unit "
+    "of weight, and {between:,.6g} between them. The collective mean is {mean:,.6g}.",
+    **quoted.premiums(fit),
 )
-amounts = ",.0f" if abs(straub.collective) > 100 else ",.4f"
-looks = {"weight": ("Weight", ",.0f"), "observed": ("Observed", amounts), "estimate": ("Estimate", amounts)}
-exhibits.show(
-    page,
-    "straub",
-    estimates,
-    "Bühlmann-Straub estimates, beside Bühlmann's",
-    plain=("Without weights", amounts),
-    **looks,
-)
-page.findings(straub.findings)
+tables.show_amounts(page, "straub", fit.classes, "Bühlmann-Straub estimates, beside Bühlmann's")
+page.findings([*panel.attrs.get("findings", ()), *fit.findings])
 
 # %%
-if len(nesting) > 1:
-    with exhibits.or_refusal(page):
-        nested = credibility.hierarchical(table, ratio_column, nesting, weights=weight_column)
+if len(nesting := split_names(levels)) > 1:
+    with tables.or_refusal(page):
+        fit = credibility.hierarchical(panel, ratio_column, nesting, weights=weight_column)
         page.text(
-            "In the hierarchy, the variance between classes is {variances}. In @tbl-hierarchy the rest of "
-            "each risk's weight goes to its group's estimate.",
-            variances=[
-                f"{variance:,.6g} for {level}" for level, variance in nested.parameters["between"].items()
-            ],
+            "In the hierarchy, the variances at the levels {levels} are {between:,.6g}. In @tbl-hierarchy "
+            "the rest of each risk's weight goes to its group's estimate.",
+            **quoted.premiums(fit),
         )
-        exhibits.show(page, "hierarchy", nested.classes, "Hierarchical estimates", **looks)
-        page.findings(nested.findings)
+        tables.show_amounts(page, "hierarchy", fit.classes, "Hierarchical estimates")
+        page.findings(fit.findings)

@@ -4,6 +4,7 @@ factors = None  # its rating factors; None for all its other columns
 claims_column = "claims"
 exposure_column = "policies"  # None if each row is one policy for one year
 amount_column = None  # each row's total amount, if there is one
+dispersion = 1.0  # of the claim counts; "pearson" to estimate it
 r = 0.01  # the tolerance, as a share of the mean
 p = 0.9  # the probability required
 criterion = "aic"
@@ -11,11 +12,11 @@ criterion = "aic"
 # %%
 from runoff.classes import credibility
 from runoff.present.page import Page
-from runoff.studies.karadag2014 import exhibits
+from runoff.studies.karadag2014 import charts, quoted, tables
 from runoff.studies.karadag2014.portfolio import portfolio
 
 page = Page()
-data = portfolio(classes, factors, claims_column, exposure_column, amount_column)
+data = portfolio(classes, factors, claims_column, exposure_column, amount_column, dispersion)
 
 # %% [markdown]
 # # Credibility for GLMs
@@ -48,17 +49,13 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 # %%
 fit = data.example(criterion)
 assessed = fit.credibility(r, p)
-weakest = assessed.iloc[assessed["probability"].argmin()]
 page.text(
     "Take the model with {factors}. Its least credible class has the variance {variance:.7f}, so its "
     "frequency is uncertain by about {s:.2%}. Against a tolerance of {r:g}%, that gives a probability of "
-    "{probability:.1%}.",
-    factors=list(fit.factors) or "no factors",
-    variance=weakest["variance"],
-    s=weakest["variance"] ** 0.5,
-    r=100 * r,
-    probability=weakest["probability"],
+    "{low:.1%}.",
+    **quoted.model(fit, r, p),
 )
+page.findings(fit.findings)
 
 # %% [markdown]
 # ## How much more data
@@ -67,11 +64,8 @@ page.text(
 # $m$ says how far a class is from full credibility (@fig-growth).
 
 # %%
-page.figure(
-    "growth",
-    exhibits.growth_chart(assessed, r, p),
-    "Credibility as the data grow. The dots mark full credibility",
-)
+caption = "The most, the middle and the least credible class as the data grow. Dots mark full credibility"
+page.figure("growth", charts.growth(assessed, r, p), caption)
 
 # %% [markdown]
 # ## The link
@@ -80,25 +74,14 @@ page.figure(
 # is another model. Under the identity link the factors add to the frequency, and $\pi = 2\Phi(r\mu / s) - 1$.
 
 # %%
-with exhibits.or_refusal(page):
-    additive = data.fit(fit.factors, link="identity").credibility(r, p)
-    both = assessed[["weight", "estimate", "probability"]].assign(
-        mean=additive["estimate"], chance=additive["probability"]
-    )
+with tables.or_refusal(page):
+    both = tables.both_links(data, fit, r, p)
     page.text(
-        "Between the two links in @tbl-links, no probability moves by more than {gap:.1f} points.",
-        gap=100 * (both["probability"] - both["chance"]).abs().max(),
+        "Between the two links, no probability moves by more than {gap:.1f} points (@tbl-links).",
+        gap=quoted.link_gap(both),
     )
-    exhibits.show(
-        page,
-        "links",
-        both,
-        "Frequencies and their probabilities of credibility under two links",
-        estimate=("Frequency, log", ".4f"),
-        probability=("Probability, log", ".1%"),
-        mean=("Frequency, identity", ".4f"),
-        chance=("Probability, identity", ".1%"),
-    )
+    caption = "Frequencies and their probabilities of credibility under two links"
+    tables.show(page, "links", both, caption, **tables.LINKS)
 
 # %% [markdown]
 # ## A random class effect
@@ -113,23 +96,21 @@ with exhibits.or_refusal(page):
 # $x'\hat\beta + \hat u$. The thesis describes this model in its section 4.3 and does not fit it.
 
 # %%
-with exhibits.or_refusal(page):
+with tables.or_refusal(page):
     mixed = credibility.random_class_glm(
         data.frame, claims_column, fit.factors, group=data.factors, exposure=data.exposure
     )
     shrunk = mixed.credibility(r, p)
     page.text(
         "Keep {factors} fixed, and give each of the {count:,} combinations of all the factors a random "
-        "effect. Then σ is {sigma:.3f}, and the probabilities run from {low:.1%} to {high:.1%} "
+        "effect. Then $\\sigma$ is {sigma:.3f}, and the probabilities run from {low:.1%} to {high:.1%} "
         "(@fig-random).",
-        factors=list(fit.factors) or "only the intercept",
-        count=len(shrunk),
+        factors=quoted.factors(fit),
         sigma=mixed.sigma,
-        low=shrunk["probability"].min(),
-        high=shrunk["probability"].max(),
+        **quoted.spread(shrunk),
     )
-    chart = exhibits.probability_chart(
-        {"Fixed factors alone": assessed, "With a random class effect": shrunk}, p
+    chart = charts.probabilities(
+        {"Fixed factors alone": assessed, "With a random class effect": shrunk}, r, p
     )
     page.figure("random", chart, "Each class's probability of credibility. The line marks full credibility")
     page.findings(mixed.findings)

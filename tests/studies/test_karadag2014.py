@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from chapters import run_study
+from runoff import InputError
 from runoff.classes import credibility
 from runoff.studies import ledger
 from runoff.studies.karadag2014.portfolio import CHOSEN, P, R, portfolio
@@ -83,3 +84,46 @@ def test_the_chapters_run_on_a_users_policies(tmp_path, effect):
     assert f"The best model has {'car' if effect > 1 else 'no factors'}." in text
     assert all(name in text for name in ("tbl-sizes", "fig-counts", "fig-random"))
     assert not any(word in text for word in ("printed", "Model 11", "Turkish", "cannot be computed"))
+
+
+def run(tmp_path, key, frame, **given):
+    frame.to_csv(tmp_path / "table.csv", index=False)
+    return run_study("karadag2014", tmp_path, **{key: str(tmp_path / "table.csv")}, **given)
+
+
+def test_an_overdispersed_table_can_follow_the_warnings_remedy(tmp_path):
+    rng, n = np.random.default_rng(0), 2000
+    policies = pd.DataFrame({"car": rng.choice(["van", "saloon"], n), "policies": 1})
+    policies["claims"] = rng.poisson(np.where(policies["car"] == "van", 1, 0.5) * rng.gamma(0.5, 2, n))
+    text, plain = run(tmp_path, "classes", policies)
+    assert "set dispersion to pearson" in text
+    assert "the simulated one **below 0" in text
+    mean = policies.groupby("car")["claims"].transform("mean")
+    phi = ((policies["claims"] - mean) ** 2 / mean).sum() / (n - 2)
+    scaled = run(tmp_path, "classes", policies, dispersion="pearson")[1]
+    assert scaled["best_model"][0]["variance"] == approx(phi * plain["best_model"][0]["variance"])
+
+
+def test_a_search_in_steps_is_not_said_to_have_tried_all(tmp_path):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.choice(["a", "b"], (200, 7))).assign(policies=10, claims=rng.poisson(3, 200))
+    text = run(
+        tmp_path, "classes", table.add_prefix("x"), claims_column="xclaims", exposure_column="xpolicies"
+    )[0]
+    assert "our stepwise search fits" in text
+    assert "A stepwise search ends" not in text
+
+
+def test_experience_needs_no_weights(tmp_path):
+    table = pd.DataFrame({"risk": list("aaabbb"), "loss": [3, 5, 7, 6, 12, 9]})
+    text = run(tmp_path, "experience", table, levels="risk", ratio_column="loss", weight_column=None)[0]
+    assert "5.5417" in text
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [({"claims": [1, 2]}, "No column names the classes"), ({"claims": [1, -2], "car": "van"}, r"rows: 2\.")],
+)
+def test_a_table_that_cannot_be_modelled_is_refused(tmp_path, columns, message):
+    with pytest.raises(InputError, match=message):
+        run(tmp_path, "classes", pd.DataFrame(columns).assign(policies=10))

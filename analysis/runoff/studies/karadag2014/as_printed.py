@@ -1,4 +1,4 @@
-"""What only the printed figures need: where R's `glm` stops, and the thesis's identity-link model.
+"""What only the printed figures need: where R's `glm` stops, the identity-link model, SPSS's statistics.
 
 The thesis fitted its models in R 2.13, whose Fisher scoring starts from μ = y + 0.1, stops once the
 deviance changes by less than 1e-8 of itself, and reports the covariance of the last step's weights.
@@ -27,7 +27,7 @@ def scoring(frame: pd.DataFrame, factors: tuple[str, ...], link: Any) -> Scoring
     """Fit g(E claims) = log(policies) + x'β to the sums of each class."""
     data, g = claim_counts(frame, "claims", factors, "policies"), links.named(link)
     terms, x, _ = design.build(data, factors, None)
-    y, offset = data.total(data.amount), np.log(data.total(data.weight))
+    y, offset = data.sums[0], np.log(data.sums[1])
     mu, deviances = y + 0.1, [2 * kl_div(y, y + 0.1).sum()]
     while len(deviances) == 1 or abs(deviances[-1] - deviances[-2]) >= 1e-8 * (abs(deviances[-1]) + 0.1):
         weighted = x.T / (mu * g.deriv(mu) ** 2)
@@ -45,3 +45,26 @@ def identity_link(frame: pd.DataFrame, factors: tuple[str, ...], r: float) -> pd
     classes = scoring(frame, factors, "identity").classes
     means, variances = classes["estimate"].round().to_numpy(), classes["variance"].to_numpy()
     return classes.assign(probability=precision.probability(links.named("identity"), means, variances, r))
+
+
+def describe(table: pd.DataFrame) -> dict[str, float]:
+    """The counts' statistics, with skewness and kurtosis corrected for bias as SPSS has them."""
+    x = pd.Series(np.repeat(table["claims"], table["policies"]))
+    n = len(x)
+    skewness_variance = 6 * n * (n - 1) / ((n - 2) * (n + 1) * (n + 3))
+    return {
+        "policies": n,
+        "mean": x.mean(),
+        "standard error of the mean": x.sem(),
+        "median": x.median(),
+        "mode": x.mode()[0],
+        "standard deviation": x.std(),
+        "variance": x.var(),
+        "skewness": x.skew(),
+        "standard error of the skewness": skewness_variance**0.5,
+        "excess kurtosis": x.kurt(),
+        "standard error of the kurtosis": (4 * (n**2 - 1) * skewness_variance / ((n - 3) * (n + 5))) ** 0.5,
+        "range": x.max() - x.min(),
+        "minimum": x.min(),
+        "maximum": x.max(),
+    }

@@ -8,7 +8,7 @@ from statistics import NormalDist
 from runoff.classes import credibility
 from runoff.studies import ledger
 from runoff.studies.karadag2014 import as_printed
-from runoff.studies.karadag2014.portfolio import CHOSEN, STUDY, P, R, count_table, describe, portfolio
+from runoff.studies.karadag2014.portfolio import CHOSEN, STUDY, P, R, count_table, portfolio
 from runoff.studies.ledger import Entry
 
 figures = partial(ledger.figures, STUDY)
@@ -36,7 +36,7 @@ def _counts() -> Iterator[Entry]:
             yield figure.restated(test.n, SUMMED)
         else:
             yield figure.compare(getattr(test, figure.column))
-    statistics = describe(table)
+    statistics = as_printed.describe(table)
     for figure in figures("section_5_descriptive_statistics"):
         value = statistics[figure.row[0]]
         yield figure.restated(value, SUMMED) if figure.row == ("policies",) else figure.compare(value)
