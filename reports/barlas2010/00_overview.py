@@ -10,12 +10,13 @@ as_printed = claims is None
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.barlas2010 import analysis
+from runoff.studies.barlas2010 import analysis, quoted
 from runoff.studies.barlas2010.book import book
-from runoff.studies.barlas2010.show import follow
+from runoff.studies.barlas2010.portfolio import LIRA
 from runoff.studies.chapter import show_summary, show_verdicts
 
 page = Page()
+data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
 
 # %% [markdown]
 # # Overview
@@ -26,30 +27,21 @@ page = Page()
 # It then sets the sum of Mack's reserves for the classes against his reserve for the whole.
 
 # %%
-data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
-result = analysis.printed_reserves() if as_printed else data.reserves
-if getattr(result, "reserve", None) is None:
+result, money = (analysis.printed_reserves(), LIRA) if as_printed else (data.summed, data.money)
+if result:
+    page.facts(quoted.tiles(result, money))
     page.text(
-        "The trees sort {source} into classes (@sec-trees). @sec-way says why they give no reserve by class.",
-        source=data.source,
+        "On {source}, reserving by class changes the reserve by {difference}{scale}.",
+        source="the thesis's own triangles" if as_printed else data.source,
+        **quoted.reserves(result, money),
     )
 else:
-    unit, pooled = " lira" * as_printed, result.pooled
-    error = "" if pooled.std_error is None else f"standard error {pooled.std_error:,.0f}{unit}"
-    page.facts(
-        [
-            ("Pooled reserve", f"{pooled.reserve:,.0f}{unit}", error),
-            ("Sum of the classes", f"{result.reserve:,.0f}{unit}", "from the tree's first split"),
-            ("Difference", f"{round(result.difference):+,}{unit}", "by class less pooled"),
-        ]
-    )
-    page.text(
-        "These figures are from {source}.", source="the thesis's own triangles" if as_printed else data.source
-    )
+    page.text("There is no reserve by class for {source}, and @sec-way says why.", source=data.source)
+if not as_printed:
+    page.findings(finding for finding in data.findings if finding.severity == "warning")
 
 # %%
 if as_printed:
-    plain = analysis.trees(False)
     show_summary(page, "barlas2010")
     page.text(
         "- **The reserves {reserves} from the printed triangles.** But {share:.0%} of the pooled reserve "
@@ -59,12 +51,10 @@ if as_printed:
         "makes the amount independent of every predictor, and on it {none} of our {trees} trees find no "
         "split. With a vehicle effect calibrated to the thesis's classes, {found} of {trees} find them "
         "(@sec-classes).",
-        reserves=follow("tables_5_22"),
-        grown=follow("table_5_12"),
-        share=pooled.reserves[-1] / pooled.reserve,
-        none=(plain.classes == 1).sum(),
-        trees=len(plain),
-        found=analysis.trees(True).as_printed.sum(),
+        reserves=quoted.follow("tables_5_22"),
+        grown=quoted.follow("table_5_12"),
+        **quoted.first_cell(),
+        **quoted.trees(),
     )
     show_verdicts(page, "barlas2010")
 

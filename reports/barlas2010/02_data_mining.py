@@ -9,13 +9,11 @@ grain = None
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.barlas2010 import analysis, show
+from runoff.studies.barlas2010 import charts, quoted
 from runoff.studies.barlas2010.book import book
 
 page = Page()
-data = book(
-    claims, target_column, factors, weight_column, origin_column, development_column, grain, example=True
-)
+data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain).example
 
 # %% [markdown]
 # # Data mining in brief
@@ -46,27 +44,17 @@ data = book(
 # on half of the rows and test on the other half.
 
 # %%
-if data.numeric:
-    depths = analysis.by_depth(data.frame, data.target, data.predictors)
-    best = depths.held_out.fillna(0).idxmax()
+if data.depths is None:
+    page.text("CART's pruning does this in @sec-trees.")
+else:
     page.text(
         "@fig-depth does so for {source}, {rows:,} rows, with no weights and no pruning. The deepest tree "
-        "explains {seen:.1%} of the variance of {target} in the rows that it saw, and {held:.1%} in the "
-        "others. The best on unseen rows is the tree of depth {best}, which explains {most:.1%}."
-        + " A sound tree therefore needs a rule for when to stop."
-        * bool(best < depths.index[-1]),
+        "explains {seen:.1%} of the variance of {target} in the rows that it saw, and {held_out:.1%} in the "
+        "others. The best on unseen rows is the tree of depth {best}, which explains {most:.1%}. {lesson}",
         source=data.source,
         rows=len(data.frame),
         target=data.target,
-        seen=depths.seen.iloc[-1],
-        held=depths.held_out.iloc[-1],
-        best=best,
-        most=depths.held_out[best],
+        **quoted.depths(data.depths),
     )
-    page.figure(
-        "depth",
-        show.depth_chart(depths),
-        "How well trees of each depth fit the rows that they saw, and other rows",
-    )
-else:
-    page.text("CART's pruning does this in @sec-trees.")
+    caption = "How well trees of each depth fit the rows that they saw, and other rows"
+    page.figure("depth", charts.depth(data.depths), caption)

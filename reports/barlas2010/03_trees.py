@@ -8,17 +8,13 @@ development_column = "development"
 grain = None
 
 # %%
-import math
-
 from runoff.present import tree_charts
 from runoff.present.page import Page
-from runoff.studies.barlas2010 import show
+from runoff.studies.barlas2010 import quoted, tables
 from runoff.studies.barlas2010.book import book
 
 page = Page()
-data = book(
-    claims, target_column, factors, weight_column, origin_column, development_column, grain, example=True
-)
+data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain).example
 
 # %% [markdown]
 # # Decision trees {#sec-trees}
@@ -34,7 +30,7 @@ page.text(
     source=data.source,
     names=data.predictors,
 )
-if claims is None:
+if data.money.lira:
     page.text(
         "We know the right answer, since we made the data (@sec-application): the amount depends on the "
         "vehicle and the province, and on nothing else. Amounts are in lira."
@@ -66,19 +62,15 @@ if claims is None:
 # Otherwise each useless predictor would add its own chance of a false split.
 
 # %%
-fit, split = data.chaid, data.chaid.root.split
-if split:
+fit = data.chaid
+if fit.root.children:
     page.text(
         "CHAID splits first on {name}, into {r} groups, with {test} = {statistic:,.1f} and an adjusted "
         "p-value {p}. It ends with {classes} classes (@fig-chaid).",
-        name=fit.predictors[split.predictor].name,
-        r=len(fit.root.children),
-        test="F" if data.numeric else "χ²",
-        statistic=split.statistic,
-        p="below 0.0001" if split.log_p < math.log(1e-4) else f"of {math.exp(split.log_p):.4f}",
-        classes=len(fit.rules()),
+        **quoted.first_test(fit),
     )
-    show.tree(page, "chaid", fit, "The CHAID tree. Each line is a node; the shaded ones are the classes")
+    caption = "The CHAID tree. Each line is a node; the shaded ones are the classes"
+    page.figure("chaid", tree_charts.draw(fit), caption)
 page.findings(fit.findings)
 
 # %% [markdown]
@@ -107,8 +99,8 @@ if fit.pruning is not None:
     page.figure("pruning", tree_charts.pruning(fit.pruning), caption)
 if fit.root.children:
     page.text("@fig-cart draws the pruned tree, and @tbl-rules gives its classes as rules.")
-    show.tree(page, "cart", fit, "The CART tree after pruning")
-    show.classes(page, "rules", fit, "CART's classes in words")
+    page.figure("cart", tree_charts.draw(fit), "The CART tree after pruning")
+    tables.show_classes(page, "rules", fit, "CART's classes in words")
 page.findings(f for f in fit.findings if f not in data.chaid.findings)
 
 # %% [markdown]
@@ -119,19 +111,20 @@ page.findings(f for f in fit.findings if f not in data.chaid.findings)
 # rewards branches that are alike in size and unlike in their outcomes:
 #
 # $$i(t)=\sum_{i,j}C(i\mid j)\,p(i\mid t)\,p(j\mid t),\qquad
-# \Phi=P_LP_R\Bigl(\sum_j\left\lvert p(j\mid t_L)-p(j\mid t_R)\right\rvert\Bigr)^2.$$
+# \Phi=P_LP_R\left(\sum_j\left\lvert p(j\mid t_L)-p(j\mid t_R)\right\rvert\right)^2.$$
 #
 # Each class predicts the outcome with the least expected cost.
 
 # %%
 gini, twoing = data.sizes("gini"), data.sizes("twoing")
+if data.numeric:
+    page.text(
+        "For an example, call the lower half of the rows small, the top tenth large and the rest middling. "
+        "Rows with equal values stay together."
+    )
 page.text(
-    "For an example, call the lower half of the rows small, the top tenth large and the rest middling. "
-    * data.numeric
-    + "To a depth of three, the number of classes is {gini} by Gini (@fig-gini) and {twoing} by twoing. "
+    "To a depth of three, the number of classes is {gini} by Gini (@fig-gini) and {twoing} by twoing. "
     "Their rules {verdict}.",
-    gini=len(gini.rules()),
-    twoing=len(twoing.rules()),
-    verdict="are the same" if sorted(gini.rules()) == sorted(twoing.rules()) else "differ",
+    **quoted.criteria(gini, twoing),
 )
-show.tree(page, "gini", gini, "A Gini tree, with the share of each outcome in each node")
+page.figure("gini", tree_charts.draw(gini), "A Gini tree, with the share of each outcome in each node")

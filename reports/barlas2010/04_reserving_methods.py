@@ -12,19 +12,14 @@ development_column = "development"
 grain = None
 
 # %%
-from runoff import Estimate
-from runoff.language import say
-from runoff.present import charts
 from runoff.present.page import Page
-from runoff.studies.barlas2010 import show
-from runoff.studies.barlas2010.book import book, family
+from runoff.studies.barlas2010 import charts, quoted, tables
+from runoff.studies.barlas2010.book import book
+from runoff.studies.barlas2010.family import family
 
 page = Page()
-paid = book(claims, target_column, factors, weight_column, origin_column, development_column, grain).paid(
-    paid
-)
-triangle, tried = family(paid, premium, cumulative, loss_ratio)
-fits = {name: fit for name, fit in tried.items() if isinstance(fit, Estimate)}
+data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
+compared = family(data.paid(paid), premium, cumulative, loss_ratio)
 
 # %% [markdown]
 # # Reserving methods compared {#sec-methods}
@@ -70,47 +65,38 @@ fits = {name: fit for name, fit in tried.items() if isinstance(fit, Estimate)}
 # ## The methods side by side
 
 # %%
-if paid is None and premium is None:
+if compared.printed and premium is None:
     page.text(
         "The thesis prints no results for these methods and has no premiums. We apply them to its pooled "
         "triangle. For $\\pi_i$ we take the cost that its recipe expects in each year, at a loss ratio of "
         "{ratio:.0%}.",
-        ratio=fits["bornhuetter_ferguson"].options["loss_ratio"],
+        ratio=loss_ratio or 1,
     )
-elif paid is None:
+elif compared.printed:
     page.text("The triangle is the thesis's pooled one, with your premiums.")
-elif "bornhuetter_ferguson" not in tried:
-    page.text(
-        "Only the methods whose inputs were given are shown. Set `premium` and `loss_ratio` for the rest."
-    )
-for name in sorted(tried.keys() - fits.keys()):
-    page.text("**{method} is left out.** {why}", method=say(f"method.{name}.name"), why=str(tried[name]))
+for method, why in compared.left_out.items():
+    page.text("**{method} is left out.** {why}", method=method, why=why)
 
 # %%
-unit = ", in lira" * (paid is None)
-if fits:
-    totals = {say(f"method.{name}.name"): fit.reserve for name, fit in fits.items()}
+if compared.fits:
     page.text(
         "The reserve is {span} (@fig-methods). @tbl-origins gives it by origin, and @tbl-calendar by the "
         "period in which it is expected to be paid.",
-        span=" to ".join(dict.fromkeys(f"{pick(totals.values()):,.0f}" for pick in (min, max))),
+        span=quoted.span(compared),
     )
-    figure, axes = charts.canvas(height=1.9)
-    charts.totals(axes, totals, [fit.std_error for fit in fits.values()])
-    axes.set_xlabel(f"Reserve{unit}")
-    page.figure("methods", figure, "The reserve by each method, with Mack's standard error")
-    page.table("origins", show.by_origin(fits), f"Reserves by origin{unit}", total=True)
-    page.table("calendar", show.by_calendar(fits), f"Expected payments by calendar period{unit}", total=True)
-    page.findings(finding for fit in fits.values() for finding in fit.findings)
+    unit = compared.money.unit
+    page.figure("methods", charts.methods(compared), "The reserve by each method, with Mack's standard error")
+    page.table("origins", tables.by_origin(compared), f"Reserves by origin, in {unit}", total=True)
+    page.table(
+        "calendar", tables.by_calendar(compared), f"Expected payments by period, in {unit}", total=True
+    )
+    page.findings(compared.findings)
 
 # %%
-if paid is None and premium is None:
+if compared.printed and premium is None:
     page.text(
-        "The methods part in {newest}, whose reserve is {mack:,.0f} by the chain ladder and "
+        "The methods part in {newest}, whose reserve is {mack:,.0f} lira by the chain ladder and "
         "{additive:,.0f} by the additive method. Its first cell is {times:.1f} times that of the year "
         "before, and only the methods that multiply it carry this forward in full.",
-        newest=triangle.origins[-1],
-        mack=fits["mack"].reserves[-1],
-        additive=fits["additive"].reserves[-1],
-        times=triangle.values[-1, 0] / triangle.values[-2, 0],
+        **quoted.newest(compared),
     )

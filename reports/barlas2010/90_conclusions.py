@@ -10,12 +10,13 @@ as_printed = claims is None
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.barlas2010 import analysis, show
+from runoff.studies.barlas2010 import analysis, charts, quoted
 from runoff.studies.barlas2010.book import book
 from runoff.studies.barlas2010.conclusions import conclusions
 from runoff.studies.chapter import show_conclusions
 
 page = Page()
+data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
 
 # %% [markdown]
 # # Conclusions
@@ -23,35 +24,26 @@ page = Page()
 # %%
 if as_printed:
     show_conclusions(page, conclusions())
-    result, runs = analysis.printed_reserves(), analysis.simulated_reserves()
     page.text(
         "In our portfolios the classes differ in size of claim but develop alike (@fig-differences). On "
         "average the pooled reserve is {pooled:,.0f} lira, the classes' sum {by_class:,.0f}, and the amount "
         "in fact left to pay {unpaid:,.0f}.",
-        **runs.mean(),
+        **analysis.simulated_reserves().mean(),
     )
-    figure = show.differences_chart(runs, result.difference / result.pooled.reserve)
-    page.figure(
-        "differences", figure, "What reserving by class adds, in portfolios whose classes develop alike"
-    )
+    caption = "What reserving by class adds, in portfolios whose classes develop alike"
+    page.figure("differences", charts.differences(), caption)
 
 # %%
 if not as_printed:
-    data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
     page.text(
         "In {source}, the number of classes is {chaid} by CHAID and {cart} by CART.",
         source=data.source,
         chaid=len(data.chaid.rules()),
         cart=len(data.cart.rules()),
     )
-    if getattr(result := data.reserves, "reserve", None) is not None:
+    if data.summed:
         page.text(
-            "Reserving by CART's first split gives {summed:,.0f}, against {pooled:,.0f} pooled. The "
-            "difference is {difference:+,.0f}."
-            + " The pooled standard error is {error:,.0f}."
-            * (result.pooled.std_error is not None),
-            summed=result.reserve,
-            pooled=result.pooled.reserve,
-            difference=result.difference,
-            error=result.pooled.std_error,
+            "Reserving by CART's first split gives {summed}, against {pooled} pooled. The difference is "
+            "{difference}{scale}.",
+            **quoted.reserves(data.summed, data.money),
         )

@@ -117,3 +117,17 @@ def test_chapters_run_on_a_users_files(target, tmp_path):
     assert "Cape Cod" in text
     assert ("Sum of the classes" in text) == (target == "cost")
     assert not any(words in text for words in ("lira", "2008", "Table 5", "printed", "simulated"))
+
+
+def test_the_overview_warns_of_a_users_claims_and_every_method_left_out_is_named(tmp_path):
+    claims = analysis.portfolio(True).loc[portfolio.is_paid].sample(1200, random_state=0)
+    claims["amount"] *= np.where(claims.origin == 2008, 5, 1)
+    claims.round(2).to_csv(tmp_path / "claims.csv", index=False, sep=";", decimal=",")
+    (tmp_path / "premium.csv").write_text("origin,premium\n2005,9e4\n2006,9e4\n2007,9e4\n2008,9e4\n")
+    files = {name: str(tmp_path / f"{name}.csv") for name in ("claims", "premium")}
+    text = run_study("barlas2010", tmp_path, **files, factors="age")[0]
+    overview = text.partition("@fig-depth")[0]
+    assert "The amount of 2008 at 12 months" in overview
+    assert "the tree finds no split" in overview
+    assert "decimal comma" in text
+    assert "Ferguson is left out" in text

@@ -1,7 +1,7 @@
 """The study's fits, each made once for the chapters and the ledger."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,12 +11,14 @@ import pandas as pd
 from runoff.classes.cart import cart
 from runoff.classes.chaid import chaid
 from runoff.classes.tree import Tree
+from runoff.findings import Finding
 from runoff.methods.mack import mack
 from runoff.review.by_class import ClassReserves, compare
+from runoff.review.diagnostics import diagnose
 from runoff.studies.barlas2010.portfolio import PREDICTORS, YEARS, heavy, is_paid, simulate, table, triangle
 from runoff.triangle import Triangle
 
-METHODS = {"chaid": chaid, "cart": cart}
+METHODS: dict[str, Callable[..., Tree]] = {"chaid": chaid, "cart": cart}
 RUNS = 19  # One more run falls outside the range of so many with probability 2 in 20.
 RESERVE_RUNS = 50
 
@@ -33,7 +35,7 @@ def claims_of(year: int, effect: bool) -> pd.DataFrame:
 @cache
 def tree(method: str, year: int, effect: bool) -> Tree:
     """A year's tree, with the default safeguards against chance splits."""
-    return METHODS[method](claims_of(year, effect), "amount", PREDICTORS)  # type: ignore[operator]
+    return METHODS[method](claims_of(year, effect), "amount", PREDICTORS)
 
 
 def correlation(fit: Tree, claims: pd.DataFrame) -> float:
@@ -76,14 +78,13 @@ def unguarded(method: str, claims: pd.DataFrame) -> Tree:
 @cache
 def correlations(effect: bool, runs: int = RUNS) -> pd.DataFrame:
     """Table 5.12 from `unguarded` trees: a row for each simulated portfolio."""
-    return pd.DataFrame(
-        {
-            (year, method): correlation(unguarded(method, claims), claims)
-            for year, claims in simulate(effect=effect, seed=seed).groupby("origin")
-            for method in METHODS
-        }
+    found = {
+        (seed, year, method): correlation(unguarded(method, claims), claims)
         for seed in range(runs)
-    ).pipe(lambda frame: frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1))
+        for year, claims in simulate(effect=effect, seed=seed).groupby("origin")
+        for method in METHODS
+    }
+    return pd.Series(found).unstack([1, 2])
 
 
 @cache
@@ -92,15 +93,18 @@ def printed_reserves() -> ClassReserves:
     return compare(triangle("all"), {1: triangle("class1"), 2: triangle("class2")})
 
 
+def alarms(paid: Triangle) -> list[Finding]:
+    return [finding for finding in diagnose(paid).findings if finding.severity == "warning"]
+
+
 @cache
 def simulated_reserves() -> pd.DataFrame:
     """For each portfolio: the pooled reserve, the sum of the two classes', and what was left to pay."""
 
     def reserve(claims: pd.DataFrame) -> float:
         cells = np.bincount((claims.origin - YEARS[0]) * n + claims.development, claims.amount, n * n)
-        return mack(
-            Triangle.from_incremental(np.where(triangle("all").known, cells.reshape(n, n), np.nan))
-        ).reserve
+        paid = np.where(triangle("all").known, cells.reshape(n, n), np.nan)
+        return mack(Triangle.from_incremental(paid)).reserve
 
     rows, n = [], len(YEARS)
     for seed in range(RESERVE_RUNS):

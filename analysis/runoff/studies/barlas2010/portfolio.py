@@ -16,12 +16,13 @@ import pandas as pd
 
 from runoff import checks
 from runoff.bundled import DATA
+from runoff.studies.money import Money
 from runoff.triangle import Triangle
 
 STUDY = "barlas2010"
 YEARS = (2005, 2006, 2007, 2008)
 PREDICTORS = ("vehicle", "model_year", "fuel", "sex", "age")
-TRIANGLES = ("all", "class1", "class2")
+LIRA = Money(1, lira=True)
 SIGMA = 0.5
 ONE_IN = 1000
 
