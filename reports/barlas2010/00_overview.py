@@ -60,4 +60,4 @@ if as_printed:
 
 # %% [markdown]
 # The chapters follow the thesis: data mining in brief, the two trees, the reserving methods, and the
-# application. The last tests its conclusions.
+# application. The last gives the conclusions.

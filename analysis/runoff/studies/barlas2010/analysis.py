@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from runoff import diagnose
 from runoff.classes.cart import cart
 from runoff.classes.chaid import chaid
 from runoff.classes.tree import Tree
 from runoff.findings import Finding
 from runoff.methods.mack import mack
 from runoff.review.by_class import ClassReserves, compare
-from runoff.review.diagnostics import diagnose
 from runoff.studies.barlas2010.portfolio import PREDICTORS, YEARS, heavy, is_paid, simulate, table, triangle
 from runoff.triangle import Triangle
 
