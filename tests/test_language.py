@@ -9,7 +9,7 @@ from string import Formatter
 import pytest
 
 from runoff.bundled import REPORTS, ROOT
-from runoff.language import LANGUAGES, catalogue, write
+from runoff.language import LANGUAGES, catalogue, say, write
 from runoff.methods import METHODS
 
 PACKAGE = ROOT / "analysis" / "runoff"
@@ -89,3 +89,8 @@ def test_each_method_has_its_appendix():
 )
 def test_values_take_the_local_form(value, spec, english, turkish):
     assert (write(value, spec), write(value, spec, "tr")) == (english, turkish)
+
+
+def test_a_small_amount_in_a_sentence_does_not_round_to_nothing():
+    assert "(-0.293)" in say("finding.reserve_negative", reserve=-0.2932)
+    assert "(-2.932)" in say("finding.reserve_negative", "tr", reserve=-2932.4)

@@ -8,6 +8,7 @@ and a `Phrase` is itself looked up. ``{x:word}`` gives an option's value, such a
 """
 
 import math
+import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -53,7 +54,11 @@ def catalogue(lang: str) -> dict[str, str]:
 
 def say(key: str, lang: str = "en", /, **values: Any) -> str:
     """The catalogue's sentence for `key`, as plain text."""
-    return fill(catalogue(lang)[key], values, lang)
+    template = catalogue(lang)[key]
+    for name, value in values.items():  # data in millions have amounts that would round to nothing
+        if isinstance(value, float) and 1e-4 <= abs(value) < 10:
+            template = re.sub(rf"(\{{{name}:\+?,)\.0f", r"\1.3g", template)
+    return fill(template, values, lang)
 
 
 def fill(template: str, values: Mapping[str, Any], lang: str, escape: Callable[[str], str] = str) -> str:

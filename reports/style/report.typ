@@ -69,8 +69,8 @@
   let last = calc.quo(cells.pos().len(), widths.len())
   show table.cell: it => if it.y == 0 or (total and it.y == last) { strong(it) } else { it }
   // A long table does not start where only its first few rows would fit.
-  if breakable { block(breakable: false, height: 80pt, above: 0pt, below: 0pt); v(-80pt) }
-  block(width: 100%, breakable: breakable, above: 8pt, below: 0pt, [#metadata(none)<start-of-table>] + align(left, table(
+  if breakable { block(breakable: false, height: 80pt, above: 8pt, below: 0pt); v(-80pt) }
+  block(width: 100%, breakable: breakable, above: if breakable { 0pt } else { 8pt }, below: 0pt, [#metadata(none)<start-of-table>] + align(left, table(
     columns: widths,
     align: (x, y) => sides.at(x) + if y == 0 { bottom } else { top },
     inset: (x, _) => (y: 3.2pt, right: 4pt, left: if x > 0 and sides.at(x) == left and sides.at(x - 1) == right { 10pt } else { 4pt }),

@@ -21,7 +21,7 @@ from runoff.present import markup
 Formats = str | Mapping[Any, str]
 # In points, for the page and the type of reports/style/report.typ.
 _PAGE, _TYPE, _PADDING, _GAP = 481.0, 8.5, 8.0, 6.0  # the gap sets text off from a number before it
-_UNBROKEN_ROWS = 22
+_UNBROKEN_ROWS = 15
 _STYLES = {"out": "strike", "faint": "faint", "bold": "strong"}
 _LOW, _HIGH = np.array([120, 180, 225]), np.array([240, 170, 80])
 
