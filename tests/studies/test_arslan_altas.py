@@ -103,3 +103,21 @@ def test_the_chapters_run_on_other_data(tmp_path, whole):
     assert results["glm"]["odp"]["total"]["latest"] == np.fliplr(square).trace()
     assert "printed-" not in text and "motor" not in text and "your own" in text
     assert ("#tbl-scores" in text, "Gamma has no distribution" in text) == (whole, not whole)
+
+
+@pytest.mark.parametrize("treatment", ["floored", "reflected", "rejected"])
+def test_no_treatment_of_negative_pseudo_increments_explains_half_of_the_printed_excess(study, treatment):
+    """The ledger says so of the ODP bootstrap's mean, printed as 943,168 beside a reserve of 922,680."""
+    fit, known, rng = study.fits["odp"], study.paid.known, np.random.default_rng(0)
+    mean, phi = fit.details["fitted"][known], fit.details["dispersion"]
+    pool = fit.details["residuals"][known] * np.sqrt(55 / 36)
+    cells = mean + rng.choice(pool, (20_000, 55)) * np.sqrt(phi * mean)
+    treated = {"floored": cells.clip(0), "reflected": abs(cells), "rejected": cells[(cells >= 0).all(axis=1)]}
+    pseudo = np.zeros((len(treated[treatment]), 10, 10))
+    pseudo[:, known] = treated[treatment]
+    square = pseudo.cumsum(axis=2)
+    for j in range(1, 10):
+        factor = square[:, : 10 - j, j].sum(axis=1) / square[:, : 10 - j, j - 1].sum(axis=1)
+        square[:, 10 - j :, j] = square[:, 10 - j :, j - 1] * factor[:, None]
+    excess = (square[..., -1].sum(axis=1) - pseudo.sum(axis=(1, 2))).mean() - fit.reserve
+    assert 0 < excess < (943_168 - fit.reserve) / 2

@@ -1,5 +1,7 @@
 """The check values are from an independent recomputation of the thesis."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED, ledger
 from runoff.studies.yeldan2018 import tables
 from runoff.studies.yeldan2018.application import STUDY, application
 from runoff.studies.yeldan2018.conclusions import conclusions, weigh
+from samples import yeldan
 
 CHECKS = {  # reserve and root MSEP with 2010 closed; the reserve of 2011 to 2016 with it open
     "mack_paid": (9_077_294_444, 392_930_975, 5_891_402_460),
@@ -98,3 +101,30 @@ def test_the_chapters_run_on_a_users_data_and_leave_out_the_print(zero, tmp_path
     assert "tbl-conclusions" in text
     assert ("takes logarithms" in text) == zero
     assert not [word for word in ("lira", "Turk", "rinted", "2010", "nan") if word in text]
+
+
+def mack_error(C, spare=1, last="rule", power=2):
+    """Mack's total error, with σ² over its ratios less `spare`, a choice of the last σ², and f to a power."""
+    n = len(C)
+    S = np.array([C[: n - 1 - j, j].sum() for j in range(n - 1)])
+    f = np.array([C[: n - 1 - j, j + 1].sum() for j in range(n - 1)]) / S
+    s2 = np.nansum((C[:, 1:] - f * C[:, :-1]) ** 2 / C[:, :-1], axis=0)[:-1] / (
+        np.arange(n - 1, 1, -1) - spare
+    )
+    line = np.exp(np.polyval(np.polyfit(range(n - 2), np.log(s2), 1), n - 2))
+    rules = {"rule": min(s2[-1] ** 2 / s2[-2], *s2[-2:]), "line": line, "same": s2[-1], "zero": 0}
+    square, ahead = C.copy(), np.isnan(C[:, 1:])
+    for j in range(n - 1):
+        square[ahead[:, j], j + 1] = square[ahead[:, j], j] * f[j]
+    U = square[:, -1:] * ahead
+    terms = (U**2 / square[:, :-1]).sum(axis=0) + U.sum(axis=0) ** 2 / S
+    return np.sqrt(terms @ (np.append(s2, rules[last]) / f**power))
+
+
+@pytest.mark.parametrize(("name", "printed"), [("paid", 445_889_728), ("incurred", 489_678_795)])
+def test_the_other_forms_of_macks_error_that_the_ledger_names_do_not_give_the_print(name, printed):
+    C = yeldan(name).values.copy()
+    C[0, -1] = yeldan("incurred").values[0, -1]
+    assert mack_error(C) == pytest.approx(CHECKS[f"mack_{name}"][1])
+    forms = product((0, 1), ("rule", "line", "same", "zero"), (1, 2))
+    assert min(abs(mack_error(C, *form) / printed - 1) for form in forms) > 1e-3
