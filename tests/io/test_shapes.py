@@ -112,3 +112,11 @@ def test_to_and_from_chainladder():
         back = ro.from_chainladder(ro.to_chainladder(triangle))
         np.testing.assert_array_equal(back.values, triangle.values)
         assert (back.origins, back.valuation) == (triangle.origins, triangle.valuation)
+
+
+def test_a_days_origin_falls_in_its_own_quarter():
+    cells = [("2021-07-15", 3, 9), ("2021-07-15", 6, 12), ("2022-01-20", 3, 8)]
+    triangle = ro.read_triangle(
+        pd.DataFrame(cells, columns=["ay", "age", "paid"]), cumulative=True, grain="quarter"
+    )
+    assert (triangle.origins, triangle.valuation) == (("2021Q3", "2021Q4", "2022Q1"), date(2022, 3, 31))

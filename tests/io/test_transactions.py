@@ -42,7 +42,7 @@ def cumulative(rows, amounts, cap=np.inf):
     ],
 )
 def test_small_and_large_files_agree(rows, tmp_path, monkeypatch, streamed, form):
-    monkeypatch.setattr("runoff.io.sources.STREAMED", 0 if streamed else 10**9)
+    monkeypatch.setattr("runoff.io.files.sources.STREAMED", 0 if streamed else 10**9)
     rows.to_csv(tmp_path / "rows [1].csv", index=False, **form)
     paid = ro.read_triangle(tmp_path / "rows [1].csv", cumulative=False, **COLUMNS)
     np.testing.assert_allclose(paid.values, cumulative(rows, rows.paid))
@@ -51,7 +51,7 @@ def test_small_and_large_files_agree(rows, tmp_path, monkeypatch, streamed, form
 
 
 def test_a_late_row_in_another_form_is_read_or_refused(rows, tmp_path, monkeypatch):
-    monkeypatch.setattr("runoff.io.sources.STREAMED", 0)
+    monkeypatch.setattr("runoff.io.files.sources.STREAMED", 0)
     path = tmp_path / "rows.csv"
     path.write_text(rows.to_csv(index=False) + '1,30/06/2021,31/07/2021,1,"(1,000.00)",0\n')
     assert ro.read_triangle(path, **COLUMNS).latest.sum() == pytest.approx(rows.paid.sum() - 1000)

@@ -10,39 +10,39 @@ import pandas as pd
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels
+from runoff.io.files.table import Table
+from runoff.io.layout.roles import holds
 from runoff.io.numbers import read_numbers
-from runoff.io.roles import holds
-from runoff.io.table import Table
 
 
-def to_frame(table: Table, decimal: str | None) -> pd.DataFrame:
-    findings, across = list(table.findings), range(len(table.names))
-    names = [table.names[k] or table.title(k) for k in across]
+def to_frame(table: Table) -> pd.DataFrame:
+    findings = list(table.findings)
+    names = [name or table.title(k) for k, name in enumerate(table.names)]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError("column_repeats", name=repeated[0])
     for row, rest in ((-1, slice(-1)), (0, slice(1, None))):
         if len(table.lines) > 2 and _is_apart(table, row):
             findings.append(note("read_rows_skipped", rows=[int(table.lines[row])]))
             table = replace(table, columns=[cells[rest] for cells in table.columns], lines=table.lines[rest])
-    frame = pd.DataFrame({name: _column(table, k, decimal, findings) for k, name in enumerate(names)})
+    frame = pd.DataFrame({name: _column(table, k, findings) for k, name in enumerate(names)})
     frame.attrs["findings"] = tuple(f for k, f in enumerate(findings) if f not in findings[:k])
     return frame
 
 
 def _is_apart(table: Table, row: int) -> bool:
     """Whether the first or the last row holds totals, or units or a remark where the others hold numbers."""
-    cells = [table.cell(row, k) for k in range(len(table.names))]
+    cells = table.row(row)
     if any(labels.is_only_total(c) and list(table.columns[k]).count(c) == 1 for k, c in enumerate(cells)):
         return True
     written = [k for k, cell in enumerate(cells) if not labels.is_blank(cell)]
-    if any(map(str.isdigit, "".join(map(labels.text, cells)))) and (row == 0 or len(written) > 1):
+    if any(map(labels.has_digit, cells)) and (row == 0 or len(written) > 1):
         return False
     numeric = [k for k in range(len(cells)) if holds(table, k, labels.is_value)]
     lone = len(written) == 1 < len(numeric) and not labels.is_value(cells[written[0]])
     return lone or (row == 0 and any(k in numeric and not labels.is_error(cells[k]) for k in written))
 
 
-def _column(table: Table, column: int, decimal: str | None, findings: list[Finding]) -> Any:
+def _column(table: Table, column: int, findings: list[Finding]) -> Any:
     values, codes = table.distinct(column)
     texts = [labels.text(value) for value in values]
     filled = [value for value, text in zip(values, texts, strict=True) if text]
@@ -50,7 +50,7 @@ def _column(table: Table, column: int, decimal: str | None, findings: list[Findi
         return pd.to_datetime([text or None for text in texts])[codes]
     percent = np.array(["%" in text for text in texts])
     cells = [text.strip("% ") if p else value for value, text, p in zip(values, texts, percent, strict=True)]
-    numbers = read_numbers(cells, decimal, table.separator)
+    numbers = read_numbers(cells, table.how.decimal, table.separator)
     coded = any(len(text) > 1 and text.isdecimal() and text[0] == "0" for text in texts)
     read = 0 if coded else int((~np.isnan(numbers.values)).sum())
     if read and not numbers.bad.any():
@@ -65,9 +65,7 @@ def _column(table: Table, column: int, decimal: str | None, findings: list[Findi
     ):
         slips |= numbers.bad
     if slips.any():
-        row = int(slips[codes].argmax())
-        value = labels.shown(values[codes[row]])
-        raise InputError("amount_unreadable", place=table.place(row, column), value=value)
+        raise table.refusal("amount_unreadable", int(slips[codes].argmax()), column)
     # Codes such as 'a' and 'A' may differ on purpose, so they are named and not merged.
     spellings = Counter(map(labels.spelling, set(texts)))
     if alike := sorted(labels.shown(text) for text in set(texts) if spellings[labels.spelling(text)] > 1):

@@ -65,6 +65,10 @@ def is_blank(value: Any) -> bool:
     return text(value).lower() in _BLANKS
 
 
+def has_digit(value: Any) -> bool:
+    return any(map(str.isdigit, text(value)))
+
+
 def is_error(value: Any) -> bool:
     """Whether a cell holds a spreadsheet's error, such as #REF! or #NAME?."""
     return bool(re.fullmatch(r"#[\w/]+[!?]", text(value)))

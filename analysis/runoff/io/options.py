@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
-from datetime import date, datetime
-from typing import Any, TypeVar
+from datetime import date
+from typing import Any, Self
 
 from runoff import checks
 from runoff.findings import InputError
 from runoff.triangle import GRAINS
 
 AGE_UNITS = ("periods", "months", "quarters", "years", "calendar")
-_T = TypeVar("_T", bound="Reading")
 
 
 def _option(text: str) -> Any:
@@ -47,13 +46,12 @@ class Reading:
         for name, valid in choices.items():
             if getattr(self, name) is not None:
                 checks.choice(name, getattr(self, name), valid)
-        if self.valuation is not None:
-            object.__setattr__(self, "valuation", _day(self.valuation))
+        object.__setattr__(self, "valuation", checks.valuation(self.valuation))
         if self.year_end is not None:
-            _year_end_month(self.year_end)
+            _month_of(self.year_end)
 
     @classmethod
-    def of(cls: type[_T], options: dict[str, Any]) -> _T:
+    def of(cls, options: dict[str, Any]) -> Self:
         """From keyword arguments, refusing a misspelt one."""
         valid = [f.name for f in fields(cls)]
         for key in options.keys() - set(valid):
@@ -62,8 +60,9 @@ class Reading:
         return cls(**options)
 
     @property
-    def year_end_month(self) -> int | None:
-        return None if self.year_end is None else _year_end_month(self.year_end)
+    def opening(self) -> int | None:
+        """The month in which the fiscal year opens, from 0 for January, if that is stated."""
+        return None if self.year_end is None else _month_of(self.year_end) % 12
 
 
 @dataclass(frozen=True)
@@ -102,21 +101,12 @@ class Transactions(Reading):
             raise InputError("transactions_are_increments")
 
 
-def _day(value: Any) -> date:
-    if isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
+def _month_of(year_end: str) -> int:
     try:
-        return date.fromisoformat(str(value).strip())
-    except ValueError:
-        raise InputError("bad_valuation", value=str(value)) from None
-
-
-def _year_end_month(text: str) -> int:
-    try:
-        month, day = map(int, str(text).split("-"))
+        month, day = map(int, str(year_end).split("-"))
     except ValueError:
         month = day = 0
     last_days = {2: (28, 29), 4: (30,), 6: (30,), 9: (30,), 11: (30,)}.get(month, (31,))
     if not 1 <= month <= 12 or day not in last_days:
-        raise InputError("bad_year_end", value=str(text))
+        raise InputError("bad_year_end", value=str(year_end))
     return month

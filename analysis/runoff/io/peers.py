@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from runoff.findings import InputError, note
-from runoff.io.periods import end_of, last_day
+from runoff.io.periods import end_of, first_day, last_day
 from runoff.io.read import read_triangle
 from runoff.triangle import Triangle
 
@@ -46,7 +46,7 @@ def from_chainladder(triangle: Any) -> Triangle:
         zero &= (~empty).cumsum(axis=1) == 0
     rows = pd.DataFrame(
         {
-            "origin": [last_day(month + 1).replace(day=1) for month in start[past]],
+            "origin": list(map(first_day, start[past])),
             "valuation": list(map(last_day, end[past])),
             "amount": np.where(zero, 0, values)[past],
         }
@@ -78,13 +78,11 @@ def to_chainladder(triangle: Triangle, column: str = "values") -> Any:
     if triangle.part < 1:
         raise InputError("peer_cannot_hold")
     i, j = np.nonzero(triangle.known)
-    back = triangle.origin_months * (len(triangle.origins) - 1 - i)
-    start = (
-        end_of(triangle.valuation) - triangle.newest_age if triangle.valuation else _UNDATED_END - 12
-    ) - back
+    newest = end_of(triangle.valuation) - triangle.newest_age if triangle.valuation else _UNDATED_END - 12
+    start = newest - triangle.origin_months * (len(triangle.origins) - 1 - i)
     rows = pd.DataFrame(
         {
-            "origin": pd.to_datetime([last_day(month + 1).replace(day=1) for month in start.tolist()]),
+            "origin": pd.to_datetime(list(map(first_day, start.tolist()))),
             "valuation": pd.to_datetime(list(map(last_day, start + np.array(triangle.ages)[j]))),
             column: triangle.values[i, j],
         }

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from runoff.findings import InputError
-from runoff.io import roles
-from runoff.io.build import build_all
+from runoff.io.files.sources import Opened, locate, located
+from runoff.io.layout import roles
+from runoff.io.layout.records import Key, Records
+from runoff.io.layout.rows import read_records
 from runoff.io.options import Reading
-from runoff.io.periods import read_periods
-from runoff.io.plan import make_plan
+from runoff.io.periods import periods_of
 from runoff.io.premium import Premiums
-from runoff.io.records import Key, Records, read_records
-from runoff.io.sources import Source, locate, located
+from runoff.io.shape.build import build_all
+from runoff.io.shape.plan import make_plan
 from runoff.triangle import Array, Triangle
 
 if TYPE_CHECKING:
@@ -66,33 +67,35 @@ def read_segments(source: Any, by: str | Sequence[str], **options: Any) -> dict[
     >>> segments["fire",].latest.tolist(), segments["motor",].code
     ([100.0], 'amount_unreadable')
     """
-    how = Reading.of(options)
+    opened = Opened(source, Reading.of(options))
     with located(source):
-        built = build_all(make_plan(_records(Source(source, how), as_names(by)), how))
-    return {key: locate(t, source) if isinstance(t, InputError) else t for key, t in built.items()}
+        records = _summed(opened, as_names(by)) or read_records(opened.table, as_names(by))
+        triangles = build_all(make_plan(records))
+    return {key: locate(triangle, source) for key, triangle in triangles.items()}
 
 
 def as_names(by: str | Sequence[str]) -> list[str]:
     return [by] if isinstance(by, str) else list(by)
 
 
-def _records(source: Source, by: list[str]) -> Records:
-    """A large file of increments is summed by DuckDB. Anything else is read into memory."""
-    how = source.how
-    if source.streams and not how.cumulative:
-        head = source.head
-        taken = [head.find(name, "by") for name in by]
-        if how.development or not roles.age_columns(head, taken):
-            found = roles.long_roles(head, how, taken)
-            # The order of day and month is not settled yet, so these must be events in either.
-            dates = [head.sample(k) for k in found[:2]]
-            events = any(all(read_periods([d], first)[0][0].loose for first in (True, False)) for d in dates)
-            if events or (how.cumulative is False and source.too_large):
-                from runoff.io.scan import scan
+def _summed(source: Opened, by: list[str]) -> Records | None:
+    """The sums of a large file of increments, by DuckDB. Anything else is for reading into memory."""
+    if not source.streams or source.how.cumulative:
+        return None
+    head = source.head
+    taken = [head.find(name, "by") for name in by]
+    if roles.age_columns(head, taken):
+        return None
+    found = roles.long_roles(head, taken)
+    # The order of day and month is not settled yet, so these must be events in either.
+    events = any(all(periods_of(head.sample(k), first).loose for first in (True, False)) for k in found[:2])
+    if not events and not (source.how.cumulative is False and source.too_large):
+        return None
+    from runoff.io.files.duck import connect
+    from runoff.io.sql.scan import scan
 
-                with scan(source, found, taken) as scanned:
-                    return scanned.records
-    return read_records(source.table, how, by)
+    with connect() as connection:
+        return scan(connection, source, found, taken).records
 
 
 def read_premium(source: Any, triangle: Triangle, **options: Any) -> Array:
@@ -109,18 +112,13 @@ def read_premium(source: Any, triangle: Triangle, **options: Any) -> Array:
     [200.0, 210.0]
     """
     with located(source):
-        return open_premiums(source, (), options).of(triangle)
-
-
-def open_premiums(source: Any, by: Sequence[str], options: dict[str, Any]) -> Premiums:
-    how = Reading.of(options)
-    return Premiums(Source(source, how, premium=True).table, how, by)
+        return Premiums(source, (), options).of(triangle)
 
 
 def read_table(source: Any, **options: Any) -> pd.DataFrame:
     """Any other table, such as policies or a yield curve. ``attrs["findings"]`` says how it was read."""
     from runoff.io.frames import to_frame
 
-    opened = Source(source, Reading.of(options))
+    opened = Opened(source, Reading.of(options))
     with located(source):
-        return source if opened.kind == "frame" else to_frame(opened.table, opened.how.decimal)
+        return source if opened.kind == "frame" else to_frame(opened.table)

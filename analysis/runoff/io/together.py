@@ -9,13 +9,12 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import read
-from runoff.io.records import Key as Key
-from runoff.io.sources import format_of, locate, located
+from runoff.io.files.sources import format_of, locate, located
+from runoff.io.layout.records import Key as Key
+from runoff.io.premium import Premiums
 from runoff.triangle import Triangle
 
 TRIANGLES = ("paid", "incurred", "counts")
-# A premium file has columns of its own, so only the way of writing carries over to it.
-_FOR_PREMIUM = ("decimal", "day_first", "encoding")
 _CUMULATIVE = {"read_as_cumulative": True, "cumulative_guessed": True}
 _CUMULATIVE |= {"read_as_incremental": False, "incremental_guessed": False}
 Segments = dict[Key, Any]
@@ -52,11 +51,7 @@ def read_inputs(
     sources, shared = _with_sheets(sources, shared)
     found |= _triangles({name: sources[name] for name in TRIANGLES if name in sources}, shared, by)
     if source := sources.get("premium"):
-        paid = sources.get("paid")
-        beside = paid and source.path == paid.path and source.options.get("sheet") is None
-        given = {**shared, **(paid.options if paid and beside else {})}
-        carried = _FOR_PREMIUM + ("origin", "sheet", "cells") * bool(beside)
-        options = {key: given[key] for key in carried if key in given} | dict(source.options)
+        options = _premium_options(source, sources.get("paid"), shared)
         found["premium"], notes = _premiums(source.path, found["paid"], by, options)
         found["paid"] = _noted(found["paid"], notes)
 
@@ -97,37 +92,49 @@ def _with_sheets(
 def _triangles(
     sources: Mapping[str, Source], shared: Mapping[str, Any], by: Sequence[str]
 ) -> dict[str, Segments]:
-    """A column that is named once need be in only one file. Unclear amounts are totals if paid ones are."""
+    """A column that is named once need be in only one file, but must be in one."""
     found: dict[str, Segments] = {}
-    misfits: dict[str, list[InputError]] = {}
+    misfits: dict[str, dict[str, InputError]] = {}
     for name, source in sources.items():
-        options, notes, file = {**shared, **source.options}, [], source.path.name
-        like_paid, first = _inferred(found.get("paid", {})), None
-        while name not in found:
-            try:
-                found[name] = read.alone(read.read_segments(source.path, by, **options))
-            except InputError as error:
-                columns = {"column_not_found": error.values.get("option"), "value_in_wide_table": "value"}
-                option = str(columns.get(error.code))
-                if option in options and option not in source.options and len(sources) > 1:
-                    misfits.setdefault(option, []).append(error)
-                    first = first or error
-                    del options[option]
-                    notes.append(note("read_option_unused", option=option, file=file))
-                elif error.code == "cumulative_unclear" and like_paid:
-                    options["cumulative"] = True
-                    notes.append(note("read_like_paid", file=file))
-                else:
-                    raise (first if first and error.code.startswith("column_") else error) from None
-        if {like_paid, _inferred(found[name])} == {True, False}:
+        paid, file = found.get("paid", {}), source.path.name
+        optional = shared.keys() - source.options.keys() if len(sources) > 1 else set()
+        options = {**shared, **source.options}
+        segments, notes, misfits[name] = _fitted(source.path, by, options, optional, _inferred(paid))
+        if {_inferred(paid), _inferred(segments)} == {True, False}:
             notes.append(warning("read_unlike_paid", file=file))
-        if name != "paid" and "value" in options and _same(found[name], found.get("paid", {})):
+        if name != "paid" and "value" in options and "value" not in misfits[name] and _same(segments, paid):
             notes.append(warning("read_same_as_paid", file=file, name=name))
-        found[name] = _noted(found[name], notes)
-    for option, refusals in misfits.items():
-        if len(refusals) == sum(option not in source.options for source in sources.values()):
-            raise refusals[0]
+        found[name] = _noted(segments, notes)
+    for refusals in misfits.values():
+        for option, refusal in refusals.items():
+            if all(option in misfits[name] or option in source.options for name, source in sources.items()):
+                raise refusal
     return found
+
+
+def _fitted(
+    path: Path, by: Sequence[str], options: dict[str, Any], optional: set[str], like_paid: bool | None
+) -> tuple[Segments, list[Finding], dict[str, InputError]]:
+    """Read a file without the `optional` columns that it lacks. Unclear amounts are totals if paid are."""
+    options = dict(options)
+    notes: list[Finding] = []
+    misfits: dict[str, InputError] = {}
+    while True:
+        try:
+            return read.alone(read.read_segments(path, by, **options)), notes, misfits
+        except InputError as error:
+            columns = {"column_not_found": error.values.get("option"), "value_in_wide_table": "value"}
+            if (option := str(columns.get(error.code))) in optional and option in options:
+                misfits[option] = error
+                del options[option]
+                notes.append(note("read_option_unused", option=option, file=path.name))
+            elif error.code == "cumulative_unclear" and like_paid:
+                options["cumulative"] = True
+                notes.append(note("read_like_paid", file=path.name))
+            else:
+                raise (
+                    next(iter(misfits.values()), error) if error.code.startswith("column_") else error
+                ) from None
 
 
 def _same(one: Segments, other: Segments) -> bool:
@@ -143,12 +150,20 @@ def _inferred(segments: Segments) -> bool | None:
     return next((_CUMULATIVE[f.code] for f in findings if f.code in _CUMULATIVE), None)
 
 
+def _premium_options(source: Source, paid: Source | None, shared: Mapping[str, Any]) -> dict[str, Any]:
+    """Only the way of writing carries over to premium, unless it stands in the table of paid claims."""
+    carried = ["decimal", "day_first", "encoding"]
+    if paid and source.path == paid.path and source.options.get("sheet") is None:
+        shared, carried = {**shared, **paid.options}, [*carried, "origin", "sheet", "cells"]
+    return {key: shared[key] for key in carried if key in shared} | dict(source.options)
+
+
 def _premiums(
     path: Path, paid: Segments, by: Sequence[str], options: dict[str, Any]
 ) -> tuple[Segments, list[Finding]]:
     """Each segment's premium, and how it was read: an array cannot carry that itself."""
     with located(path):
-        premiums = read.open_premiums(path, by, options)
+        premiums = Premiums(path, by, options)
     found: Segments = {}
     for key, triangle in paid.items():
         try:

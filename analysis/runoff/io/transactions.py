@@ -1,7 +1,5 @@
 """Claim transactions to paid, incurred and count triangles, with every row accounted for."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,17 +8,18 @@ import numpy as np
 import pandas as pd
 
 from runoff.findings import InputError
-from runoff.io import roles
-from runoff.io.build import by_segment, dropped_findings, summed_triangle
-from runoff.io.claims import History
+from runoff.io.files import duck
+from runoff.io.files.sources import Opened, locate, located
+from runoff.io.layout.records import Key
+from runoff.io.layout.roles import long_roles
 from runoff.io.options import Transactions
-from runoff.io.plan import Plan, make_plan
 from runoff.io.read import alone, as_names
-from runoff.io.records import Key
-from runoff.io.scan import scan
-from runoff.io.sources import Source, locate, located
+from runoff.io.shape.build import summed_triangle
+from runoff.io.shape.plan import Plan, make_plan
+from runoff.io.sql.claims import Columns, History
+from runoff.io.sql.scan import scan
 from runoff.language import Phrase
-from runoff.triangle import Triangle
+from runoff.triangle import Array, Index, Triangle
 
 
 class Line(NamedTuple):
@@ -90,105 +89,81 @@ def read_transaction_segments(
 ) -> dict[Key, Claims | InputError]:
     """`read_transactions` for each combination of the columns `by`. A bad segment holds its error."""
     how = Transactions.of(options)
-    opened = Source(source, how)
-    with located(source):
+    opened = Opened(source, how)
+    with located(source), duck.connect() as connection:
         head = opened.head
         taken = [head.find(name, "by") for name in as_names(by)]
         given = {"claim": how.claim, "kind": how.kind, "reported": how.reported, "reserve": how.reserve}
         named = {role: head.find(name, role) for role, name in given.items() if name}
-        found = roles.long_roles(head, how, [*taken, *named.values()])
-        with scan(opened, found, taken, **named) as scanned:
-            if scanned.records.developments.kind == "number":
-                raise InputError("transactions_need_dates")
-            plan = make_plan(scanned.records, how)
-            history = History(scanned, plan) if how.claim else None
-            large = history.large(how) if history and (how.large_threshold or how.large_fence) else None
-            counts = history.counts(bool(large) and how.large == "exclude") if history else None
-    book = _Book(plan, how, history, counts, *(large or (None, None)))
-    read: dict[Key, Claims | InputError] = {}
-    for k, key in enumerate(plan.records.keys):
-        try:
-            read[key] = book.claims(k)
-        except InputError as error:
-            read[key] = locate(error, source)
-    return read
+        scanned = scan(connection, opened, long_roles(head, [*taken, *named.values()]), taken, **named)
+        if scanned.records.development.kind == "number":
+            raise InputError("transactions_need_dates")
+        plan, counts, excess, large = make_plan(scanned.records), None, None, None
+        if how.claim:
+            history = History(scanned, plan)
+            if how.large_threshold or how.large_fence:
+                excess, large = history.large(how)
+            counts = history.counts(without_large=how.large == "exclude")
+    members = plan.records.members(np.ones_like(plan.used))
+    read = plan.records.each(
+        lambda k: _claims(plan, how, k, members[k], *(_of(k, part) for part in (counts, excess, large)))
+    )
+    return {key: locate(claims, source) for key, claims in read.items()}
 
 
-class _Book:
-    """The sums of a whole file, handed out by segment."""
+def _of(segment: int, columns: Columns | None) -> Columns:
+    """One segment's rows of a result that is in order of segment."""
+    if columns is None:
+        return {}
+    first, last = np.searchsorted(columns["segment"], [segment, segment + 1])
+    return {name: values[first:last] for name, values in columns.items()}
 
-    def __init__(
-        self, plan: Plan, how: Transactions, history: History | None, counts: Any, taken: Any, listed: Any
-    ) -> None:
-        records = plan.records
-        self.plan, self.how = plan, how
-        self.findings = [dropped_findings(plan), history.findings if history else {}]
-        sums: dict[str, Any] = {
-            "segment": records.segment,
-            "start": plan.start,
-            "stop": plan.end,
-            "rows": records.rows,
-        }
-        sums |= {
-            "paid": np.nan_to_num(records.amount),
-            "reserve": records.extra["reserved"],
-            "used": plan.used,
-        }
-        self.sums, self.counts, self.taken, self.listed = map(
-            self._split, (sums | plan.dropped, counts, taken, listed)
+
+def _claims(
+    plan: Plan,
+    how: Transactions,
+    segment: int,
+    members: Index,
+    counts: Columns,
+    excess: Columns,
+    large: Columns,
+) -> Claims:
+    """`members` are the segment's records, and `excess` is what large claims take out of each cell."""
+    records, used = plan.records, plan.used[members]
+    if not used.any():
+        raise InputError("no_usable_rows")
+    rows, payments, reserves = (records.sums[name][members] for name in ("rows", "paid", "reserved"))
+    payments = np.nan_to_num(payments)
+
+    def triangle(amount: Array, more: Columns, name: str, sign: int) -> Triangle:
+        cells: list[Any] = [plan.axes.start[members[used]], plan.axes.end[members[used]], amount]
+        if more:
+            cells = list(map(np.append, cells, (more["start"], more["stop"], sign * more[name])))
+        return summed_triangle(plan, segment, *cells)
+
+    def line(reason: str, count: Any, paid: Any, reserve: Any) -> Line:
+        return Line(
+            Phrase(f"reading.{reason}"), int(np.sum(count)), float(np.sum(paid)), float(np.sum(reserve))
         )
 
-    def _split(self, columns: dict[str, Any] | None) -> list[dict[str, Any]]:
-        if columns is None:
-            return []
-        segment = columns["segment"]
-        members = by_segment(segment, np.ones(len(segment), bool), len(self.plan.records.keys))
-        return [{name: values[own] for name, values in columns.items()} for own in members]
-
-    def claims(self, k: int) -> Claims:
-        plan, sums = self.plan, self.sums[k]
-        if k in plan.records.faults:
-            raise plan.records.faults[k]
-        used = sums["used"]
-        if not used.any():
-            raise InputError("no_usable_rows")
-        findings = [*plan.findings, *(finding for found in self.findings for finding in found.get(k, ()))]
-        start, stop, paid, reserve = (sums[name][used] for name in ("start", "stop", "paid", "reserve"))
-
-        def line(reason: str, where: Any) -> Line:
-            totals = (float(sums[name][where].sum()) for name in ("paid", "reserve"))
-            return Line(Phrase(f"reading.{reason}"), int(sums["rows"][where].sum()), *totals)
-
-        def built(
-            amount: Any, more: dict[str, Any] | None = None, name: str = "", sign: int = -1
-        ) -> Triangle:
-            cells = (start, stop, amount)
-            if more:
-                extras = (more["start"], more["stop"], sign * more[name])
-                cells = tuple(map(np.append, cells, extras))  # type: ignore[assignment]
-            row = plan.own.row(cells[0])
-            return summed_triangle(plan, row, plan.own.column(row, cells[1]), cells[2], list(findings))
-
-        taken = self.taken[k] if self.taken else None
-        paid_triangle = built(paid, taken, "paid")
-        incurred = built(paid + reserve, taken, "incurred") if self.how.reserve or self.how.kind else None
-        counts = built(0 * paid, self.counts[k], "count", 1) if self.counts else None
-        lines = [line(reason, sums[reason]) for reason in plan.dropped if sums[reason].any()]
-        rows, large = int(sums["rows"][used].sum()), None
-        if taken:
-            apart = int(taken["rows"].sum()) if self.how.large == "exclude" else 0
-            amounts = float(taken["paid"].sum()), float((taken["incurred"] - taken["paid"]).sum())
-            lines.append(Line(Phrase(f"reading.large_{self.how.large or 'cap'}"), apart, *amounts))
-            listed, rows = self.listed[k], rows - apart
-            origins = [plan.labels[i] for i in plan.own.row(listed["start"])]
-            columns = {"origin": origins, "paid": listed["paid"], "incurred": listed["incurred"]}
-            large = pd.DataFrame(columns, pd.Index(listed["claim"], name="claim"))
-        # This line is read back from the triangles, so that the reconciliation is a real check.
-        kept = float(paid_triangle.latest.sum())
-        inside = Line(
-            Phrase("reading.in_triangles"),
-            rows,
-            kept,
-            float(incurred.latest.sum()) - kept if incurred else 0.0,
+    paid, incurred, listed, apart = triangle(payments[used], excess, "paid", -1), None, None, 0
+    if how.reserve or how.kind:
+        incurred = triangle(payments[used] + reserves[used], excess, "incurred", -1)
+    parts = {"in_file": np.ones_like(used)} | {
+        reason: where[members] for reason, where in plan.dropped.items()
+    }
+    whole, *left_out = (line(name, rows[k], payments[k], reserves[k]) for name, k in parts.items() if k.any())
+    if excess:
+        apart = excess["rows"].sum() if how.large == "exclude" else 0
+        left_out.append(
+            line(f"large_{how.large or 'cap'}", apart, excess["paid"], excess["incurred"] - excess["paid"])
         )
-        return Claims(paid_triangle, incurred, counts, large, (line("in_file", slice(None)), inside, *lines))
+        origins = [plan.labels[i] for i in plan.own.row(large["start"])]
+        columns = {"origin": origins, "paid": large["paid"], "incurred": large["incurred"]}
+        listed = pd.DataFrame(columns, pd.Index(large["claim"], name="claim"))
+    # This line is read back from the triangles, so that the reconciliation is a real check.
+    inside = line(
+        "in_triangles", rows[used].sum() - apart, paid.latest, (incurred or paid).latest - paid.latest
+    )
+    counted = triangle(np.zeros(used.sum()), counts, "count", 1) if counts else None
+    return Claims(paid, incurred, counted, listed, (whole, inside, *left_out))

@@ -7,48 +7,51 @@ from typing import Any
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels, limits
-from runoff.io.error_cells import mark_errors, ods_cells
-from runoff.io.periods import kind_of
+from runoff.io.files.error_cells import mark_errors, ods_cells
+from runoff.io.files.header import Rows
+from runoff.io.stamps import kind_of
 
-Rows = list[list[Any]]
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
 
 
 def read_sheet(path: Path, sheet: str | None, premium: bool) -> tuple[Rows, list[Finding]]:
     """The rows of the chosen sheet from A1, or else of the first that holds a table of numbers."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     try:
         if zipfile.is_zipfile(path):
             _measure(path)
-        # An open file is told apart by its content, whatever its extension says.
-        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-            if sheet is None:
-                names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-            else:
-                names = [_named([s.name for s in sheets], str(sheet))]
-            rows, merges = {}, {}
-            for name in names:
-                content = book.get_sheet_by_name(name)
-                limits.check_cells(*(k + 1 for k in content.end or (0, 0)))
-                rows[name] = content.to_python(skip_empty_area=False) if content.end else []
-                merges[name] = content.merged_cell_ranges or []
-            tables = [name for name in names if _holds_table(rows[name])] or names[:1]
-            tables = [n for n in tables if bool(labels.PREMIUM.search(labels.words(n))) == premium] or tables
-            for name in tables[:1]:
-                _fill_merged(rows[name], merges[name])
-                mark_errors(path, [s.name for s in book.sheets_metadata].index(name), rows[name])
+        (name, *others), rows = _read(path, sheet, premium)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A damaged file can make the Rust reader panic, which is no Exception.
         raise InputError("workbook_unreadable") from None
-    if not names:
-        raise InputError("no_rows")
-    findings = [note("read_sheet", file=path.name, sheet=tables[0])]
-    if len(tables) > 1:
-        findings.append(warning("sheets_ambiguous", sheet=tables[0], others=tables[1:]))
-    return rows[tables[0]], findings
+    doubt = [warning("sheets_ambiguous", sheet=name, others=others)] if others else []
+    return rows, [note("read_sheet", file=path.name, sheet=name), *doubt]
+
+
+def _read(path: Path, sheet: str | None, premium: bool) -> tuple[list[str], Rows]:
+    """The sheets that could be meant, and the rows of the first. One called Premium is meant for premium."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    # An open file is told apart by its content, whatever its extension says.
+    with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        if sheet is None:
+            names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        else:
+            names = [_named([s.name for s in sheets], str(sheet))]
+        if not names:
+            raise InputError("no_rows")
+        rows, merges = {}, {}
+        for name in names:
+            content = book.get_sheet_by_name(name)
+            limits.check_cells(*(k + 1 for k in content.end or (0, 0)))
+            rows[name] = content.to_python(skip_empty_area=False) if content.end else []
+            merges[name] = content.merged_cell_ranges or []
+        names = [name for name in names if _holds_table(rows[name])] or names[:1]
+        names = [n for n in names if bool(labels.PREMIUM.search(labels.words(n))) == premium] or names
+        _fill_merged(rows[names[0]], merges[names[0]])
+        mark_errors(path, book.sheet_names.index(names[0]), rows[names[0]])
+    return names, rows[names[0]]
 
 
 def _named(names: list[str], sheet: str) -> str:

@@ -6,7 +6,6 @@ answers back. So a large file and a small one follow the same rules.
 """
 
 import re
-from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -14,31 +13,31 @@ import numpy as np
 
 from runoff.findings import Finding, InputError
 from runoff.io import labels, limits
-from runoff.io.duck import Connection, store
+from runoff.io.files.duck import Connection, store
+from runoff.io.files.table import Table
 from runoff.io.numbers import read_numbers
-from runoff.io.options import Reading, Transactions
+from runoff.io.options import Transactions
 from runoff.io.periods import Periods, read_periods
-from runoff.io.table import Table
+from runoff.language import Phrase
 from runoff.triangle import Index
 
 
-@dataclass(eq=False)
 class Field:
     """One column of the view `source`. Its SQL is named after `name`."""
 
-    name: str
-    table: Table
-    column: int
-    learnt: bool = False
-    findings: list[Finding] = field(default_factory=list)
+    def __init__(self, name: str, table: Table, column: int) -> None:
+        self.name, self.table, self.column = name, table, column
+        self.raw = f"source.c{table.positions[column]}"
+        self.text = f"coalesce({self.raw}::VARCHAR, '')"
+        self.learnt = False
+        self.findings: list[Finding] = []
 
-    @property
-    def raw(self) -> str:
-        return f"source.c{self.table.positions[self.column]}"
-
-    @property
-    def text(self) -> str:
-        return f"coalesce({self.raw}::VARCHAR, '')"
+    def place(self, content: Any) -> tuple[Phrase, Any]:
+        """Where some content stands. Its row is known only if it is among those in memory."""
+        values, codes = self.table.distinct(self.column)
+        if found := [k for k, value in enumerate(values) if labels.text(value) == labels.text(content)]:
+            return self.table.place(int((codes == found[0]).argmax()), self.column), content
+        return Phrase("reading.column", {"column": self.table.title(self.column)}), content
 
     def fetch(self, connection: Connection, query: str) -> list[tuple[Any, ...]]:
         rows = connection.execute(f"{query} LIMIT {limits.LABELS + 1}").fetchall()
@@ -47,12 +46,11 @@ class Field:
         return rows
 
 
-@dataclass(eq=False)
 class Dates(Field):
     """Gives NAME_month and NAME_day. A label that is no date gives -1 - its code as its month."""
 
-    values: list[str] = field(default_factory=lambda: [""])
-    periods: Periods = field(init=False)
+    values: list[str]
+    periods: Periods
 
     @property
     def looks_plain(self) -> bool:
@@ -83,66 +81,63 @@ class Dates(Field):
             {n}_given AND coalesce(year({n}_date) NOT BETWEEN 1000 AND 2999, true) AS {n}_unread""",
         )
 
-    def close(self, month: Index, days: Index) -> None:
-        """Recover the labels of a cast column from each month's bit mask of days."""
+    def codes(self, month: Index, days: Index) -> Index:
+        """A label for each month that the query gave. `days` are the bit masks of the days seen in it."""
         if not self.learnt:
-            months, group = np.unique(month[month >= 0], return_inverse=True)
-            masks = np.zeros(len(months), np.int64)
-            np.bitwise_or.at(masks, group, days[month >= 0])
-            k, day = np.nonzero(masks[:, None] >> np.arange(32) & 1)
-            stamps = (months[k] - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]") + (day - 1)
-            self.values = ["", *stamps.astype(str).tolist()]
-            ordinal = np.append(0, stamps.astype(np.intp) + date(1970, 1, 1).toordinal())
-            self.periods = Periods(
-                "day", ordinal > 0, np.append(0, months[k]), ordinal, np.zeros(len(ordinal)), ""
-            )
-
-    def codes(self, month: Index) -> Index:
-        """A label for each month that the query gave."""
+            self._recover(month[month >= 0], days[month >= 0])
         ok = np.flatnonzero(self.periods.ok)
         ok = np.append(ok[np.argsort(self.periods.day[ok])], 0)
         return np.where(month < 0, -1 - month, ok[np.searchsorted(self.periods.month[ok[:-1]], month)])
 
+    def _recover(self, month: Index, days: Index) -> None:
+        """The labels of a column that was cast: a blank, and then each date."""
+        months, group = np.unique(month, return_inverse=True)
+        masks = np.zeros(len(months), np.int64)
+        np.bitwise_or.at(masks, group, days)
+        k, day = np.nonzero(masks[:, None] >> np.arange(32) & 1)
+        dates = ((months[k] - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]") + (day - 1)).tolist()
+        ordinal = np.array([0, *map(date.toordinal, dates)])
+        self.values = ["", *map(date.isoformat, dates)]
+        zeros = np.zeros(len(ordinal))
+        self.periods = Periods(
+            "day", "", dates, ordinal > 0, zeros > 0, np.append(0, months[k]), ordinal, zeros
+        )
 
-def learn_dates(connection: Connection, fields: list[Dates], how: Reading) -> None:
+
+def learn_dates(connection: Connection, fields: list[Dates]) -> None:
     for f in fields:
         f.values = sorted(label for (label,) in f.fetch(connection, f"SELECT DISTINCT {f.label} FROM source"))
-    read, fields[0].findings = read_periods([f.values for f in fields], how.day_first)
+    read, fields[0].findings = read_periods([f.values for f in fields], fields[0].table.how.day_first)
     for f, periods in zip(fields, read, strict=True):
         f.periods, f.learnt = periods, True
         dated = periods.ok & (periods.kind == "day")
         month = np.where(dated, periods.month, -1 - np.arange(len(dated))).tolist()
         day = [date.fromordinal(max(d, 1)).day for d in periods.day.tolist()]
-        store(
-            connection,
-            f"{f.name}_labels",
-            label=("VARCHAR", f.values),
-            month=("BIGINT", month),
-            day=("BIGINT", day),
-        )
+        columns = {"label": f.values, "month": month, "day": day}
+        store(connection, f"{f.name}_labels", columns)
 
 
-@dataclass(eq=False)
 class Amounts(Field):
     """Gives NAME, and NAME_unread for a cell that is neither blank nor a number."""
 
     decimal: str | None = None
 
-    def start(self, connection: Connection, how: Reading) -> bool:
+    def start(self, connection: Connection) -> bool:
         """Whether the first rows are plain numbers. They may also prove that the mark is a point."""
         typed = str(connection.sql(f"SELECT {self.raw} FROM source").types[0]) != "VARCHAR"
-        mark = "." if typed else self.plain_mark(how)
+        mark = "." if typed else self.plain_mark
         self.decimal = mark or None
         return mark is not None
 
-    def plain_mark(self, how: Reading) -> str | None:
+    @property
+    def plain_mark(self) -> str | None:
         """Of the first rows: "." if they prove it, "" if they leave it open, None if they are not plain."""
         cells = [text for text in map(labels.text, self.table.distinct(self.column).values) if text]
-        if how.decimal == "," or not all(re.fullmatch(r"-?\d+(\.\d+)?", cell) for cell in cells):
+        if self.table.how.decimal == "," or not all(re.fullmatch(r"-?\d+(\.\d+)?", cell) for cell in cells):
             return None
         # Only 1.234 and its like could have a mark of thousands.
         proven = any("." in cell and not re.fullmatch(r"-?[1-9]\d?\d?\.\d{3}", cell) for cell in cells)
-        return "." if how.decimal or proven else ""
+        return "." if self.table.how.decimal or proven else ""
 
     @property
     def unread(self) -> str:
@@ -180,54 +175,44 @@ class Amounts(Field):
             f"{unread} AS {n}_unread",
         )
 
-    def learn(self, connection: Connection, how: Reading) -> None:
+    def learn(self, connection: Connection) -> None:
         query = f"SELECT {self.shape}, min({self.text}), max({self.text}) FROM source GROUP BY 1 ORDER BY 1"
         shapes, low, high = map(list, zip(*self.fetch(connection, query), strict=True))
-        examples = read_numbers(low + high, self.decimal or how.decimal, self.table.separator)
+        examples = read_numbers(low + high, self.decimal or self.table.how.decimal, self.table.separator)
         self.decimal, self.findings, self.learnt = examples.decimal, examples.findings, True
         read = read_numbers([re.sub("(?<=[eE])([-+]?)1+", r"\g<1>0", s) for s in shapes], self.decimal)
         bad = read.bad | examples.bad.reshape(2, -1).any(axis=0)
-        store(
-            connection,
-            f"{self.name}_shapes",
-            shape=("VARCHAR", shapes),
-            sign=("DOUBLE", np.where(bad, np.nan, np.sign(read.values)).tolist()),
-            blank=("BOOLEAN", list(map(labels.is_blank, shapes))),
-            fixed=("DOUBLE", read.values.tolist()),  # For a shape without digits, such as a dash.
-            exponent=("BOOLEAN", [bool(re.search("1[eE][-+]?1", shape)) for shape in shapes]),
-        )
+        columns = {
+            "shape": shapes,
+            "sign": np.where(bad, np.nan, np.sign(read.values)).tolist(),
+            "blank": list(map(labels.is_blank, shapes)),
+            "fixed": read.values.tolist(),  # For a shape without digits, such as a dash.
+            "exponent": [bool(re.search("1[eE][-+]?1", shape)) for shape in shapes],
+        }
+        store(connection, f"{self.name}_shapes", columns)
 
 
 def learn_kinds(connection: Connection, kind: Field, how: Transactions) -> None:
     """Make the table `kinds`, which says of each label whether it is a payment or a reserve movement."""
     found = sorted(label for (label,) in kind.fetch(connection, f"SELECT DISTINCT {kind.text} FROM source"))
-    listed = [
-        {labels.key(name) for name in (text or "").split(",")} - {""}
-        for text in (how.payment_kinds, how.reserve_kinds)
-    ]
-    if both := listed[0] & listed[1]:
+    payments, reserves = (
+        set(map(labels.key, (listed or "").split(","))) - {""}
+        for listed in (how.payment_kinds, how.reserve_kinds)
+    )
+    if both := payments & reserves:
         raise InputError("kinds_overlap", kinds=sorted(both))
-    if unseen := sorted((listed[0] | listed[1]) - set(map(labels.key, found))):
+    if unseen := sorted((payments | reserves) - set(map(labels.key, found))):
         raise InputError("kinds_not_found", kinds=unseen, found=list(map(labels.shown, found)))
-    payment, reserve = (
-        [
-            labels.key(label) in names if names else bool(usual.fullmatch(labels.words(label)))
-            for label in found
-        ]
-        for names, usual in zip(listed, (labels.PAYMENT, labels.RESERVE), strict=True)
-    )
-    reserve = [r and not (p and listed[0]) for p, r in zip(payment, reserve, strict=True)]
-    unknown = [
-        label
-        for label, p, r in zip(found, payment, reserve, strict=True)
-        if label.strip() and not p and not r
-    ]
-    if unknown and not listed[0]:
+
+    def meaning(label: str) -> str:
+        """The kinds that are listed come before the usual words."""
+        key, words = labels.key(label), labels.words(label)
+        if key in reserves or (not reserves and key not in payments and labels.RESERVE.fullmatch(words)):
+            return "reserve"
+        return "payment" if key in payments or (not payments and labels.PAYMENT.fullmatch(words)) else "other"
+
+    if not payments and (
+        unknown := [label for label in found if label.strip() and meaning(label) == "other"]
+    ):
         raise InputError("kinds_unknown", kinds=list(map(labels.shown, unknown)))
-    store(
-        connection,
-        "kinds",
-        label=("VARCHAR", found),
-        is_payment=("BOOLEAN", payment),
-        is_reserve=("BOOLEAN", reserve),
-    )
+    store(connection, "kinds", {"label": found, "meaning": list(map(meaning, found))})

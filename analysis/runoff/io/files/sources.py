@@ -2,20 +2,20 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from runoff.findings import InputError, note
 from runoff.io import labels, limits
+from runoff.io.files.header import Rows, from_rows
+from runoff.io.files.table import Table, from_frame
+from runoff.io.files.text import Text, open_text
+from runoff.io.files.workbook import read_sheet
 from runoff.io.options import Reading
-from runoff.io.table import Table, from_frame, from_rows
-from runoff.io.text import Text, open_text
-from runoff.io.workbook import Rows, read_sheet
 
 STREAMED = 1_000_000  # Bytes of transactions from which DuckDB is the quicker reader.
 _HEAD = 500
@@ -32,8 +32,10 @@ def located(source: Any) -> Iterator[None]:
         raise locate(InputError("file_unreadable", reason=error.strerror or str(error)), source) from None
 
 
-def locate(error: InputError, source: Any) -> InputError:
-    return error.at(Path(source).name or source) if isinstance(source, str | os.PathLike) else error
+def locate(result: Any, source: Any) -> Any:
+    """A refusal, led by the file's name. Any other result stays as it is."""
+    named = isinstance(result, InputError) and isinstance(source, str | os.PathLike)
+    return result.at(Path(source).name or source) if named else result
 
 
 def format_of(path: Path) -> str:
@@ -45,7 +47,9 @@ def format_of(path: Path) -> str:
 
 
 @dataclass
-class Source:
+class Opened:
+    """A path or a DataFrame, of which no more is read than is asked for."""
+
     given: Any
     how: Reading
     premium: bool = False
@@ -98,28 +102,22 @@ class Source:
         if how.cells and self.kind in ("frame", "parquet"):
             raise InputError("range_not_applicable")
         if self.kind == "frame":
-            return from_frame(self.given.iloc[:most])
+            return from_frame(self.given.iloc[:most], how)
         if self.kind == "parquet":
-            from runoff.io.duck import read_parquet
+            from runoff.io.files.duck import read_parquet
 
-            table, findings = read_parquet(self.path, most), [note("read_parquet", file=self.path.name)]
+            table, findings = read_parquet(self.path, how, most), [note("read_parquet", file=self.path.name)]
         elif self.kind == "workbook":
             rows, findings = read_sheet(self.path, how.sheet, self.premium)
-            table = _in_range(rows, list(range(1, len(rows) + 1)), "cell", how)
+            table = _in_range(rows, range(1, len(rows) + 1), "cell", how)
         else:
-            rows, lines, cells = [], [], 0
-            for line, row in islice(self.text.rows(), most):
-                rows.append(row)
-                lines.append(line)
-                if (cells := cells + len(row) + 1) > 2 * limits.CELLS:
-                    limits.check_cells(len(rows), cells // len(rows))
-            table, findings = _in_range(rows, lines, "line", how), self.text.findings
+            table, findings = _in_range(*self.text.load(most), "line", how), [self.text.finding]
             table.separator = self.text.separator
         table.findings[:0] = findings
         return table
 
 
-def _in_range(rows: Rows, lines: list[int], unit: str, how: Reading) -> Table:
+def _in_range(rows: Rows, lines: Sequence[int], unit: str, how: Reading) -> Table:
     if not how.cells:
         return from_rows(rows, lines, unit, how)
     corner = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})"

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from runoff.findings import InputError
 from runoff.io import labels
-from runoff.io.options import Reading
-from runoff.io.periods import full_years, kind_of, stem_of
-from runoff.io.table import Column, Table
+from runoff.io.files.table import Column, Table
+from runoff.io.periods import full_years
+from runoff.io.stamps import kind_of, stem_of
 
 _WHEN = r"(date|dt|year|yr|half|quarter|qtr|month|period|on|tarih\w*|yili?|donem\w*|ayi)"
 ORIGIN = re.compile(
@@ -35,6 +35,17 @@ class Roles(NamedTuple):
 
 def age_columns(table: Table, taken: Sequence[int]) -> list[int]:
     """The columns of a wide table, whose names are ages or periods. A long table has none."""
+    if table.how.development:
+        return []
+    ages, value = headed_by_time(table, taken), table.how.value
+    if not (ages and value):
+        return ages
+    if table.find(value, "value") in ages:
+        raise InputError("value_in_wide_table")
+    return []
+
+
+def headed_by_time(table: Table, taken: Sequence[int]) -> list[int]:
     kinds = {k: kind_of(name) for k, name in enumerate(table.names) if k not in taken}
     ages = [k for k, kind in kinds.items() if kind]
     stems = {k: stem_of(table.names[k]) for k in ages}
@@ -78,21 +89,20 @@ def named_like(table: Table, pattern: re.Pattern[str], among: Sequence[int]) -> 
 
 
 def one(table: Table, found: Sequence[int], option: str) -> int:
-    if len(found) > 1 and len({table.title(k) for k in found}) == 1:
-        raise InputError("tables_side_by_side", name=table.title(found[0]))
-    if len(found) > 1:
-        raise InputError("column_ambiguous", option=option, columns=[table.title(k) for k in found])
+    """The only column that was found for an option."""
     if not found:
-        raise InputError(
-            "column_unknown", option=option, columns=list(map(table.title, range(len(table.names))))
-        )
+        raise InputError("column_unknown", option=option, columns=table.titles())
+    if len(set(table.titles(found))) > 1:
+        raise InputError("column_ambiguous", option=option, columns=table.titles(found))
+    if len(found) > 1:
+        raise InputError("tables_side_by_side", name=table.title(found[0]))
     return found[0]
 
 
-def origin_column(table: Table, how: Reading, among: Sequence[int]) -> int | None:
+def origin_column(table: Table, among: Sequence[int]) -> int | None:
     """Of a wide table or a premium file. None if nothing looks like origins."""
-    if how.origin:
-        return table.find(how.origin, "origin")
+    if table.how.origin:
+        return table.find(table.how.origin, "origin")
     timed = [k for k in among if holds(table, k, kind_of)]
     if named := named_like(table, ORIGIN, timed):
         return one(table, named, "origin")
@@ -102,9 +112,8 @@ def origin_column(table: Table, how: Reading, among: Sequence[int]) -> int | Non
     return found[0] if found else None
 
 
-def long_roles(table: Table, how: Reading, taken: Sequence[int]) -> Roles:
-    names = {"origin": how.origin, "development": how.development, "value": how.value}
-    roles = {role: table.find(name, role) for role, name in names.items() if name}
+def long_roles(table: Table, taken: Sequence[int]) -> Roles:
+    roles = {role: table.find(name, role) for role in Roles._fields if (name := getattr(table.how, role))}
     if len({*roles.values(), *taken}) < len(roles) + len(taken):
         raise InputError("column_used_twice")
     if len(roles) == 3:
@@ -112,33 +121,39 @@ def long_roles(table: Table, how: Reading, taken: Sequence[int]) -> Roles:
     if not any(table.names) and len(table.names) > 3:
         raise InputError("header_needed")
     if len(table.names) - len(taken) < 3:
-        raise InputError("too_few_columns", columns=list(map(table.title, range(len(table.names)))))
+        raise InputError("too_few_columns", columns=table.titles())
 
-    def free() -> list[int]:
-        return [k for k in range(len(table.names)) if k not in taken and k not in roles.values()]
+    def free(among: Sequence[int]) -> list[int]:
+        return [k for k in among if k not in roles.values()]
 
-    timed = [k for k in free() if holds(table, k, kind_of)]
-    aliases = named_like(table, ORIGIN, timed) + named_like(table, DEVELOPMENT, timed)
+    columns = table.without(taken)
+    timed = [k for k in free(columns) if holds(table, k, kind_of)]
     for role, pattern in (("origin", ORIGIN), ("development", DEVELOPMENT)):
-        found = named_like(table, pattern, [k for k in free() if k in timed])
-        if role not in roles and found:
+        if role not in roles and (found := named_like(table, pattern, free(timed))):
             # A year and a lag say the same, and the year needs no convention.
             roles[role] = one(table, [k for k in found if holds(table, k, is_calendar)] or found, role)
-    counters = named_like(table, _IDENTIFIER, free()) if any(table.names) else []
-    spare = {*aliases, *counters, *named_like(table, labels.PREMIUM, free())}
+    # What is left of the columns whose names say that they are something else.
+    spare = named_like(table, ORIGIN, timed) + named_like(table, DEVELOPMENT, timed)
+    spare += named_like(table, labels.PREMIUM, columns)
+    spare += named_like(table, _IDENTIFIER, columns) if any(table.names) else []
     if "value" not in roles:
-        numeric = [k for k in free() if k not in spare and holds(table, k, is_amount)]
-        numeric = [k for k in numeric if k not in named_like(table, _ANY_TIME, numeric)]
-        found = named_like(table, _AMOUNT, numeric)
-        if not found and len(roles) < 2:
-            found = [k for k in numeric if not all(map(kind_of, table.sample(k)))] or numeric[-1:]
-        blank = named_like(table, _AMOUNT, [k for k in free() if not table.sample(k)])
-        roles["value"] = one(table, found or numeric or blank, "value")
-    rest = [k for k in free() if k in timed and k not in spare]
+        roles["value"] = _value_column(table, free(columns), spare, by_content=len(roles) < 2)
+    rest = [k for k in free(timed) if k not in spare]
     if len(roles) == 1 and len(rest) == 2:
         rest.sort(key=lambda k: not holds(table, k, is_calendar))
         return Roles(rest[0], rest[1], roles["value"])
     for role in ("origin", "development"):
         if role not in roles:
-            roles[role] = one(table, [k for k in rest if k in free()], role)
+            roles[role] = one(table, free(rest), role)
     return Roles(**roles)
+
+
+def _value_column(table: Table, among: list[int], spare: list[int], by_content: bool) -> int:
+    """`by_content`: the periods are not found yet, so a column of numbers may be one of them."""
+    spare = spare + named_like(table, _ANY_TIME, among)
+    numeric = [k for k in among if k not in spare and holds(table, k, is_amount)]
+    found = named_like(table, _AMOUNT, numeric)
+    if not found and by_content:
+        found = [k for k in numeric if not all(map(kind_of, table.sample(k)))] or numeric[-1:]
+    blank = named_like(table, _AMOUNT, [k for k in among if not table.sample(k)])
+    return one(table, found or numeric or blank, "value")

@@ -1,27 +1,24 @@
-"""What the amounts themselves say: whether they are running totals, and whether the file is whole."""
+"""Whether amounts are running totals or increments."""
 
 import re
 
 import numpy as np
 
-from runoff.findings import Finding, InputError, note, warning
-from runoff.io.axes import Axes
-from runoff.io.options import Reading
-from runoff.io.periods import last_day
-from runoff.io.records import Records
+from runoff.findings import InputError, note, warning
+from runoff.io.layout.records import Records
+from runoff.io.shape.axes import Axes
 from runoff.triangle import Array, Index, Mask
 
 
-def is_cumulative(
-    records: Records, how: Reading, start: Index, end: Index, known: Mask, step: int, findings: list[Finding]
-) -> bool:
+def is_cumulative(records: Records, axes: Axes, known: Mask) -> bool:
     """As stated, with a warning if the amounts say otherwise; or else as they say."""
-    start, end, amount = start[known], end[known], records.amount[known]
+    how, findings = records.how, records.findings
+    start, end, amount = axes.start[known], axes.end[known], records.amount[known]
     series = records.segment[known] * (np.ptp(start) + 1) + start
     order = np.argsort(series * (np.ptp(end) + 1) + end, kind="stable")
     series, end, age, amount = series[order], end[order], (end - start)[order], amount[order]
     same, gap = np.diff(series) == 0, np.diff(end)
-    pairs = same & (gap > 0) & (gap <= step) & ((amount[:-1] != 0) | (amount[1:] != 0))
+    pairs = same & (gap > 0) & (gap <= axes.step) & ((amount[:-1] != 0) | (amount[1:] != 0))
     shared = same & (gap == 0) & (np.diff(amount) != 0)
     sign = -1 if amount.sum() < 0 else 1
     before, after = sign * amount[:-1][pairs], sign * amount[1:][pairs]
@@ -70,24 +67,3 @@ def _looks(before: Array, after: Array, age: Index) -> tuple[bool | None, bool]:
     if rising or settling:
         return True, bool(many or (not drops and ratios[-1] < 1.25 and (len(ratios) > 2 or ratios[0] < 2.1)))
     return None, False
-
-
-def doubts(
-    records: Records, start: Index, end: Index, valuation: int, axes: Axes, zeros: bool, transactions: bool
-) -> list[Finding]:
-    """Signs that the file holds more or less than a triangle. `zeros`: absent rows count as zero."""
-    findings = []
-    age, ends = end - start, np.unique(end)
-    if np.ptp(start) and np.ptp(age) and not transactions and age[start == start.max()].max() == age.max():
-        findings.append(warning("fully_developed"))
-    if not zeros:
-        return findings
-    if ends[0] - start.min() > 12 >= age.min() and len(np.unique(start[start < ends[0] - axes.step])) > 1:
-        findings.append(warning("early_history_absent"))
-    gaps = np.diff(ends, append=valuation + axes.step)
-    if gaps.max() > 12 and axes.dated:
-        findings.append(warning("periods_without_rows", after=last_day(ends[gaps.argmax()])))
-    elif not transactions and len(ends) > 1:
-        on_last, before = (len(np.unique(start[end == e])) for e in ends[:-3:-1])
-        findings += [warning("last_diagonal_thin")] if on_last == 1 and before > 2 else []
-    return findings

@@ -7,7 +7,7 @@ from a user's file is ever part of a query.
 import csv
 import glob
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,11 +17,14 @@ import duckdb
 
 from runoff.findings import InputError
 from runoff.io import labels, limits
-from runoff.io.table import Table, check_width
-from runoff.io.text import Text
+from runoff.io.files.header import check_width
+from runoff.io.files.table import Table
+from runoff.io.files.text import Text
+from runoff.io.options import Reading
 
 Connection = duckdb.DuckDBPyConnection
 _BUFFER = 4_000_000  # Bytes. Threads share a file in quarters of this; the default leaves one working alone.
+_TYPES = {str: "VARCHAR", int: "BIGINT", float: "DOUBLE", bool: "BOOLEAN"}
 _SETTINGS = {
     "memory_limit": "500MB",
     "preserve_insertion_order": False,
@@ -31,25 +34,24 @@ _SETTINGS = {
 
 
 @contextmanager
-def connect() -> Iterator[tuple[Connection, Path]]:
-    """A connection, and the folder that it spills to."""
+def connect() -> Iterator[Connection]:
+    """A connection, with a folder of its own to spill to."""
     with TemporaryDirectory(prefix="runoff-") as folder:
         config: Any = {**_SETTINGS, "temp_directory": folder, "threads": min(os.cpu_count() or 1, 4)}
         try:
             with duckdb.connect(config=config) as connection:
                 connection.execute("PRAGMA disable_progress_bar")  # in Jupyter, SET would need ipywidgets
-                yield connection, Path(folder)
+                yield connection
         except (duckdb.Error, UnicodeError) as error:
             # The rest of DuckDB's message may hold the file's whole path.
             raise InputError("scan_failed", reason=type(error).__name__) from None
 
 
-def store(connection: Connection, name: str, **columns: tuple[str, list[Any]]) -> None:
-    """A small look-up table, from each column's SQL type and values."""
-    parts = ", ".join(f"unnest(?::{kind}[]) AS {column}" for column, (kind, _) in columns.items())
-    connection.execute(
-        f"CREATE OR REPLACE TEMP TABLE {name} AS SELECT {parts}", [v for _, v in columns.values()]
-    )
+def store(connection: Connection, name: str, columns: Mapping[str, Sequence[Any]]) -> None:
+    """A small look-up table, from columns of Python values."""
+    kinds = {column: _TYPES[type(values[0])] if values else "VARCHAR" for column, values in columns.items()}
+    parts = ", ".join(f"unnest(?::{kind}[]) AS {column}" for column, kind in kinds.items())
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE {name} AS SELECT {parts}", list(columns.values()))
 
 
 def view_parquet(connection: Connection, path: Path) -> list[str]:
@@ -63,8 +65,8 @@ def view_parquet(connection: Connection, path: Path) -> list[str]:
     return relation.columns
 
 
-def read_parquet(path: Path, most: int | None) -> Table:
-    with connect() as (connection, _):
+def read_parquet(path: Path, how: Reading, most: int | None) -> Table:
+    with connect() as connection:
         names = view_parquet(connection, path)
         if most is None:
             limits.check_cells(connection.sql("SELECT count(*) FROM source").fetchall()[0][0], len(names))
@@ -73,7 +75,8 @@ def read_parquet(path: Path, most: int | None) -> Table:
     if not rows:
         raise InputError("no_rows")
     columns = [list(cells) for cells in zip(*rows, strict=True)]
-    return Table(list(map(labels.text, names)), columns, range(1, len(rows) + 1), range(len(names)), "row")
+    names = list(map(labels.text, names))
+    return Table(how, names, columns, range(1, len(rows) + 1), range(len(names)), "row")
 
 
 def view_text(connection: Connection, path: Path, separator: str, skip: int, types: list[str]) -> None:
@@ -93,15 +96,17 @@ def view_text(connection: Connection, path: Path, separator: str, skip: int, typ
     relation.create_view("source")
 
 
-def rewrite(text: Text, head: Table, target: Path) -> None:
+def tidy_copy(connection: Connection, text: Text, head: Table) -> Path:
     """Copy the rows under the header, one at a time, as regular UTF-8 with commas."""
-    width = head.header_width
+    folder = connection.sql("SELECT current_setting('temp_directory')").fetchall()[0][0]
+    target, width = Path(folder, "rows.csv"), head.header_width
     with target.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         for line, row in text.rows():
             if line > head.header_line and any(row):
                 check_width(row, width, line)
                 writer.writerow(row if len(row) == width else (row + [""] * width)[:width])
+    return target
 
 
 def _literal(path: Path) -> str:

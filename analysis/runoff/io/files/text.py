@@ -9,7 +9,8 @@ from itertools import islice
 from pathlib import Path
 
 from runoff.findings import Finding, InputError, note
-from runoff.io import labels
+from runoff.io import labels, limits
+from runoff.io.files.header import Rows
 from runoff.language import Phrase
 
 _MARKS = {
@@ -45,13 +46,21 @@ class Text:
             except UnicodeError:
                 raise InputError("wrong_encoding", encoding=self.encoding) from None
 
+    def load(self, most: int | None) -> tuple[Rows, list[int]]:
+        """The first rows, or all, and their lines. Too many are refused before they fill the memory."""
+        rows, lines, cells = [], [], 0
+        for line, row in islice(self.rows(), most):
+            rows.append(row)
+            lines.append(line)
+            if (cells := cells + len(row) + 1) > 2 * limits.CELLS:
+                limits.check_cells(len(rows), cells // len(rows))
+        return rows, lines
+
     @property
-    def findings(self) -> list[Finding]:
-        separator = Phrase(
-            f"reading.{_SEPARATORS.get(self.separator, 'other_marks')}", {"mark": self.separator}
-        )
+    def finding(self) -> Finding:
+        marks = Phrase(f"reading.{_SEPARATORS.get(self.separator, 'other_marks')}", {"mark": self.separator})
         encoding = self.encoding.removesuffix("-sig").upper().replace("CP", "Windows-")
-        return [note("read_text", file=self.path.name, encoding=encoding, separator=separator)]
+        return note("read_text", file=self.path.name, encoding=encoding, separator=marks)
 
 
 def _closed(lines: Iterator[str]) -> Iterator[str]:
