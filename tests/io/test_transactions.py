@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,6 +63,13 @@ def test_a_late_row_in_another_form_is_read_or_refused(rows, tmp_path, monkeypat
         path.write_text(rows.to_csv(index=False) + row)
         with pytest.raises(ro.InputError, match=named):
             ro.read_triangle(path, **COLUMNS)
+
+
+def test_a_large_parquet_file(rows, tmp_path, monkeypatch):
+    monkeypatch.setattr("runoff.io.files.sources.STREAMED", 0)
+    duckdb.from_df(rows).write_parquet(str(tmp_path / "rows.parquet"))
+    claims = ro.read_transactions(tmp_path / "rows.parquet", claim="claim", reserve="case", **COLUMNS)
+    np.testing.assert_allclose(claims.incurred.values, cumulative(rows, rows.paid + rows.case))
 
 
 def test_amounts_in_billions(rows):

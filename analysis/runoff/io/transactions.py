@@ -105,10 +105,22 @@ def read_transaction_segments(
                 excess, large = history.large(how)
             counts = history.counts(without_large=how.large == "exclude")
     members = plan.records.members(np.ones_like(plan.used))
-    read = plan.records.each(
-        lambda k: _claims(plan, how, k, members[k], *(_of(k, part) for part in (counts, excess, large)))
-    )
-    return {key: locate(claims, source) for key, claims in read.items()}
+
+    def claims(k: int) -> Claims:
+        own, taken = members[k], _of(k, excess)
+        used = own[plan.used[own]]
+        if not len(used):
+            raise InputError("no_usable_rows")
+        payments, reserves = plan.records.amount[used], plan.records.sums["reserved"][used]
+        paid, incurred, counted = _triangle(plan, k, used, payments, taken, "paid"), None, None
+        if how.reserve or how.kind:
+            incurred = _triangle(plan, k, used, payments + reserves, taken, "incurred")
+        if counts:
+            counted = _triangle(plan, k, used, 0 * payments, _of(k, counts), "count")
+        lines = _reconciled(plan, own, paid, incurred or paid, taken, how.large or "cap")
+        return Claims(paid, incurred, counted, _listed(plan, _of(k, large)) if large else None, lines)
+
+    return {key: locate(made, source) for key, made in plan.records.each(claims).items()}
 
 
 def _of(segment: int, columns: Columns | None) -> Columns:
@@ -119,51 +131,37 @@ def _of(segment: int, columns: Columns | None) -> Columns:
     return {name: values[first:last] for name, values in columns.items()}
 
 
-def _claims(
-    plan: Plan,
-    how: Transactions,
-    segment: int,
-    members: Index,
-    counts: Columns,
-    excess: Columns,
-    large: Columns,
-) -> Claims:
-    """`members` are the segment's records, and `excess` is what large claims take out of each cell."""
-    records, used = plan.records, plan.used[members]
-    if not used.any():
-        raise InputError("no_usable_rows")
-    rows, payments, reserves = (records.sums[name][members] for name in ("rows", "paid", "reserved"))
-    payments = np.nan_to_num(payments)
+def _triangle(plan: Plan, segment: int, used: Index, amount: Array, more: Columns, name: str) -> Triangle:
+    """The records' amounts, with the counts that are `more`, or without the large claims' excess."""
+    start, end = plan.axes.start[used], plan.axes.end[used]
+    if more:
+        start, end = np.append(start, more["start"]), np.append(end, more["stop"])
+        amount = np.append(amount, more[name] if name == "count" else -more[name])
+    return summed_triangle(plan, segment, start, end, amount)
 
-    def triangle(amount: Array, more: Columns, name: str, sign: int) -> Triangle:
-        cells: list[Any] = [plan.axes.start[members[used]], plan.axes.end[members[used]], amount]
-        if more:
-            cells = list(map(np.append, cells, (more["start"], more["stop"], sign * more[name])))
-        return summed_triangle(plan, segment, *cells)
 
-    def line(reason: str, count: Any, paid: Any, reserve: Any) -> Line:
-        return Line(
-            Phrase(f"reading.{reason}"), int(np.sum(count)), float(np.sum(paid)), float(np.sum(reserve))
-        )
+def _listed(plan: Plan, large: Columns) -> pd.DataFrame:
+    origins = [plan.labels[i] for i in plan.own.row(large["start"])]
+    columns = {"origin": origins, "paid": large["paid"], "incurred": large["incurred"]}
+    return pd.DataFrame(columns, pd.Index(large["claim"], name="claim"))
 
-    paid, incurred, listed, apart = triangle(payments[used], excess, "paid", -1), None, None, 0
-    if how.reserve or how.kind:
-        incurred = triangle(payments[used] + reserves[used], excess, "incurred", -1)
-    parts = {"in_file": np.ones_like(used)} | {
-        reason: where[members] for reason, where in plan.dropped.items()
-    }
-    whole, *left_out = (line(name, rows[k], payments[k], reserves[k]) for name, k in parts.items() if k.any())
+
+def _reconciled(
+    plan: Plan, own: Index, paid: Triangle, incurred: Triangle, excess: Columns, large: str
+) -> tuple[Line, ...]:
+    def line(reason: str, *columns: Any) -> Line:
+        rows, *amounts = map(np.nansum, columns)
+        return Line(Phrase(f"reading.{reason}"), int(rows), *map(float, amounts))
+
+    def summed(reason: str, records: Index) -> Line:
+        return line(reason, *(plan.records.sums[name][records] for name in ("rows", "paid", "reserved")))
+
+    left_out = [summed(reason, own[where[own]]) for reason, where in plan.dropped.items() if where[own].any()]
+    rows = plan.records.rows[own[plan.used[own]]].sum()
     if excess:
-        apart = excess["rows"].sum() if how.large == "exclude" else 0
-        left_out.append(
-            line(f"large_{how.large or 'cap'}", apart, excess["paid"], excess["incurred"] - excess["paid"])
-        )
-        origins = [plan.labels[i] for i in plan.own.row(large["start"])]
-        columns = {"origin": origins, "paid": large["paid"], "incurred": large["incurred"]}
-        listed = pd.DataFrame(columns, pd.Index(large["claim"], name="claim"))
+        apart = excess["rows"].sum() if large == "exclude" else 0
+        left_out.append(line(f"large_{large}", apart, excess["paid"], excess["incurred"] - excess["paid"]))
+        rows -= apart
     # This line is read back from the triangles, so that the reconciliation is a real check.
-    inside = line(
-        "in_triangles", rows[used].sum() - apart, paid.latest, (incurred or paid).latest - paid.latest
-    )
-    counted = triangle(np.zeros(used.sum()), counts, "count", 1) if counts else None
-    return Claims(paid, incurred, counted, listed, (whole, inside, *left_out))
+    inside = line("in_triangles", rows, paid.latest, incurred.latest - paid.latest)
+    return summed("in_file", own), inside, *left_out
