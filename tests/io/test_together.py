@@ -60,7 +60,10 @@ def test_incurred_that_falls_is_read_as_paid_is_or_doubted(read):
     with pytest.raises(ro.InputError, match="--cumulative"):
         read(paid="ay,12,24,36\n2021,100,50,15\n2022,110,50,\n2023,120,,\n", incurred=INCURRED)
     steep = "ay,12,24,36\n2021,1663,589,291\n2022,2022,879,\n2023,2159,,\n"
-    assert codes(read(paid=PAID, incurred=steep)["incurred"], "warning") == {"read_unlike_paid"}
+    assert codes(read(paid=PAID, incurred=steep)["incurred"], "warning") == {
+        "incremental_guessed",
+        "read_unlike_paid",
+    }
 
 
 def test_how_the_premium_was_read_goes_with_paid(read):

@@ -11,29 +11,23 @@ from runoff.triangle import Array, Index, Mask
 
 
 def is_cumulative(records: Records, axes: Axes, known: Mask) -> bool:
-    """As stated, with a warning if the amounts say otherwise; or else as they say."""
-    how, findings = records.how, records.findings
-    start, end, amount = axes.start[known], axes.end[known], records.amount[known]
-    series = records.segment[known] * (np.ptp(start) + 1) + start
-    order = np.argsort(series * (np.ptp(end) + 1) + end, kind="stable")
-    series, end, age, amount = series[order], end[order], (end - start)[order], amount[order]
-    same, gap = np.diff(series) == 0, np.diff(end)
-    pairs = same & (gap > 0) & (gap <= axes.step) & ((amount[:-1] != 0) | (amount[1:] != 0))
-    shared = same & (gap == 0) & (np.diff(amount) != 0)
-    sign = -1 if amount.sum() < 0 else 1
-    before, after = sign * amount[:-1][pairs], sign * amount[1:][pairs]
-    looks, sure = (None, False) if shared.any() else _looks(before, after, age[:-1][pairs])
-    if how.cumulative is not None:
-        if looks is not None and looks != how.cumulative and pairs.sum() >= 6:
+    """As stated, with a warning if the amounts say otherwise; or else as they and their header say."""
+    stated, findings = records.how.cumulative, records.findings
+    before, after, age, shared = _pairs(records, axes, known)
+    looks, sure = (None, False) if shared else _looks(before, after, age, records.hint)
+    if stated is not None:
+        if looks not in (None, stated) and len(age) >= 6:
             findings.append(warning("looks_cumulative") if looks else warning("looks_incremental"))
-        return how.cumulative
-    named = [bool(re.search(word, records.hint)) for word in (r"\b[ck]um|birikimli", r"\bincr|artimli")]
-    if named[0] != named[1]:
-        looks, sure = named[0] if looks in (None, named[0]) else None, True
-    elif np.ptp(age) == 0 and not shared.any():
+        return stated
+    totals, increments = (
+        bool(re.search(w, records.hint)) for w in (r"\b[ck]um|birikimli", r"\bincr|artimli")
+    )
+    if totals != increments:
+        looks, sure = totals if looks in (None, totals) else None, True
+    elif np.ptp((axes.end - axes.start)[records.sound & ~np.isnan(records.amount)]) == 0 and not shared:
         looks = sure = True  # With one age, the two are the same.
     if looks is None:
-        raise InputError("cumulative_or_segments") if shared.any() else InputError("cumulative_unclear")
+        raise InputError("cumulative_or_segments") if shared else InputError("cumulative_unclear")
     if sure:
         findings.append(note("read_as_cumulative") if looks else note("read_as_incremental"))
     else:
@@ -41,11 +35,23 @@ def is_cumulative(records: Records, axes: Axes, known: Mask) -> bool:
     return looks
 
 
-def _looks(before: Array, after: Array, age: Index) -> tuple[bool | None, bool]:
+def _pairs(records: Records, axes: Axes, known: Mask) -> tuple[Array, Array, Index, bool]:
+    """Each amount, its origin's next one, and its age; and whether any cell has two different amounts."""
+    start, end, amount = axes.start[known], axes.end[known], records.amount[known]
+    series = records.segment[known] * (np.ptp(start) + 1) + start
+    order = np.argsort(series * (np.ptp(end) + 1) + end, kind="stable")
+    amount = amount[order] * (-1 if amount.sum() < 0 else 1)
+    before, after, same, gap = amount[:-1], amount[1:], np.diff(series[order]) == 0, np.diff(end[order])
+    pairs = same & (gap > 0) & (gap <= axes.step) & ((before != 0) | (after != 0))
+    shared = bool((same & (gap == 0) & (before != after)).any())
+    return before[pairs], after[pairs], (end - start)[order][:-1][pairs], shared
+
+
+def _looks(before: Array, after: Array, age: Index, header: str) -> tuple[bool | None, bool]:
     """Whether pairs of amounts are running totals, or None; and whether they show it clearly.
 
     Running totals rise or level off, and increments die away. But incurred totals may fall, and the
-    first increments of a long-tailed line rise, so a few pairs are clear only if they all agree.
+    first increments of a long-tailed line rise. So a few pairs are clear only if they all agree.
     """
     _, column = np.unique(age, return_inverse=True)
     below, above = np.bincount(column, before), np.bincount(column, after)
@@ -53,17 +59,22 @@ def _looks(before: Array, after: Array, age: Index) -> tuple[bool | None, bool]:
     if np.count_nonzero(before) < 3 or not len(ratios):
         return None, False
     path = np.concatenate([[0], np.log(ratios).cumsum()])
-    kept, falls = np.exp(path[-1] - path.max()), np.mean(after < before)
-    level = np.mean(np.abs(after - before) <= 0.02 * np.abs(before))
+    kept = np.exp(path[-1] - path.max())  # The last age's amount, as a share of the peak.
+    falls, level = np.mean(after < before), np.mean(np.abs(after - before) <= 0.02 * np.abs(before))
     many = np.count_nonzero(before) >= 15
     if kept < 0.5 and falls > 1 / 3 and level < 0.15:
         late = column >= path.argmax()
         steadily = late.sum() > 2 and (after < before)[late].all() and (after > 0).all()
-        steadily &= kept < (0.4 if late.all() else 0.2)
-        return False, bool(steadily or (many and kept < 0.25 and level < 0.1))
+        widely = many and kept < 0.25 and level < 0.1
+        if re.search("incur|reported|gerceklesen", header):
+            return False, False
+        if re.search("paid|payment|odenen|odeme", header):  # Paid totals do not fall away.
+            return False, bool(steadily or widely)
+        return False, bool(widely or (steadily and len(ratios) > 2 and kept < 1 / 6))
     drops = np.mean(after < 0.75 * before)
     rising = falls <= 0.1 and kept > 0.9 and ratios[-1] < 1.5 and ratios.max() > 1
     settling = len(ratios) > 2 and kept > 0.7 and abs(ratios[-1] - 1) < 0.02 and drops < 0.1
     if rising or settling:
-        return True, bool(many or (not drops and ratios[-1] < 1.25 and (len(ratios) > 2 or ratios[0] < 2.1)))
+        levelled = ratios[-1] < 1.25 and ratios[-2:][0] < (1.5 if len(ratios) > 2 else 2.1)
+        return True, bool(many or (levelled and not drops))
     return None, False
