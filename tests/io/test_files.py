@@ -16,6 +16,7 @@ from samples import AWKWARD, codes
 NAN = np.nan
 CLEAN = np.array([[1000.5, 1800, 2100], [1100, 1950.25, NAN], [1200, NAN, NAN]])
 WIDE = "ay,12,24,36\n2021,1000.5,1800,2100\n2022,1100,1950.25,\n2023,1200,,\n"
+HEADLESS = WIDE.split("\n", 1)[1]
 CELLS = [(2021 + i, j, CLEAN[i, j]) for i, j in np.argwhere(~np.isnan(CLEAN)).tolist()]
 
 
@@ -72,6 +73,23 @@ def assert_clean(triangle):
         WIDE.replace("12,24,36", "+0,+1,+2"),
         WIDE.replace("12,24,36", "1,2,3+"),
         WIDE.removeprefix("ay,"),
+        WIDE.replace("12,24,36", "0-12,12-24,24-36"),
+        WIDE.replace("12,24,36", "0–12 months,13–24 months,25–36 months"),
+        WIDE.replace("12,24,36", "0 to 11,12 to 23,24+"),
+        WIDE.replace("12,24,36", "0-1,1-2,2-3"),
+        WIDE.replace("12,24,36", "1-12,13-24,25-36"),
+        WIDE.replace("12,24,36", "N,N+1,N + 2"),
+        WIDE.replace("12,24,36", "AY,AY+1,AY+2"),
+        "age,2021,2022,2023\n0-12,1000.5,1100,1200\n12-24,1800,1950.25,\n24-36,2100,,\n",
+        long(development="{j}-{k}"),
+        long(development="N+{j}").replace("N+0", "N"),
+        long(development="N+{j}"),
+        "\u200b\n" + WIDE,
+        HEADLESS,
+        "Motor\n" + HEADLESS + "Total,3300.5,3750.25,2100\n",
+        HEADLESS.replace(",\n", ",0\n").replace(",,", ",0,"),
+        "".join(f",{line}\n" for line in reversed(HEADLESS.split())),
+        long().split("\n", 1)[1],
     ],
 )
 def test_ways_of_saving(save, text):
@@ -138,6 +156,16 @@ def test_the_whole_column_decides(cells, values):
         (long() + "2022,2020,7\n", "valued_before_origin", "line 8"),
         (long("02/03/{y}", "04/05/{v}"), "dates_ambiguous", "--day-first"),
         (long(development="{j}") + "2021,9000,1\n" * 3, "too_many_periods", "1,500"),
+        (WIDE.replace("2021", "2021 & prior"), "origin_pooled", "'2021 & prior' in line 2"),
+        (WIDE.replace("2021", "Prior"), "origin_pooled", "separately"),
+        (long().replace("\n2021", "\n2021 ve öncesi"), "origin_pooled", "line 2"),
+        (WIDE.replace("2021", "<=2021"), "origin_pooled", "line 2"),
+        (WIDE.replace("12,24,36", "12-24,24-36,36-48"), "ages_unreadable", "link ratios"),
+        (WIDE.replace("12,24,36", "First,Second,Third"), "ages_unreadable", "First, Second and Third"),
+        (WIDE.replace("12,24,36", "12:24,24:36,36:48"), "ages_unreadable", "12:24"),
+        (WIDE.replace("12,24,36", "Year 1,Year 2,3+"), "development_unreadable", "'3+'"),
+        (WIDE.replace("12,24,36", "AY+1,AY+2,AY+3"), "development_unreadable", "'AY+1'"),
+        ("2021,9000,100,150,165\n2022,9100,110,160\n2023,9200,120\n", "header_needed", "first row"),
         ("", "no_rows", "paid.csv"),
     ],
 )
@@ -154,6 +182,29 @@ def test_refusals_name_the_cause(save, text, code, named):
 def test_an_option_that_cannot_apply_is_refused(save, option):
     with pytest.raises(ro.InputError, match=f"--{next(iter(option))}"):
         ro.read_triangle(save(WIDE), **option)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("10,15,18,19,20\n11,16,19,20\n12,17,21\n13,18\n14\n", {"header_guessed"}),
+        ("1,10,15,18,19,20\n2,11,16,19,20\n3,12,17,21\n4,13,18\n5,14\n", {"header_guessed"}),
+        ("2019,10,15,18,19,20\n2020,11,16,19,20\n2021,12,17,21\n2022,13,18\n2023,14\n", set()),
+        ("1,2,3,4,5,6\n10,15,18,19,20\n11,16,19,20\n12,17,21\n13,18\n14\n", set()),
+    ],
+)
+def test_small_counts_are_not_taken_for_a_header(save, text, said):
+    counts = ro.read_triangle(save(text), cumulative=True)
+    assert (counts.latest.tolist(), counts.ages[-1], codes(counts, "warning")) == (
+        [20, 20, 21, 18, 14],
+        60,
+        said,
+    )
+
+
+def test_years_without_a_header_are_never_amounts(save):
+    triangle = ro.read_triangle(save("2020,100,150,165,170\n2022,120,175\n2023,130\n"), cumulative=True)
+    np.testing.assert_array_equal(triangle.latest, [170, NAN, 175, 130])
 
 
 def test_doubts_are_warnings(save):
@@ -173,6 +224,9 @@ def test_doubts_are_warnings(save):
         [[4116, 8499, 11406], [2080, 10325], [3719]],  # Increments of a slow line.
         [[894, 894, 699, 468, 363], [1044, 1656, 1086, 441], [1244, 1087, 853], [900, 700], [800]],  # Totals.
         [[264, 46, 31, 35], [262, 52, 41], [250, 43], [326]],
+        [[250, 43, 23], [326, 48], [327]],  # Incurred totals, as is the next.
+        [[637, 594, 267, 194], [687, 554, 348], [1464, 684], [911]],
+        [[351, 1096, 2725, 3013], [153, 717, 2516], [211, 805], [155]],  # Increments.
     ],
 )
 def test_amounts_that_could_be_either_are_never_taken_in_silence(rows):
@@ -182,6 +236,13 @@ def test_amounts_that_could_be_either_are_never_taken_in_silence(rows):
     except ro.InputError as error:
         said = {error.code}
     assert said & {"cumulative_guessed", "incremental_guessed", "cumulative_unclear"}
+
+
+@pytest.mark.parametrize(("name", "said"), [("paid", set()), ("incurred", {"incremental_guessed"})])
+def test_only_incurred_totals_may_fall_away(name, said):
+    rows = pd.DataFrame(CELLS, columns=["ay", "lag", name]).assign(**{name: [250, 43, 23, 326, 48, 327]})
+    triangle = ro.read_triangle(rows)
+    assert (triangle.latest.tolist(), codes(triangle, "warning")) == ([316, 374, 327], said)
 
 
 def test_increments_that_rise_and_then_die_away(save):

@@ -12,6 +12,10 @@ _TOTAL = re.compile(
     r"\b((grand|sub|genel|ara) ?)?(totals?|totale|toplami?|sum|summe|gesamt)\b|^all( years)?$"
 )
 _SUMMARY = re.compile(r"\b(average|avg|mean|factors?|ldfs?|cdfs?|ata|ratios?|selected|ortalama|faktor\w*)\b")
+_POOLED = re.compile(
+    r"^[<≤]|^\d{4} ?[-–] ?\d{4}$"
+    r"|(?<![a-z])(prior|pre|before|earlier|older|previous|up to|once\w*|evvel\w*)(?![a-z])"
+)
 PAYMENT = re.compile(r"(claim |loss |hasar )?(p|pay|paid|payments?|odeme|odemesi|odenen)")
 RESERVE = re.compile(
     r"r|os|((case|claim) )?(case|reserves?|outstanding|muallak|rezerv)( (movement|change|hareketi))?"
@@ -91,6 +95,11 @@ def is_only_total(value: Any) -> bool:
 def is_summary(value: Any) -> bool:
     """Whether a label heads a row that was worked out from the others."""
     return is_total(value) or (isinstance(value, str) and bool(_SUMMARY.search(words(value))))
+
+
+def is_pooled(value: Any) -> bool:
+    """Whether a label stands for all the origins up to some period, as '2019 & prior' does."""
+    return bool(_POOLED.search(lower(text(value))))
 
 
 def letters(column: int) -> str:

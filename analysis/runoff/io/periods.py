@@ -16,7 +16,7 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels
-from runoff.io.stamps import SPANS, Stamp, century, stamp
+from runoff.io.stamps import SPANS, Stamp, century, plain_ages, stamp
 from runoff.language import Phrase
 from runoff.triangle import Array, Index, Mask, month_end
 
@@ -47,6 +47,12 @@ class Periods:
         """True also of last working days, and of 28 February in a leap year."""
         near = self.kind == "day" and all((month_end(d) - d).days <= 3 for d in self.dates)
         return near and len({(d.year, d.month) for d in self.dates}) == len(self.dates)
+
+    @property
+    def close(self) -> bool:
+        """Whether these lie as near each other as origins do. Amounts that could be years seldom do."""
+        months = self.month[self.ok]
+        return self.kind != "number" and len(months) > 1 and bool(np.ptp(months) <= 36 * (len(months) - 1))
 
     @property
     def loose(self) -> bool:
@@ -99,7 +105,9 @@ def read_both(
     origins: list[Any], later: list[Any], day_first: bool | None
 ) -> tuple[Periods, Periods, list[Finding]]:
     """Origin and development labels. Those of two digits are calendar years if they are the origins' own."""
-    (down, across), findings = read_periods([origins, later], day_first)
+    (down, across), findings = read_periods([origins, plain_ages(later)], day_first)
+    if not down.kind and across.kind not in ("", "number"):
+        down = periods_of(plain_ages(origins))  # The table is turned.
     if down.kind == "year" and across.kind == "number":
         years = periods_of(full_years(later))
         if years.kind == "year" and set(down.month[down.ok].tolist()) <= set(years.month.tolist()):

@@ -56,6 +56,10 @@ _FORMS = [
 ]
 _NUMBER = re.compile(r"([a-z_ .]*-?(?<=[a-z])[_ .-]*|)(\d{1,4}(?:[.,]\d+)?)(\.?[a-z_ ]*)", re.ASCII)
 _WHOLE = re.compile(r"(1[,. ]9|2[,. ]0)\d\d([.,]0+)?|\d+[.,]0+|\d(\.\d+)?e\+?0?\d", re.ASCII)
+_SPAN = re.compile(
+    r"(?P<before>[a-z ]*)(?P<low>0|[1-9]\d{0,2}) ?(?:[-–_]|to) ?(?P<high>\d{1,4})(?P<after>[a-z ]*)"
+)
+_OFFSET = re.compile(r"([a-z ]*[a-z]) ?\+ ?(\d{1,3})")
 _SERIALS = (25569, 73050)  # A spreadsheet's numbers for the days of 1970 to 2099.
 
 
@@ -104,6 +108,46 @@ def stamp(value: Any) -> Stamp:
 def stem_of(label: str) -> str:
     """The words around a number: the same for '1st year' and '2nd year', or '1 month' and '2 months'."""
     return labels.words(re.sub(r"\d+(?:(?:st|nd|rd|th)\b)?", " ", labels.lower(label))).removesuffix("s")
+
+
+def is_span(value: Any) -> bool:
+    return bool(_SPAN.fullmatch(labels.lower(labels.text(value))))
+
+
+def plain_ages(values: list[Any]) -> list[Any]:
+    """Ages that only their neighbours show to be ages, as plain numbers. Other labels stay as they are.
+
+    >>> plain_ages(["AY", "0-12", "12-24", "24+"]), plain_ages(["N", "N+1"]), plain_ages(["12-24", "24-36"])
+    (['AY', '12', '24', '36'], ['0', '1'], ['12-24', '24-36'])
+    """
+    texts = [labels.lower(labels.text(value)) for value in values]
+    ages = _offsets(texts) or _ends_of_spans(texts)
+    return [ages.get(t, value) for t, value in zip(texts, values, strict=True)]
+
+
+def _offsets(texts: list[str]) -> dict[str, str]:
+    found = [match for match in map(_OFFSET.fullmatch, texts) if match]
+    if len({match[1] for match in found}) != 1 or not (
+        found[0][1] in texts or any(m[2] == "0" for m in found)
+    ):
+        return {}
+    return {found[0][1]: "0"} | {match[0]: match[2] for match in found}
+
+
+def _ends_of_spans(texts: list[str]) -> dict[str, str]:
+    """Of spans of one length that run from the start: 0-12, 12-24 or 0-12, 13-24 or 0-11, 12-23."""
+    spans = sorted(filter(None, map(_SPAN.fullmatch, set(texts))), key=lambda span: int(span["low"]))
+    if len(spans) < 2:
+        return {}
+    bounds = [(int(span["low"]), int(span["high"])) for span in spans]
+    step, ends = bounds[1][1] - bounds[0][1], {}
+    for k, (span, (low, high)) in enumerate(zip(spans, bounds, strict=True)):
+        if (low - k * step, high - (k + 1) * step) not in ((0, 0), (1, 0), (0, -1)):
+            return {}
+        ends[span[0]] = span.expand(rf"\g<before>{(k + 1) * step}\g<after>")
+    # The rest of the run-off, as in 120+, stands under the next age.
+    beyond = spans[-1].expand(rf"\g<before>{(len(spans) + 1) * step}\g<after>")
+    return ends | {t: beyond for t in texts if "+" in t and labels.has_digit(t)}
 
 
 def century(year: int) -> int:

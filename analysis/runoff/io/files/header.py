@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 from typing import Any
 
-from runoff.findings import InputError, note
+from runoff.findings import Finding, InputError, note
 from runoff.io import labels, limits
+from runoff.io.files.headless import implied_header
 from runoff.io.files.table import Table
 from runoff.io.options import Reading
 from runoff.io.periods import periods_of
-from runoff.io.stamps import kind_of
+from runoff.io.stamps import is_span, kind_of
 
 Rows = list[list[Any]]
 _SEARCHED = 100  # Rows in which the header is looked for.
@@ -17,16 +18,20 @@ _SEARCHED = 100  # Rows in which the header is looked for.
 
 def from_rows(rows: Rows, lines: Sequence[int], unit: str, how: Reading, left: int = 0) -> Table:
     """Find the header among a file's rows, and drop titles, blank rows and empty columns."""
-    kept = [k for k, row in enumerate(rows) if any(c != "" and str(c).strip() for c in row)]
+    kept = [k for k, row in enumerate(rows) if any(c != "" and labels.text(c) for c in row)]
     rows, lines = [rows[k] for k in kept], [lines[k] for k in kept]
     if not rows:
         raise InputError("no_rows")
     limits.check_cells(len(rows), max(map(len, rows)))
     at = _header(rows[:_SEARCHED], how)
-    header, body = rows[at] if at >= 0 else [], rows[at + 1 :]
+    header = rows[at] if at >= 0 else []
+    findings: list[Finding] = []
+    if at <= 0 and (implied := implied_header(rows, at == 0)):
+        at, (header, *findings) = -1, implied
+    body = rows[at + 1 :]
     if not body:
         raise InputError("no_rows")
-    if unit == "line" and header:
+    if unit == "line" and at >= 0:
         # R writes no name, and no separator, above its row names.
         if len(body) > 1 and len(body[0]) == len(header) + 1 and all(map(kind_of, header)):
             header = ["", *header]
@@ -39,8 +44,8 @@ def from_rows(rows: Rows, lines: Sequence[int], unit: str, how: Reading, left: i
         names = [name or labels.text(above) for name, above in zip(names, rows[at - 1] + names, strict=False)]
     used = [k for k, cells in enumerate(columns) if names[k] or any(str(c).strip() for c in cells)]
     names, columns = [names[k] for k in used], [columns[k] for k in used]
-    table = Table(how, names, columns, lines[at + 1 :], [left + k for k in used], unit)
-    table.header_line, table.header_width = (lines[at], len(header)) if header else (0, max(map(len, body)))
+    table = Table(how, names, columns, lines[at + 1 :], [left + k for k in used], unit, findings)
+    table.header_line, table.header_width = (lines[at], len(header)) if at >= 0 else (0, max(map(len, body)))
     if at > 0:
         titles = [labels.shown(" ".join(map(labels.text, row))) for row in rows[:at]]
         table.findings.append(note("read_titles", row=lines[at], titles=titles))
@@ -67,7 +72,7 @@ def _header(rows: Rows, how: Reading) -> int:
         values = [cell for cell in cells if labels.is_value(cell) or kind_of(cell) not in ("", "number")]
         if str(cells[0]).startswith("#") and len(cells) < widest:
             continue
-        if not values:
+        if all(labels.text(cell).endswith("+") for cell in values):  # None, or 120+ after ages in words.
             if len(cells) > best_size or len(cells) == best_size < widest:
                 best, best_size = k, len(set(map(labels.text, cells)))
         # Under a full row of names, 1, 2, 3 is the first row of data rather than a row of ages.
@@ -75,7 +80,12 @@ def _header(rows: Rows, how: Reading) -> int:
             return k
         elif len(values) > 1 or best_size >= widest:
             break
-    return best if best_size > 1 or widest == 1 else -1
+    if best_size > 1 or widest == 1:
+        return best
+    # A word above a column of origins makes its row the header, even if its ages cannot be read.
+    corner, *side = (row[0] for row in filled[k:])
+    headed = not labels.has_digit(corner) and not labels.is_pooled(corner) and periods_of(side, True).close
+    return k if headed else -1
 
 
 def _are_ages(cells: list[Any], widest: int) -> bool:
@@ -84,6 +94,8 @@ def _are_ages(cells: list[Any], widest: int) -> bool:
         return widest == 2 and labels.text(cells[0]) in ("0", "1", "3", "6", "12")
     if 2 * len(cells) < widest - 4:
         return False
+    if sum(map(is_span, cells)) > len(cells) / 2:
+        return True
     try:
         periods = periods_of(cells)
     except InputError:

@@ -60,7 +60,7 @@ class Table:
         return [self.cell(row, k) for k in range(len(self.names))]
 
     def refusal(self, code: str, row: int, column: int) -> InputError:
-        return InputError(code, place=self.place(row, column), value=labels.shown(self.cell(row, column)))
+        return refusal(code, self.place(row, column), self.cell(row, column))
 
     def find(self, name: str, option: str) -> int:
         """The column that an option names, in any letter case."""
@@ -102,6 +102,12 @@ class Table:
         distinct, codes = factorise(cells)
         read = read_numbers(distinct, self.how.decimal, self.separator)
         return read._replace(values=read.values[codes], bad=read.bad[codes])
+
+
+def refusal(code: str, place: Phrase, content: Any) -> InputError:
+    """Of one cell."""
+    pooled = code == "origin_unreadable" and labels.is_pooled(content)
+    return InputError("origin_pooled" if pooled else code, place=place, value=labels.shown(content))
 
 
 def factorise(cells: list[Any]) -> Column:

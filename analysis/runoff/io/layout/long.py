@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from runoff.findings import Finding, note, warning
-from runoff.io import labels
+from runoff.findings import Finding, InputError, note, warning
+from runoff.io import labels, limits
+from runoff.io.files.headless import implied_header
 from runoff.io.files.table import Table
 from runoff.io.layout import roles
 from runoff.io.layout.records import Records
@@ -13,7 +14,7 @@ from runoff.language import Phrase
 
 
 def read_long(table: Table, taken: list[int]) -> Records:
-    how, found = table.how, roles.long_roles(table, taken)
+    how, found = table.how, _roles(table, taken)
     down, across = roles.origins_in(table, found.origin), table.distinct(found.development)
     origin, development, dates = read_both(down.values, across.values, how.day_first)
     origin, development = origin[down.codes], development[across.codes]
@@ -32,6 +33,17 @@ def read_long(table: Table, taken: list[int]) -> Records:
     return Records(
         how, origin, development, numbers.values, numbers.bad, cell, findings, hint=hint(table, found)
     )
+
+
+def _roles(table: Table, taken: list[int]) -> roles.Roles:
+    """A triangle whose header was not understood comes here too, and must not be asked for its columns."""
+    try:
+        return roles.long_roles(table, taken)
+    except InputError as error:
+        unclear = error.code in ("column_ambiguous", "column_unknown") and len(table.lines) <= limits.PERIODS
+        if unclear and implied_header(list(map(table.row, range(len(table.lines)))), headed=False):
+            raise InputError("ages_unreadable", names=table.titles()[1:]) from None
+        raise
 
 
 def described(table: Table, found: roles.Roles) -> list[Finding]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note
 from runoff.io import labels, limits
-from runoff.io.files.table import Column
+from runoff.io.files.table import Column, refusal
 from runoff.io.options import Reading, Transactions
 from runoff.io.periods import Periods
 from runoff.language import Phrase
@@ -83,8 +83,7 @@ class Records:
         marked = np.flatnonzero(where)
         segments, first = np.unique(self.segment[marked], return_index=True)
         for segment, k in zip(segments.tolist(), marked[first].tolist(), strict=True):
-            place, content = self.cell(k, role)
-            self.faults.setdefault(segment, InputError(code, place=place, value=labels.shown(content)))
+            self.faults.setdefault(segment, refusal(code, *self.cell(k, role)))
         if len(self.faults) == len(self.keys):
             raise next(iter(self.faults.values()))
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from runoff.findings import InputError
 from runoff.io import labels
 from runoff.io.files.table import Column, Table
-from runoff.io.periods import full_years
-from runoff.io.stamps import kind_of, stem_of
+from runoff.io.periods import full_years, periods_of
+from runoff.io.stamps import is_span, kind_of, plain_ages, stem_of
 
 _WHEN = r"(date|dt|year|yr|half|quarter|qtr|month|period|on|tarih\w*|yili?|donem\w*|ayi)"
 ORIGIN = re.compile(
@@ -21,6 +21,7 @@ DEVELOPMENT = re.compile(
     rf"|degerleme|takvim|(paid|pay|payment|trans\w*|txn?|book\w*|posting|settlement|odeme|islem) ?{_WHEN}$"
     r"|^(date|year) (paid|of payment)$"
 )
+_NAMES = {"origin": ORIGIN, "development": DEVELOPMENT}
 _ANY_TIME = re.compile(rf"^{_WHEN}$")
 _YEARS = re.compile(r"\b([aup]y|uwy|year|yr|yili?)$")
 _IDENTIFIER = re.compile(r"^$|^unnamed|\b(id|no|nr|number|index|code|kodu?|ref)$")
@@ -38,6 +39,8 @@ def age_columns(table: Table, taken: Sequence[int]) -> list[int]:
     if table.how.development:
         return []
     ages, value = headed_by_time(table, taken), table.how.value
+    if not ages and len(spans := list(filter(is_span, table.names))) > 1 and not value:
+        raise InputError("ages_unreadable", names=spans)
     if not (ages and value):
         return ages
     if table.find(value, "value") in ages:
@@ -46,18 +49,22 @@ def age_columns(table: Table, taken: Sequence[int]) -> list[int]:
 
 
 def headed_by_time(table: Table, taken: Sequence[int]) -> list[int]:
-    kinds = {k: kind_of(name) for k, name in enumerate(table.names) if k not in taken}
+    names = plain_ages(table.names)
+    # Under AY, AY+1, AY+2, the first may be the origins themselves.
+    if names[0] != table.names[0] and periods_of(table.sample(0), day_first=True).close:
+        names[0] = table.names[0]
+    kinds = {k: kind_of(names[k]) for k in table.without(taken)}
     ages = [k for k, kind in kinds.items() if kind]
-    stems = {k: stem_of(table.names[k]) for k in ages}
-    plain = [k for k in ages if kinds[k] != "number" or not stems[k] or labels.is_value(table.names[k])]
-    if plain:
-        named = any(DEVELOPMENT.search(labels.words(table.names[k])) for k in kinds if k not in ages)
-        # A header that is mistyped, such as 20230, must be refused rather than passed over.
-        mistyped = [k for k in kinds if k not in ages and labels.is_value(table.names[k])]
-        return sorted(plain + mistyped) if len(plain) > 1 or not named else []
+    stems = {k: stem_of(names[k]) for k in ages}
+    plain = [k for k in ages if kinds[k] != "number" or not stems[k] or labels.is_value(names[k])]
     counts = Counter(stems.values())
     most = max(counts.values(), default=0)
-    return [k for k in ages if counts[stems[k]] == most] if 2 * len(ages) >= len(kinds) and most > 1 else []
+    worded = [k for k in ages if counts[stems[k]] == most] if 2 * len(ages) >= len(kinds) and most > 1 else []
+    if len(plain) == 1 and not worded and named_like(table, DEVELOPMENT, [k for k in kinds if k not in ages]):
+        return []
+    # A header that is mistyped, such as 20230, or unlike the others must be refused rather than passed over.
+    odd = [k for k in kinds if k not in ages and labels.is_value(table.names[k])] if plain else []
+    return sorted({*plain, *odd, *(worded if len(plain) < 2 else [])})
 
 
 def origins_in(table: Table, column: int) -> Column:
@@ -128,7 +135,7 @@ def long_roles(table: Table, taken: Sequence[int]) -> Roles:
 
     columns = table.without(taken)
     timed = [k for k in free(columns) if holds(table, k, kind_of)]
-    for role, pattern in (("origin", ORIGIN), ("development", DEVELOPMENT)):
+    for role, pattern in _NAMES.items():
         if role not in roles and (found := named_like(table, pattern, free(timed))):
             # A year and a lag say the same, and the year needs no convention.
             roles[role] = one(table, [k for k in found if holds(table, k, is_calendar)] or found, role)
@@ -142,9 +149,9 @@ def long_roles(table: Table, taken: Sequence[int]) -> Roles:
     if len(roles) == 1 and len(rest) == 2:
         rest.sort(key=lambda k: not holds(table, k, is_calendar))
         return Roles(rest[0], rest[1], roles["value"])
-    for role in ("origin", "development"):
+    for role, pattern in _NAMES.items():
         if role not in roles:
-            roles[role] = one(table, free(rest), role)
+            roles[role] = one(table, free(rest) or named_like(table, pattern, free(columns)), role)
     return Roles(**roles)
 
 
