@@ -82,7 +82,7 @@ def _files(file: Path, given: dict[str, Any]) -> dict[str, Path]:
 
 
 def _progress(step: str) -> None:
-    print(step, file=sys.stderr, flush=True)
+    print(step + "\n", end="", file=sys.stderr, flush=True)  # one write, since two threads may report
 
 
 def _version(asked: bool) -> None:

@@ -14,6 +14,7 @@ import pytest
 
 from running import INCURRED, PAID, contents, html_text, pdf_pages, runoff
 from runoff.publish import manifest
+from runoff.publish import report as publish
 
 TITLE = "A&B <b>*Motor*</b> {{< env HOME >}} $x$ #h(1) @fig-a `c` \\n"
 REASON = "=1+1 <script>alert(1)</script> [a](b) ```{python} _d_ -- e"
@@ -115,6 +116,13 @@ def test_html_works_offline_without_errors(report):
 def test_moved_folder_rebuilds_to_the_same_bytes_in_another_time_zone(copy):
     done = runoff("verify", copy, "--rerun", "--run-chapters", TZ="Pacific/Kiritimati", LANG="tr_TR.UTF-8")
     assert "The same bytes: report.html, report.pdf, results.json, results.xlsx." in done.stdout
+
+
+def test_one_kernel_gives_the_same_bytes_as_two(report, tmp_path, monkeypatch):
+    monkeypatch.setattr(publish, "_FIRST_HALF", 0)
+    publish.report(lay_out(tmp_path), tmp_path / "report", ())
+    alone, shared = (manifest.read(folder)["files"] for folder in (tmp_path / "report", report))
+    assert alone == {name: digest for name, digest in shared.items() if not name.startswith("report.")}
 
 
 def test_rerun_catches_a_forged_result_and_runs_none_of_the_folders_code(copy, tmp_path):

@@ -92,5 +92,6 @@ def test_starter_runs_as_it_is_and_with_its_comments_taken_in(tmp_path):
 def test_examples_pass_the_schema_as_an_editor_reads_them(name):
     content = yaml_text.parse((DATA / "example" / f"{name}.yml").read_text("utf-8"))[0]
     jsonschema.validate(content, form.schema())
+    assert form.schema()["$defs"]["Judgement"]["properties"]["tail"]["description"].startswith("A factor")
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(content | yaml.safe_load("judgement: [{reason: x, tial: 1}]"), form.schema())

@@ -187,7 +187,7 @@ def test_sigterm_ends_quarto_and_its_children(tmp_path, monkeypatch):
 def test_sigterm_in_a_notebook_leaves_nothing(tmp_path):
     command = [RUNOFF, "report", "paid.csv", "-o", "out", "--to", "none"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        assert "notebook 1" in process.stderr.readline()
+        assert "Running notebook" in process.stderr.readline()
         time.sleep(1.5)
         process.terminate()
         assert "Traceback" not in process.stderr.read()

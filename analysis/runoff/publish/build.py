@@ -1,7 +1,10 @@
 """The way from notebooks to a finished folder, which every kind of report takes."""
 
+import contextlib
+import os
 import shutil
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -33,6 +36,9 @@ class Job:
         For the manifest: ``kind``, ``settings`` and ``seeds``.
     dated
         The date that the PDF carries. Never the clock, so that it has the same bytes twice.
+    independent
+        So many of the first chapters may run in a second kernel, beside the others. It reads the
+        data and makes the fits again, so this pays only where the charts take longer than that.
     """
 
     cover: document.Cover
@@ -41,6 +47,7 @@ class Job:
     save: str
     record: dict[str, Any]
     dated: date | None = None
+    independent: int = 0
 
 
 def formats_of(text: str) -> list[str]:
@@ -55,18 +62,7 @@ def build(folder: Path, job: Job, formats: Sequence[str], progress: Progress = q
     """Fill a folder from `runoff.publish.folder.staged`, whose ``inputs/`` are already there."""
     renderer = quarto.find(progress) if formats else None  # its absence should not wait for the notebooks
     (folder / "notebooks").mkdir()
-    with kernel.started(folder / "notebooks") as running:
-        from runoff.publish import notebooks  # slow to load, so it waits until the kernel is on its way
-
-        executed = []
-        for number, path in enumerate(job.chapters, 1):
-            progress(f"Running notebook {number} of {len(job.chapters)}: {path.stem}")
-            executed.append(notebooks.run(running, path.name, notebooks.load(path), job.parameters))
-            notebooks.write(
-                executed[-1], folder / "notebooks" / f"{number:02}_{path.stem.lstrip('0123456789_')}.ipynb"
-            )
-        progress("Saving the results")
-        notebooks.call(running, job.save, **job.parameters)
+    executed = _execute(job, folder / "notebooks", progress)
     if renderer:
         progress(f"Rendering {' and '.join(name.upper() for name in formats)}")
         document.write(folder / "source", job.cover, executed)
@@ -76,3 +72,32 @@ def build(folder: Path, job: Job, formats: Sequence[str], progress: Progress = q
         if "html" in formats:
             document.name_page(folder / "report.html", job.cover)
     manifest.write(folder, job.record, renderer.version if renderer else None)
+
+
+def _execute(job: Job, folder: Path, progress: Progress) -> list[Any]:
+    """Run and store the chapters, and save the results. Of two failures, the earlier chapter's is raised."""
+    chapters = list(enumerate(job.chapters, 1))
+    early = job.independent if (os.cpu_count() or 1) > 1 else 0
+
+    with contextlib.ExitStack() as stack:
+        main = stack.enter_context(kernel.started(folder))
+        second = stack.enter_context(kernel.started(folder)) if early else None
+        from runoff.publish import notebooks  # slow to load, so it waits until the kernels are on their way
+
+        def run(running: kernel.Kernel, number: int, path: Path) -> Any:
+            progress(f"Running notebook {number} of {len(chapters)}: {path.stem}")
+            notebook = notebooks.run(running, path.name, notebooks.load(path), job.parameters)
+            notebooks.write(notebook, folder / f"{number:02}_{path.stem.lstrip('0123456789_')}.ipynb")
+            return notebook
+
+        def finish() -> list[Any]:
+            executed = [run(main, *chapter) for chapter in chapters[early:]]
+            progress("Saving the results")
+            notebooks.call(main, job.save, **job.parameters)
+            return executed
+
+        if second is None:
+            return finish()
+        rest = stack.enter_context(ThreadPoolExecutor(1)).submit(finish)
+        stack.callback(main.kill)  # or a failure here would wait for that thread's chapters
+        return [run(second, *chapter) for chapter in chapters[:early]] + rest.result()

@@ -1,8 +1,11 @@
 """The keys of a settings file. Attribute docstrings are their help in an editor."""
 
+import ast
 import datetime
+import inspect
 import json
 from dataclasses import fields
+from itertools import pairwise
 from typing import Annotated, Any, Literal, get_type_hints
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
@@ -11,7 +14,7 @@ from runoff import checks
 from runoff.io.options import Reading, Transactions
 from runoff.methods import INPUTS
 from runoff.review.about import About
-from runoff.review.choices import Judgement, Selection
+from runoff.review.choices import Exclusion, Judgement, Selection
 from runoff.review.plan import Plan
 from runoff.review.valuation.settings import Valuation
 
@@ -26,13 +29,7 @@ Scale = Literal[1, 1000, 1_000_000, 1_000_000_000]
 
 
 class _Strict(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        use_attribute_docstrings=True,
-        coerce_numbers_to_str=True,
-        allow_inf_nan=False,
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
 
 
 def _options_model(name: str, options: type, **more: Any) -> Any:
@@ -151,8 +148,13 @@ class Settings(_Strict):
 
 def schema() -> dict[str, Any]:
     """The JSON Schema by which an editor checks and completes a settings file."""
+    found = Settings.model_json_schema()
+    for section in (Settings, Data, Portfolio, Valuation, Judgement, Selection, Exclusion):
+        keys = found["$defs"].get(section.__name__, found)["properties"]
+        # pydantic can do this, but on import, and that would cost every report half a second.
+        for field, text in pairwise(ast.parse(inspect.getsource(section)).body[0].body):  # type: ignore[attr-defined]
+            if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr):
+                keys[ast.unparse(field.target)]["description"] = ast.literal_eval(text.value)
     # A number is taken where text is wanted, as in `origin: 2019`.
-    text = json.dumps(Settings.model_json_schema()).replace(
-        '"type": "string"', '"type": ["string", "number"]'
-    )
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json.loads(text)}
+    lenient = json.dumps(found).replace('"type": "string"', '"type": ["string", "number"]')
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json.loads(lenient)}

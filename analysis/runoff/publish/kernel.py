@@ -42,6 +42,10 @@ class Kernel:
     manager: AsyncKernelManager
     connection: Any = None  # made by the first notebook; a new one each time costs a wait
 
+    def kill(self) -> None:
+        if self.manager.provisioner:
+            run_sync(self.manager.provisioner.kill)()
+
 
 @contextlib.contextmanager
 def started(folder: Path) -> Iterator[Kernel]:

@@ -17,6 +17,8 @@ from runoff.publish.folder import keep_input, staged
 
 SETTINGS_ENDINGS = (".yml", ".yaml")
 _AS_WRITTEN = "review.as-written.yml"
+# A light review spends its time on charts, and about half of it on so many chapters.
+_LIGHT_BYTES, _LIGHT_DRAWS, _FIRST_HALF = 1_000_000, 100_000, 6
 _SAVE = "from runoff.publish.results import save; save(settings, '..')"
 
 
@@ -118,4 +120,7 @@ def _job(content: dict[str, Any], inputs: Path) -> Job:
     cover = Cover(title, " · ".join(filter(None, [kind_of_report, *line])), chosen.language)
     seeds = {"seed": chosen.seed} | {n: o["seed"] for n, o in (chosen.methods or {}).items() if "seed" in o}
     record = {"kind": "review", "settings": content, "seeds": seeds}
-    return Job(cover, chapters, {"settings": "../inputs/review.yml"}, _SAVE, record, chosen.date)
+    size = sum(path.stat().st_size for path in inputs.iterdir() if path.is_file())
+    light = kind == "review" and size < _LIGHT_BYTES and chosen.draws <= _LIGHT_DRAWS
+    parameters = {"settings": "../inputs/review.yml"}
+    return Job(cover, chapters, parameters, _SAVE, record, chosen.date, _FIRST_HALF if light else 0)
