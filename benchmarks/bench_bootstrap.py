@@ -72,10 +72,13 @@ CASES = [
     odp(40, 10_000, times=50, megabytes=300),
     Case("Its random numbers alone", "40×40, 10,000 draws", partial(floor, 40, 10_000), note="the floor"),
     odp(40, 100_000, False, note="the peer would need over 10 GB"),
-    Case(
-        "ODP with calendar split and one-year view",
-        "10×10, 10,000 draws",
-        partial(ours, 10, 10_000, calendar=True, one_year=True),
+    *(
+        Case(
+            "ODP with calendar split and one-year view",
+            f"10×10, {draws:,} draws",
+            partial(ours, 10, draws, calendar=True, one_year=True),
+        )
+        for draws in (10_000, 100_000)
     ),
     Case(
         "Gamma bootstrap",

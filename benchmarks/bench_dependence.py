@@ -1,5 +1,7 @@
 """Dependent lines: Karataş's eight models on the thesis's data, and a copula regression."""
 
+from functools import partial
+
 from harness import Case, triangle
 
 
@@ -11,10 +13,18 @@ def eight_models():
     return lambda: [ro.latent_effects(data.triangles, data.premiums.T, form=f, effect=e) for f, e in MODELS]
 
 
-def regression():
+def eight_larger(n):
+    import runoff as ro
+    from runoff.studies.karatas2021.case import MODELS
+
+    lines = [ro.Triangle.from_cumulative(triangle(n, seed)) for seed in range(2)]
+    return lambda: [ro.latent_effects(lines, 1e7, form=f, effect=e) for f, e in MODELS]
+
+
+def regression(n):
     import runoff as ro
 
-    lines = [ro.Triangle.from_cumulative(triangle(10, seed)) for seed in range(5)]
+    lines = [ro.Triangle.from_cumulative(triangle(n, seed)) for seed in range(5)]
     return lambda: ro.copula_regression(lines, [1] * 5, draws=10_000)
 
 
@@ -26,5 +36,6 @@ CASES = [
         seconds=10,
         note="The thesis reports 1 to 6 hours for one fit.",
     ),
-    Case("Copula regression, 10,000 draws", "5 lines, 10×10", regression),
+    Case("Eight unobserved-effect models, 10,000 draws each", "2 lines, 22×22", partial(eight_larger, 22)),
+    *(Case("Copula regression, 10,000 draws", f"5 lines, {n}×{n}", partial(regression, n)) for n in (10, 32)),
 ]

@@ -12,4 +12,7 @@ def ours(n):
     return lambda: ro.diagnose(paid, incurred)
 
 
-CASES = [Case("Diagnostics", "40×40", partial(ours, 40), seconds=0.5)]
+CASES = [
+    Case("Diagnostics", "40×40", partial(ours, 40), seconds=0.5),
+    Case("Diagnostics", "126×126", partial(ours, 126)),
+]

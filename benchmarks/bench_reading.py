@@ -20,27 +20,30 @@ print(cl.Chainladder().fit(paid.grain("OYDY").incr_to_cum()).ibnr_)
 """
 
 
-def schedule_p():
-    """The 772 company-lines that ship with chainladder, as known at the end of 2007."""
+def schedule_p(copies):
+    """The 772 company-lines that ship with chainladder, as known at the end of 2007, so many times over."""
     import pandas as pd
 
     frame = pd.read_csv(Path(find_spec("chainladder").origin).parent / "utils" / "data" / "clrd2025.csv")
-    return frame[frame.DevelopmentYear <= 2007]
+    known = frame[frame.DevelopmentYear <= 2007]
+    return pd.concat(
+        [known.assign(GRCODE=known.GRCODE + 100_000 * k) for k in range(copies)], ignore_index=True
+    )
 
 
-def our_portfolio():
+def our_portfolio(copies):
     import runoff as ro
 
-    frame = schedule_p()
+    frame = schedule_p(copies)
     columns = {"origin": "AccidentYear", "development": "DevelopmentYear", "value": "CumPaidLoss"}
     return lambda: ro.mack_by_segment(ro.read_segments(frame, ["GRCODE", "LOB"], cumulative=True, **columns))
 
 
-def peer_portfolio():
+def peer_portfolio(copies):
     import chainladder as cl
 
     warnings.simplefilter("ignore")
-    frame = schedule_p()
+    frame = schedule_p(copies)
     columns = {"origin": "AccidentYear", "development": "DevelopmentYear", "columns": "CumPaidLoss"}
 
     def job():
@@ -100,7 +103,10 @@ def peer_process(rows):
 MILLION = 1_000_000
 CORES = "DuckDB reads on up to four cores and pandas on one, so compare the CPU times too"
 CASES = [
-    Case("Mack on a portfolio", "772 segments", our_portfolio, peer_portfolio, times=3),
+    Case(
+        "Mack on a portfolio", "772 segments", partial(our_portfolio, 1), partial(peer_portfolio, 1), times=3
+    ),
+    Case("Mack on a portfolio", "7,720 segments", partial(our_portfolio, 10), partial(peer_portfolio, 10)),
     Case(
         "Transactions to a triangle",
         "1 million",
@@ -117,4 +123,5 @@ CASES = [
         partial(peer_process, MILLION),
         times=3,
     ),
+    Case("Transactions to a reserve, whole process", "10 million", partial(our_process, 10 * MILLION)),
 ]

@@ -24,13 +24,14 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 RUNOFF = str(Path(sys.executable).with_name("runoff"))
 BUDGET = 1.0  # Seconds of repeats for a side, once it has had FEWEST.
-FEWEST = 3
+FEWEST, FEWEST_COMMANDS = 3, 5
 LONG = 15.0  # Warming up is lost in a run this long, so it is measured once.
 
 
@@ -88,22 +89,30 @@ def peer_triangle(values):
     return cl.Triangle(frame, origin="origin", development="development", columns="paid", cumulative=True)
 
 
-def measure(module, index, side):
-    """Set one side up in a fresh process, and time it there or as a command of its own."""
-    answer = scratch() / "answer.json"
-    _run([sys.executable, __file__, module, str(index), side, str(answer)])
-    result = json.loads(answer.read_text())
-    return _best(lambda: _run(result["command"])) if "command" in result else Measure(**result)
+def measure(module, index, sides):
+    """Set each side up in a fresh process, and time it there or as a command of its own.
+
+    Commands take turns, so that a slow spell of the machine falls on both.
+    """
+    answer, results = scratch() / "answer.json", []
+    for side in sides:
+        _run([sys.executable, __file__, module, str(index), side, str(answer)])
+        results.append(json.loads(answer.read_text()))
+    timed = iter(_best([partial(_run, r["command"]) for r in results if "command" in r], FEWEST_COMMANDS))
+    return [next(timed) if "command" in result else Measure(**result) for result in results]
 
 
-def _best(once):
-    """The quickest of several runs after one to warm up, with the highest peak of memory."""
-    if (first := once()).wall > LONG:
+def _best(jobs, fewest):
+    """For each job, the quickest of several runs after one to warm up, with the highest peak of memory."""
+    first = [job() for job in jobs]
+    if all(run.wall > LONG for run in first):
         return first
-    runs, start = [], time.perf_counter()
-    while len(runs) < FEWEST or time.perf_counter() - start < BUDGET:
-        runs.append(once())
-    return min(runs)._replace(megabytes=max(run.megabytes for run in runs))
+    rounds, start = [], time.perf_counter()
+    while len(rounds) < fewest or time.perf_counter() - start < BUDGET:
+        rounds.append([job() for job in jobs])
+    return [
+        min(runs)._replace(megabytes=max(run.megabytes for run in runs)) for runs in zip(*rounds, strict=True)
+    ]
 
 
 def _run(command):
@@ -132,7 +141,11 @@ def _megabytes(usage):
 
 def _serve(module, index, side, answer):
     job = getattr(import_module(module).CASES[int(index)], side)()
-    result = _best(lambda: _call(job))._asdict() if callable(job) else {"command": list(map(str, job))}
+    result = (
+        _best([partial(_call, job)], FEWEST)[0]._asdict()
+        if callable(job)
+        else {"command": list(map(str, job))}
+    )
     Path(answer).write_text(json.dumps(result))
 
 

@@ -35,9 +35,9 @@ def targets(case, ours, ratio):
 
 
 def row(module, index, case):
-    ours, theirs, ratio = measure(module, index, "ours"), [""] * 5, None
-    if case.peer:
-        peer = measure(module, index, "peer")
+    ours, *peers = measure(module, index, ["ours", "peer"] if case.peer else ["ours"])
+    theirs, ratio = [""] * 5, None
+    for peer in peers:
         peer = peer._replace(wall=peer.wall * case.peer_scale, cpu=peer.cpu * case.peer_scale)
         ratio = peer.wall / ours.wall
         theirs = [case.peer_name, *figures(peer), f"{ratio:,.{0 if ratio >= 10 else 2}f}"]
