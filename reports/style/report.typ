@@ -21,6 +21,7 @@
   ]))
   show quote.where(block: true): it => block(width: 100%, stroke: (left: 2pt + accent), inset: (left: 8pt, y: 3pt), it.body)
   set table(stroke: (_, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(220) }), inset: (x: 4pt, y: 3.2pt))
+  show table.cell.where(y: 0): set text(weight: "bold")
   show table: set text(size: 8.5pt, hyphenate: false)
   body
 }
@@ -67,7 +68,7 @@
 
 #let figures(widths, sides, heads, note: "", total: false, breakable: false, ..cells) = {
   let last = calc.quo(cells.pos().len(), widths.len())
-  show table.cell: it => if it.y == 0 or (total and it.y == last) { strong(it) } else { it }
+  show table.cell: it => if total and it.y == last { strong(it) } else { it }
   // A long table does not start where only its first few rows would fit.
   if breakable { block(breakable: false, height: 80pt, above: 8pt, below: 0pt); v(-80pt) }
   block(width: 100%, breakable: breakable, above: if breakable { 0pt } else { 8pt }, below: 0pt, [#metadata(none)<start-of-table>] + align(left, table(

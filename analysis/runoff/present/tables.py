@@ -21,7 +21,7 @@ from runoff.present import markup
 Formats = str | Mapping[Any, str]
 # In points, for the page and the type of reports/style/report.typ.
 _PAGE, _TYPE, _PADDING, _GAP = 481.0, 8.5, 8.0, 6.0  # the gap sets text off from a number before it
-_UNBROKEN_ROWS = 15
+_UNBROKEN_ROWS = 17
 _STYLES = {"out": "strike", "faint": "faint", "bold": "strong"}
 _LOW, _HIGH = np.array([120, 180, 225]), np.array([240, 170, 80])
 
@@ -161,6 +161,8 @@ class Table:
 def _typst_cell(cell: Cell) -> str:
     text = markup.typst(re.sub(r"^-(?=[\d%])", "−", cell.text))
     text = f"{_STYLES[cell.style]}({text})" if cell.style else text
+    if 40 < len(cell.text) < 1000:  # a row stays on one page, unless it might not fit on any
+        return f"table.cell(breakable: false, {text})"
     return f'table.cell(fill: rgb("{cell.fill}"), {text})' if cell.fill else text
 
 

@@ -58,7 +58,10 @@ def sides(entry: Entry) -> dict[str, tuple[str, str]]:
             return "–"
         # A small whole number would hide how far apart the two are.
         places = decimals or 2 * (abs(number) < 100 and not float(value).is_integer())
-        return f"{value:,.{places}f}" if round(value, places) or abs(value) < 1e-9 else f"{value:.2g}"
+        tiny = abs(value) < min(1.0, abs(float(number)) / 100) or not round(value, places)
+        if tiny and abs(value) >= 1e-9:
+            places = max(places, 1 - Decimal(value).adjusted())  # two digits of a figure of another size
+        return f"{value:,.{places}f}"
 
     shown = {"printed": (f"{number:,f}", "faint")}
     if entry.verdict != CORRECTED:

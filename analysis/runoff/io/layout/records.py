@@ -36,9 +36,8 @@ class Records:
     faults: dict[int, InputError] = field(default_factory=dict)  # Each bad segment's first refusal.
 
     def __post_init__(self) -> None:
-        self.rows: Index = self.sums.get(
-            "rows", np.ones(len(self.amount), np.intp)
-        )  # How many it stands for.
+        # How many rows of the file each record stands for.
+        self.rows: Index = self.sums.get("rows", np.ones(len(self.amount), np.intp))
         self.segment: Index = np.zeros(len(self.amount), np.intp)
         self.keys: list[Key] = [()]
 
