@@ -131,3 +131,22 @@ def test_kinds_and_segments_whose_names_look_like_sql(rows):
         segments["O'Neil; --",].incurred.values, cumulative(even, even.paid + even.case)
     )
     assert "kinds_mixed" in codes(ro.read_triangle(both, **COLUMNS), "warning")
+
+
+def test_a_bad_amount_far_down_a_large_file_is_named_by_its_line(rows, tmp_path, monkeypatch):
+    monkeypatch.setattr("runoff.io.files.sources.STREAMED", 0)
+    monkeypatch.setattr("runoff.io.files.sources._HEAD", 50)
+    rows.assign(paid=rows.paid.astype(object).mask(rows.index == 600, "tbc")).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    with pytest.raises(ro.InputError, match="'tbc' in line 602, column 'paid'"):
+        ro.read_triangle(tmp_path / "a.csv", cumulative=False, **COLUMNS)
+
+
+def test_kinds_as_a_list_may_hold_a_comma(rows):
+    marked = rows.assign(type=np.where(rows.line, "fees, legal", "estimate"))
+    claims = ro.read_transactions(
+        marked, kind="type", payment_kinds=["fees, legal"], reserve_kinds=["estimate"], **COLUMNS
+    )
+    np.testing.assert_allclose(claims.paid.values, cumulative(rows, rows.paid * rows.line))
+    assert f"in the file: {len(rows)} rows" in repr(claims)

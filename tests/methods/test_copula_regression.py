@@ -269,5 +269,6 @@ def test_jupyter_shows_each_line_and_the_total(draws):
     triangles, premiums = lines(0.1 * scores(np.random.default_rng(0), 6))
     fit = ro.copula_regression(dict(zip(("<motor>", "home"), triangles, strict=True)), premiums, draws=draws)
     html = fit._repr_html_()
+    assert fit.plot().axes[0].patches[-1].get_width() == pytest.approx(fit.reserve)
     assert all(text in html for text in ("&#60;motor&#62;", f"{fit.reserve:,.0f}", f"θ = {fit.theta:.3f}"))
     assert ("Standard error" in html) == bool(draws)

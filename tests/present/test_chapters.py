@@ -129,7 +129,8 @@ def test_a_small_amount_in_a_finding_keeps_the_reports_unit():
     sheet = ReviewPage(Review({"paid": simulated(3)}, about=About(show_in=1000)))
     with captured() as shown:
         sheet.findings([warning("large_claims_outside", what="x", count=2, paid=471_110.0, amount=629.4)])
-    assert "0.6294 thousand" in shown[0]
+        sheet.findings([warning("large_claims_outside", what="x", count=2, paid=471_110.0, amount=-3e-11)])
+    assert "0.6294 thousand" in shown[0] and "0.000" not in shown[1]
 
 
 @pytest.mark.parametrize(("large", "paid", "case"), [("exclude", 700, 5000), ("cap", 0, 4700)])
@@ -167,6 +168,41 @@ def test_portfolio_keeps_a_segment_that_refuses_the_selection_and_the_copula(rep
     assert found["total"]["std_error"] == pytest.approx(sum(fit.std_error for fit in fits))
     assert found["total"]["dependence"] == "full" and "The copula cannot be fitted" in text
     assert "cannot be applied to them: 1 (home)" in text and "discounted at 5.00%" in text
+
+
+def test_portfolio_names_segments_that_came_and_went_and_what_the_old_origins_paid(report, tmp_path):
+    old = upper(SQUARE[:4, :4])
+    (tmp_path / "before" / "inputs").mkdir(parents=True)
+    lines = pd.concat({name: wide(old, range(2020, 2024)) for name in ("motor", "home")}, names=["line"])
+    lines.to_csv(tmp_path / "before" / "inputs" / "paid.csv")
+    stored = tmp_path / "before" / "inputs" / "review.yml"
+    stored.write_text("data: {paid: paid.csv, by: line, cumulative: true}")
+    results.save(str(stored), str(tmp_path / "before"))
+    now = {"paid": by_line(motor=PAID, house=PAID), "by": "line"}
+    text, found = report(now, previous="before", show_in=1)
+    before, after = (ro.Triangle.from_cumulative(values) for values in (old, PAID))
+    reserve, paid = ro.mack(before).reserve, (after.latest[:4] - before.latest).sum()
+    assert [finding["code"] for finding in found["findings"]][:2] == ["segments_gone", "segments_new"]
+    assert f"1 (home). They had a reserve of {reserve:,.0f}" in text.partition("# Data")[0]
+    assert f"reserved {reserve:,.0f}, and {paid:,.0f} has been paid on its origins" in text
+
+
+@pytest.mark.parametrize(
+    ("method", "warned"), [("munich", True), ("bootstrap", True), ("mack_incurred", False)]
+)
+def test_first_page_warns_if_a_tail_does_not_reach_the_booked_method(report, method, warned):
+    chosen = {"judgement": [{"reason": "a", "tail": 1.05}], "selected": [{"reason": "b", "method": method}]}
+    text, _ = report({"paid": wide(PAID), "incurred": wide(1.1 * PAID + 1e5)}, "10", methods=[], **chosen)
+    assert ("The judgement on tail does not reach" in text) == warned
+
+
+def test_regulatory_tables_take_the_datas_year_end(report):
+    quarters = wide(
+        simulated(8).values, ["2022Q3", "2022Q4", *(f"2023Q{k}" for k in range(1, 5)), "2024Q1", "2024Q2"], 3
+    )
+    for year_end, warned in (("06-30", False), (None, True)):
+        text, _ = report({"paid": quarters, "year_end": year_end}, "75", methods=[])
+        assert ("meant for a year end" in text) == warned
 
 
 def test_selection_that_no_segment_can_take_is_an_error(report):

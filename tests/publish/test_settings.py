@@ -13,6 +13,10 @@ DATA_LINE = "data: {paid: paid.csv}\n"
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (
+            "data:\n  transactions: a.csv\n  claim: x",
+            "line 3: 'claim' is an option of a file of transactions",
+        ),
         (DATA_LINE + "curency: TRY", "line 2: 'curency' is no setting here. Did you mean 'currency'"),
         ("data:\n  paid: a.csv\n  incured: b.csv", "line 3: .* Did you mean 'incurred'"),
         ("data:\n  paid:\n    file: a.xlsx\n    shet: x", "line 4: .* Did you mean 'sheet'"),
@@ -95,3 +99,9 @@ def test_examples_pass_the_schema_as_an_editor_reads_them(name):
     assert form.schema()["$defs"]["Judgement"]["properties"]["tail"]["description"].startswith("A factor")
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(content | yaml.safe_load("judgement: [{reason: x, tial: 1}]"), form.schema())
+
+
+def test_a_quoted_unit_and_a_list_of_kinds_are_taken():
+    data = {"transactions": {"file": "a.csv", "kind": "type", "payment_kinds": ["paid, legal", 7]}}
+    chosen = settings.validate({"data": data, "unit": "1000"})
+    assert (chosen.unit, chosen.data.transactions.payment_kinds) == (1000, ["paid, legal", "7"])

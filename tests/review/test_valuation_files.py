@@ -2,6 +2,7 @@
 
 import pytest
 
+from runoff import InputError
 from runoff.review.valuation.files import read_curve, read_earlier
 
 
@@ -20,3 +21,16 @@ def test_earlier_estimates_dated_in_any_form(tmp_path, day):
     (file := tmp_path / "earlier.csv").write_text(f"origin,valuation,ultimate\n2021,{day},1520\n")
     ((origin, valuation, ultimate, _),), _ = read_earlier(str(file))
     assert (origin, valuation, ultimate) == ("2021", "2021-12-31", 1520)
+
+
+@pytest.mark.parametrize(
+    ("read", "text"),
+    [
+        (read_curve, "term,rate\n1,0.031\n5,\n10,0.028\n"),
+        (read_earlier, "origin,valuation,ultimate\n2020,2021,1520\n2021,2021,about 1700\n"),
+    ],
+)
+def test_a_cell_without_a_number_is_named(tmp_path, read, text):
+    (file := tmp_path / "file.csv").write_text(text)
+    with pytest.raises(InputError, match=r"Row 2 below the header has no number in '(rate|ultimate)'"):
+        read(str(file))

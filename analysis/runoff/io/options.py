@@ -73,8 +73,8 @@ class Transactions(Reading):
     claim: str | None = _option("The column that identifies a claim; needed for counts and large claims.")
     reserve: str | None = _option("The column of movements in the case reserve.")
     kind: str | None = _option("The column that says whether a row is a payment or a reserve movement.")
-    payment_kinds: str | None = _option("The values of that column that are payments, separated by commas.")
-    reserve_kinds: str | None = _option("The values that are case-reserve movements, separated by commas.")
+    payment_kinds: list[str] | str | None = _option("The values of that column that are payments.")  # noqa: RUF009
+    reserve_kinds: list[str] | str | None = _option("The values that are case-reserve movements.")  # noqa: RUF009
     reported: str | None = _option("The column of report dates; by default a claim's first transaction.")
     large_threshold: float | None = _option("The size above which a claim is large.")
     large_fence: float | None = _option(
@@ -84,6 +84,10 @@ class Transactions(Reading):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name in ("payment_kinds", "reserve_kinds"):
+            if (kinds := getattr(self, name)) is not None:
+                listed = kinds.split(",") if isinstance(kinds, str) else checks.labels(kinds)
+                object.__setattr__(self, name, list(map(str, listed)))
         for name in ("large_threshold", "large_fence"):
             if getattr(self, name) is not None:
                 checks.positive(name, getattr(self, name))

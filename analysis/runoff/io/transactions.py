@@ -18,7 +18,7 @@ from runoff.io.shape.build import summed_triangle
 from runoff.io.shape.plan import Plan, make_plan
 from runoff.io.sql.claims import Columns, History
 from runoff.io.sql.scan import scan
-from runoff.language import Phrase
+from runoff.language import Phrase, write
 from runoff.triangle import Array, Index, Triangle
 
 
@@ -31,7 +31,7 @@ class Line(NamedTuple):
     reserve: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Claims:
     """What a list of transactions holds.
 
@@ -51,6 +51,11 @@ class Claims:
     large: pd.DataFrame | None
     reconciliation: tuple[Line, ...]
 
+    def __repr__(self) -> str:
+        held = [f"{name}: {t!r}" for name in ("paid", "incurred", "counts") if (t := getattr(self, name))]
+        lines = [f"{write(r.reason)}: {r.rows:,} rows, paid {r.paid:,.0f}" for r in self.reconciliation]
+        return "\n  ".join(["<Claims>", *held, *lines])
+
 
 def read_transactions(source: Any, **options: Any) -> Claims:
     """Read one row for each payment or case-reserve movement. A large file is never loaded whole.
@@ -63,7 +68,7 @@ def read_transactions(source: Any, **options: Any) -> Claims:
         The columns of the claim's number and report date.
     reserve : str
         The column of reserve movements. Or give `kind`, the column that says which a row is, with
-        `payment_kinds` and `reserve_kinds` if its words are not plain.
+        `payment_kinds` and `reserve_kinds` (lists) if its words are not plain.
     large_threshold, large_fence : float
         A claim is large above this amount, or above Q3 + fence × (Q3 - Q1) of the claims' sizes.
     large : "cap" (default) or "exclude"

@@ -123,7 +123,7 @@ def development(
     """Each origin's amounts by age, from dark (oldest) to light; dotted where `square` projects them."""
     n = len(triangle.origins)
     shades = mpl.colormaps["viridis"](np.linspace(0, 0.85, n))
-    named = set(np.linspace(0, n - 1, min(n, 10)).round().astype(int).tolist())
+    named = set(np.linspace(0, n - 1, n if n <= 14 else 10).round().astype(int).tolist())
     for i, (origin, shade) in enumerate(zip(triangle.origins, shades, strict=True)):
         marker = "o" if len(triangle.ages) <= 15 or triangle.known[i].sum() == 1 else ""
         label = one_line(origin) if i in named else None

@@ -67,6 +67,17 @@ def plot_estimate(estimate: Estimate) -> Figure:
         return shown(figure)
 
 
+def plot_joint(fit: "JointEstimate") -> Figure:
+    with mpl.rc_context(charts.STYLE):
+        reserves = [*(line.reserve for line in fit.lines), fit.reserve]
+        errors = np.array([*(line.std_error for line in fit.lines), fit.std_error], dtype=float)
+        figure, axes = charts.canvas(height=0.7 + 0.3 * len(reserves))
+        axes.barh(range(len(reserves)), reserves, 0.62, xerr=errors, color=charts.COLOURS[5])
+        charts.name_bars(axes, [*fit.names, say("label.total")])
+        axes.set_xlabel(say("label.reserve"))
+        return shown(figure)
+
+
 def tree_html(tree: Tree) -> str:
     title = markup.html(f"{tree.method.upper()} classes of {tree.target}")
     table = Table.of(*tree_charts.class_table(tree)).html()

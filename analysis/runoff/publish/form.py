@@ -13,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 from runoff import checks
 from runoff.io.options import Reading, Transactions
 from runoff.methods import INPUTS
+from runoff.publish.yaml_text import scalar
 from runoff.review.about import About
 from runoff.review.choices import Exclusion, Judgement, Selection
 from runoff.review.plan import Plan
@@ -25,7 +26,10 @@ Section = Literal[
     "distribution", "payments", "movement", "valuation", "regulatory", "segments", "appendix",
 ]  # fmt: skip
 PORTFOLIO_SECTIONS = {"summary", "data", "uncertainty", "segments", "valuation", "appendix"}
-Scale = Literal[1, 1000, 1_000_000, 1_000_000_000]
+Scale = Annotated[
+    Literal[1, 1000, 1_000_000, 1_000_000_000],
+    BeforeValidator(lambda v: scalar(v) if isinstance(v, str) else v),
+]
 
 
 class _Strict(BaseModel):

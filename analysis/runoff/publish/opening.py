@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from runoff.findings import InputError
+from runoff.io.options import Reading
 from runoff.io.together import Source, read_inputs
 from runoff.present.review.page import ReviewPage
 from runoff.publish import manifest, settings
@@ -46,12 +47,16 @@ def _read(path: Path, _: object) -> tuple[dict[str, Any], Settings]:
 def _open(path: Path, changed: tuple[object, ...]) -> Any:
     chosen = _read(path, changed[0])[1]
     reviews = _reviews(chosen, path.parent)
-    if chosen.previous:
-        reviews = _with_previous(reviews, path.parent / chosen.previous, chosen)
+    before = _previous(path.parent / chosen.previous, chosen) if chosen.previous else {}
+    reviews = {
+        key: replace(r, previous=before.get(key)) if isinstance(r, Review) else r
+        for key, r in reviews.items()
+    }
     if by := chosen.data.by:
         from runoff.review.portfolio import Portfolio
 
-        return Portfolio.of(by, reviews, chosen.plan, chosen.about, **chosen.portfolio.model_dump())
+        portfolio = Portfolio.of(by, reviews, chosen.plan, chosen.about, **chosen.portfolio.model_dump())
+        return replace(portfolio, previous=before)
     review = reviews[()]
     if isinstance(review, InputError):
         raise review
@@ -73,15 +78,20 @@ def _reviews(chosen: Settings, folder: Path) -> dict[tuple[str, ...], Review | I
     named = {key: folder / name for key in FILES if (name := getattr(chosen.valuation, key))}
     files |= {key: (path.name, manifest.sha256(path)) for key, path in named.items()}
     valuation = replace(chosen.valuation, **{key: str(path) for key, path in named.items()})  # type: ignore[arg-type]
+    claims = given["paid" if "paid" in given else "transactions"]
+    year_end = Reading(year_end=claims.get("year_end", shared.get("year_end"))).opening or 12
 
     def review(key: tuple[str, ...], data: dict[str, Any]) -> Review:
         plan = chosen.plan.for_segment(dict(zip(by, key, strict=True)))
-        return Review(data, plan, chosen.about, valuation, files, data.pop("transactions", None))
+        return Review(
+            data, plan, chosen.about, valuation, files, data.pop("transactions", None), year_end=year_end
+        )
 
     return {key: data if isinstance(data, InputError) else review(key, data) for key, data in inputs.items()}
 
 
-def _with_previous(reviews: dict[Any, Any], folder: Path, current: Settings) -> dict[Any, Any]:
+def _previous(folder: Path, current: Settings) -> dict[tuple[str, ...], Review]:
+    """Each segment of the previous review that had a result, with that result."""
     chosen = stored_settings(folder)
     if chosen.data.by != current.data.by or not chosen.about.same_money(current.about):
         raise InputError("previous_differs")
@@ -91,14 +101,10 @@ def _with_previous(reviews: dict[Any, Any], folder: Path, current: Settings) -> 
         if "segments" in results
         else {(): results}
     )
-    before = {
+    return {
         key: replace(r, stored=stored[key])
         for key, r in _reviews(chosen, folder / "inputs").items()
         if isinstance(r, Review) and "error" not in stored[key]
-    }
-    return {
-        key: replace(r, previous=before.get(key)) if isinstance(r, Review) else r
-        for key, r in reviews.items()
     }
 
 

@@ -85,7 +85,9 @@ class Quarto:
             process = subprocess.Popen(
                 [self.command, "render", "report.qmd", "--to", FORMATS[ending]],
                 cwd=work,
-                env=inherited | self.environment | {"SOURCE_DATE_EPOCH": str(epoch), "TZ": "UTC"},
+                env=inherited
+                | self.environment
+                | {"SOURCE_DATE_EPOCH": str(epoch), "TZ": "UTC", "TMPDIR": scratch},
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -37,6 +37,20 @@ def large_claims(reviews: Iterable[Review]) -> list[Finding]:
     return [warning("large_claims_outside", amount=sum(line.reserve for line in lines), **values)]
 
 
+def unreached(review: Review) -> list[Finding]:
+    """Warn of judgement on a triangle that a selected method of that triangle has no option for."""
+    plan, findings = review.plan, []
+    for name, weights in plan.weights(review.paid.origins).items():
+        options, basis = plan.resolve(name)[1], review.booked[name].options.get("basis", "paid")
+        judged = [
+            key for b in ("paid", "incurred") if basis in (b, "both") for key in plan.pattern_options(b)
+        ]
+        if lost := [key for key in dict.fromkeys(judged) if key not in options]:
+            values = {"method": plan.title(name), "origins": review.paid.origins_at(weights > 0)}
+            findings.append(warning("judgement_not_applied", options=lost, **values))
+    return findings
+
+
 def no_tail(review: Review) -> list[Finding]:
     """Warn if nothing is allowed for beyond the last age though the claims are still moving there."""
     paid, selected = review.paid, review.selected

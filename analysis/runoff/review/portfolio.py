@@ -1,7 +1,7 @@
 """Many segments as one review: each one's selected reserve, and their total."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import cast
@@ -43,6 +43,7 @@ class Portfolio:
     plan: Plan
     about: About
     dependence: str = "independent"
+    previous: Mapping[Key, Review] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -162,6 +163,8 @@ class Portfolio:
 
         return [
             *among("segments_failed", self.failed),
+            *self._gone(),
+            *among("segments_new", (key for key in reviews if self.previous and key not in self.previous)),
             *attention.large_claims(reviews.values()),
             *among("segments_unselected", (key for key in reviews if reviews[key].remarks)),
             *(finding for finding in self.shared_findings if finding.severity == "warning"),
@@ -170,6 +173,12 @@ class Portfolio:
             *among("segments_without_error", (key for key in reviews if key not in self.errors)),
             *among("segments_flagged", (key for key in reviews if warnings(reviews[key]))),
         ]
+
+    def _gone(self) -> list[Finding]:
+        """A segment that was renamed, or left out of an export, must not just vanish from the total."""
+        gone = {name(key): r.stored_reserve for key, r in self.previous.items() if key not in self.segments}
+        values = {"count": len(gone), "segments": list(gone), "reserve": float(sum(gone.values()))}
+        return [warning("segments_gone", **values)] if gone else []
 
     def _lopsided(self) -> list[Finding]:
         """Warn if a small segment, most likely an erratic one, sets the total's error."""

@@ -44,6 +44,8 @@ class Review:
         Of a previous review: its ``results.json``, with the figures as they were at the time.
     remarks
         Of a segment: how its portfolio treated it.
+    year_end
+        The month in which the data's year was said to end.
     """
 
     data: Mapping[str, Any]
@@ -55,6 +57,7 @@ class Review:
     previous: "Review | None" = None
     stored: Mapping[str, Any] | None = None
     remarks: tuple[Finding, ...] = ()
+    year_end: int = 12
 
     @property
     def paid(self) -> Triangle:
@@ -95,6 +98,11 @@ class Review:
     def size(self) -> float:
         """The largest amount of one origin, by which a report chooses its unit."""
         return float(np.nanmax(np.abs([self.selected.ultimates, self.paid.latest])))
+
+    @property
+    def stored_reserve(self) -> float:
+        """Of a previous review: its reserve, as it was booked."""
+        return self.stored["selected"]["total"]["reserve"] if self.stored else self.selected.reserve
 
     @cached_property
     def left_out(self) -> dict[str, list[str]]:
@@ -193,7 +201,7 @@ class Review:
             replace(f, severity="warning") if f.code == "origin_unfinished" else f
             for f in self.selected.findings
         ]
-        return (*self.remarks, *attention.large_claims([self]), *own, *found)
+        return (*self.remarks, *attention.large_claims([self]), *attention.unreached(self), *own, *found)
 
     @property
     def method_findings(self) -> list[Finding]:

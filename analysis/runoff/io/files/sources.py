@@ -112,7 +112,7 @@ class Opened:
             table = _in_range(rows, range(1, len(rows) + 1), "cell", how)
         else:
             table, findings = _in_range(*self.text.load(most), "line", how), [self.text.finding]
-            table.separator = self.text.separator
+            table.separator, table.whole = self.text.separator, self.text.rows if most else None
         table.findings[:0] = findings
         return table
 

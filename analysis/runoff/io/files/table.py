@@ -1,6 +1,6 @@
 """A table in memory: named columns of raw cells, each of which knows its place in the source."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -36,6 +36,10 @@ class Table:
     separator: str | None = None
     header_line: int = 0
     header_width: int = 0
+    whole: Callable[[], Iterable[tuple[int, list[str]]]] | None = (
+        None  # A text file's lines, if these are its first.
+    )
+    _searches: int = field(default=0, init=False)
     _samples: dict[int, list[Any]] = field(default_factory=dict, init=False)
 
     def without(self, taken: Iterable[int] = ()) -> list[int]:
@@ -51,6 +55,15 @@ class Table:
     def place(self, row: int, column: int) -> Phrase:
         where = {"row": int(self.lines[row]), "letters": labels.letters(self.positions[column])}
         return Phrase(f"reading.{self.unit}", {**where, "column": self.title(column)})
+
+    def search(self, column: int, text: str) -> Phrase | None:
+        """Where a text first stands in the whole file. That is slow, so only a few faults are looked for."""
+        self._searches += 1
+        at, wanted = self.positions[column], text.strip()
+        for line, row in self.whole() if self.whole and wanted and self._searches <= 3 else ():
+            if line > self.header_line and at < len(row) and row[at].strip() == wanted:
+                return Phrase("reading.line", {"row": line, "column": self.title(column)})
+        return None
 
     def cell(self, row: int, column: int) -> Any:
         cells = self.columns[column]

@@ -33,11 +33,12 @@ class Field:
         self.findings: list[Finding] = []
 
     def place(self, content: Any) -> tuple[Phrase, Any]:
-        """Where some content stands. Its row is known only if it is among those in memory."""
+        """Where some content stands. In Parquet, its row is known only if it is among those in memory."""
         values, codes = self.table.distinct(self.column)
         if found := [k for k, value in enumerate(values) if labels.text(value) == labels.text(content)]:
             return self.table.place(int((codes == found[0]).argmax()), self.column), content
-        return Phrase("reading.column", {"column": self.table.title(self.column)}), content
+        further = self.table.search(self.column, content) if isinstance(content, str) else None
+        return further or Phrase("reading.column", {"column": self.table.title(self.column)}), content
 
     def fetch(self, connection: Connection, query: str) -> list[tuple[Any, ...]]:
         rows = connection.execute(f"{query} LIMIT {limits.LABELS + 1}").fetchall()
@@ -196,8 +197,7 @@ def learn_kinds(connection: Connection, kind: Field, how: Transactions) -> None:
     """Make the table `kinds`, which says of each label whether it is a payment or a reserve movement."""
     found = sorted(label for (label,) in kind.fetch(connection, f"SELECT DISTINCT {kind.text} FROM source"))
     payments, reserves = (
-        set(map(labels.key, (listed or "").split(","))) - {""}
-        for listed in (how.payment_kinds, how.reserve_kinds)
+        set(map(labels.key, listed or ())) - {""} for listed in (how.payment_kinds, how.reserve_kinds)
     )
     if both := payments & reserves:
         raise InputError("kinds_overlap", kinds=sorted(both))

@@ -216,6 +216,12 @@ class JointEstimate:
             return None
         return float(value) if value.ndim == 0 else float(value[0, 1]) if len(value) == 2 else value.copy()
 
+    def plot(self) -> Any:
+        """Draw each line's reserve and the total, with their standard errors."""
+        from runoff.present.jupyter import plot_joint
+
+        return plot_joint(self)
+
     def _repr_html_(self) -> str:
         from runoff.present.jupyter import joint_html
 

@@ -38,20 +38,26 @@ def checks(page: ReviewPage, review: Review) -> None:
     page.table("checks", frame, page.words("data.checks_table"))
 
 
-def transactions(page: ReviewPage, claims: Any) -> None:
+def transactions(page: ReviewPage, claims: Any, suffix: str = "") -> None:
     """Where every transaction went, down to the file's own total; then the large claims."""
     whole, *parts = claims.reconciliation
     rows = {line.reason: [line.rows, line.paid, line.reserve] for line in (*parts, whole)}
     frame = page.frame(rows, "data.transactions_head", "review.rows", "label.paid", "review.case")
     frame = frame.rename(lambda head: capital(head, page.lang)).iloc[:, : 2 if claims.incurred is None else 3]
     page.amounts(
-        "transactions", frame, page.words("data.transactions"), {frame.columns[0]: ",.0f"}, total=True
+        f"transactions{suffix}",
+        frame,
+        page.words("data.transactions"),
+        {frame.columns[0]: ",.0f"},
+        total=True,
     )
     if claims.large is not None and len(claims.large):
         names = ["origin", "paid", *["incurred"] * (claims.incurred is not None)]
         rows = {claim: row.tolist() for claim, row in claims.large[names][:_LARGE_CLAIMS].iterrows()}
         frame = page.frame(rows, "data.claim", *(f"label.{name}" for name in names))
-        page.amounts("large", frame, page.words("data.large", shown=len(frame), count=len(claims.large)))
+        page.amounts(
+            f"large{suffix}", frame, page.words("data.large", shown=len(frame), count=len(claims.large))
+        )
 
 
 def triangles(page: ReviewPage, review: Review) -> None:

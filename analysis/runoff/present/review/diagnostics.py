@@ -74,9 +74,7 @@ def residual_chart(page: ReviewPage, t: Triangle, cells: np.ndarray, name: str, 
         "by_period": (periods - periods.min(), names, axis),
     }
     figure, panels = charts.canvas(1, 3, 2.2, sharey=True)
-    figure.set_layout_engine(
-        "constrained", wspace=0.06
-    )  # or one panel's last label would touch the next's first
+    figure.set_layout_engine("constrained", wspace=0.06)  # or neighbouring panels' labels would touch
     for axes, (title, (x, labels, label)) in zip(panels, views.items(), strict=True):
         axes.axhspan(-2, 2, color="#F1F3F5", zorder=0)
         axes.axhline(0, color="#777777", lw=0.6)

@@ -38,9 +38,8 @@ def sentence(page: ReviewPage, reserve: float, method: Any, more: str) -> None:
 def answer(page: ReviewPage, review: Review) -> None:
     """The selected reserve: in figures, in a sentence, and by origin."""
     reserve, before = review.selected.reserve, ""
-    if review.previous and review.previous.stored:
-        then = review.previous.stored["selected"]["total"]["reserve"]
-        before = page.words("summary.previous", reserve=page.money(then))
+    if review.previous:
+        before = page.words("summary.previous", reserve=page.money(review.previous.stored_reserve))
     figures(page, reserve, review.headline.bounds, review.paid.valuation)
     sentence(page, reserve, _methods(page, review), before)
     page.amounts("booked", booked(page, review, most=10), page.words("summary.table"), total=True)

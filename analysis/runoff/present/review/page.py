@@ -120,7 +120,8 @@ class ReviewPage(Page):
         found = {}
         for _, name, spec, _ in Formatter().parse(catalogue(self.lang)[f"finding.{finding.code}"]):
             if name in _MONEY and spec and "," in spec and np.isfinite(amount := finding.values[name]):
-                small = name != "effect" and abs(amount) < 10 * self.scale  # would round to nothing
+                # It would round to nothing, though it is more than a rounding error.
+                small = name != "effect" and 1e-6 <= abs(amount) / self.scale < 10
                 finer = amount_format(np.array(amount / self.scale)) if small else ""
                 found[name] = self.money(amount, "+" * ("+" in spec), finer)
         return found

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from runoff.findings import attempt
 from runoff.io.together import Key
 from runoff.language import capital
 from runoff.present import charts
-from runoff.present.review import front_page, judgement, methods, tables
+from runoff.present.review import data, front_page, judgement, methods, tables
 from runoff.present.review.page import ReviewPage
+from runoff.review.movement.waterfall import Movement, movement
 from runoff.review.portfolio import Portfolio, name, warnings
 from runoff.review.review import Review
 
@@ -21,6 +23,9 @@ def answer(page: ReviewPage, portfolio: Portfolio) -> None:
     front_page.figures(page, reserve, portfolio.bounds, portfolio.valuation_date)
     method = page.words("portfolio.selected") if portfolio.plan.selections else page.title("mack")
     count = page.words("portfolio.count", done=len(portfolio.reviews), count=len(portfolio.segments))
+    if portfolio.previous:
+        before = sum(review.stored_reserve for review in portfolio.previous.values())
+        count += " " + page.words("summary.previous", reserve=page.money(before))
     front_page.sentence(page, reserve, method, count)
     dependence = page.words(f"portfolio.dependence.{portfolio.assumed}")
     _totals(
@@ -109,9 +114,9 @@ def _segment(number: int, title: str, review: Review) -> None:
         judgement.judgements(page, review, f"judgement-{number}")
     if review.plan.selections:
         judgement.selections(page, review, f"selections-{number}")
-    if review.previous and review.previous.stored:
-        before = review.previous.stored["selected"]
-        then = sum(row["latest"] or 0 for row in before["by_origin"] if row["origin"] in review.paid.origins)
-        since = page.money(review.selected.latest - then)
-        page.say("portfolio.previous", reserve=page.money(before["total"]["reserve"]), paid=since)
+    if review.previous and isinstance(moved := attempt(movement, review), Movement):
+        before, since = page.money(review.previous.stored_reserve), page.money(np.nansum(moved.actual))
+        page.say("portfolio.previous", reserve=before, paid=since)
+    if review.transactions:
+        data.transactions(page, review.transactions, f"-{number}")
     page.findings(warnings(review))

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from runoff.findings import Finding, InputError
@@ -24,8 +25,9 @@ def read_curve(path: str) -> tuple[Curve, tuple[Finding, ...]]:
     table = read_table(path)
     findings, numbers = table.attrs["findings"], table.select_dtypes("number").dropna(axis=1, how="all")
     try:
-        if numbers.shape[1] != 2 or numbers.isna().any(axis=None):
+        if numbers.shape[1] != 2:
             raise InputError("curve_form")
+        _refuse_cells(numbers, numbers.isna())
         table = numbers[sorted(numbers, key=lambda head: bool(_RATE.search(labels.words(head))))]
         term_head, rate_head = (str(head).lower() for head in table.columns)
         if not (any(map(str.isalpha, term_head + rate_head))):
@@ -46,10 +48,14 @@ def read_earlier(path: str) -> tuple[list[Earlier], tuple[Finding, ...]]:
     named = table.rename(columns=lambda head: str(head).strip().lower())
     amounts = [name for name in ("ultimate", "reserve") if name in named]
     keyed = {"origin", "valuation"} <= set(named) and named[["origin", "valuation"]].notna().all(axis=None)
-    if not (keyed and amounts and all(map(pd.api.types.is_numeric_dtype, named[amounts].dtypes))):
-        raise InputError("earlier_estimates_form").at(Path(path).name)
-    given = named["valuation"].tolist()
+    given = named["valuation"].tolist() if keyed else []
     try:
+        if not (keyed and amounts):
+            raise InputError("earlier_estimates_form")
+        cells = named[amounts]
+        _refuse_cells(cells, cells.notna() & cells.apply(pd.to_numeric, errors="coerce").isna())
+        if not all(map(pd.api.types.is_numeric_dtype, cells.dtypes)):
+            raise InputError("earlier_estimates_form")
         (days,), findings = read_periods([given], None)
     except InputError as error:
         raise error.at(Path(path).name) from None
@@ -62,6 +68,11 @@ def read_earlier(path: str) -> tuple[list[Earlier], tuple[Finding, ...]]:
         for row, valuation in zip(named.to_dict("records"), valuations, strict=True)
     ]
     return records, (*table.attrs["findings"], *findings)
+
+
+def _refuse_cells(table: pd.DataFrame, faulty: pd.DataFrame) -> None:
+    for row, column in np.argwhere(faulty.to_numpy()).tolist():
+        raise InputError("number_needed", row=row + 1, column=str(table.columns[column]))
 
 
 def stored_estimates(results: Mapping[str, Any], valuation: str) -> list[Earlier]:

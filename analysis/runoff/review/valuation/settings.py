@@ -40,8 +40,8 @@ class Valuation:
     """The same for the prior loss ratio."""
     earlier_estimates: str | None = None
     """A file of estimates made at earlier year ends: origin, valuation, and ultimate or reserve."""
-    year_end: int = 12
-    """The month in which a year ends, to gather origins shorter than a year for the regulatory tables."""
+    year_end: int | None = None
+    """The month in which a year ends, for the regulatory tables. By default the data's year end, or 12."""
 
     @property
     def given(self) -> bool:

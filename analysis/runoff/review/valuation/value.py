@@ -94,7 +94,7 @@ def value(review: Review) -> Valued:
         warning("sensitivity_lacking", why=m.phrase) for m in moves if isinstance(m, InputError)
     )
 
-    years = accident_years(review.paid, chosen.year_end)
+    years = accident_years(review.paid, chosen.year_end or review.year_end)
     earlier, read = _earlier(review, years)
     past = history.arrange(years, earlier, estimate.ultimates)
     s19 = regulatory.s19(years, present, past, review.incurred)
@@ -141,7 +141,8 @@ def _checked(chosen: Valuation) -> Valuation:
         elif name.startswith("taper"):
             checks.number(f"valuation.{name}", setting, 0, 1)
     checks.number("valuation.confidence", chosen.confidence, 0.5, 0.9999)
-    checks.whole("valuation.year_end", chosen.year_end, 1, 12)
+    if chosen.year_end is not None:
+        checks.whole("valuation.year_end", chosen.year_end, 1, 12)
     if not isinstance(chosen.capital_run_off, str):
         margins.given_run_off(chosen.capital_run_off)
     return chosen
