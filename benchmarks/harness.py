@@ -30,7 +30,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 RUNOFF = str(Path(sys.executable).with_name("runoff"))
-BUDGET = 1.0  # Seconds of repeats for a side, once it has had FEWEST.
+BUDGET = 3.0  # Seconds of repeats for a side, to outlast the machine's slow spells.
 FEWEST, FEWEST_COMMANDS = 3, 5
 LONG = 15.0  # Warming up is lost in a run this long, so it is measured once.
 

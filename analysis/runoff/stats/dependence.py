@@ -1,7 +1,6 @@
 """Measures of dependence that assume no family of copulas. Samples have the shape (…, n, d)."""
 
 import numpy as np
-from scipy import stats
 
 from runoff.stats.copulas import copula, simulate_residuals
 from runoff.stats.elliptical import unit_diagonal
@@ -10,7 +9,9 @@ from runoff.triangle import Array
 
 def pseudo_observations(x: Array) -> Array:
     """Ranks divided by n + 1; ties share their mean rank."""
-    return stats.rankdata(x, axis=-2) / (x.shape[-2] + 1)
+    from scipy.stats import rankdata  # slow to load, and a plain fit does not need it
+
+    return rankdata(x, axis=-2) / (x.shape[-2] + 1)
 
 
 def pearson(x: Array) -> Array:
@@ -36,6 +37,8 @@ MEASURES = {"pearson": pearson, "kendall": kendall, "spearman": spearman}
 
 def textbook_p_value(measure: str, x: Array, y: Array) -> float:
     """The two-sided p-value of no dependence, if the points are independent of each other."""
+    from scipy import stats
+
     test = {"pearson": stats.pearsonr, "kendall": stats.kendalltau, "spearman": stats.spearmanr}[measure]
     return float(test(x, y).pvalue)
 
