@@ -37,7 +37,8 @@ def targets(case, ours, ratio):
 def row(module, index, case):
     ours, *peers = measure(module, index, ["ours", "peer"] if case.peer else ["ours"])
     theirs, ratio = [""] * 5, None
-    for peer in peers:
+    if peers:
+        (peer,) = peers
         peer = peer._replace(wall=peer.wall * case.peer_scale, cpu=peer.cpu * case.peer_scale)
         ratio = peer.wall / ours.wall
         theirs = [case.peer_name, *figures(peer), f"{ratio:,.{0 if ratio >= 10 else 2}f}"]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from runoff.findings import Finding, InputError, note, warning
+from runoff.findings import Finding, InputError, attempt, note, warning
 from runoff.io import read
 from runoff.io.files.sources import format_of, locate, located
 from runoff.io.layout.records import Key as Key
@@ -164,12 +164,10 @@ def _premiums(
     """Each segment's premium, and how it was read: an array cannot carry that itself."""
     with located(path):
         premiums = Premiums(path, by, options)
-    found: Segments = {}
-    for key, triangle in paid.items():
-        try:
-            found[key] = premiums.of(triangle, key) if isinstance(triangle, Triangle) else triangle
-        except InputError as error:
-            found[key] = locate(error, path)
+    found = {
+        key: locate(attempt(premiums.of, t, key), path) if isinstance(t, Triangle) else t
+        for key, t in paid.items()
+    }
     columns = {"origin": premiums.table.title(premiums.side), "value": premiums.table.title(premiums.value)}
     notes = [replace(note("read_for_premium", what=f.phrase), severity=f.severity) for f in premiums.findings]
     return read.alone(found), [note("read_premium", file=path.name, **columns), *notes]

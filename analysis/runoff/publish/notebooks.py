@@ -53,7 +53,8 @@ def declared(notebook: NotebookNode) -> list[str]:
 
 def run(kernel: Kernel, name: str, notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
     """Execute a notebook with those of the parameters that it declares."""
-    if taken := {key: value for key, value in parameters.items() if key in declared(notebook)}:
+    names = declared(notebook)
+    if taken := {key: value for key, value in parameters.items() if key in names}:
         notebook = parameterize_notebook(notebook, taken, kernel_name="python3", language="python")
     notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset_selective -f .", metadata={"tags": []}))
     record = NotebookExecutionManager(notebook, progress_bar=False)

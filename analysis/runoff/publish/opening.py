@@ -55,8 +55,8 @@ def _open(path: Path, changed: tuple[object, ...]) -> Any:
     if by := chosen.data.by:
         from runoff.review.portfolio import Portfolio
 
-        portfolio = Portfolio.of(by, reviews, chosen.plan, chosen.about, **chosen.portfolio.model_dump())
-        return replace(portfolio, previous=before)
+        options = chosen.portfolio.model_dump()
+        return Portfolio.of(by, reviews, chosen.plan, chosen.about, previous=before, **options)
     review = reviews[()]
     if isinstance(review, InputError):
         raise review

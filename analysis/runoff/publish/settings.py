@@ -90,11 +90,9 @@ def _explain(error: Any) -> InputError:
             "unknown_setting", key=place[1], nearest=checks.nearest(place[1], get_args(Section))
         )
     if kind == "extra_forbidden" and place[0] == "data" and place[-1] in _keys(("data", "transactions")):
-        return (
-            InputError("setting_of_transactions", key=place[-1])
-            if place[-1] != "file"
-            else InputError("paid_or_transactions")
-        )
+        if place[-1] == "file":
+            return InputError("paid_or_transactions")
+        return InputError("setting_of_transactions", key=place[-1])
     if kind in ("extra_forbidden", "unexpected_keyword_argument"):
         return InputError(
             "unknown_setting", key=place[-1], nearest=checks.nearest(place[-1], _keys(place[:-1]))

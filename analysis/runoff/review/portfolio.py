@@ -55,6 +55,7 @@ class Portfolio:
         dependence: str = "independent",
         workers: int = 1,
         dask: str | None = None,
+        previous: Mapping[Key, Review] | None = None,
     ) -> "Portfolio":
         """Run every segment. One that fails keeps its reason, and does not stop the rest."""
         for wanted in [*(j.segment for j in plan.judgements), *(s.segment for s in plan.selections)]:
@@ -62,7 +63,7 @@ class Portfolio:
                 wanted.items() <= dict(zip(by, key, strict=True)).items() for key in reviews
             ):
                 raise InputError("segment_unknown", segment=str(wanted))
-        portfolio = cls(by, each(_settle, reviews, workers, dask), plan, about, dependence)
+        portfolio = cls(by, each(_settle, reviews, workers, dask), plan, about, dependence, previous or {})
         if not portfolio.reviews:
             key, refusal = next(iter(portfolio.failed.items()))
             raise refusal.at(name(key))

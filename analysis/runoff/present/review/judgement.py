@@ -101,7 +101,8 @@ def booked(page: ReviewPage, review: Review) -> None:
 
 def findings(page: ReviewPage, review: Review) -> None:
     """What bears on the selected reserve, but for the notes on reading, which stand with the data."""
-    found = [f for f in review.findings if f.severity == "warning" or f not in review.reading]
+    reading = review.reading
+    found = [f for f in review.findings if f.severity == "warning" or f not in reading]
     page.heading("judgement.findings", level=2)
     page.say("judgement.findings_intro" if found else "judgement.no_findings")
     page.findings(found)

@@ -48,7 +48,6 @@ def read_earlier(path: str) -> tuple[list[Earlier], tuple[Finding, ...]]:
     named = table.rename(columns=lambda head: str(head).strip().lower())
     amounts = [name for name in ("ultimate", "reserve") if name in named]
     keyed = {"origin", "valuation"} <= set(named) and named[["origin", "valuation"]].notna().all(axis=None)
-    given = named["valuation"].tolist() if keyed else []
     try:
         if not (keyed and amounts):
             raise InputError("earlier_estimates_form")
@@ -56,6 +55,7 @@ def read_earlier(path: str) -> tuple[list[Earlier], tuple[Finding, ...]]:
         _refuse_cells(cells, cells.notna() & cells.apply(pd.to_numeric, errors="coerce").isna())
         if not all(map(pd.api.types.is_numeric_dtype, cells.dtypes)):
             raise InputError("earlier_estimates_form")
+        given = named["valuation"].tolist()
         (days,), findings = read_periods([given], None)
     except InputError as error:
         raise error.at(Path(path).name) from None
