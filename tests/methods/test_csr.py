@@ -5,6 +5,7 @@ import pytest
 
 import runoff as ro
 from runoff.methods import settlement
+from runoff.methods.csr import simulate
 from samples import codes, public, simulated, yeldan
 
 
@@ -35,6 +36,14 @@ def test_the_unit_of_money_does_not_matter(premium):
         paid.with_values(paid.values / 1e6), premium=None if premium is None else premium / 1e6, draws=500
     )
     assert small.draws * 1e6 == pytest.approx(ro.csr(paid, premium=premium, draws=500).draws, rel=1e-6)
+
+
+def test_the_even_prior_is_meyers_own_at_ten_by_ten():
+    flat, even = (
+        simulate(simulated(), None, 200, np.random.default_rng(0), even_prior=even)[0]
+        for even in (False, True)
+    )
+    assert even == pytest.approx(flat)
 
 
 def test_the_seed_alone_sets_the_draws():

@@ -193,3 +193,21 @@ def test_lasting_effect_forecasts_by_the_conditional_normal():
     variance = sigmas[0] ** 2 + loadings[0] ** 2 * (future - 8)
     assert loadings[0] > 0.05
     assert fit.lines[0].reserve == pytest.approx(1000 * np.exp(mean + variance / 2).sum())
+
+
+def test_lasting_effect_spreads_as_the_error_of_the_best_linear_forecast():
+    errors = with_calendar(np.random.default_rng(9), 16, np.array([0.15, 0.1]), True)[0] / 10  # near linear
+    data = prepare("", *lines(errors))
+    fit = ro.latent_effects(*lines(errors), shared="calendar_walk", draws=8000)
+    loadings, sigmas = (np.array([line.details[key] for line in fit.lines]) for key in ("loading", "sigma"))
+    periods = np.concatenate([data.triangles[0].calendar[c] + 16 for c in (~data.future, data.future)])
+    V = np.kron(np.outer(sigmas, sigmas) * [[1, fit.theta], [fit.theta, 1]], np.eye(256))
+    V += np.kron(np.outer(loadings, loadings), np.minimum.outer(periods, periods))
+    X, known = np.kron(np.eye(2), np.r_[data.X, data.X_future]), np.tile(periods <= 16, 2)
+    ahead = ~known & (np.arange(512) < 256)
+    system = np.block([[V[known][:, known], X[known]], [X[known].T, np.zeros((62, 62))]])
+    wanted = np.r_[V[known][:, ahead], X[ahead].T]
+    weights = np.linalg.solve(system, wanted)
+    payments = 1000 * np.exp(data.y.T.ravel() @ weights[: known.sum()])
+    variance = payments @ (V[ahead][:, ahead] - wanted.T @ weights) @ payments
+    assert fit.lines[0].draws.std() == pytest.approx(variance**0.5, rel=0.03)
