@@ -29,7 +29,7 @@ from .methods.mack import mack as mack
 from .methods.mack_by_segment import mack_by_segment as mack_by_segment
 from .methods.munich import munich as munich
 from .methods.paid_incurred_chain import paid_incurred_chain as paid_incurred_chain
-from .publish.opening import open_review as open_review
+from .publish.load_review import open_review as open_review
 from .review.backtest import backtest as backtest
 from .review.by_class import reserve_by_class as reserve_by_class
 from .review.diagnostics.diagnose import diagnose as diagnose

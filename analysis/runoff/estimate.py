@@ -145,7 +145,7 @@ class Estimate:
             "findings": [finding.to_dict(lang) for finding in self.findings],
             "details": {"valuation": self.paid.valuation, "payments": self.payments, **self.details},
         }
-        return plain(result)
+        return to_jsonable(result)
 
     def _columns(self) -> dict[str, Any]:
         absent = [None] * len(self.ultimates)
@@ -203,20 +203,20 @@ def to_json(value: Any) -> str:
     return json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def plain(value: Any) -> Any:
+def to_jsonable(value: Any) -> Any:
     """A value as strict JSON holds it: lists for arrays and tables, and null for NaN."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): to_jsonable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [to_jsonable(item) for item in value]
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, Phrase):
         return write(value)
     if hasattr(value, "columns"):
-        return plain((value.reset_index() if any(value.index.names) else value).to_dict("records"))
-    return plain(value.to_dict()) if hasattr(value, "to_dict") else value
+        return to_jsonable((value.reset_index() if any(value.index.names) else value).to_dict("records"))
+    return to_jsonable(value.to_dict()) if hasattr(value, "to_dict") else value

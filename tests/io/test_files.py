@@ -10,7 +10,7 @@ import pytest
 import runoff as ro
 from runoff.io.numbers import read_numbers
 from runoff.io.read import read_table
-from runoff.io.together import Source, read_inputs
+from runoff.io.review_inputs import Source, read_inputs
 from samples import AWKWARD, codes
 
 NAN = np.nan

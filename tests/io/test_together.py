@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import runoff as ro
-from runoff.io.together import Source, read_inputs
+from runoff.io.review_inputs import Source, read_inputs
 from samples import codes
 
 PAID = "ay,12,24,36\n2021,100,150,165\n2022,110,160,\n2023,120,,\n"

@@ -10,12 +10,12 @@ import pytest
 import statsmodels.api as sm
 
 import runoff as ro
-from runoff.methods.glms import odp
-from runoff.methods.glms.increments import fit_increments
-from runoff.methods.glms.model import FAMILIES, choose
-from runoff.methods.glms.recursive import fit_recursive
-from runoff.methods.glms.resample import residual_pool
-from runoff.methods.timing import to_come
+from runoff.methods.shared.glms import odp
+from runoff.methods.shared.glms.increments import fit_increments
+from runoff.methods.shared.glms.model import FAMILIES, select_family
+from runoff.methods.shared.glms.recursive import fit_recursive
+from runoff.methods.shared.glms.resample import residual_pool
+from runoff.methods.shared.timing import to_come
 from samples import codes, public, simulated, upper
 
 MODELS = [{"family": name, **({"power": 1.5} if name == "tweedie" else {})} for name in FAMILIES]
@@ -39,7 +39,7 @@ def test_mean_and_error_match_r(name, mean, error):
 @pytest.mark.parametrize(("family", "peer"), [("odp", sm.families.Poisson), ("gamma", sm.families.Gamma)])
 def test_refits_are_statsmodels_on_the_same_resamples(family, peer):
     paid = simulated()
-    model = fit_increments(paid, choose(family, "log", None))
+    model = fit_increments(paid, select_family(family, "log", None))
     pseudo, (i, j), ahead = resamples(model), np.indices(paid.shape), to_come(paid)
     design = np.concatenate([np.eye(10)[i], np.eye(10)[j][..., 1:]], axis=-1)
     found = model.project(pseudo, lambda mean, variance: mean)[0]
@@ -53,7 +53,7 @@ def test_refits_are_statsmodels_on_the_same_resamples(family, peer):
 
 def test_negative_binomial_refits_are_statsmodels_on_the_same_resamples():
     paid = public("genins")
-    model = fit_recursive(paid, choose("onb", "log", None))
+    model = fit_recursive(paid, select_family("onb", "log", None))
     pseudo, used = resamples(model), model.used
     found = model.project(pseudo, lambda mean, variance: mean)[0]
     design, family = np.eye(10)[np.nonzero(used)[1], 1:], sm.families.NegativeBinomial(alpha=1 / model.size)
@@ -94,7 +94,7 @@ def test_hat_residuals_are_standardised_and_centred():
     ).fit(scale="X2")
     free = fit.get_hat_matrix_diag() < 1 - 1e-6
     expected = fit.resid_pearson[free] / np.sqrt(fit.scale * (1 - fit.get_hat_matrix_diag()[free]))
-    model = fit_increments(paid, choose("odp", "log", None))
+    model = fit_increments(paid, select_family("odp", "log", None))
     np.testing.assert_allclose(residual_pool(model, "hat"), expected - expected.mean(), atol=1e-5)
     np.testing.assert_allclose(
         residual_pool(model, "scaled"), fit.resid_pearson * np.sqrt(55 / 36 / fit.scale), atol=1e-5

@@ -13,8 +13,8 @@ from scipy import stats
 import runoff as ro
 from joint_samples import lines, outstanding, scores, squares
 from runoff.findings import warning
-from runoff.methods.lines.data import prepare
-from runoff.methods.lines.predictive import simulate
+from runoff.methods.shared.lines.data import prepare
+from runoff.methods.shared.lines.predictive import simulate
 from runoff.stats.copulas import COPULAS
 from samples import codes, upper
 
@@ -113,7 +113,7 @@ def test_a_joint_estimate_that_fits_the_residuals_to_the_copula_is_flagged():
 
 @pytest.mark.parametrize(("family", "theta", "tau"), [("clayton", 2.0, 0.5), ("frank", -5.736, -0.5)])
 def test_the_draws_have_the_errors_dependence_and_not_the_residuals_weaker_one(family, theta, tau):
-    with patch("runoff.methods.lines.assemble.simulate", wraps=simulate) as spy:
+    with patch("runoff.methods.shared.lines.assemble.simulate", wraps=simulate) as spy:
         for seed in range(60):
             ro.copula_regression(*sample(10, seed, family=family, theta=theta), copula=family, draws=300)
     drawn = [each.tau for call in spy.call_args_list for each in call.args[2]]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import runoff as ro
-from runoff.methods import settlement
 from runoff.methods.csr import simulate
+from runoff.methods.shared import settlement
 from samples import codes, public, simulated, yeldan
 
 

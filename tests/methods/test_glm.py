@@ -7,8 +7,8 @@ from scipy import stats
 
 import runoff as ro
 from runoff.methods.glm import compare_glms
-from runoff.methods.glms.model import FAMILIES, choose
-from runoff.methods.glms.recursive import fit_recursive
+from runoff.methods.shared.glms.model import FAMILIES, select_family
+from runoff.methods.shared.glms.recursive import fit_recursive
 from samples import codes, public, simulated, upper
 
 MODELS = [{"family": name, **({"power": 1.5} if name == "tweedie" else {})} for name in FAMILIES]
@@ -85,7 +85,7 @@ def test_negative_binomial_is_statsmodels_maximum_likelihood():
 
 def test_negative_binomial_leverages_are_those_of_statsmodels():
     paid = ro.Triangle.from_cumulative((public("genins").values / 1000).round())
-    model, (i, j) = fit_recursive(paid, choose("onb", "log", None)), np.nonzero(paid.known[:, 1:-1])
+    model, (i, j) = fit_recursive(paid, select_family("onb", "log", None)), np.nonzero(paid.known[:, 1:-1])
     family = sm.families.NegativeBinomial(alpha=1 / model.size)
     peer = sm.GLM(paid.values[i, j + 1], np.eye(8)[j], family, offset=np.log(paid.values[i, j])).fit()
     np.testing.assert_allclose(model.leverages()[i, j + 1], peer.get_hat_matrix_diag(False), rtol=1e-6)

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import runoff as ro
 from joint_samples import lines, outstanding, scores
-from runoff.methods.lines.data import prepare
+from runoff.methods.shared.lines.data import prepare
 from runoff.stats.optimise import OPTIMISERS
 from samples import codes
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import runoff as ro
-from runoff.methods.variance import extrapolate
+from runoff.methods.shared.variance import extrapolate
 from samples import AWKWARD, codes, mack_squares, public, simulated, upper, yeldan
 
 # R ChainLadder 0.2.21: MackChainLadder(alpha = 1, 0, 2, est.sigma = "Mack"), and CDR.

@@ -1,7 +1,7 @@
 import numpy as np
 
 from runoff import Triangle
-from runoff.methods.merge import merge
+from runoff.methods.shared.merge import merge
 from samples import simulated, upper
 
 

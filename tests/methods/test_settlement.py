@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from runoff.methods import settlement
+from runoff.methods.shared import settlement
 from samples import public, upper
 
 

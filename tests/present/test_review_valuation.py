@@ -7,7 +7,7 @@ import pytest
 
 import runoff as ro
 from chapters import run_review
-from runoff.estimate import plain
+from runoff.estimate import to_jsonable
 from runoff.present.review.page import ReviewPage
 from runoff.present.workbook.review import write as write_workbook
 from runoff.review.about import About
@@ -44,7 +44,7 @@ def test_the_chapters_and_the_workbook_take_any_shape(tmp_path, number, shape):
     valued = value(review)
     lines = valued.claims_development.reconciliation
     assert lines["shown"] + lines["earlier"] == pytest.approx(valued.value.payments.sum())
-    json.dumps(plain(valued.to_dict()), allow_nan=False)
+    json.dumps(to_jsonable(valued.to_dict()), allow_nan=False)
     write_workbook(review, tmp_path / "results.xlsx")
 
 

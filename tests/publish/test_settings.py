@@ -4,8 +4,8 @@ import yaml
 
 from runoff import InputError
 from runoff.bundled import DATA
-from runoff.publish import form, settings, starter, yaml_text
-from runoff.publish.opening import open_review
+from runoff.publish import schema, settings, starter, yaml_text
+from runoff.publish.load_review import open_review
 
 DATA_LINE = "data: {paid: paid.csv}\n"
 
@@ -95,10 +95,10 @@ def test_starter_runs_as_it_is_and_with_its_comments_taken_in(tmp_path):
 @pytest.mark.parametrize("name", ["starter", "2015", "2016", "2016-tr"])
 def test_examples_pass_the_schema_as_an_editor_reads_them(name):
     content = yaml_text.parse((DATA / "example" / f"{name}.yml").read_text("utf-8"))[0]
-    jsonschema.validate(content, form.schema())
-    assert form.schema()["$defs"]["Judgement"]["properties"]["tail"]["description"].startswith("A factor")
+    jsonschema.validate(content, schema.schema())
+    assert schema.schema()["$defs"]["Judgement"]["properties"]["tail"]["description"].startswith("A factor")
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(content | yaml.safe_load("judgement: [{reason: x, tial: 1}]"), form.schema())
+        jsonschema.validate(content | yaml.safe_load("judgement: [{reason: x, tial: 1}]"), schema.schema())
 
 
 def test_a_quoted_unit_and_a_list_of_kinds_are_taken():

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import pytest
 
-from runoff.publish import audit, compare, form, manifest, results
-from runoff.publish.opening import open_review
+from runoff.publish import audit, compare, manifest, results, schema
+from runoff.publish.load_review import open_review
 
 STORED = sorted((Path(__file__).parents[1] / "stored").iterdir())
 
 
 def test_the_current_format_has_a_stored_review():
-    assert f"format-{max(manifest.FORMAT, results.FORMAT, form.FORMAT)}" == STORED[-1].name
+    assert f"format-{max(manifest.FORMAT, results.FORMAT, schema.FORMAT)}" == STORED[-1].name
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.name)

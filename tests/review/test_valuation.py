@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import runoff as ro
-from runoff.estimate import plain
+from runoff.estimate import to_jsonable
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import Plan
 from runoff.review.review import Review
@@ -137,7 +137,9 @@ def test_a_wrong_setting_stops_the_valuation(settings):
 def test_each_review_hands_on_the_estimates_made_at_the_time(tmp_path):
     def after(before, now):
         stored = json.loads(
-            json.dumps(plain({"selected": before.selected.to_dict(), "valuation": value(before).to_dict()}))
+            json.dumps(
+                to_jsonable({"selected": before.selected.to_dict(), "valuation": value(before).to_dict()})
+            )
         )
         return replace(now, previous=replace(before, stored=stored))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from runoff.methods.glms.inference import family_of
+from runoff.methods.shared.glms.inference import family_of
 from runoff.stats.two_way import LOG, fit_tables, leverages
 
 N = 6

@@ -16,7 +16,7 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels
-from runoff.io.stamps import SPANS, Stamp, century, plain_ages, stamp
+from runoff.io.period_labels import SPANS, Stamp, century, plain_ages, stamp
 from runoff.language import Phrase
 from runoff.triangle import Array, Index, Mask, month_end
 

@@ -13,9 +13,9 @@ from runoff.io.files.table import Table
 from runoff.io.layout import roles
 from runoff.io.layout.records import Key, read_keys
 from runoff.io.options import Reading
+from runoff.io.period_labels import YEARS
 from runoff.io.periods import end_of, full_years, periods_of, read_periods
 from runoff.io.shape.axes import origin_starts
-from runoff.io.stamps import YEARS
 from runoff.triangle import Array, Index, Triangle
 
 

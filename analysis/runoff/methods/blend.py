@@ -23,18 +23,18 @@ import numpy as np
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
-from runoff.methods.basis import pair
 from runoff.methods.chain_ladder import chain_ladder
 from runoff.methods.csr import sampling, simulate, summarise
 from runoff.methods.exposure import cape_cod
-from runoff.methods.inputs import (
+from runoff.methods.mack import mack
+from runoff.methods.shared.basis import pair
+from runoff.methods.shared.inputs import (
     data_findings,
     premium_by_origin,
     require_same_origins,
     require_whole_periods,
 )
-from runoff.methods.mack import mack
-from runoff.methods.merge import merge
+from runoff.methods.shared.merge import merge
 from runoff.triangle import Array, Triangle
 
 WEIGHTS = {"paid": 1, "incurred": 2}  # of each model on that basis

@@ -12,12 +12,12 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods.glms.increments import FLOOR, fit_increments
-from runoff.methods.glms.model import Model, choose, flows
-from runoff.methods.glms.recursive import fit_recursive
-from runoff.methods.glms.resample import Draws, resample, residual_pool
-from runoff.methods.inputs import data_findings, require_complete, require_whole_periods
-from runoff.methods.timing import to_come
+from runoff.methods.shared.glms.increments import FLOOR, fit_increments
+from runoff.methods.shared.glms.model import Model, flows, select_family
+from runoff.methods.shared.glms.recursive import fit_recursive
+from runoff.methods.shared.glms.resample import Draws, resample, residual_pool
+from runoff.methods.shared.inputs import data_findings, require_complete, require_whole_periods
+from runoff.methods.shared.timing import to_come
 from runoff.stats.risk import spread_error, summarise
 from runoff.triangle import Array, Triangle
 
@@ -64,7 +64,7 @@ def bootstrap(
     >>> fit.draws.shape, round(fit.reserve, -1), round(fit.quantile(0.95), -1)
     ((20000,), 110.0, 150.0)
     """
-    chosen, findings = choose(family, link, power), data_findings(paid)
+    chosen, findings = select_family(family, link, power), data_findings(paid)
     count, seed = checks.whole("draws", draws, 2, checks.MOST_DRAWS), checks.whole("seed", seed)
     process = ("normal" if family == "normal" else "gamma") if process is None else process
     given = checks.builtin(levels)

@@ -4,8 +4,8 @@ from typing import Any
 
 from runoff.estimate import Estimate
 from runoff.findings import Finding, warning
-from runoff.methods.basis import Basis, choose
-from runoff.methods.pattern import Pattern, develop, times
+from runoff.methods.shared.basis import Basis, select_basis
+from runoff.methods.shared.pattern import Pattern, fit_pattern, times
 from runoff.triangle import Array, Triangle
 
 
@@ -48,8 +48,8 @@ def chain_ladder(
     >>> chain_ladder(paid, tail=1.02).ultimates.round(1).tolist()
     [168.3, 202.0, 218.8]
     """
-    data = choose(paid, incurred, basis, close_oldest)
-    pattern = develop(data.developed, **development)
+    data = select_basis(paid, incurred, basis, close_oldest)
+    pattern = fit_pattern(data.developed, **development)
     future, findings = project(data, pattern)
     return data.estimate("chain_ladder", future, dict(pattern.options), findings, pattern.details)
 

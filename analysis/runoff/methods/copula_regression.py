@@ -18,10 +18,10 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import InputError, warning
-from runoff.methods.lines.assemble import assemble, shared_options, uniforms
-from runoff.methods.lines.data import Lines, prepare
-from runoff.methods.lines.margin import Margin, Model, fit_margin, margin_at, plain_model
-from runoff.methods.lines.result import JointEstimate
+from runoff.methods.shared.lines.assemble import assemble, shared_options, uniforms
+from runoff.methods.shared.lines.data import Lines, prepare
+from runoff.methods.shared.lines.margin import Margin, Model, fit_margin, margin_at, plain_model
+from runoff.methods.shared.lines.result import JointEstimate
 from runoff.stats import copulas
 from runoff.stats.copulas import Copula
 from runoff.stats.location import LINKS, Law, regress

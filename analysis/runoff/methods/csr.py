@@ -1,6 +1,6 @@
 """Meyers' changing settlement rate model: log-normal cumulative amounts, with a pattern that drifts.
 
-`runoff.methods.settlement` states the model and draws from it. Here a triangle is checked and put on
+`runoff.methods.shared.settlement` states the model and draws from it. Here a triangle is checked and put on
 the log scale, and the draws become an estimate. An origin at the last age keeps its known amount.
 
 References
@@ -15,10 +15,10 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods import settlement
-from runoff.methods.basis import choose, negative_total, split
-from runoff.methods.inputs import premium_by_origin, require_whole_periods
-from runoff.methods.pattern import spread
+from runoff.methods.shared import settlement
+from runoff.methods.shared.basis import negative_total, select_basis, split
+from runoff.methods.shared.inputs import premium_by_origin, require_whole_periods
+from runoff.methods.shared.pattern import allocate_cash_flows
 from runoff.triangle import Array, Mask, Triangle
 
 LOW_EFFECTIVE_SIZE = 400
@@ -50,7 +50,7 @@ def csr(
     >>> float(round(fit.quantile(0.5), -3)), fit.details["effective_sample_size"] >= 1000
     (4000.0, True)
     """
-    data = choose(paid, incurred, basis)
+    data = select_basis(paid, incurred, basis)
     options = data.options | sampling(draws, seed, paid)
     volume = None if premium is None else premium_by_origin(premium, paid)
     if volume is not None and (volume <= 0).any():
@@ -146,7 +146,7 @@ def summarise(
         paid,
         mean,
         StdError(reserves.std(axis=0, ddof=1), float(total.std(ddof=1))),
-        cash_flows=spread(paid, mean),
+        cash_flows=allocate_cash_flows(paid, mean),
         draws=total,
         origin_draws=reserves,
         findings=(*findings, *negative_total(paid, mean, incurred is not None)),

@@ -34,8 +34,8 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, warning
-from runoff.methods import joint
-from runoff.methods.variance import extrapolate, guesses
+from runoff.methods.shared import joint
+from runoff.methods.shared.variance import extrapolate, guesses
 from runoff.triangle import Array, Mask, Triangle
 
 

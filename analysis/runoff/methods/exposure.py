@@ -27,12 +27,12 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, warning
-from runoff.methods.basis import choose
 from runoff.methods.chain_ladder import project
-from runoff.methods.inflation import steep
-from runoff.methods.inputs import per_origin, premium_by_origin, require_whole_periods, unfinished
-from runoff.methods.pattern import Pattern, develop
-from runoff.methods.timing import to_come
+from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.inflation import steep
+from runoff.methods.shared.inputs import per_origin, premium_by_origin, require_whole_periods, unfinished
+from runoff.methods.shared.pattern import Pattern, fit_pattern
+from runoff.methods.shared.timing import to_come
 from runoff.triangle import Array, Triangle
 
 Prior = Callable[[Array, Array, Array], Array]  # from the latest amounts, γ and premium
@@ -148,7 +148,7 @@ def loss_development(
     >>> loss_development(paid, pattern=[0.4, 0.8, 1]).ultimates.round(6).tolist()
     [200.0, 240.0, 325.0]
     """
-    data = choose(paid, incurred, basis)
+    data = select_basis(paid, incurred, basis)
     developed = _develop(data.developed, pattern, development)
     future, findings = project(data, developed)
     return data.estimate("loss_development", future, dict(developed.options), findings, developed.details)
@@ -165,7 +165,7 @@ def additive(
     >>> additive(paid, [300, 300, 450]).reserves.round(6).tolist()
     [0.0, 40.0, 159.0]
     """
-    data = choose(paid, incurred, basis)
+    data = select_basis(paid, incurred, basis)
     t = data.developed
     require_whole_periods("additive", t)
     volume, findings = _premium(premium, t)
@@ -195,7 +195,7 @@ def _principle(
     pattern: Any,
     development: dict[str, Any],
 ) -> Estimate:
-    data = choose(paid, incurred, basis)
+    data = select_basis(paid, incurred, basis)
     t = data.developed
     volume, findings = _premium(premium, t)
     developed = _develop(t, pattern, development)
@@ -234,7 +234,7 @@ def _loss_ratios(loss_ratio: Any, t: Triangle) -> Array:
 def _develop(t: Triangle, pattern: Any, development: dict[str, Any]) -> Pattern:
     """The chain ladder's pattern, or the factors and tail that given shares of ultimate amount to."""
     if pattern is None:
-        return develop(t, **development)
+        return fit_pattern(t, **development)
     if development:
         raise InputError("pattern_with_options", options=list(development))
     given = checks.builtin(pattern)
@@ -243,5 +243,5 @@ def _develop(t: Triangle, pattern: Any, development: dict[str, Any]) -> Pattern:
     if not isinstance(given, list) or len(given) != len(t.ages):
         raise InputError("pattern_form", count=len(t.ages))
     shares = np.array([checks.number("pattern", share, 1e-9, 5) for share in given])
-    developed = develop(t, factors=shares[1:] / shares[:-1], tail=1 / shares[-1])
+    developed = fit_pattern(t, factors=shares[1:] / shares[:-1], tail=1 / shares[-1])
     return replace(developed, options={"pattern": shares.tolist()})

@@ -22,11 +22,11 @@ from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
-from runoff.methods.basis import choose
 from runoff.methods.chain_ladder import project
-from runoff.methods.inflation import in_latest_money
-from runoff.methods.inputs import data_findings, require_same_periods
-from runoff.methods.pattern import Pattern, develop, times
+from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.inflation import in_latest_money
+from runoff.methods.shared.inputs import data_findings, require_same_periods
+from runoff.methods.shared.pattern import Pattern, fit_pattern, times
 from runoff.triangle import Triangle
 
 _SHARED = ("average", "last", "trim", "exclude")
@@ -58,7 +58,7 @@ def frequency_severity(
     >>> [fit.details[name].round(6).tolist() for name in ("ultimate_counts", "ultimate_severity")]
     [[12.0, 13.2], [150.0, 180.0]]
     """
-    data = choose(paid, incurred, basis)
+    data = select_basis(paid, incurred, basis)
     amounts, inflation = data.developed, checks.builtin(development.get("inflation"))
     findings = _check_counts(amounts, counts, data.findings)
     real = amounts if inflation is None else in_latest_money(amounts, inflation)
@@ -67,7 +67,7 @@ def frequency_severity(
     shared = {name: development[name] for name in _SHARED if name in development}
     severity = _develop("severity_options", severities, severity_options, shared)
     number = _develop("count_options", counts, count_options, shared)
-    pattern = develop(amounts, **_together(amounts, number, severity, development))
+    pattern = fit_pattern(amounts, **_together(amounts, number, severity, development))
     future, projected = project(data, pattern)
     for finding in (*number.tail.findings, *severity.tail.findings, *projected):
         if finding not in findings:
@@ -108,7 +108,7 @@ def _develop(name: str, triangle: Triangle, own: Any, shared: dict[str, Any]) ->
     for key in own or ():
         checks.choice(name, key, _OWN)
     try:
-        pattern = develop(triangle, **(shared if own is None else own))
+        pattern = fit_pattern(triangle, **(shared if own is None else own))
         if (falling := pattern.factors <= 0).any():
             raise InputError("part_factor_not_positive", age=triangle.ages[falling.argmax()])
     except InputError as error:

@@ -1,6 +1,6 @@
 """Generalised linear models of a triangle, with the analytic prediction error.
 
-The models are stated in `runoff.methods.glms.increments` and `runoff.methods.glms.recursive`.
+The models are stated in `runoff.methods.shared.glms.increments` and `runoff.methods.shared.glms.recursive`.
 """
 
 from __future__ import annotations
@@ -12,10 +12,10 @@ import numpy as np
 
 from runoff.estimate import Estimate
 from runoff.findings import InputError, note, warning
-from runoff.methods.glms.increments import fit_increments
-from runoff.methods.glms.model import FAMILIES, choose, flows
-from runoff.methods.glms.recursive import fit_recursive
-from runoff.methods.inputs import data_findings, require_whole_periods
+from runoff.methods.shared.glms.increments import fit_increments
+from runoff.methods.shared.glms.model import FAMILIES, flows, select_family
+from runoff.methods.shared.glms.recursive import fit_recursive
+from runoff.methods.shared.inputs import data_findings, require_whole_periods
 from runoff.triangle import Triangle
 
 if TYPE_CHECKING:
@@ -49,13 +49,13 @@ def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float 
     >>> round(fit.reserve), round(fit.std_error), fit.details["degrees_of_freedom"]
     (113, 19, 1)
     """
-    chosen, findings = choose(family, link, power), data_findings(paid)
+    chosen, findings = select_family(family, link, power), data_findings(paid)
     require_whole_periods("glm", paid)
     if int(paid.known.sum()) * sum(paid.shape) > LARGEST_DESIGN:
         raise InputError("glm_too_large", origins=paid.shape[0], ages=paid.shape[1])
     model = fit_recursive(paid, chosen) if chosen.power is None else fit_increments(paid, chosen)
 
-    from runoff.methods.glms.inference import chi_square_test, infer
+    from runoff.methods.shared.glms.inference import chi_square_test, infer
 
     found, df = infer(model), model.degrees_of_freedom
     findings += model.findings
@@ -114,7 +114,7 @@ def compare_glms(paid: Triangle, models: Iterable[str | Mapping[str, Any]] | Non
     for model in [models] if isinstance(models, str | Mapping) or not np.iterable(models) else models:
         options = dict(model) if isinstance(model, Mapping) else {"family": model}
         check_options("glm", options)
-        chosen = choose(**{"family": "odp", "link": "log", "power": None, **options})
+        chosen = select_family(**{"family": "odp", "link": "log", "power": None, **options})
         name = " ".join(str(value) for value in chosen.options.values() if value != "log")
         try:
             fit = glm(paid, **options)

@@ -19,11 +19,11 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import InputError, note, warning
-from runoff.methods.lines.assemble import assemble, shared_options, uniforms
-from runoff.methods.lines.calendar import calendar_effect
-from runoff.methods.lines.data import Lines, prepare
-from runoff.methods.lines.margin import Margin, Model, fit_margin, scatter
-from runoff.methods.lines.result import JointEstimate
+from runoff.methods.shared.lines.assemble import assemble, shared_options, uniforms
+from runoff.methods.shared.lines.calendar import calendar_effect
+from runoff.methods.shared.lines.data import Lines, prepare
+from runoff.methods.shared.lines.margin import Margin, Model, fit_margin, scatter
+from runoff.methods.shared.lines.result import JointEstimate
 from runoff.stats import copulas
 from runoff.stats.noise import EFFECTS, Noise
 from runoff.stats.optimise import OPTIMISERS

@@ -5,7 +5,7 @@ for the volume-weighted average. With S[j] = Σ C[i, j]^α over the origins that
 
     σ²[j] = Σ C[i, j]^α (F[i, j] - f[j])² / (pairs - 1),    se²(f[j]) = σ²[j] / S[j]
 
-as `runoff.methods.variance` computes them. With Ĉ the projected amounts and U[i] the ultimate,
+as `runoff.methods.shared.variance` computes them. With Ĉ the projected amounts and U[i] the ultimate,
 Mack's mean squared error of one origin is a sum over its future steps,
 
     mse(U[i]) = U[i]² Σ σ²[j] / f[j]² (1 / Ĉ[i, j]^α + 1 / S[j])
@@ -34,11 +34,11 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import note, warning
-from runoff.methods.basis import choose
 from runoff.methods.chain_ladder import project
-from runoff.methods.mack_steps import Steps, future_steps
-from runoff.methods.pattern import develop
-from runoff.methods.variance import tail_variances, variances
+from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.mack_steps import Steps, future_steps
+from runoff.methods.shared.pattern import fit_pattern
+from runoff.methods.shared.variance import tail_variances, variances
 from runoff.triangle import Array, Triangle
 
 ORIGINS, STEPS = -2, -1  # the axes; any before them are a batch of triangles
@@ -74,8 +74,8 @@ def mack(
     >>> round(fit.reserve), round(fit.std_error), round(fit.one_year_std_error)
     (1253, 97, 89)
     """
-    data = choose(paid, incurred, basis, close_oldest)
-    pattern = develop(data.developed, **development)
+    data = select_basis(paid, incurred, basis, close_oldest)
+    pattern = fit_pattern(data.developed, **development)
     future, findings = project(data, pattern)
     rule = checks.choice("last_variance", last_variance, ("mack", "log_linear"))
     tail = {"tail_sigma": tail_sigma, "tail_std_error": tail_std_error}

@@ -11,10 +11,10 @@ from runoff.estimate import COLUMNS
 from runoff.findings import InputError
 from runoff.language import say
 from runoff.methods.mack import mack, squared_errors
-from runoff.methods.mack_steps import Steps, later_factors
-from runoff.methods.pattern import average_factors, no_factor
-from runoff.methods.timing import periods_ahead
-from runoff.methods.variance import borrowed, estimate_variances, extrapolate
+from runoff.methods.shared.mack_steps import Steps, later_factors
+from runoff.methods.shared.pattern import average_factors, no_factor
+from runoff.methods.shared.timing import periods_ahead
+from runoff.methods.shared.variance import borrowed, estimate_variances, extrapolate
 from runoff.triangle import Triangle
 
 Row = tuple[Any, ...]

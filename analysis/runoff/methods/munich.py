@@ -31,8 +31,8 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods import joint
-from runoff.methods.variance import extrapolate, guesses
+from runoff.methods.shared import joint
+from runoff.methods.shared.variance import extrapolate, guesses
 from runoff.triangle import Array, Triangle
 
 FEW_RESIDUALS = 6

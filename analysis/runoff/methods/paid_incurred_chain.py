@@ -1,6 +1,6 @@
 """The paid-incurred chain: one ultimate from both triangles, with its whole distribution.
 
-`runoff.methods.pic_model` states the model, and gives the mean m and covariance C of the
+`runoff.methods.shared.pic_model` states the model, and gives the mean m and covariance C of the
 origins' log ultimates. The ultimates are log-normal, so
 
     Û[i] = exp(m[i] + C[i, i] / 2),    MSEP = Σ Û[i] Û[k] (exp(C[i, k]) - 1).
@@ -24,11 +24,11 @@ from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
-from runoff.methods import joint
-from runoff.methods.basis import negative_total, split
-from runoff.methods.pattern import spread
-from runoff.methods.pic_model import Model, Posterior, sample_variances
-from runoff.methods.variance import guesses
+from runoff.methods.shared import joint
+from runoff.methods.shared.basis import negative_total, split
+from runoff.methods.shared.pattern import allocate_cash_flows
+from runoff.methods.shared.pic_model import Model, Posterior, sample_variances
+from runoff.methods.shared.variance import guesses
 from runoff.triangle import Array, Triangle
 
 NAME = "paid_incurred_chain"
@@ -125,7 +125,7 @@ def paid_incurred_chain(
         ultimates,
         _error(ultimates, now.covariance),
         _error(ultimates, now.covariance - then.covariance),
-        spread(paid, ultimates),
+        allocate_cash_flows(paid, ultimates),
         draws=None if simulated is None else simulated.sum(axis=1),
         origin_draws=simulated,
         findings=tuple(findings),

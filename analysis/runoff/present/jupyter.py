@@ -18,7 +18,7 @@ from runoff.present.tables import Table
 from runoff.triangle import Triangle
 
 if TYPE_CHECKING:
-    from runoff.methods.lines.result import JointEstimate
+    from runoff.methods.shared.lines.result import JointEstimate
 
 
 def triangle_html(triangle: Triangle) -> str:

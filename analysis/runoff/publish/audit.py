@@ -104,7 +104,7 @@ def _rebuild(
 ) -> Path:
     settings = dict(recorded["settings"])
     if recorded["kind"] == "review":
-        from runoff.publish.opening import stored_settings
+        from runoff.publish.load_review import stored_settings
         from runoff.publish.report import report
 
         stored = stored_settings(folder)

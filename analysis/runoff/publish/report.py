@@ -10,7 +10,7 @@ from typing import Any
 from runoff.bundled import REPORTS
 from runoff.findings import InputError
 from runoff.language import say, write
-from runoff.publish import form, manifest, settings, yaml_text
+from runoff.publish import manifest, schema, settings, yaml_text
 from runoff.publish.build import Job, Progress, build, quiet
 from runoff.publish.document import Cover
 from runoff.publish.folder import keep_input, staged
@@ -38,7 +38,7 @@ def report(
     """
     written = source.suffix.lower() in SETTINGS_ENDINGS
     content = settings.read(source)[0] if written else {"data": {"paid": source.name}}
-    content = {"format": form.FORMAT, **copy.deepcopy(content), **(overrides or {})}
+    content = {"format": schema.FORMAT, **copy.deepcopy(content), **(overrides or {})}
     _apply_flags(content["data"], data or {})
     if "previous" in content and _path(source.parent, content["previous"]).resolve() == target.resolve():
         raise InputError("previous_is_target")
@@ -58,7 +58,7 @@ def _apply_flags(data: dict[str, Any], flags: Mapping[str, Any]) -> None:
     """
     given = {key: str(value.absolute()) if isinstance(value, Path) else value for key, value in flags.items()}
     columns = {key.removesuffix("_value"): given.pop(key) for key in list(given) if key.endswith("_value")}
-    for name in form.SOURCES:
+    for name in schema.SOURCES:
         if isinstance(own := data.get(name), dict):
             beaten = own.keys() if name in ("paid", "transactions") else {"valuation", "grain", "year_end"}
             own |= {key: given[key] for key in given.keys() & own.keys() & beaten}

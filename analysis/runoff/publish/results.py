@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from runoff.estimate import plain, to_json
+from runoff.estimate import to_json, to_jsonable
 from runoff.findings import attempt
 from runoff.present.workbook import portfolio as portfolio_workbook
 from runoff.present.workbook import review as review_workbook
-from runoff.publish.opening import open_review
+from runoff.publish.load_review import open_review
 from runoff.review.backtest import backtests
 from runoff.review.movement.waterfall import movement
 from runoff.review.portfolio import Portfolio
@@ -26,7 +26,7 @@ def save(settings: str, folder: str) -> None:
     head = {"format": FORMAT, "title": about.title, "currency": about.currency, "unit": about.unit}
     single = isinstance(review, Review)
     body = review_results(review, valued=True) if single else portfolio_results(review)
-    Path(folder, "results.json").write_text(to_json(plain(head | body)), "utf-8")
+    Path(folder, "results.json").write_text(to_json(to_jsonable(head | body)), "utf-8")
     (review_workbook.write if single else portfolio_workbook.write)(review, Path(folder, "results.xlsx"))
 
 
@@ -35,7 +35,9 @@ def save_backtest(settings: Mapping[str, Any], folder: str) -> None:
     from runoff.review.calibration.track_record import opened
 
     record = opened(settings)
-    Path(folder, "results.json").write_text(to_json(plain({"format": FORMAT, **record.to_dict()})), "utf-8")
+    Path(folder, "results.json").write_text(
+        to_json(to_jsonable({"format": FORMAT, **record.to_dict()})), "utf-8"
+    )
     workbook.write(record, Path(folder, "results.xlsx"))
 
 

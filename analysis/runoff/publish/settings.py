@@ -10,7 +10,7 @@ from runoff import checks
 from runoff.findings import InputError
 from runoff.language import Phrase
 from runoff.publish import yaml_text
-from runoff.publish.form import FORMAT, PORTFOLIO_SECTIONS, SOURCES, Section, Settings, schema
+from runoff.publish.schema import FORMAT, PORTFOLIO_SECTIONS, SOURCES, Section, Settings, schema
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import Plan
 from runoff.review.valuation.settings import FILES

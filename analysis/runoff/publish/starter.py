@@ -5,7 +5,7 @@ from pathlib import Path
 from runoff.bundled import DATA
 from runoff.estimate import to_json
 from runoff.findings import InputError
-from runoff.publish import form
+from runoff.publish import schema
 
 
 def start(folder: Path) -> Path:
@@ -16,7 +16,7 @@ def start(folder: Path) -> Path:
     }
     sources = {"review.yml": DATA / "example" / "starter.yml", **sources}
     texts = {name: path.read_text("utf-8") for name, path in sources.items()}
-    texts["review.schema.json"] = to_json(form.schema())
+    texts["review.schema.json"] = to_json(schema.schema())
     for name in texts:
         if (folder / name).exists():
             raise InputError("would_overwrite", path=str(folder / name))

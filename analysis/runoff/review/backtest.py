@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from runoff import checks, methods
-from runoff.estimate import Estimate, plain
+from runoff.estimate import Estimate, to_jsonable
 from runoff.findings import Finding, InputError, attempt, note
-from runoff.methods.inputs import data_findings, per_origin
+from runoff.methods.shared.inputs import data_findings, per_origin
 from runoff.review.rewind import earlier_data, for_earlier
 from runoff.triangle import Array, Mask, Triangle
 
@@ -85,7 +85,7 @@ class Backtest:
         """The result as strict JSON values."""
         scores = {"total": self.total, "mse": self.mse, "mape": self.mape, "cells": self.cells}
         findings = [finding.to_dict(lang) for finding in self.findings]
-        return plain({"method": self.estimate.method, **scores, "findings": findings})
+        return to_jsonable({"method": self.estimate.method, **scores, "findings": findings})
 
     def __repr__(self) -> str:
         amounts = ", ".join(f"{name} {amount:,.0f}" for name, amount in self.total.items())

@@ -11,7 +11,7 @@ from runoff import methods
 from runoff.classes.columns import column
 from runoff.classes.predictors import categories, numbers
 from runoff.classes.tree import Tree
-from runoff.estimate import Estimate, plain
+from runoff.estimate import Estimate, to_jsonable
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io.read import read_segments, read_triangle
 from runoff.triangle import Index, Triangle
@@ -60,7 +60,9 @@ class ClassReserves:
         }
         sums = {"reserve": self.reserve, "std_error": self.std_error, "difference": self.difference}
         findings = [finding.to_dict(lang) for finding in self.findings]
-        return plain(sums | {"pooled": self.pooled.to_dict(lang), "classes": fits, "findings": findings})
+        return to_jsonable(
+            sums | {"pooled": self.pooled.to_dict(lang), "classes": fits, "findings": findings}
+        )
 
     def _each(self, name: str) -> list[Any]:
         return [getattr(fit, name, None) for fit in self.classes.values()]

@@ -10,8 +10,8 @@ from runoff import checks, methods
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, merged
 from runoff.language import Phrase
-from runoff.methods import pattern
-from runoff.methods.timing import add_flows
+from runoff.methods.shared import pattern
+from runoff.methods.shared.timing import add_flows
 from runoff.review.choices import JUDGED, PRIORS, Judgement, Selection, by_origin, combined
 
 BASE = "mack"
@@ -93,7 +93,7 @@ class Plan:
         """The inputs and options without which a method is left out."""
         method, options = self.resolve(name)
         wanted = ["incurred"] if options.get("basis") == "incurred" and data.get("incurred") is None else []
-        return list(dict.fromkeys(methods.lacking(method, data, options) + wanted))
+        return list(dict.fromkeys(methods.missing_inputs(method, data, options) + wanted))
 
     def run(self, name: str, data: Mapping[str, Any]) -> Estimate:
         method, options = self.resolve(name)

@@ -10,7 +10,7 @@ import numpy as np
 
 from runoff.estimate import quantile
 from runoff.findings import Finding, InputError, warning
-from runoff.io.together import Key
+from runoff.io.review_inputs import Key
 from runoff.review import attention
 from runoff.review.about import About
 from runoff.review.plan import BASE, Plan

@@ -12,8 +12,8 @@ from runoff import methods
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, merged
 from runoff.language import Phrase, write
-from runoff.methods.inputs import require_same_periods
-from runoff.methods.pattern import Pattern, develop
+from runoff.methods.shared.inputs import require_same_periods
+from runoff.methods.shared.pattern import Pattern, fit_pattern
 from runoff.review import attention
 from runoff.review.about import About
 from runoff.review.choices import PRIORS, Judgement, Selection
@@ -173,7 +173,7 @@ class Review:
         found = {}
         for basis in ("paid", "incurred") if self.incurred is not None else ("paid",):
             with contextlib.suppress(InputError):  # the method that needs them shows the reason
-                found[basis] = develop(self.data[basis], **self.plan.pattern_options(basis))
+                found[basis] = fit_pattern(self.data[basis], **self.plan.pattern_options(basis))
         return found
 
     @cached_property

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import Finding, note
-from runoff.methods.inputs import per_origin, require_same_periods
-from runoff.methods.ratios import calendar_cells, select, whole_pairs
+from runoff.methods.shared.inputs import per_origin, require_same_periods
+from runoff.methods.shared.ratios import calendar_cells, select, whole_pairs
 from runoff.triangle import Triangle
 
 _JUDGED = ("exclude", "factors", "pattern", "loss_ratio")

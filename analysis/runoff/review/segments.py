@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from runoff import checks, methods
 from runoff.estimate import Estimate
 from runoff.findings import InputError, attempt
-from runoff.io.together import Key, Source, read_inputs
+from runoff.io.review_inputs import Key, Source, read_inputs
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from runoff.estimate import COLUMNS, Estimate, plain, to_json
-from runoff.methods.lines.result import JointEstimate
+from runoff.estimate import COLUMNS, Estimate, to_json, to_jsonable
+from runoff.methods.shared.lines.result import JointEstimate
 from runoff.present.workbook.sheets import Book
 from runoff.review.by_class import ClassReserves
 from runoff.studies.ledger import LEDGER_COLUMNS, about, ledger, tally, to_csv
@@ -20,7 +20,7 @@ def save(study: str, folder: str, as_printed: bool, parameters: Mapping[str, Any
     entries = ledger(study) if as_printed else ()
     rows = [entry.to_row() | {"computed": entry.computed} for entry in entries]
     content = {"format": 1, "study": study, "verdicts": tally(entries), "results": results, "ledger": rows}
-    text = to_json(plain(content))
+    text = to_json(to_jsonable(content))
     Path(folder, "results.json").write_text(text, "utf-8")
     with Book(Path(folder, "results.xlsx")) as book:
         sheet = book.sheet("Results")

@@ -9,8 +9,8 @@ from runoff.io import labels, limits
 from runoff.io.files.headless import implied_header
 from runoff.io.files.table import Table
 from runoff.io.options import Reading
+from runoff.io.period_labels import is_span, kind_of
 from runoff.io.periods import periods_of
-from runoff.io.stamps import is_span, kind_of
 
 Rows = list[list[Any]]
 _SEARCHED = 100  # Rows in which the header is looked for.

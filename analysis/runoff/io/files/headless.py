@@ -6,8 +6,8 @@ import numpy as np
 
 from runoff.findings import Finding, note, warning
 from runoff.io import labels
+from runoff.io.period_labels import kind_of
 from runoff.io.periods import periods_of
-from runoff.io.stamps import kind_of
 
 
 def implied_header(rows: list[list[Any]], headed: bool) -> tuple[list[Any], Finding] | None:

@@ -9,7 +9,7 @@ from runoff.findings import Finding, InputError, note, warning
 from runoff.io import labels, limits
 from runoff.io.files.error_cells import mark_errors, ods_cells
 from runoff.io.files.header import Rows
-from runoff.io.stamps import kind_of
+from runoff.io.period_labels import kind_of
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
 

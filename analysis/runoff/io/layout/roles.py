@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from runoff.findings import InputError
 from runoff.io import labels
 from runoff.io.files.table import Column, Table
+from runoff.io.period_labels import is_span, kind_of, plain_ages, stem_of
 from runoff.io.periods import full_years, periods_of
-from runoff.io.stamps import is_span, kind_of, plain_ages, stem_of
 
 _WHEN = r"(date|dt|year|yr|half|quarter|qtr|month|period|on|tarih\w*|yili?|donem\w*|ayi)"
 ORIGIN = re.compile(

@@ -6,8 +6,8 @@ from math import gcd
 import numpy as np
 
 from runoff.findings import InputError
+from runoff.io.period_labels import SPANS, YEARS
 from runoff.io.periods import Periods
-from runoff.io.stamps import SPANS, YEARS
 from runoff.language import Phrase
 from runoff.triangle import GRAINS, Index, Mask
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from runoff.findings import InputError, note, warning
 from runoff.io.layout.records import Records
+from runoff.io.period_labels import SPANS, YEARS
 from runoff.io.shape.axes import Axes, month_name, origin_starts, spacing, year_starts
-from runoff.io.stamps import SPANS, YEARS
 from runoff.triangle import Index, Mask
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from runoff.findings import InputError, note
 from runoff.io import limits
 from runoff.io.layout.records import Records
+from runoff.io.period_labels import YEARS
 from runoff.io.shape.axes import Axes, month_name, period
-from runoff.io.stamps import YEARS
 from runoff.triangle import GRAINS, Index, Mask
 
 

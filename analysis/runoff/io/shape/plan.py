@@ -7,6 +7,7 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.io.layout.records import Records
+from runoff.io.period_labels import YEARS
 from runoff.io.periods import last_day
 from runoff.io.shape.ages import from_ages
 from runoff.io.shape.axes import Axes, period
@@ -14,7 +15,6 @@ from runoff.io.shape.cumulative import is_cumulative
 from runoff.io.shape.dates import from_dates
 from runoff.io.shape.grid import Grid, check_size, choose_grid, fit_grids, origin_labels
 from runoff.io.shape.valuation import closing, past_zeros, refuse_strays, stated
-from runoff.io.stamps import YEARS
 from runoff.language import Phrase
 from runoff.triangle import Mask
 

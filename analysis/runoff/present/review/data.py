@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from runoff.language import capital
-from runoff.methods import ratios
-from runoff.methods.pattern import Pattern
+from runoff.methods.shared import ratios
+from runoff.methods.shared.pattern import Pattern
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import by_origin

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from runoff.findings import InputError
 from runoff.language import Phrase, capital
-from runoff.methods.ratios import link_ratios
+from runoff.methods.shared.ratios import link_ratios
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
 from runoff.review.backtest import Backtest

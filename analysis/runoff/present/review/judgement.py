@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from runoff.methods.pattern import Pattern
+from runoff.methods.shared.pattern import Pattern
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import mix, runs

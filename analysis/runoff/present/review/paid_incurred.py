@@ -6,7 +6,7 @@ import numpy as np
 
 from runoff.estimate import Estimate
 from runoff.findings import InputError
-from runoff.methods.joint import unmet
+from runoff.methods.shared.joint import unmet
 from runoff.present.paid_incurred import gap_chart, gap_table, munich_residuals
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import by_origin

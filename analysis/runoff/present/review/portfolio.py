@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from runoff.findings import attempt
-from runoff.io.together import Key
+from runoff.io.review_inputs import Key
 from runoff.language import capital
 from runoff.present import charts
 from runoff.present.review import data, front_page, judgement, methods, tables

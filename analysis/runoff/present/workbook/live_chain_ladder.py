@@ -9,9 +9,9 @@ import pandas as pd
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from runoff.language import say
-from runoff.methods.inflation import in_latest_money
-from runoff.methods.pattern import Pattern, average_factors, times
-from runoff.methods.ratios import link_ratios, whole_pairs
+from runoff.methods.shared.inflation import in_latest_money
+from runoff.methods.shared.pattern import Pattern, average_factors, times
+from runoff.methods.shared.ratios import link_ratios, whole_pairs
 from runoff.present.workbook.sheets import Sheet
 from runoff.triangle import Array, Triangle
 

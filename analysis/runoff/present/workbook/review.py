@@ -8,9 +8,9 @@ import pandas as pd
 
 from runoff.findings import InputError
 from runoff.language import say
-from runoff.methods.basis import choose
-from runoff.methods.inputs import per_origin
-from runoff.methods.pattern import OPTIONS, develop
+from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.inputs import per_origin
+from runoff.methods.shared.pattern import OPTIONS, fit_pattern
 from runoff.present.review import judgement, methods, regulatory, valuation_tables
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import booked
@@ -38,8 +38,10 @@ def write(review: Review, path: Path) -> None:
         for basis in (basis for basis in LADDERS if basis in inputs):
             with contextlib.suppress(InputError):  # the sheet of findings has the reason
                 options = review.plan.resolve(LADDERS[basis])[1]
-                source = choose(review.paid, review.incurred, basis, options.get("close_oldest")).developed
-                pattern = develop(source, **{key: options[key] for key in OPTIONS if key in options})
+                source = select_basis(
+                    review.paid, review.incurred, basis, options.get("close_oldest")
+                ).developed
+                pattern = fit_pattern(source, **{key: options[key] for key in OPTIONS if key in options})
                 given = source, pattern, inputs[basis], review.paid, inputs["paid"]
                 ladders[LADDERS[basis]] = live_chain_ladder.write(sheet(basis), *given)
         _selection(sheet("selection"), page, review, inputs["paid"], ladders)

@@ -8,8 +8,8 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import InputError
-from runoff.io.together import Key
-from runoff.methods.inputs import per_origin, require_same_periods
+from runoff.io.review_inputs import Key
+from runoff.methods.shared.inputs import per_origin, require_same_periods
 from runoff.triangle import Array, Triangle
 
 SMALLEST = 3

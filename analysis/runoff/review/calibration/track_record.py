@@ -11,7 +11,7 @@ import pandas as pd
 
 from runoff.estimate import to_json
 from runoff.findings import InputError
-from runoff.io.together import Key, Source, read_inputs
+from runoff.io.review_inputs import Key, Source, read_inputs
 from runoff.review.calibration.scores import calibrate, summary
 from runoff.review.calibration.squares import Square, cut_all
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note
 from runoff.language import Phrase
-from runoff.methods.ratios import link_ratios, select
+from runoff.methods.shared.ratios import link_ratios, select
 from runoff.review.diagnostics.effects import Effects
 from runoff.review.diagnostics.mack_tests import Statistic, calendar_test, correlation_test, sides
 from runoff.review.diagnostics.outliers import amount_outliers, link_outliers

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from runoff import methods
-from runoff.estimate import plain
+from runoff.estimate import to_jsonable
 from runoff.findings import Finding, note
 from runoff.language import Phrase
-from runoff.methods import pattern
-from runoff.methods.basis import choose
-from runoff.methods.ratios import whole_pairs
+from runoff.methods.shared import pattern
+from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.ratios import whole_pairs
 from runoff.review.diagnostics.assumptions import MATERIAL, Assumptions, Outcome
 from runoff.review.diagnostics.effects import Effects
 from runoff.review.diagnostics.mack_tests import Statistic
@@ -61,7 +61,7 @@ class Diagnostics:
         mack = {"calendar": self.calendar, "correlation": self.correlation}
         result = {"reserve": self.reserve, "findings": findings, "p_values": self.p_values}
         result |= {name: test and test._asdict() for name, test in mack.items()}
-        return plain(result | {"residuals": self.residuals, "influence": self.influence})
+        return to_jsonable(result | {"residuals": self.residuals, "influence": self.influence})
 
     def __repr__(self) -> str:
         lines = [f"{finding.severity}: {finding.message}" for finding in self.findings]
@@ -82,7 +82,7 @@ def diagnose(
     ('warning', 'amount_out_of_line', '4', -3601)
     """
     methods.check_options("mack", development)
-    data = choose(paid, incurred, basis, development.get("close_oldest", False))
+    data = select_basis(paid, incurred, basis, development.get("close_oldest", False))
     effects = Effects(data.developed, {k: v for k, v in development.items() if k in pattern.OPTIONS})
     tests = Assumptions(effects, data.paid)
     outcomes = {

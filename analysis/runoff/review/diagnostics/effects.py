@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import InputError
-from runoff.methods.pattern import Pattern, average_factors, develop, times
-from runoff.methods.ratios import select
+from runoff.methods.shared.pattern import Pattern, average_factors, fit_pattern, times
+from runoff.methods.shared.ratios import select
 from runoff.triangle import Array, Mask, Triangle
 
 _RERUN = 25
@@ -24,7 +24,7 @@ class Effects:
 
     @cached_property
     def pattern(self) -> Pattern:
-        return develop(self.triangle, **self.options)
+        return fit_pattern(self.triangle, **self.options)
 
     @cached_property
     def future(self) -> Array:
@@ -39,7 +39,7 @@ class Effects:
     def of(self, **changes: Any) -> float:
         """The effect of other options."""
         try:
-            growth = develop(self.triangle, **{**self.options, **changes}).growth
+            growth = fit_pattern(self.triangle, **{**self.options, **changes}).growth
         except InputError:
             return np.nan
         return float(np.nansum(times(self.triangle.latest, growth)) - np.nansum(self.future))

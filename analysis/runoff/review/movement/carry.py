@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import InputError
-from runoff.methods.ratios import select
+from runoff.methods.shared.ratios import select
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import Plan
 from runoff.review.review import Review

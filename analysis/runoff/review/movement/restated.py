@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from runoff.methods.inputs import per_origin
+from runoff.methods.shared.inputs import per_origin
 from runoff.triangle import Array, Mask, Triangle
 
 

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 
 from runoff import methods
-from runoff.estimate import Estimate, plain
+from runoff.estimate import Estimate, to_jsonable
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.review.movement.carry import old_plan, old_selections, selections_for
@@ -82,7 +82,7 @@ class Movement:
             "restated": [change._asdict() for change in self.restated],
             "findings": [finding.to_dict(lang) for finding in self.findings],
         }
-        return plain(result)
+        return to_jsonable(result)
 
 
 def movement(review: Review) -> Movement:

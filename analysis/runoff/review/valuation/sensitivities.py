@@ -8,7 +8,7 @@ import numpy as np
 
 from runoff import methods
 from runoff.estimate import Estimate
-from runoff.methods.timing import add_flows, cash_flows
+from runoff.methods.shared.timing import add_flows, cash_flows
 from runoff.review.plan import Plan
 from runoff.review.valuation.discounting import Discounted
 

@@ -14,7 +14,7 @@ from runoff.io.read import read_triangle
 from runoff.language import write
 from runoff.methods.bootstrap import bootstrap
 from runoff.methods.glm import compare_glms, glm
-from runoff.methods.timing import by_calendar
+from runoff.methods.shared.timing import by_calendar
 from runoff.present.summary import amount_format
 from runoff.stats.scoring import crps
 from runoff.studies.chapter import p_values

@@ -9,7 +9,7 @@ from statsmodels.genmod.generalized_linear_model import GLM
 
 from runoff.estimate import Estimate
 from runoff.methods.glm import glm
-from runoff.methods.glms.inference import family_of
+from runoff.methods.shared.glms.inference import family_of
 from runoff.stats.two_way import LOG
 from runoff.studies.arslan_altas.application import LEVEL, STUDY, application
 from runoff.studies.ledger import DIFFERS, Entry, Figure, figures, printed

@@ -48,7 +48,7 @@ def family(
     data, fits, left_out = {"paid": claims, "premium": volume}, {}, {}
     for name in METHODS:
         options = {"loss_ratio": loss_ratio} if name == "bornhuetter_ferguson" else {}
-        if lacking := methods.lacking(name, data, options):
+        if lacking := methods.missing_inputs(name, data, options):
             left_out[_title(name)] = f"Set {write(lacking)} to run it."
             continue
         try:

@@ -15,8 +15,8 @@ from runoff.io.read import read_premium, read_triangle
 from runoff.methods.chain_ladder import chain_ladder
 from runoff.methods.copula_regression import copula_regression
 from runoff.methods.latent_effects import FORMS, latent_effects
-from runoff.methods.lines.data import Lines, prepare
-from runoff.methods.lines.result import JointEstimate
+from runoff.methods.shared.lines.data import Lines, prepare
+from runoff.methods.shared.lines.result import JointEstimate
 from runoff.review.backtest import Backtest, score
 from runoff.stats.noise import EFFECTS
 from runoff.studies.money import Money

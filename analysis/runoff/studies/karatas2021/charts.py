@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from scipy import special
 
 from runoff.methods.latent_effects import FORMS
-from runoff.methods.lines.result import JointEstimate
+from runoff.methods.shared.lines.result import JointEstimate
 from runoff.present.charts import COLOURS, GREY, MARKERS, age_axis, canvas, label_ticks
 from runoff.stats.copulas import copula
 from runoff.stats.dependence import empirical_copula, frechet_bounds, pseudo_observations

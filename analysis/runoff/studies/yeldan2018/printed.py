@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from runoff.methods.eclr import case_reserves, loss_ratios, worth
-from runoff.methods.joint import steps_ahead
-from runoff.methods.variance import extrapolate
+from runoff.methods.shared.joint import steps_ahead
+from runoff.methods.shared.variance import extrapolate
 from runoff.studies.ledger import Entry, figures, ledger
 from runoff.studies.yeldan2018.application import LABELS, STUDY, Application, application
 

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from runoff.methods.eclr import eclr, loss_ratios, worth
-from runoff.methods.joint import prepare, steps_ahead
-from runoff.methods.pic_model import Model, sample_variances
+from runoff.methods.shared.joint import prepare, steps_ahead
+from runoff.methods.shared.pic_model import Model, sample_variances
 from runoff.triangle import Array, Triangle
 
 

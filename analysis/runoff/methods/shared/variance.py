@@ -3,7 +3,7 @@
 import numpy as np
 
 from runoff.findings import Finding, note, warning
-from runoff.methods.pattern import Pattern, average_factors
+from runoff.methods.shared.pattern import Pattern, average_factors
 from runoff.triangle import Array, Mask, Triangle
 
 

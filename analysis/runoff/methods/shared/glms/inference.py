@@ -15,10 +15,10 @@ from statsmodels.genmod.generalized_linear_model import GLM
 
 from runoff.estimate import StdError
 from runoff.findings import InputError
-from runoff.methods.glms.increments import Increments
-from runoff.methods.glms.model import Model
-from runoff.methods.glms.recursive import Recursive, log_likelihood
-from runoff.methods.timing import to_come
+from runoff.methods.shared.glms.increments import Increments
+from runoff.methods.shared.glms.model import Model
+from runoff.methods.shared.glms.recursive import Recursive, log_likelihood
+from runoff.methods.shared.timing import to_come
 from runoff.stats.two_way import LOG, slope
 from runoff.triangle import Array, Mask
 

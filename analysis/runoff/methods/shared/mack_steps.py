@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runoff.methods.pattern import Pattern, times
-from runoff.methods.timing import periods_ahead
+from runoff.methods.shared.pattern import Pattern, times
+from runoff.methods.shared.timing import periods_ahead
 from runoff.triangle import Array, Mask
 
 

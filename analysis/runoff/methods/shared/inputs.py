@@ -7,7 +7,7 @@ import numpy as np
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
-from runoff.methods.timing import to_come
+from runoff.methods.shared.timing import to_come
 from runoff.triangle import Array, Triangle
 
 

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from runoff.findings import InputError
-from runoff.methods.glms import odp
-from runoff.methods.glms.increments import Increments
-from runoff.methods.glms.model import Model
-from runoff.methods.timing import periods_ahead, to_come
+from runoff.methods.shared.glms import odp
+from runoff.methods.shared.glms.increments import Increments
+from runoff.methods.shared.glms.model import Model
+from runoff.methods.shared.timing import periods_ahead, to_come
 from runoff.triangle import Array, Mask
 
 # Numbers in a chunk's working array, so that it stays in the cache: a column of the chain ladder,

@@ -8,10 +8,10 @@ import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
-from runoff.methods import ratios
-from runoff.methods.basis import negative_total, pair, split
-from runoff.methods.inputs import require_whole_periods
-from runoff.methods.timing import by_calendar
+from runoff.methods.shared import ratios
+from runoff.methods.shared.basis import negative_total, pair, split
+from runoff.methods.shared.inputs import require_whole_periods
+from runoff.methods.shared.timing import by_calendar
 from runoff.triangle import Array, Mask, Triangle
 
 PAID, INCURRED = Phrase("paid_incurred.paid"), Phrase("paid_incurred.incurred")

@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runoff.methods.variance import extrapolate
+from runoff.methods.shared.variance import extrapolate
 from runoff.triangle import Array
 
 # A variance below this is the rounding error of link ratios that are all equal.

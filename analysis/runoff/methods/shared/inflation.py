@@ -12,8 +12,8 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, warning
-from runoff.methods.inputs import require_complete
-from runoff.methods.ratios import calendar_cells
+from runoff.methods.shared.inputs import require_complete
+from runoff.methods.shared.ratios import calendar_cells
 from runoff.triangle import Array, Triangle
 
 

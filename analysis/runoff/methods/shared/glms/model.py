@@ -9,7 +9,7 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError
-from runoff.methods.timing import cash_flows
+from runoff.methods.shared.timing import cash_flows
 from runoff.stats.two_way import LOG
 from runoff.triangle import Array, Mask, Triangle
 
@@ -34,7 +34,7 @@ class Family(NamedTuple):
         return {"family": self.name, "link": self.link, **given}
 
 
-def choose(family: Any, link: Any, power: Any) -> Family:
+def select_family(family: Any, link: Any, power: Any) -> Family:
     family, link = checks.choice("family", family, FAMILIES), checks.choice("link", link, LINKS)
     if (family == "tweedie") != (power is not None):
         raise (

@@ -20,10 +20,10 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods import ratios
-from runoff.methods.inflation import future_index, in_latest_money, rate_doubts
-from runoff.methods.tails import Tail, make_tail
-from runoff.methods.timing import cash_flows, periods_ahead, to_come
+from runoff.methods.shared import ratios
+from runoff.methods.shared.inflation import future_index, in_latest_money, rate_doubts
+from runoff.methods.shared.tails import Tail, make_tail
+from runoff.methods.shared.timing import cash_flows, periods_ahead, to_come
 from runoff.triangle import Array, Mask, Triangle
 
 AVERAGES = {"volume": 1, "simple": 0, "regression": 2}
@@ -103,7 +103,7 @@ def average_factors(values: Array, used: Mask, alpha: int = 1) -> tuple[Array, A
     return top / np.where(bottom == 0, np.nan, bottom), bottom
 
 
-def develop(
+def fit_pattern(
     triangle: Triangle,
     *,
     average: str = "volume",
@@ -164,7 +164,7 @@ def develop(
     return Pattern(t, alpha, f, weights, used, by_hand, beyond, ahead, levels, prices, growth, options, found)
 
 
-OPTIONS = tuple(develop.__kwdefaults__ or ())
+OPTIONS = tuple(fit_pattern.__kwdefaults__ or ())
 
 
 def no_factor(t: Triangle, lacking: Mask) -> InputError:
@@ -213,7 +213,7 @@ def _set_by_hand(t: Triangle, f: Array, factors: Any) -> Mask:
     return by_hand
 
 
-def spread(paid: Triangle, ultimates: Array) -> Array:
+def allocate_cash_flows(paid: Triangle, ultimates: Array) -> Array:
     """Cash flows for a method that projects no payments: its reserves, timed as paid claims develop.
 
     Whatever is left for the origins at the last age sets a tail, timed as a given tail is.
@@ -222,7 +222,7 @@ def spread(paid: Triangle, ultimates: Array) -> Array:
     f = np.nan_to_num(average_factors(paid.values, ratios.whole_pairs(paid))[0], nan=1.0)
     old = (paid.last == len(f)) & (paid.latest > 0)
     tail = max(1.0, ultimates[old].sum() / paid.latest[old].sum()) if old.any() else 1.0
-    growth = develop(paid, factors=np.maximum(f, 1.0), tail=tail).growth
+    growth = fit_pattern(paid, factors=np.maximum(f, 1.0), tail=tail).growth
     flows = cash_flows(paid, growth)
     flows[flows.sum(axis=1) < 1e-12, 0] = 1  # with no development left, it is due at once
     return flows * (reserves / flows.sum(axis=1))[:, None]

@@ -8,11 +8,11 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, merged, note, warning
-from runoff.methods.inputs import data_findings
-from runoff.methods.lines.data import Lines
-from runoff.methods.lines.margin import Margin, common_basis
-from runoff.methods.lines.predictive import Shared, simulate
-from runoff.methods.lines.result import REFITS, JointEstimate
+from runoff.methods.shared.inputs import data_findings
+from runoff.methods.shared.lines.data import Lines
+from runoff.methods.shared.lines.margin import Margin, common_basis
+from runoff.methods.shared.lines.predictive import Shared, simulate
+from runoff.methods.shared.lines.result import REFITS, JointEstimate
 from runoff.stats import copulas
 from runoff.stats.copulas import Copula
 from runoff.stats.dependence import kendall

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import InputError, note, warning
-from runoff.methods.lines.assemble import assemble
-from runoff.methods.lines.data import Lines
-from runoff.methods.lines.margin import Margin
-from runoff.methods.lines.result import JointEstimate
+from runoff.methods.shared.lines.assemble import assemble
+from runoff.methods.shared.lines.data import Lines
+from runoff.methods.shared.lines.margin import Margin
+from runoff.methods.shared.lines.result import JointEstimate
 from runoff.stats import copulas
 from runoff.stats.elliptical import correlation
 from runoff.stats.noise import Noise

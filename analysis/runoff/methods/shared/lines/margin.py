@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from runoff.findings import Finding, InputError, warning
-from runoff.methods.lines.data import Lines
+from runoff.methods.shared.lines.data import Lines
 from runoff.stats.location import Law, first_guess, log_location, regress
 from runoff.stats.noise import Noise
 from runoff.stats.optimise import Maximum

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods.glms import odp
-from runoff.methods.glms.model import LINKS, Family, Model, Process, require_freedom
-from runoff.methods.timing import to_come
+from runoff.methods.shared.glms import odp
+from runoff.methods.shared.glms.model import LINKS, Family, Model, Process, require_freedom
+from runoff.methods.shared.timing import to_come
 from runoff.stats.two_way import LOG, fit_tables, leverages, slope
 from runoff.triangle import Array, Mask, Triangle
 
@@ -22,7 +22,7 @@ FLOOR = 0.01  # Of the fitted mean: what stands in for a pseudo-increment that a
 
 @dataclass(frozen=True)
 class Increments(Model):
-    """`by_chain_ladder` says that the fit has the closed form of `runoff.methods.glms.odp`."""
+    """`by_chain_ladder` says that the fit has the closed form of `runoff.methods.shared.glms.odp`."""
 
     power: float
     link: float

@@ -8,9 +8,8 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods.inputs import data_findings, require_same_origins, require_same_periods
-from runoff.methods.pattern import spread
-from runoff.methods.timing import cash_flows
+from runoff.methods.shared.inputs import data_findings, require_same_origins, require_same_periods
+from runoff.methods.shared.timing import cash_flows
 from runoff.triangle import Array, Triangle
 
 
@@ -73,7 +72,7 @@ class Basis:
         if self.incurred is not None:
             details = details | split(self.paid, self.incurred, ultimates)
         on_paid = self.developed is self.paid
-        flows = cash_flows(self.paid, future) if on_paid else spread(self.paid, ultimates)
+        flows = cash_flows(self.paid, future) if on_paid else allocate_cash_flows(self.paid, ultimates)
         return Estimate(
             method,
             self.options | options,
@@ -86,7 +85,7 @@ class Basis:
         )
 
 
-def choose(
+def select_basis(
     paid: Triangle, incurred: Triangle | None, basis: str | None, close_oldest: bool | None = None
 ) -> Basis:
     """Check the data and pick the triangle. `close_oldest` is None for a method without that option."""

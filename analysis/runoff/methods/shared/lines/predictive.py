@@ -15,8 +15,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import special
 
-from runoff.methods.lines.data import Lines
-from runoff.methods.lines.margin import Margin
+from runoff.methods.shared.lines.data import Lines
+from runoff.methods.shared.lines.margin import Margin
 from runoff.stats.copulas import Copula, inside
 from runoff.triangle import Array
 

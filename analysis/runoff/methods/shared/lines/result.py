@@ -10,10 +10,10 @@ import pandas as pd
 from scipy import special
 
 from runoff import checks
-from runoff.estimate import Estimate, plain
+from runoff.estimate import Estimate, to_jsonable
 from runoff.findings import Finding, InputError
-from runoff.methods.lines.data import Lines
-from runoff.methods.lines.margin import Margin, common_basis
+from runoff.methods.shared.lines.data import Lines
+from runoff.methods.shared.lines.margin import Margin, common_basis
 from runoff.stats import blanket, dependence
 from runoff.stats.copulas import Copula, inside, refits, residual_scores
 from runoff.stats.risk import conditional_value_at_risk, value_at_risk
@@ -204,7 +204,7 @@ class JointEstimate:
             "findings": [finding.to_dict(lang) for finding in self.findings],
             "details": {name: getattr(self, name) for name in figures},
         }
-        return plain(result)
+        return to_jsonable(result)
 
     def _scores(self) -> tuple[Array, Array]:
         """The residuals as the tests' simulations make theirs, and the basis that does so."""

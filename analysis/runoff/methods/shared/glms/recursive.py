@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods.glms.model import Family, Model, Process, require_freedom
-from runoff.methods.timing import to_come
-from runoff.methods.variance import extrapolate, guesses
+from runoff.methods.shared.glms.model import Family, Model, Process, require_freedom
+from runoff.methods.shared.timing import to_come
+from runoff.methods.shared.variance import extrapolate, guesses
 from runoff.triangle import Array, Mask, Triangle
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from runoff.findings import InputError
 from runoff.io.options import Reading
-from runoff.io.together import Source, read_inputs
+from runoff.io.review_inputs import Source, read_inputs
 from runoff.present.review.page import ReviewPage
 from runoff.publish import manifest, settings
-from runoff.publish.form import SOURCES, Settings
+from runoff.publish.schema import SOURCES, Settings
 from runoff.review.review import Review
 from runoff.review.valuation.settings import FILES
 

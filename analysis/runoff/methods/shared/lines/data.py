@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import InputError
-from runoff.methods.inputs import data_findings, per_origin, require_complete, require_same_periods
+from runoff.methods.shared.inputs import data_findings, per_origin, require_complete, require_same_periods
 from runoff.triangle import Array, Mask, Triangle
 
 

@@ -1,0 +1,91 @@
+"""Commands that build and check a report folder."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from runoff.cli.flags import Formats, Output, announce, app, given_only, show_progress, with_data_flags
+
+
+@app.command()
+@with_data_flags
+def report(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Paid claims, or a settings file (.yml).")],
+    output: Output,
+    to: Formats = "html,pdf",
+    lang: Annotated[str | None, typer.Option(metavar="en|tr", help="The report's language.")] = None,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The report's title.")] = None,
+    **data: Any,
+) -> None:
+    """Build a reserve report, with its results and its audit trail.
+
+    \b
+      runoff report paid.csv -o report --incurred incurred.csv --title "Motor, 2024"
+      runoff report review.yml -o rapor --lang tr --to pdf
+    """
+    from runoff.publish import report as publish
+    from runoff.publish.build import formats_of
+
+    overrides = given_only({"language": lang, "title": title})
+    publish.report(
+        file, output, formats_of(to), overrides=overrides, data=given_only(data), progress=show_progress
+    )
+    announce(output)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write a commented review.yml, with sample data.
+
+    \b
+      runoff init q4
+      runoff report q4/review.yml -o q4/report
+    """
+    from runoff.publish.starter import start
+
+    written = start(folder)
+    command = shlex.join(["runoff", "report", str(written), "-o", str(folder / "report")])
+    print(f"Wrote {written}. Build it with: {command}")
+
+
+@app.command()
+def verify(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    rerun: Annotated[
+        bool, typer.Option("--rerun", help="Also rebuild it, and compare every number.")
+    ] = False,
+    run_chapters: Annotated[
+        bool, typer.Option("--run-chapters", help="With --rerun, run the code of its own chapters too.")
+    ] = False,
+) -> None:
+    """Check a report folder against its manifest. Exits 1 on a mismatch.
+
+    \b
+      runoff verify report
+      runoff verify report --rerun
+    """
+    from runoff.publish import audit
+
+    sound, lines = audit.verify(
+        folder, rerun=rerun or run_chapters, run_chapters=run_chapters, progress=show_progress
+    )
+    print(*lines, sep="\n")
+    raise typer.Exit(0 if sound else 1)
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD_DIR")],
+    new: Annotated[Path, typer.Argument(metavar="NEW_DIR")],
+    everything: Annotated[bool, typer.Option("--all", help="Show more than 40 lines of a kind.")] = False,
+) -> None:
+    """Compare two reviews: input cells, settings, versions, results.
+
+    \b
+      runoff diff 2024q3/report 2024q4/report
+    """
+    from runoff.publish.compare import compare
+
+    print(*compare(old, new, everything=everything), sep="\n")

@@ -1,0 +1,1 @@
+"""What the estimators share: patterns, tails, checks of their data, and the larger models."""
