@@ -9,6 +9,7 @@ from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods.shared.inputs import data_findings, require_same_origins, require_same_periods
+from runoff.methods.shared.pattern import allocate_cash_flows
 from runoff.methods.shared.timing import cash_flows
 from runoff.triangle import Array, Triangle
 
