@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from runoff.io.options import Reading
+from runoff.methods.shared.named_inputs import INPUTS
 
 app = typer.Typer(
     add_completion=False,
@@ -23,13 +24,7 @@ Formats = Annotated[str, typer.Option("--to", metavar="LIST", help="html, pdf, b
 Sets = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option; may be repeated.")
 ]
-_INPUT_HELP = {
-    "incurred": "Incurred claims: paid plus case reserves.",
-    "premium": "Two columns, origin and premium.",
-    "counts": "Numbers of reported claims.",
-}
-
-
+_INPUT_HELP = {name: given.help for name, given in INPUTS.items() if name != "paid"}
 _METAVARS = dict.fromkeys(("origin", "development", "value"), "COL") | {
     "year_end": "MM-DD",
     "valuation": "DATE",
@@ -42,7 +37,8 @@ def with_data_flags(command: Callable[..., None]) -> Callable[..., None]:
         n: Annotated[Path | None, typer.Option(metavar="FILE", help=h)] for n, h in _INPUT_HELP.items()
     }
     for name in _INPUT_HELP:
-        text = f"The column of {name}: in the --{name} file, or else in FILE."
+        flag = name.replace("_", "-")
+        text = f"The column of {name.replace('_', ' ')}: in the --{flag} file, or else in FILE."
         flags[f"{name}_value"] = Annotated[str | None, typer.Option(metavar="COL", help=text)]
     flags["by"] = Annotated[
         list[str] | None, typer.Option(metavar="COL", help="Run each segment; may be repeated.")

@@ -12,9 +12,9 @@ from runoff.io import read
 from runoff.io.files.sources import format_of, locate, located
 from runoff.io.layout.records import Key as Key
 from runoff.io.premium import Premiums
+from runoff.methods.shared.named_inputs import BY_ORIGIN, TRIANGLES
 from runoff.triangle import Triangle
 
-TRIANGLES = ("paid", "incurred", "counts")
 _CUMULATIVE = {"read_as_cumulative": True, "cumulative_guessed": True}
 _CUMULATIVE |= {"read_as_incremental": False, "incremental_guessed": False}
 Segments = dict[Key, Any]
@@ -38,22 +38,24 @@ def read_inputs(
     columns = {name: {"value": shared[key]} for name in sources if (key := f"{name}_value") in shared}
     sources = {name: Source(s.path, {**s.options, **columns.get(name, {})}) for name, s in sources.items()}
     shared = {key: value for key, value in shared.items() if not key.endswith("_value")}
-    for name in ("incurred", "counts"):
-        if name in sources and sources[name] == sources.get("paid"):
+    for name in TRIANGLES:
+        if name != "paid" and name in sources and sources[name] == sources.get("paid"):
             raise InputError("same_column_twice", name=name).at(sources[name].path.name)
     if source := sources.get("transactions"):
         from runoff.io import transactions
 
         options = {k: v for k, v in shared.items() if k != "cumulative"} | dict(source.options)
         claims = read.alone(transactions.read_transaction_segments(source.path, by, **options))
-        found = {name: {key: getattr(c, name, c) for key, c in claims.items()} for name in TRIANGLES}
+        made = [name for name in TRIANGLES if name in transactions.Claims.__dataclass_fields__]
+        found = {name: {key: getattr(c, name, c) for key, c in claims.items()} for name in made}
         found["transactions"] = claims
     sources, shared = _with_sheets(sources, shared)
     found |= _triangles({name: sources[name] for name in TRIANGLES if name in sources}, shared, by)
-    if source := sources.get("premium"):
-        options = _premium_options(source, sources.get("paid"), shared)
-        found["premium"], notes = _premiums(source.path, found["paid"], by, options)
-        found["paid"] = _noted(found["paid"], notes)
+    for name in BY_ORIGIN:
+        if name in sources:
+            options = _premium_options(sources[name], sources.get("paid"), shared)
+            found[name], notes = _premiums(sources[name].path, found["paid"], by, options)
+            found["paid"] = _noted(found["paid"], notes)
 
     def gather(key: Key) -> dict[str, Any] | InputError:
         data = {
@@ -63,7 +65,7 @@ def read_inputs(
         refusal = next((part for part in data.values() if isinstance(part, InputError)), None)
         return refusal or {name: part for name, part in data.items() if part is not None}
 
-    keys = dict.fromkeys(key for name in found if name != "premium" for key in found[name])
+    keys = dict.fromkeys(key for name in found if name not in BY_ORIGIN for key in found[name])
     return {key: gather(key) for key in keys}
 
 
@@ -82,9 +84,9 @@ def _with_sheets(
     books = [name for name, source in sources.items() if places and format_of(source.path) == "workbook"]
     if not books:
         return sources, shared
-    if books == ["premium"]:
+    if set(books) <= set(BY_ORIGIN):
         places = places if "sheet" in places else {}
-    books = [name for name in books if name != "premium"] or books
+    books = [name for name in books if name not in BY_ORIGIN] or books
     placed = {name: Source(sources[name].path, {**places, **sources[name].options}) for name in books}
     return {**sources, **placed}, {key: value for key, value in shared.items() if key not in places}
 
