@@ -6,16 +6,18 @@ from harness import Case, triangle
 
 
 def eight_models():
-    import runoff as ro
     from runoff.studies.karatas2021.case import MODELS, load
+
+    import runoff as ro
 
     data = load().lines
     return lambda: [ro.latent_effects(data.triangles, data.premiums.T, form=f, effect=e) for f, e in MODELS]
 
 
 def eight_larger(n):
-    import runoff as ro
     from runoff.studies.karatas2021.case import MODELS
+
+    import runoff as ro
 
     lines = [ro.Triangle.from_cumulative(triangle(n, seed)) for seed in range(2)]
     return lambda: [ro.latent_effects(lines, 1e7, form=f, effect=e) for f, e in MODELS]

@@ -9,7 +9,8 @@ import runoff as ro
 from runoff.bundled import REPORTS
 from runoff.present import page
 from runoff.present.review.page import ReviewPage
-from runoff.publish import notebooks
+from runoff.publish import lesson, notebooks
+from runoff.studies.chapter_files import chapter_files
 from runoff.studies.store import save
 
 
@@ -35,12 +36,15 @@ def run_review(review, *chapters):
 
 def run_study(study, folder, as_printed=False, **parameters):
     """The source of all that the chapters show, and the stored results."""
-    chapters = sorted((REPORTS / study).glob("*.py"))
+    chapters = chapter_files(study)
     with captured() as shown:
         for chapter in chapters + [REPORTS / "ledger" / "appendix.py"] * as_printed:
-            names = {}
-            for cell in notebooks.load(chapter).cells:
-                if cell.cell_type == "code":
+            names, notebook = {}, notebooks.load(chapter)
+            for cell in (notebook if as_printed else lesson.on_other_data(notebook)).cells:
+                if "raises-exception" in cell.metadata.tags:
+                    with contextlib.suppress(ro.InputError):
+                        exec(cell.source, names)
+                elif cell.cell_type == "code":
                     exec(cell.source, names)
                 elif as_printed:  # on other data, only what a cell computes can change
                     shown.append(cell.source)

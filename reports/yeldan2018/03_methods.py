@@ -12,11 +12,20 @@ from runoff.studies.yeldan2018 import diagrams, tables
 from runoff.studies.yeldan2018.application import application
 
 page, study = Page(), application(paid, incurred, cumulative, close_oldest)
-origin, fits, amount = study.paid.origins[-1], study.fits, study.money.amount
+origin, amount = study.paid.origins[-1], study.money.amount
 
 # %% [markdown]
 # # The methods
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+paid, incurred = study.paid, study.incurred
+paid
+
+# %% [markdown]
 # ## Mack's chain ladder
 #
 # The chain ladder takes one triangle $C$, paid or incurred, and assumes that every origin grows by the
@@ -34,8 +43,12 @@ origin, fits, amount = study.paid.origins[-1], study.fits, study.money.amount
 #
 # $$\sigma_j^2 = \min(\sigma_{j-1}^4 / \sigma_{j-2}^2,\ \sigma_{j-1}^2,\ \sigma_{j-2}^2).$$
 
+# %% tags=["show"]
+on_paid = ro.mack(paid, incurred, basis="paid", close_oldest=close_oldest)
+on_incurred = ro.mack(paid, incurred, basis="incurred", close_oldest=close_oldest)
+on_paid
+
 # %%
-on_paid, on_incurred = fits["mack_paid"], fits["mack_incurred"]
 page.text(
     "**Example.** {origin} has paid {paid}. The paid factors in @tbl-factors multiply this by {f:.3f}, to "
     "{first}. It has incurred {incurred}, which the incurred factors multiply by {g:.3f}, to {second}. "
@@ -54,6 +67,17 @@ factors = tables.by_step(
 closed = "The last paid factor includes the closing of the oldest origin." * study.closed
 page.table("factors", factors, "Chain ladder factors", ".4f", note=closed)
 
+# %% [markdown] tags=["show"]
+# **By hand.** On three origins, the chain ladder is two ratios of sums.
+
+# %% tags=["show"]
+C = np.array([[100, 150, 165], [120, 186, np.nan], [130, np.nan, np.nan]])
+f = [C[:2, 1].sum() / C[:2, 0].sum(), C[0, 2] / C[0, 1]]
+by_hand = [C[0, 2], C[1, 1] * f[1], C[2, 0] * f[0] * f[1]]
+
+assert np.allclose(by_hand, ro.chain_ladder(ro.Triangle.from_cumulative(C)).ultimates)
+np.round(by_hand, 1)
+
 # %% [markdown]
 # ## The Munich chain ladder
 #
@@ -68,14 +92,18 @@ page.table("factors", factors, "Chain ladder factors", ".4f", note=closed)
 # cell, and $\lambda^P$ is the slope of the one residual on the other, through the origin. Incurred is
 # treated alike, with $P$ and $I$ exchanged, and the two triangles are completed together, a step at a time.
 
+# %% tags=["show"]
+munich = ro.munich(paid, incurred, basis="paid", close_oldest=close_oldest)
+munich
+
 # %%
-if munich := fits.get("munich_paid"):
+if "munich_paid" in study.fits:
     page.text(
         "**Example.** {origin} has an incurred amount of {ratio:.3f} times its paid, where the average at "
         "that age is {q:.3f}. The slope λσ/ρ is {slope:.3f}, so its next paid factor moves from {f:.3f} "
         "to {corrected:.3f}. The method expects both lines in @fig-residuals to rise.",
         origin=origin,
-        **tables.munich_step(study),
+        **tables.munich_step(study, munich),
     )
     page.figure("residuals", munich_residuals(munich), "Munich's residuals. The slope of each line is its λ")
     page.findings(f for f in munich.findings if f.code.startswith("munich"))
@@ -95,9 +123,13 @@ else:
 # $u_j = \alpha_j + f_j u_{j+1}$ of future payments, with $u_J = 0$. If the oldest origin has no case
 # reserve left, the last factor is zero, and paid and incurred reach exactly the same ultimate.
 
+# %% tags=["show"]
+eclr = ro.eclr(paid, incurred, close_oldest=close_oldest)
+eclr
+
 # %%
-if eclr := fits.get("eclr_paid"):
-    steps = tables.eclr_steps(study)
+if "eclr_paid" in study.fits:
+    steps = tables.eclr_steps(study, eclr)
     page.text(
         "**Example.** {origin} has case reserves of {case}. At its age each unit is worth {u:.3f} "
         "(@tbl-eclr), so its reserve is {reserve}. Were the handlers' estimates complete and right, a "
@@ -110,6 +142,20 @@ if eclr := fits.get("eclr_paid"):
     page.table("eclr", steps, "What becomes of one unit of case reserve in each step", ".3f")
 else:
     page.text("**No example on these data.** {why}", why=str(study.refusals["eclr_paid"]))
+
+# %% [markdown] tags=["show"]
+# **By hand.** Here the oldest origin is settled, so the two triangles meet.
+
+# %% tags=["show"]
+P = np.array([[50, 82, 100], [66, 96, np.nan], [45, np.nan, np.nan]])
+R = np.array([[35, 14, 0], [26, 16, np.nan], [54, np.nan, np.nan]])
+alpha = [(P[:2, 1] - P[:2, 0]).sum() / R[:2, 0].sum(), (P[0, 2] - P[0, 1]) / R[0, 1]]
+left = R[:2, 1].sum() / R[:2, 0].sum()  # f = 1 − α + β
+by_hand = [0, R[1, 1] * alpha[1], R[2, 0] * (alpha[0] + left * alpha[1])]
+
+small = ro.eclr(ro.Triangle.from_cumulative(P), ro.Triangle.from_cumulative(P + R))
+assert np.allclose(by_hand, small.reserves)
+np.round(by_hand, 1)
 
 # %% [markdown]
 # ## The paid-incurred chain
@@ -143,9 +189,13 @@ page.figure("recursion", diagrams.chain_recursion(), "The two recursions (after 
 # - **On both**, the difference $a - b$ must be noise with variance $A + B$. Each open origin is therefore one
 #   more observation of $\Phi$ and $\Psi$, and pulls the two sets of factors towards agreement.
 
+# %% tags=["show"]
+chain = ro.paid_incurred_chain(paid, incurred, basis="both", close_oldest=close_oldest)
+chain
+
 # %%
-if "pic_both" in fits:
-    forecasts = tables.chain_forecasts(study)
+if "pic_both" in study.fits:
+    forecasts = tables.chain_forecasts(study, chain)
     a, b, weight, ultimate = forecasts.iloc[-1]
     page.text(
         "**Example.** On both triangles, paid takes {origin} to {a} and incurred to {b}. Incurred has the "
@@ -182,7 +232,7 @@ else:
 # document.
 
 # %%
-if "pic_both" in fits:
+if "pic_both" in study.fits:
     page.text(
         "**Example.** Suppose that an actuary believes the latest link ratio at each age to be the best "
         "guide. @tbl-priors centres the priors there, and tightens them. It shows the mechanism only: "
@@ -196,3 +246,65 @@ if "pic_both" in fits:
         tables.priors(study),
         "The chain on both triangles under informative priors",
     )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# The claims handlers raise every case reserve on the latest diagonal by 10%, and nothing else changes. Which
+# of the chain ladder on paid, the chain ladder on incurred and ECLR moves the most? Guess, then compute.
+# Leave the oldest origin open.
+
+# %% tags=["solution"]
+latest = paid.calendar == paid.calendar[paid.known].max()
+stronger = incurred.with_values(incurred.values + 0.1 * latest * (incurred.values - paid.values))
+for name, method, basis in [
+    ("Chain ladder, paid", ro.mack, "paid"),
+    ("Chain ladder, incurred", ro.mack, "incurred"),
+    ("ECLR, incurred", ro.eclr, "incurred"),
+]:
+    before, after = (method(paid, each, basis=basis).reserve for each in (incurred, stronger))
+    print(f"{name}: {after / before - 1:+.1%}")
+# Paid does not see the change. The other two count it twice: in the latest amounts, and again in
+# the factors, which take it for development that will recur.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Munich is meant to narrow the gap between the ultimates on paid and on incurred. Compute their ratio for
+# each origin, with `ro.mack` and with `ro.munich`. Does every origin come closer to 1?
+
+# %% tags=["solution"]
+for method in (ro.mack, ro.munich):
+    first, second = (
+        method(paid, incurred, basis=basis, close_oldest=close_oldest).ultimates
+        for basis in ("paid", "incurred")
+    )
+    print(f"{method.__name__:>6}", np.round(first / second, 3))
+# An origin with few steps left has little time in which to be corrected.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 3 {.unnumbered}
+#
+# Show that if the oldest origin is closed, ECLR gives one reserve whichever triangle is projected, and that
+# if it is left open it gives two.
+
+# %% tags=["solution"]
+for closed in (True, False):
+    first, second = (ro.eclr(paid, incurred, basis=b, close_oldest=closed) for b in ("paid", "incurred"))
+    print(f"close_oldest={closed}: {first.reserve:,.0f} and {second.reserve:,.0f}")
+# The two differ by the case reserves that are left at the last age. Closing makes the last
+# factor f zero, so that none are left.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Mack, T. (1993). Distribution-free calculation of the standard error of chain ladder reserve estimates.
+#   *ASTIN Bulletin* 23(2).
+# - Quarg, G. and Mack, T. (2004). Munich chain ladder. Reprinted in *Variance* 2(2), 2008.
+# - Dahms, R. (2008). A loss reserving method for incomplete data. *Bulletin of the Swiss Association
+#   of Actuaries*.
+# - Merz, M. and Wüthrich, M. V. (2010). Paid-incurred chain claims reserving method. *Insurance: Mathematics
+#   and Economics* 46(3).
+# - Yeldan (2018), chapter 3.

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from runoff.studies.yeldan2018.refit import refit_eclr
 
 from pairs import SHAPES, closed_yeldan, edited, root_mean_square, rows, simulated_pair
 from runoff import InputError, eclr, mack
-from runoff.studies.yeldan2018.refit import refit_eclr
 from samples import codes, public, yeldan
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from runoff.studies.yeldan2018.refit import refit_chain
 
 from pairs import SHAPES, closed_yeldan, edited, root_mean_square, rows, simulated_pair
 from runoff import InputError
 from runoff import paid_incurred_chain as chain
-from runoff.studies.yeldan2018.refit import refit_chain
 from samples import codes, yeldan
 
 every_basis = pytest.mark.parametrize("basis", ["paid", "incurred", "both"])

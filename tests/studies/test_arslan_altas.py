@@ -4,14 +4,14 @@ import warnings
 
 import numpy as np
 import pytest
+from runoff.studies.arslan_altas.application import application
+from runoff.studies.arslan_altas.conclusions import conclusions
+from runoff.studies.arslan_altas.printed import UNIT
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from chapters import run_study
 from runoff import glm
 from runoff.methods.shared.glms.inference import family_of
-from runoff.studies.arslan_altas.application import application
-from runoff.studies.arslan_altas.conclusions import conclusions
-from runoff.studies.arslan_altas.printed import UNIT
 from samples import mack_squares, upper
 
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from runoff.studies.barlas2010 import analysis, portfolio, simulate
+from runoff.studies.barlas2010.book import book
+from runoff.studies.barlas2010.portfolio import YEARS
 from scipy import stats
 
 import runoff as ro
 from chapters import run_study
-from runoff.studies.barlas2010 import analysis, portfolio, simulate
-from runoff.studies.barlas2010.book import book
-from runoff.studies.barlas2010.portfolio import YEARS
 from runoff.studies.ledger import REPRODUCED, figures, ledger, printed
 
 

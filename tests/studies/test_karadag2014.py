@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from runoff.studies.karadag2014.portfolio import CHOSEN, P, R, portfolio
 
 from chapters import run_study
 from runoff import InputError
 from runoff.classes import credibility
 from runoff.studies import ledger
-from runoff.studies.karadag2014.portfolio import CHOSEN, P, R, portfolio
 
 CLASSES = [(engine, sex) for engine in ("small", "medium", "large") for sex in ("female", "male")]
 

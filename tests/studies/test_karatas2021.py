@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from runoff.studies.karatas2021 import in_print, load, tables
+from runoff.studies.karatas2021.case import cell_error
+from runoff.studies.karatas2021.conclusions import conclusions
 
 from chapters import run_study
 from joint_samples import lines, scores
 from runoff import InputError
-from runoff.studies.karatas2021 import in_print, load, tables
-from runoff.studies.karatas2021.case import cell_error
-from runoff.studies.karatas2021.conclusions import conclusions
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
 from samples import codes
 

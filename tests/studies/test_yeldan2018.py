@@ -4,14 +4,14 @@ from itertools import product
 
 import numpy as np
 import pytest
+from runoff.studies.yeldan2018 import tables
+from runoff.studies.yeldan2018.application import STUDY, application
+from runoff.studies.yeldan2018.conclusions import conclusions, weigh
 
 from chapters import run_study
 from pairs import SHAPES, edited, simulated_pair
 from runoff import InputError
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED, ledger
-from runoff.studies.yeldan2018 import tables
-from runoff.studies.yeldan2018.application import STUDY, application
-from runoff.studies.yeldan2018.conclusions import conclusions, weigh
 from samples import yeldan
 
 CHECKS = {  # reserve and root MSEP with 2010 closed; the reserve of 2011 to 2016 with it open
@@ -71,8 +71,9 @@ def test_every_conclusion_can_fail():
 
 def test_the_worked_munich_step_is_the_first_step_of_the_fit():
     study = application()
-    first_payment = study.fits["munich_paid"].cash_flows[-1, 0]
-    assert tables.munich_step(study)["corrected"] == pytest.approx(1 + first_payment / study.paid.latest[-1])
+    fit = study.fits["munich_paid"]
+    first_factor = 1 + fit.cash_flows[-1, 0] / study.paid.latest[-1]
+    assert tables.munich_step(study, fit)["corrected"] == pytest.approx(first_factor)
 
 
 def test_amounts_in_large_units_keep_their_digits(tmp_path):

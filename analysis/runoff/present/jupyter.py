@@ -1,4 +1,9 @@
-"""How runoff's objects show and plot themselves in Jupyter."""
+"""How runoff's objects show and plot themselves in Jupyter.
+
+The objects call this module when they are shown, so it imports no estimator, reader or review.
+"""
+
+from __future__ import annotations
 
 import io
 from typing import TYPE_CHECKING
@@ -8,17 +13,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from runoff.classes.tree import Tree
-from runoff.estimate import COLUMNS, Estimate
-from runoff.findings import Finding
+from runoff.estimate import COLUMNS
 from runoff.language import say
 from runoff.present import charts, markup, tree_charts
 from runoff.present.summary import amount_format, estimate_rows
 from runoff.present.tables import Table
-from runoff.triangle import Triangle
 
 if TYPE_CHECKING:
+    from runoff.classes.tree import Tree
+    from runoff.estimate import Estimate
+    from runoff.findings import Finding
     from runoff.methods.shared.lines.result import JointEstimate
+    from runoff.triangle import Triangle
 
 
 def triangle_html(triangle: Triangle) -> str:
@@ -36,7 +42,7 @@ def estimate_html(estimate: Estimate) -> str:
     )
 
 
-def joint_html(fit: "JointEstimate") -> str:
+def joint_html(fit: JointEstimate) -> str:
     rows = [[line.latest, line.ultimate, line.reserve, line.std_error] for line in fit.lines]
     rows.append([*np.array(rows, dtype=float)[:, :3].sum(axis=0), fit.std_error])
     heads = [say(f"label.{name}") for name in COLUMNS[:4]]
@@ -67,7 +73,7 @@ def plot_estimate(estimate: Estimate) -> Figure:
         return shown(figure)
 
 
-def plot_joint(fit: "JointEstimate") -> Figure:
+def plot_joint(fit: JointEstimate) -> Figure:
     with mpl.rc_context(charts.STYLE):
         reserves = [*(line.reserve for line in fit.lines), fit.reserve]
         errors = np.array([*(line.std_error for line in fit.lines), fit.std_error], dtype=float)

@@ -34,7 +34,7 @@ class Page:
     def text(self, template: str, /, **values: Any) -> None:
         """A Markdown paragraph. The values are written for the language, and stay text."""
         source = fill(template, values, self.lang, markup.markdown)
-        _show(source, {"text/markdown": source})
+        _show(source, {"text/markdown": markup.for_jupyter(source, self.lang)})
 
     def say(self, key: str, /, **values: Any) -> None:
         """A paragraph from the catalogue."""
@@ -64,7 +64,8 @@ class Page:
         html = table.html() + (f'<p class="remark">{markup.html(note)}</p>' if note else "")
         typst = table.typst(note)
         source = f"::: {{#tbl-{name}}}\n\n{markup.raw(html, typst)}\n\n{markup.markdown(caption)}\n\n:::"
-        _show(source, {"text/html": f"<p><b>{markup.html(caption)}</b></p>{html}"})
+        title = markup.html(f"{self.words('label.table')} “{name.replace('-', ' ')}”. {caption}")
+        _show(source, {"text/html": f"<p><b>{title}</b></p>{html}"})
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """A numbered figure, which prose can cite as ``@fig-name``."""
@@ -72,6 +73,8 @@ class Page:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             _show(source, {"image/svg+xml": charts.svg(figure, self.lang)}, figure=name)
+        title = f"{self.words('label.figure')} “{name.replace('-', ' ')}”. {caption}"
+        _show("", {"text/html": f"<p><b>{markup.html(title)}</b></p>"})
 
     def facts(self, facts: Sequence[tuple[str, str, str]]) -> None:
         """The few figures that answer the question, side by side: a label, a value and a remark each."""
@@ -81,7 +84,7 @@ class Page:
         html = f'<div class="facts">{tiles}</div>'
         typst = ", ".join("({}, {}, {})".format(*map(markup.typst, fact)) for fact in facts)
         plain = "\n".join("- {}: **{}** {}".format(*map(markup.markdown, fact)) for fact in facts)
-        _show(markup.raw(html, f"#facts({typst})"), {"text/markdown": plain})
+        _show(markup.raw(html, f"#facts({typst})"), {"text/markdown": markup.for_jupyter(plain, self.lang)})
 
     def signatures(self, rows: Sequence[Sequence[tuple[str, str]]]) -> None:
         """Rows of three lines to write on, each with its label and anything that is already filled in."""

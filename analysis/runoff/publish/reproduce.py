@@ -1,8 +1,9 @@
-"""Build the studies: a report folder for each, and over them an index and the ledger."""
+"""Build the studies and the course: a report folder for each, and over them an index and the ledger."""
 
 import csv
 import io
 import shutil
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,12 @@ from typing import Any
 from runoff import checks
 from runoff.bundled import DATA, REPORTS
 from runoff.findings import InputError
-from runoff.publish import notebooks
+from runoff.publish import lesson, notebooks
 from runoff.publish.build import Job, Progress, build, quiet
 from runoff.publish.document import Cover
 from runoff.publish.folder import keep_input, locked, looks_like_file, staged, write_whole
 from runoff.studies import index
+from runoff.studies.chapter_files import COURSE, COURSE_COVER, DOCUMENTS, chapter_files
 from runoff.studies.ledger import LEDGER_COLUMNS, STUDIES, about, ledger, to_csv
 
 _SAVE = "from runoff.studies.store import save; save(study, '..', as_printed, given)"
@@ -28,7 +30,7 @@ def reproduce(
     progress: Progress = quiet,
 ) -> None:
     """Build the named studies, or all. Those already in `target` stay in its index and ledger."""
-    studies = [checks.choice("study", study, STUDIES) for study in dict.fromkeys(studies or STUDIES)]
+    studies = [checks.choice("study", study, DOCUMENTS) for study in dict.fromkeys(studies or STUDIES)]
     _read_ledger(target)
     if settings and not formats:
         raise InputError("set_without_chapters")
@@ -37,6 +39,8 @@ def reproduce(
         if formats:
             build_study(study, target / study, formats, own[study], progress)
             rows = _read_ledger(target / study)
+        elif study == COURSE:
+            raise InputError("course_without_format")
         else:
             progress(f"{study}: computing the ledger")
             rows = [entry.to_row() for entry in ledger(study)]
@@ -53,20 +57,16 @@ def build_study(
     study: str, target: Path, formats: Sequence[str], settings: dict[str, Any], progress: Progress
 ) -> None:
     # A rebuild takes these from a manifest, and their names become names in the kernel's code.
-    _share_out(settings, [checks.choice("study", study, STUDIES)])
-    with staged(target) as folder:
-        job = _job(study, settings, folder)
+    _share_out(settings, [checks.choice("study", study, DOCUMENTS)])
+    with staged(target) as folder, tempfile.TemporaryDirectory(prefix="runoff-") as scratch:
+        job = _job(study, settings, folder, Path(scratch))
         build(folder, job, formats, lambda step: progress(f"{study}: {step}"))
-
-
-def _chapters(study: str) -> list[Path]:
-    return sorted((REPORTS / study).glob("[0-9]*.py"))
 
 
 def _share_out(settings: Mapping[str, Any], studies: list[str]) -> dict[str, dict[str, Any]]:
     """The settings that each study's chapters declare. One that none declares is a mistake."""
     declared = {
-        s: {n for c in _chapters(s) for n in notebooks.declared(notebooks.load(c))} if settings else set()
+        s: {n for c in chapter_files(s) for n in notebooks.declared(notebooks.load(c))} if settings else set()
         for s in studies
     }
     checks.options(", ".join(studies), settings, sorted(set().union(*declared.values())))
@@ -75,7 +75,7 @@ def _share_out(settings: Mapping[str, Any], studies: list[str]) -> dict[str, dic
     }
 
 
-def _job(study: str, settings: dict[str, Any], folder: Path) -> Job:
+def _job(study: str, settings: dict[str, Any], folder: Path, scratch: Path) -> Job:
     kept: dict[Path, str] = {}
 
     def inside(value: Any) -> Any:
@@ -89,18 +89,29 @@ def _job(study: str, settings: dict[str, Any], folder: Path) -> Job:
         return "../inputs/" + keep_input(Path(value), folder / "inputs", kept)
 
     parameters = {key: inside(value) for key, value in settings.items()}
-    facts, as_printed = about(study), not kept
+    as_printed = not kept and study != COURSE
     if as_printed:
         shutil.copytree(DATA / study, folder / "inputs", copy_function=shutil.copyfile)
-    cover = Cover(
-        facts["title"],
-        ("A reproduction of " if as_printed else "Your data, by the methods of ") + facts["citation"],
-    )
-    chapters = _chapters(study) + [REPORTS / "ledger" / "appendix.py"] * as_printed
+    chapters = chapter_files(study) + [REPORTS / "ledger" / "appendix.py"] * as_printed
+    if kept:
+        chapters = [_for_other_data(chapter, scratch) for chapter in chapters]
     seeds = {"seed": parameters.get("seed", 0)}  # repeated simulations count up from it
     record = {"kind": "study", "settings": {"study": study, "set": parameters}, "seeds": seeds}
     run = {"study": study, "as_printed": as_printed, "given": parameters}
-    return Job(cover, chapters, parameters | run, _SAVE, record)
+    return Job(_cover(study, as_printed), chapters, parameters | run, _SAVE, record)
+
+
+def _cover(study: str, as_printed: bool) -> Cover:
+    if study == COURSE:
+        return Cover(*COURSE_COVER)
+    opening = "A reproduction of " if as_printed else "Your data, by the methods of "
+    return Cover(about(study)["title"], opening + about(study)["citation"])
+
+
+def _for_other_data(chapter: Path, scratch: Path) -> Path:
+    copy = scratch / f"{chapter.stem}.ipynb"
+    notebooks.write(lesson.on_other_data(notebooks.load(chapter)), copy)
+    return copy
 
 
 def _read_ledger(folder: Path) -> list[dict[str, str]]:
