@@ -7,6 +7,7 @@ import re
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ import yaml
 from runoff.bundled import REPORTS, ROOT
 from runoff.language import say
 from runoff.present import markup
+from runoff.publish import lesson
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -70,7 +72,10 @@ def name_page(html: Path, cover: Cover) -> None:
 def _chapter(notebook: NotebookNode, figures: Path, lang: str) -> str:
     blocks, code = [], []
     for cell in notebook.cells:
-        if cell.cell_type == "markdown":
+        if lesson.is_for_the_screen(cell):
+            render = partial(_output, figures=figures)
+            blocks.append(lesson.quarto_source(cell, _inert(cell.source), render, lang))
+        elif cell.cell_type == "markdown":
             blocks.append(_inert(cell.source))
         elif cell.cell_type == "code":
             code.append(cell.source)
