@@ -15,6 +15,7 @@ INPUTS = {
     "incurred": Input("amounts", "Incurred claims: paid plus case reserves."),
     "premium": Input("by_origin", "Earned premium: two columns, origin and premium."),
     "counts": Input("counts", "Numbers of reported claims."),
+    "closed_counts": Input("counts", "Numbers of closed claims."),
 }
 TRIANGLES = tuple(name for name, given in INPUTS.items() if given.form != "by_origin")
 BY_ORIGIN = tuple(name for name in INPUTS if name not in TRIANGLES)

@@ -1,0 +1,107 @@
+"""Case outstanding development: what is paid, and what stays reserved, out of each case reserve.
+
+With R[i, j] = I[i, j] - P[i, j] the case reserve, and simple averages over the origins,
+
+    a[j] = average of (P[i, j + 1] - P[i, j]) / R[i, j]
+    b[j] = average of R[i, j + 1] / R[i, j]
+
+an origin goes on to pay a[j] R[i, j], and keeps b[j] R[i, j] in reserve. With averages weighted by R
+this is `runoff.eclr`, which also has a prediction error.
+
+References
+----------
+J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 12, approach 1.
+"""
+
+# ruff: noqa: E741  (I is incurred, as in the papers)
+
+from typing import Any
+
+import numpy as np
+
+from runoff import checks
+from runoff.estimate import Estimate
+from runoff.findings import warning
+from runoff.methods.shared import joint, ratios
+from runoff.methods.shared.pattern import AVERAGES
+from runoff.triangle import Array, Triangle
+
+
+def case_outstanding(
+    paid: Triangle,
+    incurred: Triangle,
+    *,
+    basis: str = "paid",
+    average: str = "simple",
+    last: int | None = None,
+    exclude: Any = (),
+    close_oldest: bool = False,
+) -> Estimate:
+    """Run off the case reserves. It suits claims that are nearly all reported in their first period.
+
+    Parameters
+    ----------
+    basis : "paid" (default) or "incurred"
+        On paid, the case reserves that are left at the last age are not in the ultimate.
+    average : "simple" (default), "volume" or "regression"
+    last, exclude, close_oldest
+        As in `chain_ladder`.
+
+    Returns
+    -------
+    Estimate
+        Its details hold a, b and both projections' ultimates.
+
+    Examples
+    --------
+    >>> paid = Triangle.from_cumulative([[50, 80, 100], [60, 100], [70]])
+    >>> incurred = Triangle.from_cumulative([[90, 100, 100], [100, 110], [110]])
+    >>> case_outstanding(paid, incurred).reserves.round(6).tolist()
+    [0.0, 10.0, 50.0]
+    """
+    basis = checks.choice("basis", basis, ("paid", "incurred"))
+    alpha = AVERAGES[checks.choice("average", average, AVERAGES)]
+    paid, incurred, findings = joint.prepare("case_outstanding", paid, incurred, close_oldest)
+    P, I = paid.values.copy(), incurred.values.copy()
+    R = np.where(np.abs(I - P) <= 1e-12 * np.abs(I), 0.0, I - P)  # rounding error is no case reserve
+    exclude = checks.builtin(exclude)
+    chosen = ratios.select(paid, last, False, exclude or [])
+
+    used = chosen & (R[:, :-1] > 0)
+    before = np.where(used, R[:, :-1], 1.0)
+    weights = used * before**alpha
+    total = weights.sum(axis=0)
+
+    def averaged(after: Array, otherwise: float) -> Array:
+        sums = (weights * np.where(used, after, 0) / before).sum(axis=0)
+        return np.divide(sums, total, out=np.full(len(total), otherwise), where=total > 0)
+
+    # At an age with no ratio, a case reserve is paid as it stands.
+    a, b = averaged(np.diff(P), 1.0), averaged(R[:, 1:], 0.0)
+    moved = (np.diff(P) != 0) | (np.diff(I) != 0)
+    if (left_out := chosen & ~used & moved).any():
+        findings.append(warning("case_ratio_left_out", cells=paid.cells(left_out)))
+
+    ahead, _ = joint.steps_ahead(paid)
+    for j, rows in enumerate(ahead.T):
+        R[rows, j + 1] = b[j] * R[rows, j]
+        P[rows, j + 1] = P[rows, j] + a[j] * R[rows, j]
+        I[rows, j + 1] = P[rows, j + 1] + R[rows, j + 1]
+    if (unseen := (total == 0) & (ahead & (R[:, :-1] != 0)).any(axis=0)).any():
+        findings.append(warning("case_paid_as_it_stands", ages=paid.ages_at(unseen)))
+    still_paying = (moved & chosen).any(axis=0)[::-1].cumsum()[::-1] > 0
+    if (empty := (paid.calendar[:, :-1] == 0) & (R[:, :-1] <= 0) & still_paying).any():
+        findings.append(warning("case_nothing_to_run_off", cells=paid.cells(empty)))
+
+    ultimates, flows, found, details = joint.two_ultimates(paid, incurred, P, I, basis)
+    options = {"basis": basis, "average": average, "close_oldest": bool(close_oldest)}
+    options |= {name: value for name, value in (("last", last), ("exclude", exclude)) if value}
+    return Estimate(
+        "case_outstanding",
+        options,
+        paid,
+        ultimates,
+        cash_flows=flows,
+        findings=(*findings, *joint.unmet(paid, incurred), *found),
+        details=details | {"paid_ratios": a, "case_ratios": b},
+    )
