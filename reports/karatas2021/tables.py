@@ -9,7 +9,7 @@ import pandas as pd
 
 from runoff.estimate import Estimate
 from runoff.findings import InputError
-from runoff.methods.copula_regression import MARGINS
+from runoff.methods.shared.lines.margin import MARGINS
 from runoff.methods.shared.lines.result import JointEstimate
 from runoff.stats.copulas import COPULAS
 from runoff.stats.location import LINKS

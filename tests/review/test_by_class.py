@@ -98,7 +98,7 @@ def test_a_refused_class_leaves_no_sum(claims):
     assert isinstance(result.classes["new"], ro.InputError)
     assert (result.reserve, result.difference) == (None, None)
     assert {"class_refused", "class_warned"} <= codes(result, "warning")
-    assert "Class new has no reserve" in repr(result)
+    assert "Class new has no reserve" in str(result)
 
 
 @pytest.mark.parametrize("name", ["year", "lag", "paid", "kind"])

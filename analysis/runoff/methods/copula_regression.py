@@ -10,25 +10,24 @@ Inference for margins maximises the first sum line by line, and then the second.
 goes on from there to maximise the whole.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from runoff import checks
-from runoff.findings import InputError, warning
+from runoff.findings import warning
 from runoff.methods.shared.lines.assemble import assemble, shared_options, uniforms
 from runoff.methods.shared.lines.data import Lines, prepare
-from runoff.methods.shared.lines.margin import Margin, Model, fit_margin, margin_at, plain_model
+from runoff.methods.shared.lines.margin import Margin, Model, margin_at, plain_margins
 from runoff.methods.shared.lines.result import JointEstimate
 from runoff.stats import copulas
 from runoff.stats.copulas import Copula
-from runoff.stats.location import LINKS, Law, regress
+from runoff.stats.location import Law, regress
 from runoff.stats.optimise import differences
 from runoff.triangle import Array
 
-MARGINS = ("lognormal", "gamma")
 _CLEAR_RISE = 0.1  # in Kendall's τ, from inference for margins to joint estimation
 
 
@@ -73,12 +72,11 @@ def copula_regression(
     ([81, 39], (1000, 2))
     """
     data = prepare("copula_regression", lines, premiums)
-    families, links = _each("margin", margin, MARGINS, data), _each("link", link, LINKS, data)
     checks.choice("estimation", estimation, ("margins", "joint"))
-    options = {"margin": families, "link": links, "estimation": estimation}
-    options |= (chosen := shared_options(data, copula, df, draws, seed))
-    models = [plain_model(data, k, families[k], links[k]) for k in range(len(links))]
-    margins = [fit_margin(data, k, model) for k, model in enumerate(models)]
+    chosen = shared_options(data, copula, df, draws, seed)
+    models, margins = plain_margins(data, margin, link)
+    options: dict[str, Any] = {"margin": [m.family for m in margins], "link": [m.link for m in margins]}
+    options |= {"estimation": estimation, **chosen}
     fitted = copulas.fit(chosen["copula"], uniforms(margins), chosen["df"])
     if estimation == "margins":
         return assemble("copula_regression", options, data, margins, fitted)
@@ -88,13 +86,6 @@ def copula_regression(
     if (rise := float((np.abs(joint.tau) - np.abs(fitted.tau)).max())) > _CLEAR_RISE:
         return replace(result, findings=(*result.findings, warning("lines_joint_overfits", rise=rise)))
     return result
-
-
-def _each(name: str, value: Any, valid: Collection[str], data: Lines) -> list[str]:
-    values = list(value) if isinstance(value, list | tuple) else [value] * len(data.names)
-    if len(values) != len(data.names):
-        raise InputError("lines_option_count", name=name, count=len(values), lines=len(data.names))
-    return [checks.choice(name, each, valid) for each in values]
 
 
 def _jointly(

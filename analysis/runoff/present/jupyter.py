@@ -6,16 +6,15 @@ The objects call this module when they are shown, so it imports no estimator, re
 from __future__ import annotations
 
 import io
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from runoff.estimate import COLUMNS
 from runoff.language import say
-from runoff.present import charts, markup, tree_charts
+from runoff.present import charts, markup, tree_charts, views
 from runoff.present.summary import amount_format, estimate_rows
 from runoff.present.tables import Table
 
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from runoff.classes.tree import Tree
     from runoff.estimate import Estimate
     from runoff.findings import Finding
-    from runoff.methods.shared.lines.result import JointEstimate
     from runoff.triangle import Triangle
 
 
@@ -42,15 +40,9 @@ def estimate_html(estimate: Estimate) -> str:
     )
 
 
-def joint_html(fit: JointEstimate) -> str:
-    rows = [[line.latest, line.ultimate, line.reserve, line.std_error] for line in fit.lines]
-    rows.append([*np.array(rows, dtype=float)[:, :3].sum(axis=0), fit.std_error])
-    heads = [say(f"label.{name}") for name in COLUMNS[:4]]
-    frame = pd.DataFrame(rows, [*fit.names, say("label.total")], heads, dtype=float).dropna(axis=1, how="all")
-    table = Table.of(frame, amount_format(frame.to_numpy()), total=True).html()
-    title = f"{fit.method.replace('_', ' ').capitalize()}, {fit.options['copula']} copula"
-    theta = f", θ = {fit.theta:.3f}" if isinstance(fit.theta, float) else ""
-    return f"<p><b>{title}{theta}</b></p>{table}{_findings(fit.findings)}"
+def result_html(result: Any) -> str:
+    """Any result that `runoff.present.views` knows."""
+    return views.view_of(result).summary(result).html() + _findings(getattr(result, "findings", ()))
 
 
 def plot_triangle(triangle: Triangle) -> Figure:
@@ -73,15 +65,9 @@ def plot_estimate(estimate: Estimate) -> Figure:
         return shown(figure)
 
 
-def plot_joint(fit: JointEstimate) -> Figure:
+def plot_result(result: Any) -> Figure:
     with mpl.rc_context(charts.STYLE):
-        reserves = [*(line.reserve for line in fit.lines), fit.reserve]
-        errors = np.array([*(line.std_error for line in fit.lines), fit.std_error], dtype=float)
-        figure, axes = charts.canvas(height=0.7 + 0.3 * len(reserves))
-        axes.barh(range(len(reserves)), reserves, 0.62, xerr=errors, color=charts.COLOURS[5])
-        charts.name_bars(axes, [*fit.names, say("label.total")])
-        axes.set_xlabel(say("label.reserve"))
-        return shown(figure)
+        return shown(views.view_of(result).chart(result))
 
 
 def tree_html(tree: Tree) -> str:

@@ -1,7 +1,10 @@
 """A tree drawn down the page, one node to a line, so that its type never shrinks as it grows."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,14 +13,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from runoff.classes.tree import Tree
-from runoff.classes.tree_nodes import Node
 from runoff.classes.tree_rules import conditions, words
 from runoff.language import say, write
 from runoff.present.charts import COLOURS, GREY, WIDTH, canvas
 from runoff.present.markup import one_line
 
-Path = tuple[Node, ...]
+if TYPE_CHECKING:
+    from runoff.classes.tree import Tree
+    from runoff.classes.tree_nodes import Node
+
+Path = tuple["Node", ...]
 # In inches: a line of type, the gap between nodes, a level's indent, a letter, and the page's room.
 _LINE, _GAP, _INDENT, _LETTER, _ROOM = 0.125, 0.07, 0.2, 0.061, 7.2
 _CLASS, _ROWS, _SHARE, _BAR, _BAR_WIDTH = 3.75, 4.45, 4.95, 5.1, 0.85

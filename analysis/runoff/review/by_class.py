@@ -10,6 +10,7 @@ import pandas as pd
 from runoff import methods
 from runoff.classes.columns import column
 from runoff.classes.predictors import categories, numbers
+from runoff.classes.shown import Shown, short_repr
 from runoff.classes.tree import Tree
 from runoff.estimate import Estimate, to_jsonable
 from runoff.findings import Finding, InputError, note, warning
@@ -18,7 +19,7 @@ from runoff.triangle import Index, Triangle
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ClassReserves:
+class ClassReserves(Shown):
     """Mack's estimate for each class, and for all claims `pooled`.
 
     A class that Mack's method refuses holds the refusal, and then the sums are None.
@@ -68,6 +69,11 @@ class ClassReserves:
         return [getattr(fit, name, None) for fit in self.classes.values()]
 
     def __repr__(self) -> str:
+        by_class = "no sum" if self.reserve is None else f"reserve {self.reserve:,.0f}"
+        gist = f"{len(self.classes)} classes, {by_class}, pooled {self.pooled.reserve:,.0f}"
+        return short_repr(self, gist, self.findings)
+
+    def __str__(self) -> str:
         lines = [f"{finding.severity}: {finding.message}" for finding in self.findings]
         return "\n".join([self.table.to_string(float_format="{:,.0f}".format, na_rep="–"), *lines])
 

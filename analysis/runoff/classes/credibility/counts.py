@@ -7,7 +7,7 @@ n counts from F, fitting the mean again and measuring D each time.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -15,15 +15,17 @@ from scipy import special, stats
 
 from runoff import checks
 from runoff.classes.credibility.experience import numbers, refuse
+from runoff.classes.shown import Shown, short_repr
 from runoff.findings import InputError
 from runoff.triangle import Array
 
 
-@dataclass(frozen=True)
-class PoissonTest:
+@dataclass(frozen=True, repr=False)
+class PoissonTest(Shown):
     """The counts' size, mean and variance; the extremes of F̂ − F; and the test.
 
     `p_value` is simulated. `asymptotic_p_value` is Kolmogorov's, from `z` = √n D, as SPSS prints it.
+    `counts` has, for each count that was seen, the policies `observed` and `expected` with it.
     """
 
     n: int
@@ -35,6 +37,12 @@ class PoissonTest:
     z: float
     p_value: float
     asymptotic_p_value: float
+    counts: pd.DataFrame = field(compare=False)
+
+    def __repr__(self) -> str:
+        return short_repr(
+            self, f"mean {self.mean:.4g}, variance {self.variance:.4g}, p-value {self.p_value:.3g}"
+        )
 
 
 def poisson_test(
@@ -74,9 +82,12 @@ def poisson_test(
 
     variance = float((values - mean) ** 2 @ frequency / (n - 1))
     z = math.sqrt(n) * statistic
-    return PoissonTest(
-        n, mean, variance, positive, negative, statistic, z, float(p_value), float(special.kolmogorov(z))
+    table = pd.DataFrame(
+        {"observed": frequency, "expected": n * stats.poisson.pmf(values, mean)},
+        pd.Index([int(value) for value in values], name="claims"),
     )
+    p_values = float(p_value), float(special.kolmogorov(z))
+    return PoissonTest(n, mean, variance, positive, negative, statistic, z, *p_values, table)
 
 
 def _extremes(values: Array, frequency: np.ndarray) -> tuple[float, float]:

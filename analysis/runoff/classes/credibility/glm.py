@@ -99,7 +99,8 @@ def fit(
         raise InputError("class_target_without_variation", column=target)
     if (phi := given or pearson) is None or (given is None and np.allclose(y, mu, rtol=1e-7, atol=0)):
         raise InputError("dispersion_not_estimable", rows=len(y), terms=len(beta))
-    covariance = phi * np.linalg.inv(x.T * (weight / (law.variance(mean) * g.deriv(mean) ** 2)) @ x)
+    information = weight / (phi * law.variance(mean) * g.deriv(mean) ** 2)
+    covariance = np.linalg.inv(x.T * information @ x)
 
     if poisson := family is families.Poisson:
         deviance = 2 * special.kl_div(w * y, w * mu).sum()
@@ -114,6 +115,7 @@ def fit(
     table = {"weight": weight, "observed": observed, "estimate": mean, "variance": variance}
     names = pd.Index(terms.terms, name="term")
     return ClassModel(
+        family="poisson" if poisson else "gamma",
         classes=pd.DataFrame(table, data.classes),
         covariance=pd.DataFrame(covariance, names, names),
         dispersion=phi,
@@ -127,6 +129,7 @@ def fit(
         _design=terms,
         _link=g,
         _freedom=None if given else freedom,
+        _information=information,
     )
 
 

@@ -26,6 +26,7 @@ from runoff.classes.credibility import design, links
 from runoff.classes.credibility.experience import claim_counts, distinct
 from runoff.classes.credibility.glm import frequency_glm, overdispersion
 from runoff.classes.credibility.precision import assess
+from runoff.classes.shown import Shown, short_repr
 from runoff.findings import Finding, InputError, note, warning
 from runoff.stats.quadrature import gauss_hermite
 from runoff.triangle import Array
@@ -35,8 +36,8 @@ SIGMAS = np.geomspace(1e-4, 5, 12)
 FEW_GROUPS = 5
 
 
-@dataclass(frozen=True, eq=False)
-class RandomClassModel:
+@dataclass(frozen=True, eq=False, repr=False)
+class RandomClassModel(Shown):
     """A fitted Poisson GLM with a random effect of standard deviation `sigma`.
 
     `classes` has each class's `weight`, `observed` frequency, predicted `effect` û, `estimate`, and
@@ -53,6 +54,9 @@ class RandomClassModel:
         """`classes`, with the `probability` of being within `r` of the truth, and whether it reaches `p`."""
         # More data does not shrink this variance in proportion, so no multiple is given.
         return assess(self.classes, links.named("log"), r, p).drop(columns="multiple")
+
+    def __repr__(self) -> str:
+        return short_repr(self, f"{len(self.classes)} classes, sigma {self.sigma:.3g}", self.findings)
 
 
 def random_class_glm(

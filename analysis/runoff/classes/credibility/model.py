@@ -11,17 +11,19 @@ from scipy import stats
 from runoff.classes.credibility.design import Design
 from runoff.classes.credibility.links import positive_means
 from runoff.classes.credibility.precision import assess
+from runoff.classes.shown import Shown, short_repr
 from runoff.findings import Finding
 
 CRITERIA = ("aic", "aicc", "bic", "caic", "hqic")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ClassModel:
+class ClassModel(Shown):
     """A fitted frequency or severity GLM.
 
     Attributes
     ----------
+    family : "poisson", "gamma" or "negative_binomial"
     classes : DataFrame
         For each class its `weight`, `observed` mean and `estimate`, and the `variance` of the
         estimate on the scale of the link.
@@ -32,10 +34,13 @@ class ClassModel:
     log_likelihood, deviance : float
         Over the `rows` that were given, not over the classes, so that models of one table compare.
     parameters : int
-        The coefficients, and the gamma's shape.
+        The coefficients, and the gamma's or the negative binomial's shape.
+    shape : float or None
+        The negative binomial's θ. None for the other families.
     findings : tuple of Finding
     """
 
+    family: str
     classes: pd.DataFrame
     covariance: pd.DataFrame
     dispersion: float
@@ -49,6 +54,8 @@ class ClassModel:
     _design: Design
     _link: Any
     _freedom: int | None  # of the dispersion's estimate; None if the dispersion is given
+    _information: np.ndarray  # each class's weight in the inverse of the covariance
+    shape: float | None = None
 
     @property
     def factors(self) -> tuple[str, ...]:
@@ -58,6 +65,12 @@ class ClassModel:
     def reference(self) -> dict[str, Any]:
         """The level of each factor that the intercept stands for."""
         return {factor: levels[0] for factor, levels in self._design.levels.items()}
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """The standard error of each class's estimate, on the scale of the estimate itself."""
+        slope = self._link.deriv(self.classes["estimate"].to_numpy())
+        return (np.sqrt(self.classes["variance"]) / np.abs(slope)).rename("std_error")
 
     @property
     def coefficients(self) -> pd.DataFrame:
@@ -107,6 +120,6 @@ class ClassModel:
         return pd.Series(means, frame.index, name="estimate")
 
     def __repr__(self) -> str:
-        warnings = [f.code for f in self.findings if f.severity == "warning"]
-        warned = f", warnings: {', '.join(warnings)}" if warnings else ""
-        return f"<ClassModel: {len(self.classes)} classes, AIC {self.criteria['aic']:,.2f}{warned}>"
+        return short_repr(
+            self, f"{len(self.classes)} classes, AIC {self.criteria['aic']:,.2f}", self.findings
+        )

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from runoff.classes.shown import Shown, short_repr
 from runoff.findings import Finding
 
 
-@dataclass(frozen=True, eq=False)
-class Premiums:
+@dataclass(frozen=True, eq=False, repr=False)
+class Premiums(Shown):
     """Credibility-weighted estimates.
 
     Attributes
@@ -30,3 +31,8 @@ class Premiums:
     parameters: dict[str, Any]
     findings: tuple[Finding, ...]
     groups: tuple[pd.DataFrame, ...] = ()
+
+    def __repr__(self) -> str:
+        return short_repr(
+            self, f"{len(self.classes)} classes, collective {self.collective:,.6g}", self.findings
+        )

@@ -18,6 +18,7 @@ from runoff.classes.columns import Columns, column
 from runoff.classes.credibility.design import references
 from runoff.classes.credibility.experience import distinct
 from runoff.classes.credibility.model import CRITERIA, ClassModel
+from runoff.classes.shown import Shown, short_repr
 from runoff.findings import Finding, InputError, warning
 
 MOST_EXHAUSTIVE = 12
@@ -25,8 +26,8 @@ SEARCHES = ("exhaustive", "stepwise", "forward", "backward")
 Subset = tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Selection:
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection(Shown):
     """The `best` model, and all the `models` that were fitted, best first.
 
     `path` holds the factors after each step of a search in steps. `findings` are the best model's,
@@ -37,6 +38,11 @@ class Selection:
     models: pd.DataFrame
     path: tuple[Subset, ...]
     findings: tuple[Finding, ...]
+    criterion: str = "aic"
+
+    def __repr__(self) -> str:
+        gist = f"{self.models.index[0]} has the lowest {self.criterion.upper()} of {len(self.models)} models"
+        return short_repr(self, gist, self.findings)
 
 
 def select_factors(
@@ -49,7 +55,7 @@ def select_factors(
     search: str = "exhaustive",
     **options: Any,
 ) -> Selection:
-    """Find the factors for which `model`, `frequency_glm` or `severity_glm`, has the lowest criterion.
+    """Find the factors for which `model`, one of the GLMs for classes, has the lowest criterion.
 
     `criterion` is aic, aicc, bic, caic or hqic. The search is `exhaustive`; or it takes the best
     single change while one helps, adding from none (`forward`), dropping from all (`backward`) or
@@ -105,9 +111,8 @@ def select_factors(
     reasons = {str(error): error.phrase for error in refused.values()}
     skipped = [warning("candidate_models_skipped", why=why) for why in reasons.values()]
     best = fits[path[-1]]
-    return Selection(
-        best, models.sort_values(criterion, kind="stable"), tuple(path), (*best.findings, *skipped)
-    )
+    ranked = models.sort_values(criterion, kind="stable")
+    return Selection(best, ranked, tuple(path), (*best.findings, *skipped), criterion)
 
 
 def _walk(factors: Subset, search: str, score: Callable[[Subset], float]) -> list[Subset]:

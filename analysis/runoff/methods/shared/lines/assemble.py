@@ -18,6 +18,10 @@ from runoff.stats.copulas import Copula
 from runoff.stats.dependence import kendall
 from runoff.triangle import Array
 
+# The draws are centred on the fitted cells, whose sum is too high when their logarithms are noisy. From
+# this scatter on, twice as many outcomes as should fall below the range (benchmarks/joint_ranges.py).
+NOISY = 0.2
+
 
 def shared_options(lines: Lines, copula: Any, df: Any, draws: Any, seed: Any) -> dict[str, Any]:
     """The options of every joint model. One Frank θ cannot describe several pairs, hence the default."""
@@ -57,17 +61,9 @@ def assemble(
         if options.get("estimation") != "joint":
             refits = copulas.unweakened(copula, refits)
         draws = simulate(lines, margins, refits, count, rng, shared)
-    estimates = tuple(
-        _estimate(method, options, lines, k, margin, None if draws is None else draws[..., k])
-        for k, margin in enumerate(margins)
-    )
+    estimates, findings = line_estimates(method, options, lines, margins, draws)
     fitted_df = copula.family == "t" and options["df"] is None
-    # What is said of a triangle does not name its line, as what is said of a fit does.
-    read = dict(zip(lines.names, map(data_findings, lines.triangles), strict=True))
-    findings = merged(read)
-    for name, estimate in zip(lines.names, estimates, strict=True):
-        findings += [finding for finding in estimate.findings if finding not in read[name]]
-    findings += _copula_findings(lines, copula, u, fitted_df)
+    findings += _copula_findings(copula, u, fitted_df)
     gain = float(copula.log_density(u).sum())
     return JointEstimate(
         method=method,
@@ -82,6 +78,24 @@ def assemble(
         _copula=copula,
         _theta_error=theta_error,
     )
+
+
+def line_estimates(
+    method: str, options: Mapping[str, Any], lines: Lines, margins: Sequence[Margin], draws: Array | None
+) -> tuple[tuple[Estimate, ...], list[Finding]]:
+    """Each line's estimate, and what must be said of the triangles and the margins."""
+    estimates = tuple(
+        _estimate(method, options, lines, k, margin, None if draws is None else draws[..., k])
+        for k, margin in enumerate(margins)
+    )
+    # What is said of a triangle does not name its line, as what is said of a fit does.
+    read = dict(zip(lines.names, map(data_findings, lines.triangles), strict=True))
+    findings = merged(read)
+    for name, estimate in zip(lines.names, estimates, strict=True):
+        findings += [finding for finding in estimate.findings if finding not in read[name]]
+    if lines.df < 10:
+        findings.append(warning("lines_few_residuals", df=lines.df))
+    return estimates, findings
 
 
 def _estimate(
@@ -104,6 +118,9 @@ def _estimate(
         error = StdError(draws.std(axis=0, ddof=1), float(total.std(ddof=1)))
         if total.mean() > 1.2 * flows.sum():
             findings.append(warning("lines_draws_skewed", line=name, excess=total.mean() / flows.sum() - 1))
+    scatter = _scatter(lines, margin)
+    if draws is not None and scatter > NOISY:
+        findings.append(warning("lines_range_leans_high", line=name, scatter=scatter))
     errors = [None] * len(lines.terms) if margin.std_errors is None else margin.std_errors.tolist()
     fit = None if np.isnan(margin.log_likelihood) else float(margin.log_likelihood)
     details = {
@@ -133,10 +150,15 @@ def _estimate(
     )
 
 
-def _copula_findings(lines: Lines, copula: Copula, u: Array, fitted_df: bool) -> list[Finding]:
+def _scatter(lines: Lines, margin: Margin) -> float:
+    """The standard deviation of a cell's error on the log scale, allowing for the fitted coefficients."""
+    if np.isnan(margin.log_likelihood):  # a shared effect's fit has allowed for them already
+        return float(margin.noise.std)
+    return float(np.sqrt(margin.residuals.var() * len(lines.y) / lines.df))
+
+
+def _copula_findings(copula: Copula, u: Array, fitted_df: bool) -> list[Finding]:
     findings = []
-    if lines.df < 10:
-        findings.append(warning("lines_few_residuals", df=lines.df))
     if copula.on_boundary:
         findings.append(warning("lines_copula_boundary", copula=copula.family))
     if fitted_df and (df := getattr(copula, "df", None)) in (copulas.DEGREES[0], copulas.DEGREES[-1]):

@@ -1,17 +1,20 @@
 """One line's regression: log(increment / premium) = log m + e, with link(m) = constant + origin + age."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from runoff import checks
 from runoff.findings import Finding, InputError, warning
 from runoff.methods.shared.lines.data import Lines
-from runoff.stats.location import Law, first_guess, log_location, regress
+from runoff.stats.location import LINKS, Law, first_guess, log_location, regress
 from runoff.stats.noise import Noise
 from runoff.stats.optimise import Maximum
 from runoff.triangle import Array
+
+MARGINS = ("lognormal", "gamma")
 
 
 class Model(NamedTuple):
@@ -58,6 +61,20 @@ class Margin:
 def common_basis(lines: Lines, margins: Sequence[Margin]) -> Array:
     """What the fits took out of all the lines' residuals. Under different links, the design stands for it."""
     return margins[0].basis if len({margin.link for margin in margins}) == 1 else np.linalg.qr(lines.X)[0]
+
+
+def plain_margins(lines: Lines, margin: Any, link: Any) -> tuple[list[Model], list[Margin]]:
+    """Each line's model and its fit. `margin` and `link` are each one word, or one for each line."""
+    families, links = _each("margin", margin, MARGINS, lines), _each("link", link, LINKS, lines)
+    models = [plain_model(lines, k, families[k], links[k]) for k in range(len(links))]
+    return models, [fit_margin(lines, k, model) for k, model in enumerate(models)]
+
+
+def _each(name: str, value: Any, valid: Collection[str], data: Lines) -> list[str]:
+    values = list(value) if isinstance(value, list | tuple) else [value] * len(data.names)
+    if len(values) != len(data.names):
+        raise InputError("lines_option_count", name=name, count=len(values), lines=len(data.names))
+    return [checks.choice(name, each, valid) for each in values]
 
 
 def plain_model(lines: Lines, k: int, family: str, link: str) -> Model:

@@ -18,6 +18,7 @@ from scipy import special
 from runoff.methods.shared.lines.data import Lines
 from runoff.methods.shared.lines.margin import Margin
 from runoff.stats.copulas import Copula, inside
+from runoff.stats.nested_clayton import NestedClayton
 from runoff.triangle import Array
 
 # With few degrees of freedom the ratio of sizes has so long a tail that no moment would settle.
@@ -29,7 +30,7 @@ Shared = Callable[[np.random.Generator, int], Array]
 def simulate(
     lines: Lines,
     margins: Sequence[Margin],
-    copulas: Sequence[Copula],
+    copulas: Sequence[Copula | NestedClayton],
     draws: int,
     rng: np.random.Generator,
     shared: Shared | None = None,

@@ -218,21 +218,23 @@ class JointEstimate:
 
     def plot(self) -> Any:
         """Draw each line's reserve and the total, with their standard errors."""
-        from runoff.present.jupyter import plot_joint
+        from runoff.present.jupyter import plot_result
 
-        return plot_joint(self)
+        return plot_result(self)
 
     def _repr_html_(self) -> str:
-        from runoff.present.jupyter import joint_html
+        from runoff.present.jupyter import result_html
 
-        return joint_html(self)
+        return result_html(self)
 
     def __repr__(self) -> str:
         error = "" if self.std_error is None else f", standard error {self.std_error:,.0f}"
         warnings = dict.fromkeys(f.code for f in self.findings if f.severity == "warning")
         warned = f", warnings: {', '.join(warnings)}" if warnings else ""
         lines = f"{len(self.lines)} lines, {self._copula.family} copula"
-        return f"<JointEstimate by {self.method}: {lines}, reserve {self.reserve:,.0f}{error}{warned}>"
+        return (
+            f"<{type(self).__name__} by {self.method}: {lines}, reserve {self.reserve:,.0f}{error}{warned}>"
+        )
 
 
 def _simulation(draws: Any, seed: Any) -> tuple[int, int]:
