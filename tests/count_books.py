@@ -22,3 +22,18 @@ def book(faster=0.0, stronger=0.0):
     squares["incurred"] = paid + case
     years = range(2016, 2024)
     return {k: Triangle.from_cumulative(upper(v), origins=years) for k, v in squares.items()}, paid[:, -1]
+
+
+def random_book(rng, faster=0.0, stronger=0.0, claims=1500):
+    """Its four triangles by name. Claims close, cost and are reserved at random, one by one."""
+    origin, age = np.indices((8, 8))
+    calendar, cost = origin + age, 1.05**origin * (1 + 0.3 * age)
+    chance = 1 - np.exp(-0.5 * (1 + faster) ** calendar)
+    still_open = np.full((8, 9), claims)
+    for j in range(8):
+        still_open[:, j + 1] = rng.binomial(still_open[:, j], 1 - chance[:, j])
+    paid = (rng.gamma(-np.diff(still_open) / 2, 2 * cost)).cumsum(axis=1)
+    strength = rng.lognormal(0, 0.05, (8, 1)) * rng.lognormal(0, 0.03, (8, 8)) * (1 + stronger) ** calendar
+    squares = {"paid": paid, "counts": np.full((8, 8), claims), "closed_counts": claims - still_open[:, 1:]}
+    squares["incurred"] = paid + still_open[:, 1:] * cost * strength
+    return {k: Triangle.from_cumulative(upper(v), origins=range(2016, 2024)) for k, v in squares.items()}
