@@ -28,8 +28,6 @@ D. R. Clark (2003), LDF curve-fitting and stochastic reserving: a maximum likeli
 CAS Forum, Fall.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -39,9 +37,8 @@ from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods.exposure import _premium
 from runoff.methods.shared.basis import Basis, select_basis
-from runoff.methods.shared.growth import CURVES, Curve, Growth
-from runoff.stats.optimise import maximise
-from runoff.triangle import Array, Index, Triangle
+from runoff.methods.shared.growth import CURVES, Curve, fit_curve
+from runoff.triangle import Array, Index, Mask, Triangle
 
 YEARS_OF_TAIL = 50  # What the curve still holds this long after the last age is paid in one sum.
 LARGE_TAIL = 0.5  # Of the reserve.
@@ -122,122 +119,83 @@ def clark_cape_cod(
     return _clark("clark_cape_cod", data, np.zeros(len(volume), int), volume, curve, max_age, findings)
 
 
-@dataclass(frozen=True)
-class Cells:
-    """The increments that are fitted, one to an entry, and the ages that each lies between."""
-
-    origin: Index
-    column: Index
-    start: Array
-    end: Array
-    X: Array
-
-
 def _clark(
     method: str, data: Basis, group: Index, v: Array, curve: str, max_age: int | None, findings: list[Finding]
 ) -> Estimate:
-    t = data.developed
+    t, n = data.developed, len(v)
     curve = checks.choice("curve", curve, CURVES)
     T = np.inf if max_age is None else checks.whole("max_age", max_age, t.ages[-1], 12_000)
-    ages = np.array(t.ages) - (t.calendar == 0) * (1 - t.part) * t.step
-    latest_age = ages[np.arange(len(v)), t.last]
+    age = np.array(t.ages) - (t.calendar == 0) * (1 - t.part) * t.step  # of each cell
+    latest_age = age[np.arange(n), t.last]
+    ages = np.unique([0, *age[t.known], *latest_age, t.ages[-1], T])
+    G = Curve(curve, ages, t.origin_months)
 
+    def between(start: Any, end: Any) -> Array:
+        """The weights on `ages` that take G(end) - G(start)."""
+        return 1.0 * (ages == np.reshape(end, (-1, 1))) - (ages == np.reshape(start, (-1, 1)))
+
+    # The fit.
     counted = ~np.isnan(t.latest) & (v > 0)
     member = (group == np.arange(group.max() + 1)[:, None]) & counted  # (groups, origins)
     emerged = member @ np.nan_to_num(t.latest)  # Σ X
-    cells = _cells(t, ages, counted & (emerged[group] > 0))
+    fitted = t.known & (counted & (emerged[group] > 0))[:, None]
+    X, start = _increments(t, age, fitted)
     p = 2 + int((emerged > 0).sum())
-    if len(cells.X) <= p:
-        raise InputError("clark_too_small", cells=len(cells.X), parameters=p)
+    if len(X) <= p:
+        raise InputError("clark_too_small", cells=len(X), parameters=p)
+    cells, used_up = between(start, age[fitted]), (member * v) @ between(0, latest_age)
+    terms = np.vstack([cells, used_up[emerged > 0]])
+    omega, c, inverse_H2 = fit_curve(G, terms, np.append(X, -emerged[emerged > 0]))
 
-    def used_up(G: Curve) -> Growth:
-        """Σ v ΔG for each group; 1 for a group without data."""
-        reached = G.rise(np.zeros(len(v)), latest_age)
-        D, dD, d2D = (np.tensordot(member * v, part, 1) for part in reached)
-        return Growth(np.where(member.any(axis=1), D, 1.0), dD, d2D)
+    D, dD, _ = G.rises(omega, c, used_up)  # Σ v ΔG
+    D = np.where(member.any(axis=1), D, 1.0)
+    U = (emerged / D)[group] * v + 0 * t.latest  # an origin without data has no reserve
+    mu = U[np.nonzero(fitted)[0]] * G.rises(omega, c, cells).G
+    sigma2 = float(((X - mu) ** 2 / mu).sum() / (len(X) - p))
 
-    G, inverse_H2 = _fit(Curve(curve, t.origin_months, 1, 0), cells, np.maximum(emerged, 0), used_up)
-    D, dD, _ = used_up(G)
-    K = emerged / D
-    U = K[group] * v + 0 * t.latest  # an origin without data has no reserve
-    mu = U[cells.origin] * G.rise(cells.start, cells.end).G
-    sigma2 = float(((cells.X - mu) ** 2 / mu).sum() / (len(mu) - p))
-
-    to_come = G.rise(latest_age, np.full(len(v), T))
+    # The errors: of each origin, and last of the total.
+    to_come = G.rises(omega, c, between(latest_age, T))
     R = np.nan_to_num(U * to_come.G)
     d = np.nan_to_num(U)[:, None] * to_come.dG - R[:, None] * (dD / D[:, None])[group]
-    size = np.where(emerged == 0, np.inf, np.abs(emerged))
-    process = sigma2 * np.append(np.abs(R), np.abs(R).sum())
-    of_levels = np.append(R**2 / size[group], ((member @ R) ** 2 / size).sum())
     d = np.vstack([d, d.sum(axis=0)])
-    parameter = sigma2 * (of_levels + np.einsum("ia,ab,ib->i", d, inverse_H2, d))
+    size = np.where(emerged == 0, np.inf, np.abs(emerged))
+    of_levels = np.append(R**2 / size[group], ((member @ R) ** 2 / size).sum())
+    process = sigma2 * np.append(np.abs(R), np.abs(R).sum())
+    parameter = sigma2 * (of_levels + ((d @ inverse_H2) * d).sum(axis=1))
 
     def root(variance: Array) -> StdError:
         return StdError(np.sqrt(variance[:-1]) + 0 * t.latest, float(variance[-1]) ** 0.5)
 
-    future = U[:, None] * _future_shares(G, t, latest_age, T)
-    last_age = np.array(float(t.ages[-1]))
-    tail = float(G.rise(np.array(0.0), np.array(T)).G / G.rise(np.array(0.0), last_age).G)
-    fitted, residuals = np.full((2, *t.shape), np.nan)
-    fitted[cells.origin, cells.column] = mu
-    residuals[cells.origin, cells.column] = (cells.X - mu) / np.sqrt((sigma2 or 1) * mu)
-    details = {"ages": t.ages, "omega": G.omega, "theta": G.theta, "sigma2": sigma2, "tail": tail}
+    future = U[:, None] * _future_shares(t, curve, omega, c, latest_age, T)
+    at_cut, at_last_age = G.rises(omega, c, between(0, [T, t.ages[-1]])).G
+    means, residuals = np.full((2, *t.shape), np.nan)
+    means[fitted], residuals[fitted] = mu, (X - mu) / np.sqrt((sigma2 or 1) * mu)
+    details = {"ages": t.ages, "omega": omega, "theta": float(np.exp(c / omega)), "sigma2": sigma2}
+    details |= {"tail": float(at_cut / at_last_age), "fitted": means, "residuals": residuals}
     details |= {"process_error": root(process)._asdict(), "parameter_error": root(parameter)._asdict()}
-    details |= {"fitted": fitted, "residuals": residuals}
     if method == "clark_cape_cod":
         details |= {"prior": U, "loss_ratio": U / np.where(v > 0, v, np.nan)}
-    findings += _tail_findings(t, future, tail)
+    findings += _tail_findings(t, future, float(at_cut / at_last_age))
+    error = root(process + parameter)
+    if error.total > max(np.abs(R).sum(), 0.05 * np.abs(emerged).sum()):
+        findings.append(warning("clark_poor_fit", std_error=error.total, development=float(R.sum())))
     options = {"curve": curve} | ({} if max_age is None else {"max_age": int(T)})
-    return data.estimate(method, future, options, findings, details, error=root(process + parameter))
+    return data.estimate(method, future, options, findings, details, error=error)
 
 
-def _cells(t: Triangle, ages: Array, fitted_origins: Any) -> Cells:
-    """The rises between an origin's known amounts. One that spans a hole is a single, longer cell."""
-    origin, column = np.nonzero(t.known & fitted_origins[:, None])
-    first = np.diff(origin, prepend=-1) > 0
-    end, amount = ages[origin, column], t.values[origin, column]
-    start, before = (np.where(first, 0.0, np.roll(part, 1)) for part in (end, amount))
-    return Cells(origin, column, start, end, amount - before)
+def _increments(t: Triangle, age: Array, fitted: Mask) -> tuple[Array, Array]:
+    """The rise into each fitted cell, and the age that it is from. Across a hole, it is a longer one."""
+    first = np.diff(np.nonzero(fitted)[0], prepend=-1) > 0
+    before, start = (np.where(first, 0.0, np.roll(part[fitted], 1)) for part in (t.values, age))
+    return t.values[fitted] - before, start
 
 
-def _fit(curve: Curve, cells: Cells, emerged: Array, used_up: Any) -> tuple[Curve, Array]:
-    """The curve that maximises l, and (-H₂)⁻¹.
-
-    With the levels taken out, l is Σ X ln ΔG over the cells, less Σ X ln Σ v ΔG over the groups.
-    """
-    unit = np.abs(cells.X).sum() / 1e4  # the search stops on a gain that is small in these units
-    weight = np.append(cells.X, -emerged) / unit
-
-    @lru_cache(maxsize=1)
-    def likelihood(omega: float, c: float) -> tuple[float, Array, Array]:
-        trial = curve._replace(omega=omega, c=c)
-        G, dG, d2G = map(np.concatenate, zip(trial.rise(cells.start, cells.end), used_up(trial), strict=True))
-        score = dG / G[:, None]
-        hessian = np.tensordot(weight / G, d2G, 1) - (weight * score.T) @ score
-        return weight @ np.log(G), weight @ score, hessian
-
-    def value(x: Array) -> float:
-        found = likelihood(*x)[0]
-        return found if np.isfinite(found) else np.nan
-
-    typical_age = np.average(cells.end, weights=np.abs(cells.X))
-    start = np.array([1.0, np.log(typical_age)])
-    top = maximise(value, lambda x: likelihood(*x)[1], lambda x: likelihood(*x)[2], start)
-    with np.errstate(all="ignore"):
-        H2 = likelihood(*top.x)[2]
-    omega, c = top.x
-    # Where l only creeps up to a limit, the search ends far out on a ridge, and not at a maximum.
-    if not (top.converged and np.linalg.eigvalsh(H2)[-1] < -1e-4 and abs(c) < 30 * omega):
-        raise InputError("clark_no_fit", curve=curve.name)
-    return curve._replace(omega=float(omega), c=float(c)), np.linalg.inv(-H2) / unit
-
-
-def _future_shares(G: Curve, t: Triangle, latest_age: Array, T: float) -> Array:
+def _future_shares(t: Triangle, curve: str, omega: float, c: float, latest_age: Array, T: float) -> Array:
     """The share of U in each future cell: (origins, ages and tail)."""
     horizon = min(T, t.ages[-1] + 12 * YEARS_OF_TAIL)
-    ends = np.append(np.arange(t.ages[0], horizon, t.step), T)
-    ends = np.maximum(np.append(0, ends), latest_age[:, None])
-    return G.rise(ends[:, :-1], ends[:, 1:]).G
+    ends = np.concatenate([[0], np.arange(t.ages[0], horizon, t.step), [T]])
+    left = Curve(curve, np.append(ends, latest_age), t.origin_months).to_come(omega, c)
+    return -np.diff(np.minimum(left[: len(ends)], left[len(ends) :, None]))
 
 
 def _tail_findings(t: Triangle, future: Array, tail: float) -> list[Finding]:

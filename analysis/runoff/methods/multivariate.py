@@ -194,6 +194,9 @@ def _checked(triangles: Mapping[Any, Triangle]) -> dict[Any, list[Finding]]:
             read[name] = data_findings(line)
             require_same_periods(first, line, str(name))
             require_complete(METHOD, line)
+            lacking = np.where(line.known[:, 1:], line.values[:, :-1], 0).sum(axis=0) <= 0
+            if lacking.any():
+                raise InputError("multivariate_no_factor", ages=line.ages_at(lacking))
         except InputError as error:
             raise error.at(name) from None
     return read

@@ -6,7 +6,6 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods.shared.pattern import no_factor
 from runoff.methods.shared.variance import extrapolate, guesses
 from runoff.triangle import Array, Triangle
 
@@ -30,8 +29,6 @@ def fit_steps(
         joint = taken > max(p + 1, p + q - 1)
     else:
         joint = np.arange(count) < count - checks.whole("separate_last", separate_last, 0, count)
-    if (lacking := (np.nansum(C[:, :-1] + 0 * C[:, 1:], axis=0) <= 0).any(axis=-1)).any():
-        raise no_factor(t, lacking)
 
     steps: list[Step] = []
     singular, estimated = np.zeros((2, count), bool)
