@@ -59,14 +59,14 @@ def ranges(estimates: Mapping[str, Estimate]) -> list[Range]:
     """
     found: dict[str, Range] = {}
     for name, fit in estimates.items():
-        if (kind := _kind(fit)) and fit.method not in found:
+        if (kind := measured_kind(fit)) and fit.method not in found:
             low, high = fit.quantile(0.05), fit.quantile(0.95)
             if low is not None and high is not None:
                 found[fit.method] = Range(name, kind, fit, low, high)
     return sorted(found.values(), key=lambda r: (r.estimate.method != "blend", abs(r.coverage - 0.9)))
 
 
-def _kind(fit: Estimate) -> str | None:
+def measured_kind(fit: Estimate) -> str | None:
     if fit.method == "blend":
         parts = fit.details["parts"]
         if not any(name.startswith("csr") for name in parts):

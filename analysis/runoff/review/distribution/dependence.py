@@ -11,7 +11,7 @@ from runoff import checks
 from runoff.findings import InputError
 from runoff.triangle import Array
 
-USUAL_CORRELATION = 0.35  # chosen on real companies: see docs/calibration.md
+USUAL_CORRELATION = 0.2  # chosen on real companies: see docs/calibration.md
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,26 @@
-"""One line's distribution: the blend's spread, set about the selected reserve."""
+"""One line's distribution: what the blend and the stack say, set about the selected reserve.
+
+`runoff.review.distribution.spread` gives the total's outcomes. Here they are shared out over the origins,
+and brought down to one year by the ratio of Merz and Wüthrich's error to Mack's.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from runoff.estimate import Estimate, StdError, probability
-from runoff.findings import InputError, attempt, warning
-from runoff.review.distribution.draws import LineDraws
-from runoff.review.distribution.outcomes import ReserveDistribution, Source
+from runoff.estimate import Estimate
+from runoff.findings import Finding, InputError, attempt, warning
+from runoff.review.distribution import spread
+from runoff.review.distribution.borrowed import borrowed_draws
+from runoff.review.distribution.draws import LineDraws, in_years
+from runoff.review.distribution.outcomes import Outcomes, ReserveDistribution, Source
+from runoff.review.distribution.spread import Evidence
 from runoff.triangle import Array
 
 Fit = Callable[[str], Estimate]
+FEWEST_DRAWS = 1000  # or the 99.5th percentile would be no more than the largest outcome
+LOW_LEVEL, HIGH_LEVEL = 0.10, 0.95  # outside these, the models are said to disagree with the selection
 
 
 def line_distribution(
@@ -26,7 +35,7 @@ def line_distribution(
     fit
         Gives a method's estimate by its name in the review, with the judgement applied.
     risk_from
-        A method whose spread is taken instead of the blend's, as the same share of the reserve.
+        A method whose own spread is taken instead, as the same share of the reserve.
     """
     return simulate_line(selected, fit, risk_from=risk_from, seed=seed, draws=draws).summarise()
 
@@ -40,64 +49,126 @@ def simulate_line(
     selected: Estimate, fit: Fit, *, risk_from: str | None = None, seed: int = 0, draws: int = 10_000
 ) -> LineDraws:
     """The draws behind `line_distribution`, by origin."""
-    rng = np.random.default_rng([seed, 1])
+    draws = max(draws, FEWEST_DRAWS)
     line = LineDraws.certain(selected, draws)
     if risk_from is not None:
-        return _borrowed(line, fit, risk_from, rng)
-    name, model = "blend", attempt(fit, "blend")
-    if isinstance(model, InputError):
-        line = replace(line, findings=(warning("distribution_from_mack", reason=model.phrase),))
-        name, model = "mack", fit("mack")
-    if not model.std_error or model.std_error <= 1e-9 * abs(selected.ultimate):
+        return borrowed_draws(line, fit, risk_from, np.random.default_rng([seed, 1]))
+    blend, stack = fit("blend"), _if_any(fit, "stack")
+    evidence = read_evidence(blend, stack)
+    centre, error = evidence.centre(), evidence.error()
+    if error <= 1e-9 * abs(selected.ultimate):
         raise InputError("distribution_no_scatter")
-    widening = np.hypot(1, (model.reserve - selected.reserve) / model.std_error)
-    departures = widening * _departures(model, model.error, model.origin_draws, draws, rng)
-    mack, one_year = attempt(fit, "mack"), None
-    if isinstance(mack, Estimate) and mack.std_error and mack.one_year_std_error is not None:
-        one_year = departures * mack.one_year_std_error / mack.std_error
-    level = probability(model, selected.reserve)
-    source = Source(name, None if one_year is None else "mack", None, model.reserve, level)
-    return replace(line, departures=departures, one_year=one_year, source=source)
 
+    # The models stop at the last age, or at the end of the paid tail. What the selection holds beyond that
+    # is no disagreement, though case reserves that are still open then may never be paid.
+    excess = max(selected.reserve - centre, 0)
+    beyond, past_case_reserves = (min(amount, excess) for amount in _beyond_the_models(selected, blend))
+    body = spread.body(evidence, draws)
+    lean = spread.lean(centre + past_case_reserves - selected.reserve, error, draws)
+    total = spread.bounded(body + lean, selected.reserve, evidence)
+    departures = _by_origin(total, lean, selected, blend, stack)
 
-def _borrowed(line: LineDraws, fit: Fit, name: str, rng: np.random.Generator) -> LineDraws:
-    """The named method's own spreads, each as the same share of the reserve. Mack's fills a gap."""
-    model, draws = attempt(fit, name), len(line.departures)
-    if isinstance(model, InputError):
-        raise model.at("valuation.risk_from")
-    if model.error is None:
-        raise InputError("risk_from_has_no_error", name=name)
-    if min(model.reserve, line.reserve) <= 0:
-        raise InputError("no_liability_for_a_margin")
-    departures = _departures(model, model.error, model.origin_draws, draws, rng)
-    yearly_name = name if model.one_year_error else "mack"
-    yearly, one_year = attempt(fit, yearly_name), None
-    if isinstance(yearly, Estimate) and yearly.one_year_error and yearly.reserve > 0:
-        one_year = (
-            _departures(yearly, yearly.one_year_error, None, draws, rng) * line.reserve / yearly.reserve
-        )
-    level = probability(model, line.reserve)
-    source = Source(name, None if one_year is None else yearly_name, None, model.reserve, level)
+    models = Outcomes(centre + beyond + body, centre + beyond)
+    level = models.probability(selected.reserve)
+    share = _one_year_share(selected, _if_any(fit, "mack"), float(total.std()))
     return replace(
-        line, departures=departures * line.reserve / model.reserve, one_year=one_year, source=source
+        line,
+        departures=departures,
+        one_year=None if share is None else departures * share,
+        source=Source("blend", None if share is None else "mack", _kind(blend, stack), models.mean, level),
+        findings=_findings(selected.reserve, models.mean, level, blend),
     )
 
 
-def _departures(
-    model: Estimate, error: StdError | None, drawn: Array | None, draws: int, rng: np.random.Generator
-) -> Array:
-    """A method's draws about their mean, or else a log-normal total shared out by its errors."""
-    from scipy.special import ndtri
+def read_evidence(blend: Estimate, stack: Estimate | None) -> Evidence:
+    """The few figures that the total's spread rests on. None of them moves with a few wild draws."""
+    assert blend.draws is not None and blend.cash_flows is not None
+    lowest, low, high, highest = np.quantile(blend.draws, [0.01, 0.05, 0.95, 0.99])
+    yearly = in_years(blend.paid, np.nan_to_num(blend.cash_flows))
+    sizes = np.abs(yearly).sum(axis=0)
+    falls = np.nansum(np.minimum(blend.paid.incremental, 0)) / len(blend.paid.origins)
+    return Evidence(
+        blend=float(blend.draws.clip(lowest, highest).mean()),
+        spread=float(high - low) / (2 * spread.Z_95),
+        stack=None if stack is None else stack.reserve,
+        term=float(sizes @ (np.arange(len(sizes)) + 0.5) / sizes.sum()) if sizes.any() else 0.0,
+        recoveries=-float(min(falls, np.minimum(yearly, 0).sum())),
+    )
 
-    if drawn is not None:
-        taken = np.nan_to_num(drawn)[np.arange(draws) % len(drawn)]
-        return taken - taken.mean(axis=0)
-    assert error is not None
-    z = rng.permutation(ndtri((np.arange(draws) + 0.5) / draws))
-    if model.reserve > 0:
-        total = model.reserve * np.exp(z * np.sqrt(np.log1p((error.total / model.reserve) ** 2)))
-        total *= model.reserve / total.mean()
-    else:
-        total = z * error.total
-    variances = np.nan_to_num(error.by_origin) ** 2
-    return np.outer(total - total.mean(), variances / max(variances.sum(), 1e-300))
+
+def _if_any(fit: Fit, name: str) -> Estimate | None:
+    outcome = attempt(fit, name)
+    return outcome if isinstance(outcome, Estimate) else None
+
+
+def _beyond_the_models(selected: Estimate, blend: Estimate) -> tuple[float, float]:
+    """What the selection holds after the models end, and the part of it that is past the case reserves.
+
+    Both are read from the origins that have reached the last age, and extended to all origins.
+    """
+    old = selected.paid.known[:, -1]
+    held, modelled = selected.ultimates[old].sum(), blend.ultimates[old].sum()
+    if min(held, modelled) <= 0:
+        return 0.0, 0.0
+    incurred = np.nansum((blend.paid.latest + blend.details.get("case_reserves", 0.0))[old])
+    beyond, past_case = (max(1 - level / held, 0) for level in (modelled, max(modelled, incurred)))
+    return beyond * selected.ultimate, past_case * selected.ultimate
+
+
+def _by_origin(
+    total: Array, lean: Array, selected: Estimate, blend: Estimate, stack: Estimate | None
+) -> Array:
+    """Rising total departures as (draws, origins), each row adding up to its total.
+
+    The body is split as the blend's draw of the same rank is, and the lean goes to the origins where the
+    selection differs from the models in that direction.
+    """
+    assert blend.origin_draws is not None
+    drawn = np.nan_to_num(blend.origin_draws)[np.arange(len(total)) % len(blend.origin_draws)]
+    drawn = drawn.clip(*np.quantile(drawn, [0.002, 0.998], axis=0))
+    modelled = drawn.mean(axis=0)
+    drawn = (drawn - modelled)[drawn.sum(axis=1).argsort()]
+    if stack is not None:
+        modelled += spread.CONSTANTS.stack_weight * (np.nan_to_num(stack.reserves) - modelled)
+
+    body, scatter = total - lean, drawn.sum(axis=1)
+    kept = min(body.std() / scatter.std(), 1.0) if scatter.std() > 0 else 0.0
+    sizes = _shares(drawn.std(axis=0) + spread.CONSTANTS.systemic * np.abs(modelled))
+    gaps = modelled - np.nan_to_num(selected.reserves)
+    leaning = np.maximum(gaps if gaps.sum() > 0 else -gaps, 0)
+    return kept * drawn + np.outer(body - kept * scatter, sizes) + np.outer(lean, _shares(leaning))
+
+
+def _shares(sizes: Array) -> Array:
+    """Shares that sum to 1. With nothing to go by, the newest origin has all."""
+    return sizes / sizes.sum() if sizes.any() else 1.0 * (np.arange(len(sizes)) == len(sizes) - 1)
+
+
+def _one_year_share(selected: Estimate, mack: Estimate | None, std_error: float) -> float | None:
+    """How much of a departure shows within a year. The selected method's own one-year error is a floor."""
+    if mack is None or not mack.std_error or mack.one_year_std_error is None:
+        return None
+    own = (selected.one_year_std_error or 0.0) / std_error
+    return min(max(mack.one_year_std_error / mack.std_error, own), 1.0)
+
+
+def _kind(blend: Estimate, stack: Estimate | None) -> str | None:
+    """The stored back-test's name for a review with these data."""
+    parts = blend.details["parts"]
+    if not any(name.startswith("csr") for name in parts):
+        return None
+    if stack is not None:
+        return "review"
+    if "paid_share" in blend.details:
+        return "review:paid+incurred"
+    return "review:paid+premium" if parts.get("mack_paid", {}).get("centre") == "cape_cod" else "review:paid"
+
+
+def _findings(reserve: float, modelled: float, level: float, blend: Estimate) -> tuple[Finding, ...]:
+    findings = [finding for finding in blend.findings if finding.code == "blend_only_mack"]
+    values = {"models": modelled, "gap": abs(modelled - reserve)}
+    if level < LOW_LEVEL:
+        findings.append(warning("models_above_selection", level=level, **values))
+    elif level > HIGH_LEVEL:
+        findings.append(warning("models_below_selection", **values))
+    return tuple(findings)
