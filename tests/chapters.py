@@ -36,7 +36,7 @@ def run_review(review, *chapters):
 
 def run_study(study, folder, as_printed=False, **parameters):
     """The source of all that the chapters show, and the stored results."""
-    chapters = chapter_files(study)
+    chapters = chapter_files(study, on_other_data=not as_printed)
     with captured() as shown:
         for chapter in chapters + [REPORTS / "ledger" / "appendix.py"] * as_printed:
             names, notebook = {}, notebooks.load(chapter)

@@ -5,8 +5,9 @@ cumulative = None
 # %%
 from runoff.present.page import Page
 from runoff.studies.arslan_altas.application import LABELS, STUDY, application
-from runoff.studies.chapter import show_summary, show_verdicts
+from runoff.studies.arslan_altas.conclusions import conclusions
 from runoff.studies.ledger import DIFFERS, ledger
+from runoff.studies.referee import show_causes, show_survival, show_what_holds
 
 page, study = Page(), application(paid, cumulative)
 
@@ -49,10 +50,11 @@ for family, reason in study.refusals.items():
 
 # %%
 if study.as_printed:
-    show_summary(page, STUDY)
+    show_what_holds(page, STUDY)
     page.text(
         "@sec-printed-fit states the corrections. The figures that differ belong to {models} "
         "(@sec-printed-fit, @sec-printed-risk).",
         models=list(dict.fromkeys(LABELS[e.row[0]] for e in ledger(STUDY) if e.verdict == DIFFERS)),
     )
-    show_verdicts(page, STUDY)
+    show_causes(page, STUDY)
+    show_survival(page, conclusions(study))

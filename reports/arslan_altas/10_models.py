@@ -10,7 +10,16 @@ page, study = Page(), application(paid, cumulative)
 
 # %% [markdown]
 # # The models
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+paid = study.paid
+paid
+
+# %% [markdown]
 # Write $X_{i,j}$ for what origin $i$ pays at age $j$, and $C_{i,j}$ for its cumulative amount. A GLM states a
 # mean, and how the variance grows with it. The mean sets the reserve. The variance decides which cells the
 # fit trusts, and how wide the distribution is.
@@ -32,6 +41,9 @@ page, study = Page(), application(paid, cumulative)
 # The logarithm is the *link*. Another link makes the effects of origin and age combine in another way: with
 # the identity, they add.
 
+# %% tags=["show"]
+ro.glm(paid, family="odp", link="log")
+
 # %%
 if example := study.example():
     page.text(
@@ -40,6 +52,22 @@ if example := study.example():
         "$\\phi$ = {phi:,.1f}, its standard deviation is $\\sqrt{{\\phi\\mu}}$ = {spread}.",
         **example,
     )
+
+# %% [markdown] tags=["show"]
+# **By hand.** The ODP fit needs no solver. Scale the origins until their fitted cells add up to the observed
+# ones, then the ages, and repeat.
+
+# %% tags=["show"]
+X = np.array([[100, 50, 15], [110, 70, np.nan], [130, np.nan, np.nan]])
+known, share = ~np.isnan(X), np.ones(3)
+for _ in range(100):
+    size = np.nansum(X, axis=1) / (known @ share)
+    share = np.nansum(X, axis=0) / (size @ known)
+by_hand = np.outer(size, share)[~known].sum()
+
+small = ro.Triangle.from_incremental(X)
+assert np.allclose(by_hand, [ro.glm(small, family="odp").reserve, ro.chain_ladder(small).reserve])
+print(f"{by_hand:.2f}")
 
 # %% [markdown]
 # ## Models of the cumulative amounts
@@ -74,3 +102,52 @@ if example := study.example():
 #
 # The *value at risk* (VaR) at 95% is the total that 5% of the draws exceed. The *conditional value at risk*
 # (CVaR) is the mean of those 5%.
+
+# %% tags=["show"]
+simulated = ro.bootstrap(paid, family="odp", draws=10_000, seed=0)
+print(f"Mean {simulated.reserve:,.0f}, error {simulated.std_error:,.0f}, VaR {simulated.quantile(0.95):,.0f}")
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# The Tweedie family lets the power $p$ lie between the ODP's and the gamma's. Take it from 1 to 2 in
+# quarters. Which moves more, the reserve or its error?
+
+# %% tags=["solution"]
+for power in (1, 1.25, 1.5, 1.75, 2):
+    fit = ro.glm(paid, family="tweedie", power=power)
+    print(f"p = {power:<4}  reserve {fit.reserve:,.0f}  error {fit.std_error:,.0f}")
+# The mean has one form throughout. The power decides how much of the late cells' scatter is
+# ascribed to the large early cells, and those carry the reserve.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Leave out step 4 with `process="none"`. What share of the ODP's variance comes from the estimates alone?
+
+# %% tags=["solution"]
+estimates_alone = ro.bootstrap(paid, family="odp", process="none", seed=0)
+print(f"{(estimates_alone.std_error / simulated.std_error) ** 2:.0%}")
+# A simulation that draws around a fixed fit leaves that share out.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 3 {.unnumbered}
+#
+# Compute the VaR and the CVaR at 95% from `simulated.draws`.
+
+# %% tags=["solution"]
+var = np.quantile(simulated.draws, 0.95)
+print(f"VaR {var:,.0f}, CVaR {simulated.draws[simulated.draws > var].mean():,.0f}")
+# VaR says where the worst 5% begin, and CVaR how bad they are on average.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - England, P. D. and Verrall, R. J. (1999). Analytic and bootstrap estimates of prediction errors in claims
+#   reserving. *Insurance: Mathematics and Economics* 25.
+# - England, P. D. and Verrall, R. J. (2002). Stochastic claims reserving in general insurance. *British
+#   Actuarial Journal* 8(3).
+# - Mack, T. (1993). Distribution-free calculation of the standard error of chain ladder reserve estimates.
+#   *ASTIN Bulletin* 23(2).

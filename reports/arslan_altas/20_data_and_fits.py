@@ -14,7 +14,15 @@ page, study = Page(), application(paid, cumulative)
 
 # %% [markdown]
 # # The data and the fits
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+paid = study.paid
+
+# %% [markdown]
 # ## The data
 
 # %%
@@ -41,11 +49,26 @@ page.figure("development", charts.development(study), "The development of each o
 # only if they are likelihoods of the same observations in the same unit. A density of link ratios, which lie
 # close together, is far higher than one of amounts, whichever model is the better.
 
+# %% tags=["show"]
+ro.compare_glms(paid, ["odp", "onb", "gamma", "normal", "nonb"])[["reserve", "aic", "aic_of"]].round(2)
+
 # %%
 table = study.statistics()
 formats = {"Scaled deviance": ".2f", "p": ".2f", "AIC": ",.2f"}
 page.table("fit", table, "Fit statistics, with the p-value of the scaled deviance", formats)
 page.findings(f for fit in study.fits.values() for f in fit.findings if f not in study.paid.findings)
+
+# %% [markdown] tags=["show"]
+# **By hand.** The ODP's dispersion is Pearson's $\chi^2$ over the cells less the parameters.
+
+# %% tags=["show"]
+X = np.array([[100, 50, 15], [110, 70, np.nan], [130, np.nan, np.nan]])
+small = ro.glm(ro.Triangle.from_incremental(X), family="odp")
+mean = small.details["fitted"]
+by_hand = np.nansum((X - mean) ** 2 / mean) / (6 - 5)
+
+assert np.isclose(by_hand, small.details["dispersion"])
+print(f"{by_hand:.4f}")
 
 # %% [markdown]
 # The residuals say more. If a model's variance is right, they scatter equally at every age (@fig-residuals).
@@ -91,3 +114,37 @@ if study.as_printed:
         nonb=variant("nonb")["aic"],
     )
     show_comparison(page, "printed-fit", printed(STUDY, "table_3"), "The article's Table 3: fit statistics")
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# State the amounts in thousands, and fit the gamma model and NONB again. What happens to each AIC, and to
+# their difference?
+
+# %% tags=["solution"]
+for unit in (1, 1000):
+    scaled = paid.with_values(paid.values / unit)
+    gamma, nonb = (ro.glm(scaled, family=family).details["aic"] for family in ("gamma", "nonb"))
+    print(f"Unit {unit}: gamma {gamma:,.1f}, NONB {nonb:,.1f}, difference {gamma - nonb:,.1f}")
+# Link ratios have no unit and amounts do. A choice between the two by AIC is a choice of currency.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Find the cell with the largest ODP residual. Is it the same cell under the gamma model?
+
+# %% tags=["solution"]
+for family in ("odp", "gamma"):
+    residuals = ro.glm(paid, family=family).details["residuals"]
+    i, j = np.unravel_index(np.nanargmax(np.abs(residuals)), residuals.shape)
+    print(f"{family}: {paid.origins[i]} at {paid.ages[j]} months, {residuals[i, j]:+.2f}")
+# The gamma judges a miss as a share of the mean, so small late cells stand out most.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - England, P. D. and Verrall, R. J. (2002). Stochastic claims reserving in general insurance. *British
+#   Actuarial Journal* 8(3).
+# - Arslan and Altaş, Tables 1 and 3.

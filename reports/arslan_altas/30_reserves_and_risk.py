@@ -8,13 +8,21 @@ from runoff.studies.arslan_altas import charts
 from runoff.studies.arslan_altas.application import STUDY, application
 from runoff.studies.arslan_altas.printed import PRINTED_DRAWS, gaps, process_alone
 from runoff.studies.chapter import show_comparison
-from runoff.studies.ledger import printed
+from runoff.studies.ledger import CONSISTENT_CORRECTED, printed, tally
 
 page, study = Page(), application(paid, cumulative)
 
 # %% [markdown]
 # # Reserves and risk measures
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+paid = study.paid
+
+# %% [markdown]
 # ## The reserves
 
 # %%
@@ -35,6 +43,10 @@ page.table("others", study.others(), "Other families and links", formats)
 
 # %% [markdown]
 # ## The predictive distributions
+
+# %% tags=["show"]
+simulated = ro.bootstrap(paid, family="nonb", draws=10_000, seed=0)  # the article's choice
+simulated
 
 # %%
 risk = study.risks()
@@ -81,14 +93,50 @@ if study.as_printed:
         "interval for the Monte Carlo error of both simulations; {differ} lie outside it "
         "(@tbl-printed-risk).\n\n"
         "- The printed ODP figures are {low:.1%} to {high:.1%} above ours. We found no cause.\n"
-        "- The printed normal distribution is much narrower than ours. With the last three ages merged and "
-        "process error alone, VaR is {var:,.0f} and CVaR {cvar:,.0f}, which are close to the printed "
-        "figures.\n"
+        "- The printed normal distribution is much narrower than ours. It is what the model with the last "
+        "three ages merged gives if the future cells are drawn around a fixed fit, with no parameter error. "
+        "The total is then exactly normal, with the mean {mean:,.0f}, VaR {var:,.0f} and CVaR {cvar:,.0f}. "
+        "Nothing is fitted to the three printed figures, and {inside} lie within their intervals.\n"
         "- Any other figure that differs does so by at most {rest:.1%}.",
         draws=PRINTED_DRAWS,
         **gaps(),
-        **process_alone(),
+        inside=tally(printed(STUDY, "table_4"))[CONSISTENT_CORRECTED],
+        **{key: interval.computed for key, interval in process_alone().items()},
     )
     show_comparison(
         page, "printed-risk", printed(STUDY, "table_4"), "The article's Table 4: reserves and risk measures"
     )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Repeat the NONB bootstrap with twenty seeds, at 1,000 draws and at 10,000. How far does the VaR at 95%
+# move?
+
+# %% tags=["solution"]
+for draws in (1_000, 10_000):
+    found = [ro.bootstrap(paid, family="nonb", draws=draws, seed=seed).quantile(0.95) for seed in range(20)]
+    print(f"{draws:,} draws: standard deviation {np.std(found, ddof=1):,.0f}")
+# Ten times the draws cut it about threefold. Digits of a VaR below that size mean nothing.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Could the miss have been foreseen? Use `ro.backtest` to forecast each of the last diagonals of the triangle
+# from those before it.
+
+# %% tags=["solution"]
+for back in (2, 1, 0):
+    test = ro.backtest("chain_ladder", paid.earlier(back))
+    print(f"Diagonal {-back}: actual over expected {test.total['actual'] / test.total['expected']:.1%}")
+# Misses on one side point to a drifting pattern, which a bootstrap of independent cells cannot show.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - England, P. D. and Verrall, R. J. (1999). Analytic and bootstrap estimates of prediction errors in claims
+#   reserving. *Insurance: Mathematics and Economics* 25.
+# - England, P. D. (2002). Addendum to the above. *Insurance: Mathematics and Economics* 31.
+# - Arslan and Altaş, Tables 2 and 4.

@@ -10,7 +10,6 @@ import pandas as pd
 from runoff.bundled import DATA
 from runoff.estimate import Estimate
 from runoff.findings import InputError
-from runoff.io.read import read_triangle
 from runoff.language import write
 from runoff.methods.bootstrap import bootstrap
 from runoff.methods.glm import compare_glms, glm
@@ -18,6 +17,7 @@ from runoff.methods.shared.timing import by_calendar
 from runoff.present.summary import amount_format
 from runoff.stats.scoring import crps
 from runoff.studies.chapter import p_values
+from runoff.studies.given import triangle_of
 from runoff.triangle import Array, Triangle
 
 STUDY = "arslan_altas"
@@ -170,7 +170,7 @@ def _by_model(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
 
 
 @cache
-def application(paid: str | None = None, cumulative: bool | None = None) -> Application:
+def application(paid: str | Triangle | None = None, cumulative: bool | None = None) -> Application:
     """Fit every model, by default to the article's data. A full square is cut back to its triangle."""
     if paid is None:
         rows = np.loadtxt(
@@ -178,7 +178,7 @@ def application(paid: str | None = None, cumulative: bool | None = None) -> Appl
         )
         whole = Triangle.from_incremental(rows[:, 1:], origins=rows[:, 0].astype(int))
     else:
-        whole = read_triangle(paid, cumulative=cumulative)
+        whole = triangle_of(paid, cumulative)
     known, later = whole, None
     if whole.known.all() and whole.shape[0] >= whole.shape[1] and whole.step == whole.origin_months:
         known = whole.earlier(int(whole.diagonal[-1]))

@@ -11,7 +11,7 @@ from runoff.estimate import Estimate
 from runoff.methods.glm import glm
 from runoff.methods.shared.glms.inference import family_of
 from runoff.stats.two_way import LOG
-from runoff.studies.ledger import DIFFERS, Entry, Figure, figures, printed
+from runoff.studies.ledger import DIFFERS, Entry, Figure, Interval, figures, printed
 
 from .application import LEVEL, STUDY, application
 
@@ -22,6 +22,7 @@ CORRECTIONS = dict.fromkeys(("odp", "onb", "gamma"), f"On the cells divided by {
     "normal": f"With one parameter for the last three ages. An AIC is of the cells divided by {UNIT}.",
     "nonb": "With each age's variance by maximum likelihood, the last repeating the one before.",
 }
+NO_PARAMETER_ERROR = "With one parameter for the last three ages, and a simulation without parameter error."
 
 
 def entries() -> Iterator[Entry]:
@@ -106,22 +107,39 @@ def _normal_aic(squares: float, weights: np.ndarray, parameters: int) -> float:
     return float(n * (np.log(2 * np.pi * squares / n) + 1) - np.log(weights).sum() + 2 * (parameters + 1))
 
 
-def process_alone() -> dict[str, float]:
-    """The normal variant's risk measures if its parameters were known exactly."""
-    found, z = variant("normal"), NormalDist().inv_cdf(LEVEL)
-    multiples = {"mean": 0.0, "var": z, "cvar": NormalDist().pdf(z) / (1 - LEVEL)}
-    return {key: found["reserve"] + k * found["process_error"] for key, k in multiples.items()}
+def process_alone() -> dict[str, Interval]:
+    """The normal variant's mean, VaR and CVaR if its parameters were known exactly.
+
+    The total is then exactly normal, and so each figure's Monte Carlo error has a closed form.
+    """
+    found, normal, tail = variant("normal"), NormalDist(), 1 - LEVEL
+    z = normal.inv_cdf(LEVEL)
+    beyond = normal.pdf(z) / tail
+    # In standard deviations of the total: where each figure lies, and its error in one draw.
+    shapes = {
+        "mean": (0.0, 1.0),
+        "var": (z, np.sqrt(LEVEL * tail) / normal.pdf(z)),
+        "cvar": (beyond, np.sqrt((1 + z * beyond - beyond**2 + LEVEL * (beyond - z) ** 2) / tail)),
+    }
+    spread = found["process_error"]
+    return {
+        key: _interval(found["reserve"] + place * spread, error * spread / np.sqrt(PRINTED_DRAWS))
+        for key, (place, error) in shapes.items()
+    }
+
+
+def _interval(figure: float, error: float) -> Interval:
+    half = NormalDist().inv_cdf(0.995) * error
+    meaning = f"99% Monte Carlo interval for {PRINTED_DRAWS:,} draws"
+    return Interval(figure, figure - half, figure + half, meaning)
 
 
 def gaps() -> dict[str, float]:
-    """The count of Table 4's figures that differ, the range of ODP's excess over ours, and the worst other.
-
-    The normal model's, which have a cause, are not among the others.
-    """
+    """How many of Table 4's figures differ, the range of ODP's excess over ours, and the worst other."""
     differing = [e for e in printed(STUDY, "table_4") if e.verdict == DIFFERS]
     excess = [(e.row[0], float(e.printed) / e.computed - 1) for e in differing if e.computed]
     odp = [gap for family, gap in excess if family == "odp"]
-    rest = max((abs(gap) for family, gap in excess if family not in ("odp", "normal")), default=0)
+    rest = max((abs(gap) for family, gap in excess if family != "odp"), default=0)
     return {"differ": len(differing), "low": min(odp), "high": max(odp), "rest": rest}
 
 
@@ -129,15 +147,12 @@ def _simulated(figure: Figure) -> Entry:
     study, family = application(None, None), figure.row[0]
     key = {"bootstrap_mean": "mean", "var_95": "var", "cvar_95": "cvar"}[figure.column]
     ours, draws = study.risk(family), study.simulations[family].options["draws"]
-    half = NormalDist().inv_cdf(0.995) * ours[f"{key}_error"] * np.sqrt(1 + draws / PRINTED_DRAWS)
     evidence = f"The printed figure is {figure.value / ours[key] - 1:+.1%} from ours."
-    if family == "normal":
-        evidence += (
-            f" With the last three ages merged and no parameter error, ours is {process_alone()[key]:,.0f}."
-        )
     if family == "odp":
         evidence += " Flooring, reflecting or rejecting negative pseudo-increments explains under half."
-    interval = f"99% Monte Carlo interval for {PRINTED_DRAWS:,} draws"
     return figure.simulated(
-        ours[key], ours[key] - half, ours[key] + half, interval=interval, evidence=evidence
+        _interval(ours[key], ours[f"{key}_error"] * np.sqrt(1 + draws / PRINTED_DRAWS)),
+        corrected=process_alone()[key] if family == "normal" else None,
+        correction=NO_PARAMETER_ERROR,
+        evidence=evidence,
     )

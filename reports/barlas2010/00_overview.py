@@ -12,8 +12,9 @@ as_printed = claims is None
 from runoff.present.page import Page
 from runoff.studies.barlas2010 import analysis, quoted
 from runoff.studies.barlas2010.book import book
+from runoff.studies.barlas2010.conclusions import conclusions
 from runoff.studies.barlas2010.portfolio import LIRA
-from runoff.studies.chapter import show_summary, show_verdicts
+from runoff.studies.referee import show_causes, show_survival, show_what_holds
 
 page = Page()
 data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
@@ -42,7 +43,7 @@ if not as_printed:
 
 # %%
 if as_printed:
-    show_summary(page, "barlas2010")
+    show_what_holds(page, "barlas2010")
     page.text(
         "- **The reserves {reserves} from the printed triangles.** But {share:.0%} of the pooled reserve "
         "comes from one cell, the first of 2008, which already holds that year's whole simulated cost "
@@ -56,7 +57,8 @@ if as_printed:
         **quoted.first_cell(),
         **quoted.trees(),
     )
-    show_verdicts(page, "barlas2010")
+    show_causes(page, "barlas2010")
+    show_survival(page, conclusions())
 
 # %% [markdown]
 # The chapters follow the thesis: data mining in brief, the two trees, the reserving methods, and the

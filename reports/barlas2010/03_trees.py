@@ -18,7 +18,16 @@ data = book(claims, target_column, factors, weight_column, origin_column, develo
 
 # %% [markdown]
 # # Decision trees {#sec-trees}
-#
+
+# %% tags=["show"]
+import numpy as np
+import pandas as pd
+
+import runoff as ro
+
+rows, target, predictors = data.frame, data.target, data.predictors
+
+# %% [markdown]
 # A tree starts with all rows in its *root*, divides them by one predictor, and divides each part again. The
 # parts that are left whole, its *leaves*, are the risk classes, and each predicts its own mean. A *nominal*
 # predictor's categories may be grouped in any way. An *ordinal* or *numeric* one is cut in order.
@@ -61,8 +70,11 @@ if data.money.lira:
 # We also multiply by the number of predictors tried, and adjust the tests of step 1 in the same way.
 # Otherwise each useless predictor would add its own chance of a false split.
 
+# %% tags=["show"]
+fit = ro.chaid(rows, target, predictors, weights=weight_column)
+print(len(fit.rules()), "classes")
+
 # %%
-fit = data.chaid
 if fit.root.children:
     page.text(
         "CHAID splits first on {name}, into {r} groups, with {test} = {statistic:,.1f} and an adjusted "
@@ -87,8 +99,11 @@ page.findings(fit.findings)
 # $\alpha$ gives a sequence of ever smaller subtrees, and ten-fold cross-validation scores each on rows held
 # out. We keep the smallest whose loss is within two standard errors of the least.
 
+# %% tags=["show"]
+fit = ro.cart(rows, target, predictors, weights=weight_column)
+print(len(fit.rules()), "classes")
+
 # %%
-fit = data.cart
 if fit.pruning is not None:
     page.text(
         "The tree is grown to {grown} classes, and pruning keeps {kept} (@fig-pruning).",
@@ -102,6 +117,19 @@ if fit.root.children:
     page.figure("cart", tree_charts.draw(fit), "The CART tree after pruning")
     tables.show_classes(page, "rules", fit, "CART's classes in words")
 page.findings(f for f in fit.findings if f not in data.chaid.findings)
+
+# %% [markdown] tags=["show"]
+# **By hand.** Try every cut of one predictor, and keep the one that leaves the least squared error.
+
+# %% tags=["show"]
+small = pd.DataFrame({"age": [20, 25, 30, 40, 50, 60], "amount": [300, 260, 280, 120, 90, 150]})
+y = small["amount"].to_numpy()
+cut = min(range(1, 6), key=lambda k: k * y[:k].var() + (6 - k) * y[k:].var())
+by_hand = np.where(np.arange(6) < cut, y[:cut].mean(), y[cut:].mean())
+
+stump = ro.cart(small, "amount", ["age"], max_depth=1, min_leaf=1, prune=False)
+assert np.allclose(by_hand, stump.predict(small))
+stump.rules()
 
 # %% [markdown]
 # ## Categorical targets
@@ -128,3 +156,38 @@ page.text(
     **quoted.criteria(gini, twoing),
 )
 page.figure("gini", tree_charts.draw(gini), "A Gini tree, with the share of each outcome in each node")
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Shuffle the amounts twenty times, and grow CHAID on each with `bonferroni="none"` and with the default. How
+# often does it find a split that is not there?
+
+# %% tags=["solution"]
+rng, sample = np.random.default_rng(0), rows.iloc[:2000]
+shuffles = [sample.assign(**{target: rng.permutation(sample[target])}) for _ in range(20)]
+for bonferroni in ("none", "full"):
+    trees = [ro.chaid(each, target, predictors, bonferroni=bonferroni, max_depth=1) for each in shuffles]
+    print(f"{bonferroni}: {sum(len(tree.rules()) > 1 for tree in trees)} of 20")
+# Merging searches for the grouping that looks best. Unadjusted, the test takes that search for evidence.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Leave out the vehicle and the province. Do the trees find anything in what is left?
+
+# %% tags=["solution"]
+rest = [name for name in predictors if name not in ("vehicle", "province")]
+for grow in (ro.chaid, ro.cart):
+    print(grow.__name__, grow(rows, target, rest).rules())
+# Each vehicle type has its own mix of model years, so the model year can stand in for the vehicle.
+# A split shows an association, and not a cause.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Kass (1980), on CHAID.
+# - Breiman, Friedman, Olshen and Stone (1984), on classification and regression trees.
+# - Barlas (2010), chapter 3.

@@ -23,7 +23,16 @@ compared = family(data.paid(paid), premium, cumulative, loss_ratio)
 
 # %% [markdown]
 # # Reserving methods compared {#sec-methods}
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+triangle, volume = compared.paid, compared.volume
+triangle
+
+# %% [markdown]
 # A reserve is held for claims that have happened and are not yet paid, whether or not they have been
 # reported. Let $Z_{i,j}$ be what origin $i$ pays in development year $j$, and $S_{i,j}$ its running total.
 # With origins and years numbered from 0 to $n$, the cells with $i+j\le n$ are known. The reserve is the sum
@@ -61,7 +70,23 @@ compared = family(data.paid(paid), premium, cumulative, loss_ratio)
 # ladder's pattern wherever any will do, and then loss development *is* the chain ladder. The methods differ
 # in how far they trust an origin's latest amount: loss development multiplies it, Cape Cod pools it with the
 # others, and Bornhuetter-Ferguson leaves it out of the prior. None of the four has a standard error.
-#
+
+# %% [markdown] tags=["show"]
+# **By hand.** One formula, with two priors.
+
+# %% tags=["show"]
+S = np.array([[100, 150, 165], [120, 186, np.nan], [130, np.nan, np.nan]])
+latest, pi = np.array([165, 186, 130]), np.array([200, 250, 280])
+f = [S[:2, 1].sum() / S[:2, 0].sum(), S[0, 2] / S[0, 1]]
+gamma = np.array([1, 1 / f[1], 1 / (f[0] * f[1])])  # the share that each origin has paid
+pooled = latest.sum() / (gamma @ pi)  # Cape Cod's loss ratio
+
+small = ro.Triangle.from_cumulative(S)
+assert np.allclose((1 - gamma) * 0.8 * pi, ro.bornhuetter_ferguson(small, pi, loss_ratio=0.8).reserves)
+assert np.allclose((1 - gamma) * pooled * pi, ro.cape_cod(small, pi).reserves)
+print(f"Cape Cod's loss ratio is {pooled:.1%}")
+
+# %% [markdown]
 # ## The methods side by side
 
 # %%
@@ -76,6 +101,12 @@ elif compared.printed:
     page.text("The triangle is the thesis's pooled one, with your premiums.")
 for method, why in compared.left_out.items():
     page.text("**{method} is left out.** {why}", method=method, why=why)
+
+# %% tags=["show"]
+ro.mack(triangle)
+
+# %% tags=["show"]
+ro.cape_cod(triangle, volume)
 
 # %%
 if compared.fits:
@@ -100,3 +131,45 @@ if compared.printed and premium is None:
         "before, and only the methods that multiply it carry this forward in full.",
         **quoted.newest(compared),
     )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Halve the youngest origin's only cell. By how much does each method's reserve for that origin fall?
+
+# %% tags=["solution"]
+values = triangle.values.copy()
+values[-1] /= 2
+for method, given in [
+    (ro.chain_ladder, {}),
+    (ro.cape_cod, {"premium": volume}),
+    (ro.bornhuetter_ferguson, {"premium": volume, "loss_ratio": 1.0}),
+]:
+    was, now = (method(each, **given).reserves[-1] for each in (triangle, triangle.with_values(values)))
+    print(f"{method.__name__}: {1 - now / was:.0%}")
+# The chain ladder trusts the cell wholly, Cape Cod pools it, and Bornhuetter-Ferguson ignores it.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Use Bornhuetter-Ferguson's ultimates as the prior of another round, and repeat. Where does it end?
+
+# %% tags=["solution"]
+prior = np.array(volume)
+for step in range(1, 51):
+    fit = ro.bornhuetter_ferguson(triangle, prior, loss_ratio=1.0)
+    prior = fit.ultimates
+    if step in (1, 2, 5, 50):
+        print(f"Round {step}: {fit.reserve:,.0f}")
+print(f"Chain ladder: {ro.chain_ladder(triangle).reserve:,.0f}")
+# The second round is Benktander's method, ro.benktander. Each round trusts the data more.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Mack, T. (1993). Distribution-free calculation of the standard error of chain ladder reserve estimates.
+#   *ASTIN Bulletin* 23(2).
+# - Schmidt, K. D. and Zocher, M. (2008). The Bornhuetter-Ferguson principle. *Variance* 2(1).
+# - Barlas (2010), chapter 4.

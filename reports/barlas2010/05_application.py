@@ -9,11 +9,13 @@ grain = None
 as_printed = claims is None
 
 # %%
+import pandas as pd
+
 from runoff import InputError
 from runoff.present.page import Page
 from runoff.studies.barlas2010 import analysis, charts, quoted, tables
 from runoff.studies.barlas2010.book import book
-from runoff.studies.barlas2010.portfolio import LIRA
+from runoff.studies.barlas2010.portfolio import LIRA, YEARS
 from runoff.studies.barlas2010.tables import printed
 from runoff.studies.chapter import show_comparison
 
@@ -81,9 +83,7 @@ if as_printed:
         "The thesis's correlations run from {low:.3f} to {high:.3f} (@tbl-correlations). On {runs} "
         "portfolios made by the recipe, trees with no pruning never pass {noise:.3f}. With our effect the "
         "same trees give {ours_low:.3f} to {ours_high:.3f}. So the printed figures need a link between "
-        "vehicle and amount that the stated recipe lacks. For scale, take our 2005 portfolio with no effect, "
-        "and as many of its largest amounts as the thesis's class 1 has policies. They average {top:.0f} "
-        "lira and the others {others:.0f}; compare @tbl-split.",
+        "vehicle and amount that the stated recipe lacks.",
         **quoted.correlations(),
     )
     caption = "The thesis's Table 5.12: correlations, beside their mean under the recipe as stated"
@@ -91,6 +91,27 @@ if as_printed:
     caption = "The thesis's Table 5.15: the first split, with mean amounts in lira"
     note = "Sizes are tested against the market's shares. The means were calibration targets."
     show_comparison(page, "split", printed("table_5_15", rows=["class1", "class2"]), caption, note)
+
+# %%
+if as_printed:
+    page.text(
+        "**A check that needs no tree.** With a share $p$ in class 1 and the class means $m_1$ and $m_2$ of "
+        "@tbl-split, the first split has the correlation $B / s$ with the amounts. Here "
+        "$B = \\sqrt{{p(1-p)}}\\,(m_1 - m_2)$, and $s$ is the standard deviation of the amounts. On the rows "
+        "used in fitting, a deeper tree can only raise the correlation, so a printed $r$ needs "
+        "$s \\ge B / r$."
+    )
+    spreads = pd.DataFrame({year: analysis.spread(year, "cart") for year in YEARS}).T.rename_axis("Year")
+    spreads.columns = ["B", "s needed", "s of the recipe", "Its 99.5th percentile"]
+    page.text(
+        "In {count} of the {years} years that is more than the recipe gives (@tbl-spread). No way of giving "
+        "vehicles to the recipe's amounts then yields both tables: the amounts themselves must have been "
+        "more spread out, as a vehicle effect makes them. How the thesis made its data is unknown.",
+        count=(spreads["s needed"] > spreads["Its 99.5th percentile"]).sum(),
+        years=len(spreads),
+    )
+    note = f"For CART; CHAID needs slightly more. The percentile is of {analysis.SPREAD_RUNS} portfolios."
+    page.table("spread", spreads, "The spread of amounts that the print needs, in lira", ".1f", note=note)
 
 # %%
 if as_printed:
@@ -148,6 +169,14 @@ if data.money.lira:
     )
 tables.show_classes(page, "way-classes", data.first_split, f"The first split of {data.source}")
 
+# %% tags=["show"]
+import runoff as ro
+
+tree = ro.cart(data.frame, data.target, data.predictors, weights=weight_column, max_depth=1)
+columns = {"origin": origin_column, "development": development_column, "value": data.target}
+by_class = ro.reserve_by_class(data.frame, tree, grain=grain, **columns)
+print(tree.rules())
+
 # %%
 if isinstance(data.reserves, InputError):
     page.text(
@@ -175,3 +204,38 @@ if data.summed:
             "The weights shape only the tree. The triangles add up {target} as it is.", target=data.target
         )
 page.findings(data.findings)
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Reserve by the driver's sex, which has no effect on anything. Does that change the reserve less than the
+# tree's classes do?
+
+# %% tags=["solution"]
+by_sex = ro.reserve_by_class(data.frame, "sex", **columns)
+print(f"By the tree {by_class.difference:+,.0f}, by sex {by_sex.difference:+,.0f}")
+print(f"The pooled standard error is {by_class.pooled.std_error:,.0f}")
+# Any division moves the reserve a little, because each part gets its own noisy factors.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Build a book in which classes matter: a quick class that shrinks, and a slow one that grows. Compare the
+# pooled reserve with the classes' sum, and with the truth.
+
+# %% tags=["solution"]
+quick = ro.Triangle.from_incremental([[90, 9, 1], [45, 4.5], [9]])  # pays 90%, 9% and 1%
+slow = ro.Triangle.from_incremental([[1, 6, 3], [5, 30], [10]])  # pays 10%, 60% and 30%
+pooled = ro.chain_ladder(quick.with_values(quick.values + slow.values)).reserve
+apart = ro.chain_ladder(quick).reserve + ro.chain_ladder(slow).reserve
+print(f"Pooled {pooled:.1f}, by class {apart:.1f}, truth {0.5 + 1 + 15 + 90}")
+# Classes matter when they differ in timing and their mix moves. Size of claim alone does not.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Mack, T. (1993). Distribution-free calculation of the standard error of chain ladder reserve estimates.
+#   *ASTIN Bulletin* 23(2).
+# - Barlas (2010), chapter 5.

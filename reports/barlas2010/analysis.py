@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,11 +17,25 @@ from runoff.methods.mack import mack
 from runoff.review.by_class import ClassReserves, compare
 from runoff.triangle import Triangle
 
-from .portfolio import PREDICTORS, YEARS, heavy, is_paid, simulate, table, triangle
+from .portfolio import (
+    PREDICTORS,
+    SIGMA,
+    YEARS,
+    heavy,
+    is_paid,
+    market,
+    moments,
+    policies,
+    shares,
+    simulate,
+    table,
+    triangle,
+)
 
 METHODS: dict[str, Callable[..., Tree]] = {"chaid": chaid, "cart": cart}
 RUNS = 19  # One more run falls outside the range of so many with probability 2 in 20.
 RESERVE_RUNS = 50
+SPREAD_RUNS = 400
 
 
 @cache
@@ -133,11 +147,37 @@ def by_depth(claims: pd.DataFrame, target: str, predictors: Sequence[Any], seed:
     return pd.DataFrame.from_dict(rows, orient="index", columns=["classes", "seen", "held_out"])
 
 
-def sorted_means(year: int) -> tuple[float, float]:
-    """With no effect, the mean of the largest amounts, as many as Table 5.15's class 1, and of the rest."""
-    count = table("table_5_15_first_split", 2, "published").policies[year, "class1"]
-    amounts = np.sort(claims_of(year, False).amount)
-    return float(amounts[-count:].mean()), float(amounts[:-count].mean())
+class Spread(NamedTuple):
+    """Standard deviations of a year's amounts: what the print needs, and what the recipe gives."""
+
+    between_classes: float
+    needed: float
+    recipe: float
+    recipe_at_most: float  # the 99.5th percentile over portfolios
+
+
+def spread(year: int, method: str) -> Spread:
+    """Whether Tables 5.12 and 5.15 can both come from the recipe's amounts. It needs no tree.
+
+    The first split has the correlation B / s with the amounts, where B is the standard deviation between
+    its two classes and s that of the amounts. Further splits only raise it, so s ≥ B / r.
+    """
+    split = table("table_5_15_first_split", 2, "published").xs(year)
+    share = split.policies["class1"] / split.policies["root"]
+    between = np.sqrt(share * (1 - share)) * (split["mean"]["class1"] - split["mean"]["class2"])
+    printed = table("table_5_12_tree_correlation", 1, "published").loc[year, method]
+    return Spread(between, between / printed, moments(year)[1] ** 0.5, _widest_spread(year))
+
+
+@cache
+def _widest_spread(year: int) -> float:
+    provinces, rng = market(year), np.random.default_rng(0)
+    cumulative_share = shares(provinces.policies).cumsum().to_numpy()
+    spreads = []
+    for _ in range(SPREAD_RUNS):
+        drawn = np.searchsorted(cumulative_share[:-1], rng.random(policies(year)))
+        spreads.append(rng.lognormal(np.log(provinces["mean"].to_numpy())[drawn], SIGMA).std())
+    return float(np.quantile(spreads, 0.995))
 
 
 def uses_age(fit: Tree) -> bool:

@@ -21,6 +21,7 @@ class Family:
     """Each method's fit, by name, or why it is `left_out`. `printed` says that `paid` is the thesis's."""
 
     paid: Triangle
+    volume: Any  # the premiums, or what stands in for them; None if there are none
     printed: bool
     fits: dict[str, Estimate]
     left_out: dict[str, str]
@@ -56,7 +57,7 @@ def family(
             fits[name] = methods.run(name, data, options)
         except InputError as error:
             left_out[_title(name)] = str(error)
-    return Family(claims, paid is None, fits, left_out)
+    return Family(claims, volume, paid is None, fits, left_out)
 
 
 def _title(name: str) -> str:

@@ -118,7 +118,6 @@ def trees() -> Values:
 def correlations() -> Values:
     theirs = [float(entry.printed) for entry in printed("table_5_12")]
     noise, ours = analysis.correlations(False), analysis.correlations(True, 1).iloc[0]
-    top, others = analysis.sorted_means(YEARS[0])
     return {
         "low": min(theirs),
         "high": max(theirs),
@@ -126,8 +125,6 @@ def correlations() -> Values:
         "noise": noise.max(axis=None),
         "ours_low": ours.min(),
         "ours_high": ours.max(),
-        "top": top,
-        "others": others,
     }
 
 

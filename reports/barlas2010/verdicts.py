@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from runoff.methods.mack import mack
-from runoff.studies.ledger import Entry, Figure, figures
+from runoff.studies.ledger import Entry, Figure, Interval, figures
 from runoff.triangle import Array, Triangle
 
 from . import analysis
@@ -26,6 +26,7 @@ from .portfolio import (
 LEVEL = 0.99
 HALF_A_CENT = 0.005
 RECIPE, TRIANGLE = "An input of the simulation.", "An input of Mack's method."
+SPREAD = "Tables 5.12 and 5.15 together need amounts that are more spread out than the recipe makes them."
 MACK_COLUMNS = ("latest", "developed", "ultimate", "reserve", "std_error", "cv")
 
 
@@ -63,7 +64,7 @@ def _within(figure: Figure, mean: float, variance: float) -> Entry:
         f"It is {(figure.value - mean) / variance**0.5:+.1f} standard deviations from the recipe's mean."
     )
     interval = f"{LEVEL:.0%} of portfolios made by the recipe"
-    return figure.simulated(mean, mean - spread, mean + spread, interval=interval, evidence=evidence)
+    return figure.simulated(Interval(mean, mean - spread, mean + spread, interval), evidence=evidence)
 
 
 def _totals(figure: Figure) -> Entry:
@@ -85,7 +86,15 @@ def _correlation(figure: Figure) -> Entry:
         f" With a vehicle effect calibrated to Table 5.15 we get {calibrated:.3f}."
     )
     interval = f"Range of {len(runs)} portfolios made by the recipe, with unpruned trees of depth 5"
-    return figure.simulated(runs.mean(), runs.min(), runs.max(), interval=interval, evidence=evidence)
+    entry = figure.simulated(Interval(runs.mean(), runs.min(), runs.max(), interval), evidence=evidence)
+    spread = analysis.spread(*key)
+    if spread.needed <= spread.recipe_at_most:
+        return entry
+    return entry.failing(
+        SPREAD,
+        f"With Table 5.15 it needs amounts with a standard deviation of at least {spread.needed:.1f}. The "
+        f"recipe's is {spread.recipe:.1f}, and below {spread.recipe_at_most:.0f} in 99.5% of portfolios.",
+    )
 
 
 def _member(figure: Figure) -> Entry:

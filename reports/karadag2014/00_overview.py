@@ -12,9 +12,10 @@ as_printed = True
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.chapter import show_summary, show_verdicts
 from runoff.studies.karadag2014 import quoted
+from runoff.studies.karadag2014.conclusions import conclusions
 from runoff.studies.karadag2014.portfolio import portfolio
+from runoff.studies.referee import show_causes, show_survival, show_what_holds
 
 page = Page()
 data = portfolio(classes, factors, claims_column, exposure_column, amount_column, dispersion)
@@ -40,7 +41,11 @@ page.findings(found.findings)
 
 # %%
 if as_printed and data.printed:
-    show_summary(page, "karadag2014")
+    show_what_holds(page, "karadag2014")
+    page.text(
+        "The fifteen fits, their criteria, the covariance matrix and the probabilities under the log link "
+        "follow from the thesis's table of classes. Two things limit what they show."
+    )
     page.text(
         "**The choice of model {verdict}.** The thesis picks engine size and sex, by comparing criteria "
         "from tables with different numbers of rows. On the same rows that model has an AIC of "
@@ -52,4 +57,5 @@ if as_printed and data.printed:
         "without claims, until the counts fitted a Poisson law. The frequencies here therefore describe "
         "that sample and not the insurer's book."
     )
-    show_verdicts(page, "karadag2014")
+    show_causes(page, "karadag2014")
+    show_survival(page, conclusions())

@@ -7,7 +7,6 @@ amount_column = None  # each row's total amount, if there is one
 dispersion = 1.0  # of the claim counts; "pearson" to estimate it
 
 # %%
-from runoff.classes import credibility
 from runoff.present.page import Page
 from runoff.studies.karadag2014 import charts, quoted, tables
 from runoff.studies.karadag2014.portfolio import portfolio
@@ -17,7 +16,17 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 
 # %% [markdown]
 # # Generalised linear models
-#
+
+# %% tags=["show"]
+import numpy as np
+import pandas as pd
+
+from runoff.classes import credibility
+
+policies, exposure = data.frame, data.exposure
+data.factors
+
+# %% [markdown]
 # ## Why not a linear regression
 #
 # Claim counts are whole numbers, mostly zero, and vary more where their mean is higher. Claim sizes are
@@ -50,6 +59,12 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 #
 # ## A worked example
 
+# %% tags=["show"]
+model = credibility.frequency_glm(
+    policies, claims_column, data.factors, exposure=exposure, dispersion=dispersion
+)
+model.coefficients.round(4)
+
 # %%
 with tables.or_refusal(page):
     fit = data.fit(data.factors)
@@ -67,6 +82,18 @@ with tables.or_refusal(page):
     )
     tables.show(page, "factor-tests", fit.factor_tests, "Wald's test that a factor has no effect")
     page.findings(fit.findings)
+
+# %% [markdown] tags=["show"]
+# **By hand.** With one factor, a coefficient is the logarithm of a ratio of frequencies. Its variance
+# depends on the claims alone.
+
+# %% tags=["show"]
+small = pd.DataFrame({"area": ["town", "country"], "years": [1000, 400], "claims": [120, 30]})
+by_hand = np.log((30 / 400) / (120 / 1000)), np.sqrt(1 / 30 + 1 / 120)
+
+found = credibility.frequency_glm(small, "claims", ["area"], exposure="years").coefficients
+assert np.allclose(by_hand, found.loc["area=country", ["estimate", "std_error"]].tolist())
+np.round(by_hand, 4)
 
 # %%
 if amount_column is not None:
@@ -99,3 +126,38 @@ if amount_column is not None:
 # Either way, **all the models must be fitted to the same rows**. Summing a table over an unused factor leaves
 # the coefficients as they are, but it hides the differences that the model fails to explain, and leaves fewer
 # terms in $\ell$. The coarser table then tends to win whatever the truth.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Fit the model with only the first factor twice: to the rows as they are, and to their sums over the other
+# factors. Compare the coefficients, and the AICs.
+
+# %% tags=["solution"]
+first = data.factors[:1]
+on_rows = credibility.frequency_glm(policies, claims_column, first, exposure=exposure)
+on_sums = credibility.frequency_glm(data.sums(first).reset_index(), "claims", first, exposure="exposure")
+assert np.allclose(on_rows.coefficients["estimate"], on_sums.coefficients["estimate"])
+print(f"AIC {on_rows.criteria['aic']:,.1f} on the rows, {on_sums.criteria['aic']:,.1f} on the sums")
+# It is one model. The second AIC is lower only because the misfit has been summed away.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# A Poisson model has a dispersion of 1. Estimate it with `dispersion="pearson"`. What happens to the
+# coefficients, and to their standard errors?
+
+# %% tags=["solution"]
+scaled = credibility.frequency_glm(
+    policies, claims_column, data.factors, exposure=exposure, dispersion="pearson"
+)
+print(f"Dispersion {scaled.dispersion:.2f}")
+(scaled.coefficients / model.coefficients)[["estimate", "std_error"]].round(3)  # 1, and its square root
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - McCullagh and Nelder, on generalised linear models, as the thesis cites them.
+# - Karadağ (2014), chapter 2.

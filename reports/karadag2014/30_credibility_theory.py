@@ -14,7 +14,6 @@ ratio_column = "average"
 weight_column = "claims"  # None if all periods weigh the same
 
 # %%
-from runoff.classes import credibility
 from runoff.classes.columns import split_names
 from runoff.present.page import Page
 from runoff.studies.karadag2014 import charts, quoted, tables
@@ -25,7 +24,16 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 
 # %% [markdown]
 # # Credibility theory
-#
+
+# %% tags=["show"]
+import numpy as np
+import pandas as pd
+
+from runoff.classes import credibility
+
+policies, exposure = data.frame, data.exposure
+
+# %% [markdown]
 # A class's own experience is relevant but noisy, and the portfolio's is stable but may not apply. Credibility
 # takes a share $Z$ of the first:
 #
@@ -47,9 +55,12 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 # %%
 page.table("standards", tables.standards(), "Claims needed for full credibility")
 grouping = data.example(criterion).factors or data.factors
-limited = credibility.limited_fluctuation(
-    data.frame, claims_column, grouping, exposure=data.exposure, r=r, p=p
-)
+
+# %% tags=["show"]
+limited = credibility.limited_fluctuation(policies, claims_column, grouping, exposure=exposure, r=r, p=p)
+print(f"Full credibility at {credibility.full_standard(r=r, p=p):,.0f} claims")
+
+# %%
 page.text(
     "Here the tolerance is {r:g}% and the probability {p:g}%, so the standard is **{standard:,.0f} claims**. "
     "On their own claims, {full:,} of the {count:,} classes would reach it (@tbl-limited). The rest of the "
@@ -102,6 +113,21 @@ page.figure(
     "weights", charts.weights(limited.parameters["standard"]), "The weight given to a class's own experience"
 )
 
+# %% [markdown] tags=["show"]
+# **By hand.** Bühlmann's model for three risks over four years. The variance between the risks' means is
+# partly noise, which is taken off.
+
+# %% tags=["show"]
+X = np.array([[3, 5, 4, 8], [9, 7, 12, 8], [5, 8, 6, 9]])
+means, within = X.mean(axis=1), X.var(axis=1, ddof=1).mean()
+between = means.var(ddof=1) - within / 4
+Z = 4 / (4 + within / between)
+by_hand = Z * means + (1 - Z) * X.mean()
+
+small = pd.DataFrame({"risk": np.repeat(["a", "b", "c"], 4), "ratio": X.ravel()})
+assert np.allclose(by_hand, credibility.buhlmann(small, "ratio", "risk").classes["estimate"])
+print(f"Z = {Z:.3f}", by_hand.round(2))
+
 # %%
 panel = read(experience, "hachemeister")
 if experience is None:
@@ -130,3 +156,34 @@ if len(nesting := split_names(levels)) > 1:
         )
         tables.show_amounts(page, "hierarchy", fit.classes, "Hierarchical estimates")
         page.findings(fit.findings)
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# The usual standard for full credibility is 1,082 claims. Which tolerance gives it, at a probability of 90%?
+# What does halving the tolerance cost?
+
+# %% tags=["solution"]
+for tolerance in (0.1, 0.05, 0.025):
+    print(f"r = {tolerance}: {credibility.full_standard(r=tolerance, p=0.9):,.0f} claims")
+# Half the tolerance needs four times the claims.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# In the small example, add 10 to every figure of the second risk. What happens to Bühlmann's $Z$? What would
+# happen to the square-root rule's?
+
+# %% tags=["solution"]
+apart = small.assign(ratio=small["ratio"] + 10 * (small["risk"] == "b"))
+print(f"Z goes from {Z:.3f} to {credibility.buhlmann(apart, 'ratio', 'risk').classes['z'].iloc[0]:.3f}")
+# It rises for every risk, since the collective now says less about each. The square-root rule
+# looks at one class alone, so the other two risks would keep their Z.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Bühlmann, Bühlmann and Straub, and Jewell, on greatest-accuracy credibility, as the thesis cites them.
+# - Karadağ (2014), chapter 3.

@@ -10,7 +10,6 @@ p = 0.9  # the probability required
 criterion = "aic"
 
 # %%
-from runoff.classes import credibility
 from runoff.present.page import Page
 from runoff.studies.karadag2014 import charts, quoted, tables
 from runoff.studies.karadag2014.portfolio import portfolio
@@ -20,7 +19,17 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 
 # %% [markdown]
 # # Credibility for GLMs
-#
+
+# %% tags=["show"]
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from runoff.classes import credibility
+
+policies, exposure = data.frame, data.exposure
+
+# %% [markdown]
 # ## The probability of credibility
 #
 # In a GLM a class does not stand on its own claims alone: it borrows from every class that shares one of its
@@ -47,8 +56,14 @@ data = portfolio(classes, factors, claims_column, exposure_column, amount_column
 # that was left out.
 
 # %%
-fit = data.example(criterion)
+chosen = data.example(criterion).factors
+
+# %% tags=["show"]
+fit = credibility.frequency_glm(policies, claims_column, chosen, exposure=exposure, dispersion=dispersion)
 assessed = fit.credibility(r, p)
+assessed.head(10).round(5)
+
+# %%
 page.text(
     "Take the model with {factors}. Its least credible class has the variance {variance:.7f}, so its "
     "frequency is uncertain by about {s:.2%}. Against a tolerance of {r:g}%, that gives a probability of "
@@ -56,6 +71,18 @@ page.text(
     **quoted.model(fit, r, p),
 )
 page.findings(fit.findings)
+
+# %% [markdown] tags=["show"]
+# **By hand.** With one factor a class borrows nothing, and $s^2$ is one over its claims.
+
+# %% tags=["show"]
+small = pd.DataFrame({"area": ["country", "town"], "years": [400, 1000], "claims": [30, 120]})
+s = 1 / np.sqrt(small["claims"])
+by_hand = norm.cdf(np.log(1.1) / s) - norm.cdf(np.log(0.9) / s)
+
+found = credibility.frequency_glm(small, "claims", ["area"], exposure="years").credibility(r=0.1, p=0.9)
+assert np.allclose(by_hand, found.loc[small["area"], "probability"])
+by_hand.round(3)
 
 # %% [markdown]
 # ## How much more data
@@ -114,3 +141,33 @@ with tables.or_refusal(page):
     )
     page.figure("random", chart, "Each class's probability of credibility. The line marks full credibility")
     page.findings(mixed.findings)
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# How much does each class borrow? Alone, a class with $n$ claims has $s^2 = 1/n$. Compare $1/s^2$ in the
+# model with the class's own claims.
+
+# %% tags=["solution"]
+own = data.sums(chosen)["claims"]
+pd.DataFrame({"own claims": own, "as good as": 1 / assessed["variance"]}).round(0)  # small classes gain most
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# How many classes are fully credible at a tolerance of 1%, 2.5% and 5%?
+
+# %% tags=["solution"]
+for tolerance in (0.01, 0.025, 0.05):
+    full = fit.credibility(tolerance, p)["fully_credible"]
+    print(f"r = {tolerance}: {full.sum()} of {len(full)}")
+# The tolerance is a choice, and it decides the answer as much as the data do.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Schmitter (2004), on the sample size that a GLM tariff needs, as the thesis cites it.
+# - Garrido and Zhou (2009), on full credibility for GLMs, as the thesis cites them.
+# - Karadağ (2014), chapter 4.

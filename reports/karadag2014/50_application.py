@@ -12,7 +12,6 @@ counts = None  # a table of how many `policies` had each number of `claims`
 as_printed = True
 
 # %%
-from runoff.classes import credibility
 from runoff.present.page import Page
 from runoff.studies.karadag2014 import charts, quoted, tables
 from runoff.studies.karadag2014.portfolio import portfolio
@@ -23,7 +22,13 @@ printed = as_printed and data.printed
 
 # %% [markdown]
 # # The application
-#
+
+# %% tags=["show"]
+from runoff.classes import credibility
+
+policies, exposure = data.frame, data.exposure
+
+# %% [markdown]
 # ## The data
 
 # %%
@@ -90,8 +95,20 @@ if printed:
     )
     tables.show_numbered(page, data)
 
+# %% tags=["show"]
+found = credibility.select_factors(
+    credibility.frequency_glm,
+    policies,
+    claims_column,
+    data.factors,
+    exposure=exposure,
+    dispersion=dispersion,
+    criterion=criterion,
+    search=data.search,
+)
+found.best.factors
+
 # %%
-found = data.selection(criterion)
 page.text(
     "Of the {count:,} models that our {search} search fits to common rows (@tbl-models), the lowest "
     "{criterion} is that of the one with **{factors}**. {steps}",
@@ -155,3 +172,36 @@ if amount_column is not None:
         caption = f"The gamma model: {within} mean claim"
         tables.show_amounts(page, "sizes", sizes.best.credibility(r, p), caption, weight="Claims")
         page.findings(sizes.findings)
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# BIC charges more for each parameter than AIC. Does it choose other factors? Does allowing for
+# overdispersion?
+
+# %% tags=["solution"]
+for options in ({"criterion": "bic"}, {"criterion": "bic", "dispersion": "pearson"}):
+    search = credibility.select_factors(
+        credibility.frequency_glm, policies, claims_column, data.factors, exposure=exposure, **options
+    )
+    print(options, search.best.factors)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Add the factors one at a time. Follow the AIC, and the probability of the least credible class.
+
+# %% tags=["solution"]
+for count in range(1, len(data.factors) + 1):
+    model = credibility.frequency_glm(policies, claims_column, data.factors[:count], exposure=exposure)
+    least = model.credibility(r, p)["probability"].min()
+    print(f"+ {data.factors[count - 1]:<8} AIC {model.criteria['aic']:>8,.1f}  least credible {least:.1%}")
+# The worst model has the most credible classes. The probability measures noise, and not bias.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Garrido and Zhou (2009), on full credibility for GLMs, as the thesis cites them.
+# - Karadağ (2014), chapter 5.

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 from statistics import NormalDist
 
+import pandas as pd
+
 from runoff.classes import credibility
 from runoff.studies import ledger
 from runoff.studies.ledger import Entry
@@ -16,6 +18,17 @@ figures = partial(ledger.figures, STUDY)
 IDENTITY = (
     "The printed model gives a class x'β + log(policies) claims, so that claims do not grow with exposure. "
     "It is fitted to R's stopping rule, and a probability takes x'β to the nearest claim as the mean."
+)
+EXTRA_ZERO = (
+    "The share with 7 claims has one zero too many. That with 3 is 100 less the other printed shares, so it "
+    "takes up the slip."
+)
+SMALL_CITIES = ("13", "city=small")  # the model and the term
+ROW_ABOVE = (
+    "In Model 13, small cities' exposure is the large cities' claims, from the row above in Appendix 14."
+)
+ZERO_FOR_NINE = (
+    "A 0 stands for the first decimal, 9, of the printed identity-link model. Table 5.6 has it right."
 )
 SUMMED = "An input, summed."
 
@@ -41,11 +54,19 @@ def _counts() -> Iterator[Entry]:
     for figure in figures("section_5_descriptive_statistics"):
         value = statistics[figure.row[0]]
         yield figure.restated(value, SUMMED) if figure.row == ("policies",) else figure.compare(value)
-    policies = table.set_index("claims")["policies"]
-    for figure in figures("section_5_count_shares"):
-        count = policies[int(figure.row[0])]
-        evidence = f"The same row of the table counts {count:,} of {policies.sum():,} policies."
-        yield figure.restated(100 * count / policies.sum(), "An input, as a share.", evidence=evidence)
+    yield from _shares(table.set_index("claims")["policies"])
+
+
+def _shares(policies: pd.Series) -> Iterator[Entry]:
+    shares, printed = 100 * policies / policies.sum(), list(figures("section_5_count_shares"))
+    for figure in printed:
+        claims = int(figure.row[0])
+        entry = figure.restated(shares[claims], "An input, as a share.")
+        if entry.verdict == ledger.DIFFERS:
+            rest = 100 - sum(other.value for other in printed if other != figure)
+            corrected = shares[claims] / 10 if claims == shares.index.max() else rest
+            entry = figure.compare(shares[claims], corrected=corrected, correction=EXTRA_ZERO)
+        yield entry
 
 
 def _models() -> Iterator[Entry]:
@@ -55,24 +76,29 @@ def _models() -> Iterator[Entry]:
         number: as_printed.scoring(data.frame, fit.factors, "log") for number, fit in data.numbered.items()
     }
     city = data.sums(["city"])
-    swapped = math.log(city["claims"]["small"] / city["claims"]["large"] / city["frequency"]["large"])
-    causes: dict[tuple[str, ...], str] = {
-        ("13", "city=small"): f"The coefficient would be {swapped:.6f} if small cities had "
-        f"{city['claims']['large']:,.0f} policies, which is the number of claims in large cities. "
-        f"Appendix 14 gives them {city['exposure']['small']:,.0f}."
-    }
+    city.loc["small", "exposure"] = city.loc["large", "claims"]
+    slipped = credibility.frequency_glm(city.reset_index(), "claims", ["city"], exposure="exposure")
     for figure in figures("appendix_17_coefficients"):
         model, term = figure.row
         value = coefficients[int(model)].loc[term, figure.column]
         drift = abs(stopped[int(model)].std_error[term] - value) if figure.column == "std_error" else 0
         yield figure.compare(
-            value, tolerance=drift, allowing="where R stops iterating", evidence=causes.get(figure.row, "")
+            value,
+            tolerance=drift,
+            allowing="where R stops iterating",
+            corrected=slipped.coefficients.loc[term, figure.column] if figure.row == SMALL_CITIES else None,
+            correction=ROW_ABOVE,
         )
     for figure in figures("appendix_17_z_values"):
         model, term = figure.row
         z = coefficients[int(model)].loc[term, "statistic"]
-        twice = "Rounded to three decimals before two, as R prints it."
-        yield figure.compare(z, corrected=round(z, 3), correction=twice, evidence=causes.get(figure.row, ""))
+        if figure.row == SMALL_CITIES:
+            yield figure.compare(
+                z, corrected=slipped.coefficients.loc[term, "statistic"], correction=ROW_ABOVE
+            )
+        else:
+            twice = "Rounded to three decimals before two, as R prints it."
+            yield figure.compare(z, corrected=round(z, 3), correction=twice)
     for figure in figures("appendix_17_steps"):
         yield figure.compare(stopped[int(figure.row[0])].steps)
     for figure in figures("appendix_18_criteria"):
@@ -120,4 +146,4 @@ def _text() -> Iterator[Entry]:
         ours, corrected=-ours, correction="With the sign reversed; Table 5.1 has it positive."
     )
     ours = as_printed.identity_link(data.frame, CHOSEN, R).loc[("small", "male"), "probability"]
-    yield chance.compare(ours, evidence="Table 5.6 prints this figure as 0.96437.")
+    yield chance.compare(ours, corrected=ours - 0.9, correction=ZERO_FOR_NINE)

@@ -9,10 +9,11 @@ from contextlib import suppress
 
 from runoff import InputError
 from runoff.present.page import Page
-from runoff.studies.chapter import p_words, show_summary, show_verdicts
+from runoff.studies.chapter import p_words
 from runoff.studies.karatas2021 import in_print, load, tables
 from runoff.studies.karatas2021.conclusions import conclusions
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
+from runoff.studies.referee import show_causes, show_survival, show_what_holds
 
 page, case = Page(), load(line1, line2, premium, cumulative)
 
@@ -71,7 +72,7 @@ with suppress(InputError):
 
 # %%
 if case.own:
-    show_summary(page, "karatas2021")
+    show_what_holds(page, "karatas2021")
     page.text(
         "**Reproduced.** The chain ladder's reserves ({ladder} figures). The coefficients of the thesis's "
         "Table 5.6 ({coefficients}), once the two premium columns, the table's two lines, and its origin "
@@ -91,4 +92,5 @@ if case.own:
         ours=best,
         ratios=best - case.lines.y.sum(),
     )
-    show_verdicts(page, "karatas2021")
+    show_causes(page, "karatas2021")
+    show_survival(page, conclusions(case))

@@ -15,7 +15,15 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # # Reserving and the kinds of dependence
 #
 # *The thesis's chapter 2, and section 5.1.*
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+lines = dict(zip(case.names, case.lines.triangles, strict=True))
+
+# %% [markdown]
 # Claims are paid over years. A triangle records the payment $X_{ij}$ for origin period $i$ at age $j$, and
 # the reserve is the sum of the cells that still lie in the future. Dividing by the origin's earned premium
 # $P_i$ gives a ratio that can be compared across periods and lines.
@@ -66,8 +74,11 @@ page.figure("kinds", charts.kinds(), "The cells that each kind of dependence tie
 #
 # $$\hat f_j = \frac{\sum_i C_{i,j+1}}{\sum_i C_{ij}}, \qquad \hat C_{i,j+1} = \hat f_j\,\hat C_{ij}.$$
 
+# %% tags=["show"]
+ladders = [ro.chain_ladder(paid) for paid in lines.values()]
+ladders[0]
+
 # %%
-ladders = case.chain_ladder()
 page.text(
     "It gives a reserve of {a} for {first} and {b} for {second}.",
     a=case.money.amount(ladders[0].reserve),
@@ -82,3 +93,46 @@ if case.own:
         in_print.printed("table_5_10"),
         "The thesis's Table 5.10: chain ladder reserves, in lira",
     )
+
+# %% [markdown] tags=["show"]
+# **By hand.** The factors of a small triangle, from its increments.
+
+# %% tags=["show"]
+X = np.array([[50, 30, 9], [56, 31, np.nan], [61, np.nan, np.nan]])
+C = X.cumsum(axis=1)
+by_hand = np.array([C[:2, 1].sum() / C[:2, 0].sum(), C[0, 2] / C[0, 1]])
+
+assert np.allclose(by_hand, ro.chain_ladder(ro.Triangle.from_incremental(X)).details["factors"])
+by_hand.round(4)
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Add the two triangles, and reserve the sum. Is that the sum of the two reserves?
+
+# %% tags=["solution"]
+first, second = lines.values()
+together = ro.chain_ladder(first.with_values(first.values + second.values))
+print(f"Together {together.reserve:,.0f}, apart {sum(fit.reserve for fit in ladders):,.0f}")
+# They agree only if the lines develop alike, or if their mix is the same in every origin.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Take each line's standard error from `ro.mack`. What is the total's, if the lines' reserves have a
+# correlation of 0, 0.5 or 1?
+
+# %% tags=["solution"]
+a, b = (ro.mack(paid).std_error for paid in lines.values())
+for correlation in (0, 0.5, 1):
+    print(f"{correlation}: {np.sqrt(a**2 + b**2 + 2 * correlation * a * b):,.0f}")
+# The more one line dominates, the less the dependence between them matters.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Mack, T. (1993). Distribution-free calculation of the standard error of chain ladder reserve estimates.
+#   *ASTIN Bulletin* 23(2).
+# - Karataş (2021), chapter 2.

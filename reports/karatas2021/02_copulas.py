@@ -15,7 +15,16 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # # Dependence, copulas and regression
 #
 # *The thesis's sections 3.1 to 3.5.*
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+lines = dict(zip(case.names, case.lines.triangles, strict=True))
+premiums = dict(zip(case.names, case.lines.premiums.T, strict=True))
+
+# %% [markdown]
 # ## Measuring dependence
 #
 # Pearson's correlation measures how near two variables lie to a straight line. Spearman's ρ is the same for
@@ -98,7 +107,27 @@ page.figure(
 #
 # *Inference for margins* maximises the first two sums, and then the third. The copula then changes the
 # range of the total but no expected reserve. *Joint estimation* maximises all three at once.
-#
+
+# %% tags=["show"]
+fit = ro.copula_regression(lines, premiums, copula="frank", margin="lognormal", draws=2000)
+fit
+
+# %% [markdown] tags=["show"]
+# **By hand.** With log-normal margins and the log link, a line's coefficients are least squares.
+
+# %% tags=["show"]
+X = np.array([[50, 30, 9], [56, 31, np.nan], [61, np.nan, np.nan]])
+other = ro.Triangle.from_incremental([[80, 21, 5], [83, 19], [95]])
+i, j = np.nonzero(~np.isnan(X))
+design = np.column_stack([np.ones(6), np.eye(3)[i, 1:], np.eye(3)[j, 1:]])
+by_hand = np.linalg.lstsq(design, np.log(X[i, j] / 120))[0]
+
+pair = [ro.Triangle.from_incremental(X), other]
+small = ro.copula_regression(pair, [120, 150], copula="independence", draws=0)
+assert np.allclose(by_hand, list(small.lines[0].details["coefficients"].values()))
+by_hand.round(4)
+
+# %% [markdown]
 # ## The blanket tests
 #
 # These ask whether a family fits, from ranks alone (Genest, Rémillard and Beaudoin, 2009). Let $U_1, \dots,
@@ -112,3 +141,37 @@ page.figure(
 # A p-value is the share of samples from the fitted copula whose statistic is as large. Each sample goes
 # through the regression, the ranking and the fit, as the data did. On a small triangle the tests have
 # little power: not being rejected is weak evidence for a family.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Compute Kendall's τ of the two columns of `fit.residuals` from its definition.
+
+# %% tags=["solution"]
+x, y = fit.residuals.to_numpy().round(9).T  # the two corner cells are fitted exactly, and tie at zero
+alike = np.sign(np.subtract.outer(x, x) * np.subtract.outer(y, y))
+print(f"{alike.sum() / np.count_nonzero(alike):.3f}")
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Make two lines that are independent by construction: give each the fitted pattern of one line, and errors
+# of its own. How correlated are their log ratios?
+
+# %% tags=["solution"]
+rng = np.random.default_rng(0)
+pattern = case.lines.y - fit.residuals.to_numpy() * [line.details["sigma"] for line in fit.lines]
+invented = pattern + 0.05 * rng.standard_normal(pattern.shape)
+print(f"{np.corrcoef(invented.T)[0, 1]:.3f}")
+# Nothing uncertain joins them. The correlation says only that both pay less as they age.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Nelsen, R. B. (2006). *An Introduction to Copulas*. Springer.
+# - Shi, P. and Frees, E. (2011). Dependent loss reserving using copulas. *ASTIN Bulletin* 41.
+# - Genest, C., Rémillard, B. and Beaudoin, D. (2009). Goodness-of-fit tests for copulas: a review and a
+#   power study. *Insurance: Mathematics and Economics* 44(2).
+# - Karataş (2021), sections 3.1 to 3.5.

@@ -11,10 +11,19 @@ from runoff.studies.karatas2021 import charts, load
 page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
-# # The unobserved-effect models
+# # The unobserved-effect models {#sec-models}
 #
 # *The thesis's chapter 4.*
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+lines = dict(zip(case.names, case.lines.triangles, strict=True))
+premiums = dict(zip(case.names, case.lines.premiums.T, strict=True))
+
+# %% [markdown]
 # ## One likelihood, eight models
 #
 # The thesis supposes that something unseen, such as driving habits or legislation, acts on each cell. It
@@ -74,8 +83,14 @@ page.text(
 # exponential $u$, so under those two additive models a claim has no mean. We give their reserves with the
 # effect held at its own mean.
 
+# %% tags=["show"]
+plain = ro.copula_regression(lines, premiums, copula="independence", draws=0)
+normal = ro.latent_effects(
+    lines, premiums, form="additive", effect="normal", integration="gauss_hermite", draws=0
+)
+normal
+
 # %%
-plain, normal = case.plain(), case.latent("additive", "normal", integration="gauss_hermite")
 page.text(
     "As a check, integrating the additive normal model numerically gives a log-likelihood of "
     "{latent:.4f} and a reserve of {reserve}. The plain model gives {plain:.4f} and {plain_reserve}.",
@@ -84,3 +99,48 @@ page.text(
     plain=plain.log_likelihood,
     plain_reserve=case.money.amount(plain.reserve),
 )
+
+# %% [markdown] tags=["show"]
+# **By hand.** At its maximum, the normal model's log-likelihood depends only on the mean squared residual.
+
+# %% tags=["show"]
+X = np.array([[50, 30, 9, 4], [56, 31, 12, np.nan], [61, 39, np.nan, np.nan], [66, np.nan, np.nan, np.nan]])
+other = ro.Triangle.from_incremental([[80, 21, 5, 1], [83, 19, 5], [95, 23], [99]])
+i, j = np.nonzero(~np.isnan(X))
+squares = np.linalg.lstsq(np.column_stack([np.eye(4)[i], np.eye(4)[j, 1:]]), np.log(X[i, j]))[1][0]
+by_hand = -10 / 2 * (np.log(2 * np.pi * squares / 10) + 1)
+
+small = ro.latent_effects([ro.Triangle.from_incremental(X), other], [120, 150], effect="normal", draws=0)
+assert np.isclose(by_hand, small.lines[0].details["log_likelihood"])
+print(f"{by_hand:.4f}")
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Compute the skewness of each line's residuals. From its sign, say whether an additive gamma effect will
+# find anything. Then fit one.
+
+# %% tags=["solution"]
+gamma = ro.latent_effects(lines, premiums, form="additive", effect="gamma", draws=0)
+for name, line in zip(gamma.names, gamma.lines, strict=True):
+    print(f"{name}: skewness {plain.residuals[name].skew():+.2f}, σu {line.details['sigma_u']:.4f}")
+# An added gamma effect can only lean the errors to the right. If they lean left, σu goes to zero.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# The exponential effect has a variance of one. Compare that with the residuals' variance, and see what it
+# costs in log-likelihood.
+
+# %% tags=["solution"]
+exponential = ro.latent_effects(lines, premiums, form="additive", effect="exponential", draws=0)
+print("Residual variances:", [round(float(line.details["sigma"]) ** 2, 4) for line in plain.lines])
+print(f"Log-likelihood {exponential.log_likelihood:.1f}, against {plain.log_likelihood:.1f} with no effect")
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Shi, P. and Frees, E. (2011). Dependent loss reserving using copulas. *ASTIN Bulletin* 41.
+# - Karataş (2021), chapter 4.

@@ -14,7 +14,16 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # # Integrating and maximising
 #
 # *The thesis's section 3.6, and Appendices 6 and 7.*
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+lines = dict(zip(case.names, case.lines.triangles, strict=True))
+premiums = dict(zip(case.names, case.lines.premiums.T, strict=True))
+
+# %% [markdown]
 # ## How many nodes are enough
 #
 # Four of the eight densities have a closed form: the three normal ones and the additive exponential. The
@@ -27,6 +36,23 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # centre $c$ and scale $s$ from the effect's own distribution. If $\sigma_m$ is small, the integrand is a
 # spike that falls between their nodes. The *adaptive* rules, which we use, take $c$ and $s$ from each
 # cell's own spike.
+
+# %% [markdown] tags=["show"]
+# **By hand.** Under a normal effect the integral is known, so the plain rule can be checked: it must give
+# the normal density with the variance $\sigma_m^2 + \sigma_u^2$.
+
+
+# %% tags=["show"]
+def density(x, sigma):
+    return np.exp(-((x / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi))
+
+
+def plain_rule(x, sigma_m, sigma_u, nodes):
+    z, w = np.polynomial.hermite_e.hermegauss(nodes)
+    return density(x - sigma_u * z, sigma_m) @ w / w.sum()
+
+
+assert np.isclose(plain_rule(0.1, 0.4, 0.3, nodes=20), density(0.1, 0.5))
 
 # %%
 errors, enough = tables.integration_errors(case), 0.001
@@ -83,6 +109,14 @@ page.table(
 # A cell's density depends on the coefficients only through its own residual. So every derivative follows
 # from a handful of evaluations, however many coefficients there are.
 
+# %% tags=["show"]
+for optimiser in ("newton", "dfp", "bfgs", "sr1"):
+    fit = ro.latent_effects(
+        lines, premiums, form="multiplicative", effect="exponential", optimiser=optimiser, draws=0
+    )
+    steps = sum(line.details["iterations"] for line in fit.lines)
+    print(f"{optimiser:<7} log-likelihood {fit.log_likelihood:.5f} after {steps} steps")
+
 # %%
 gaps = tables.widest_gaps(tables.searches(case, tables.OPTIMISERS, "log_likelihood"))
 steps, cost = tables.costs(case, "iterations"), tables.costs(case, "evaluations")
@@ -104,4 +138,41 @@ page.table(
     note="One evaluation covers all of a line's cells. Unlike times, counts are the same on every run.",
 )
 if case.own:
-    page.text("The thesis reports hours for one fit. Our times are in the manual's `benchmarks.md`.")
+    page.text(
+        "Appendices 6 and 7 compare eight fixed step lengths, from 1/32 to 4, and report hours for one fit. "
+        "Their counts and times are not testable, and are not in the ledger: they depend on a program, a "
+        "starting point and a machine that we do not have, and our steps come from a line search."
+    )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Keep the total spread at 0.5, and shrink σm to 0.05. How many nodes does `plain_rule` need now?
+
+# %% tags=["solution"]
+for nodes in (10, 20, 40, 80, 160):
+    ratio = plain_rule(0.1, 0.05, np.sqrt(0.5**2 - 0.05**2), nodes) / density(0.1, 0.5)
+    print(f"{nodes:>3} nodes: {ratio - 1:+.1%}")
+# The integrand is now a spike, and the answer depends on how near a node happens to fall to it.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Write the plain Monte Carlo rule for the first, easy integral. How does its error fall with the number of
+# nodes?
+
+# %% tags=["solution"]
+rng = np.random.default_rng(0)
+for nodes in (10, 100, 1000, 10_000):
+    found = density(0.1 - 0.3 * rng.standard_normal((100, nodes)), 0.4).mean(axis=1)  # 100 trials
+    print(f"{nodes:>6} nodes: {found.std() / density(0.1, 0.5):.2%}")
+# Each further digit costs a hundred times the nodes. Gauss-Hermite had five digits with twenty.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Liu, Q. and Pierce, D. A. (1994). A note on Gauss-Hermite quadrature. *Biometrika* 81.
+# - Nocedal, J. and Wright, S. J. (2006). *Numerical Optimization*. Springer.
+# - Karataş (2021), section 3.6.

@@ -16,7 +16,14 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # # The copula regression applied
 #
 # *The thesis's sections 5.2 to 5.4.*
-#
+
+# %% tags=["show"]
+import runoff as ro
+
+lines = dict(zip(case.names, case.lines.triangles, strict=True))
+premiums = dict(zip(case.names, case.lines.premiums.T, strict=True))
+
+# %% [markdown]
 # ## Choosing the margins
 #
 # The Kolmogorov-Smirnov (KS) distance compares the residuals with the fitted law. Its usual table assumes
@@ -48,7 +55,32 @@ if case.own:
     show_comparison(page, "criteria", in_print.printed("table_5_5"), "The thesis's Table 5.5: AIC and BIC")
 
 # %%
-fit = case.regression()
+links = tables.links(case)
+if len(links):
+    page.text(
+        "**Does the link matter?** The thesis draws the residuals under the identity and the log link, sees "
+        "no difference, and uses one for its additive models and the other for its multiplicative ones. That "
+        "can be read in three ways.\n\n"
+        "- The identity link on log ratios and the log link on log-normal ratios are one model, with the "
+        "same residuals.\n"
+        "- The log link on log ratios needs positive means, and {negative} of the {cells} are negative.\n"
+        "- With normal errors on the ratios themselves, the identity link's sum of squares is {times:.1f} "
+        "times the log link's for the two lines, and it forecasts {below} negative payments (@tbl-links, "
+        "@fig-links).",
+        negative=(case.lines.y < 0).sum(),
+        cells=case.lines.y.size,
+        times=(links["Squares, identity"] / links["Squares, log"]).tolist(),
+        below=links["Negative forecasts, identity"].sum(),
+    )
+    formats = {"Squares, identity": ".5f", "Squares, log": ".5f"}
+    page.table("links", links, "The ratios with normal errors: residual sums of squares by link", formats)
+    page.figure("links", charts.links(case), "Residuals against fitted ratios, with normal errors")
+
+# %% tags=["show"]
+fit = ro.copula_regression(lines, premiums, copula="frank", margin="lognormal", link="log")
+fit
+
+# %%
 page.text(
     "We go on, as the thesis does, with log-normal margins and the log link. Their σ is {a:.6f} for "
     "{first} and {b:.6f} for {second}, and @tbl-coefficients has their coefficients.",
@@ -169,8 +201,8 @@ show_amounts(
 )
 if case.own:
     page.text(
-        "The printed coefficients are the same as ours, but the printed reserves are not the expected "
-        "values that they give (@tbl-table59). We found no cause."
+        "The printed coefficients are the same as ours, but the printed reserves (@tbl-table59) are not "
+        "the expected values that they give, whatever the law of the errors (@sec-checks)."
     )
     show_comparison(
         page,
@@ -178,3 +210,49 @@ if case.own:
         in_print.printed("table_5_9"),
         "The thesis's Table 5.9: copula regression reserves, in lira",
     )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Show that under inference for margins the copula moves no reserve. Does it under joint estimation?
+
+# %% tags=["solution"]
+for estimation in ("margins", "joint"):
+    for copula in ("frank", "gaussian"):
+        other = ro.copula_regression(lines, premiums, copula=copula, estimation=estimation, draws=0)
+        print(f"{estimation:<8}{copula:<9}{other.reserve:,.0f}")
+# A mean of a sum is the sum of the means. Only a copula that moves the coefficients can change it.
+# The Gaussian does not: both lines have the same regressors, so least squares is still best.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Exchange the two lines' premiums. What changes: the coefficients, the reserves, or θ?
+
+# %% tags=["solution"]
+exchanged = dict(zip(premiums, reversed(premiums.values()), strict=True))
+for given in (premiums, exchanged):
+    other = ro.copula_regression(lines, given, draws=0)
+    constant = next(iter(other.lines[0].details["coefficients"].values()))
+    print(f"Constant {constant:.5f}, reserve {other.reserve:,.0f}, θ {other.theta:.4f}")
+# Each origin has a coefficient of its own, which takes up whatever its premium is.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 3 {.unnumbered}
+#
+# Use `fit.risk` at 95% and at 99.5%. How much capital does holding the two lines together save?
+
+# %% tags=["solution"]
+for level in (0.95, 0.995):
+    print(f"{level:.1%}: {fit.risk(level).loc['total'].iloc[-1]:,.0f}")
+# It is the lines' own capitals less the total's. Beside a large line, a small one adds almost no risk.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Shi, P. and Frees, E. (2011). Dependent loss reserving using copulas. *ASTIN Bulletin* 41.
+# - Genest, C., Rémillard, B. and Beaudoin, D. (2009). Goodness-of-fit tests for copulas: a review and a
+#   power study. *Insurance: Mathematics and Economics* 44(2).
+# - Karataş (2021), sections 5.2 to 5.4.

@@ -8,6 +8,7 @@ cumulative = None
 from runoff.present.page import Page
 from runoff.studies.chapter import show_amounts, show_comparison
 from runoff.studies.karatas2021 import in_print, load, tables
+from runoff.studies.karatas2021.printed import errors_of_printed_forecasts
 
 page, case = Page(), load(line1, line2, premium, cumulative)
 
@@ -15,7 +16,16 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 # # The eight models compared
 #
 # *The thesis's sections 5.5 to 5.7.*
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+lines = dict(zip(case.names, case.lines.triangles, strict=True))
+premiums = dict(zip(case.names, case.lines.premiums.T, strict=True))
+
+# %% [markdown]
 # ## Fits and reserves
 
 # %%
@@ -83,6 +93,23 @@ if case.own:
 # $$\text{cell error} = \left(\frac{\sum (X - \hat X)^2}{\sum \hat X^2}\right)^{1/2}, \qquad
 # \text{MSE} = \frac{1}{m} \sum \left(\frac{X - \hat X}{P}\right)^2.$$
 
+# %% tags=["show"]
+for name, paid in lines.items():
+    test = ro.backtest("chain_ladder", paid, diagonals=1)
+    cell_error = np.sqrt(np.nansum(test.errors**2) / np.nansum(test.expected**2))
+    print(f"{name}: the chain ladder's cell error on the last diagonal is {cell_error:.1%}")
+
+# %% [markdown] tags=["show"]
+# **By hand.** Without its last diagonal, a triangle of three origins can forecast one cell.
+
+# %% tags=["show"]
+C = np.array([[100, 150, 165], [120, 190, np.nan], [130, np.nan, np.nan]])
+forecast = C[1, 0] * (C[0, 1] / C[0, 0] - 1)
+by_hand = (C[1, 1] - C[1, 0] - forecast) ** 2
+
+assert np.isclose(by_hand, ro.backtest("chain_ladder", ro.Triangle.from_cumulative(C)).mse)
+print(f"{by_hand:.0f}")
+
 # %%
 if case.removals:
     back = case.removals[-1]
@@ -123,8 +150,11 @@ if case.own:
     implied = in_print.printed_forecast_errors(case)
     page.text(
         "The thesis also prints its forecasts for that corner (@tbl-forecasts). Put into its own formula, "
-        "those of the additive normal model give cell errors of {a:.2%} and {b:.2%}. @tbl-table524 has the "
-        "cell errors that it prints for all eight models.",
+        "those of the additive normal model give cell errors of {a:.2%} and {b:.2%}. Casco's printed scores "
+        "follow from them if the last cell is left out of the sum of squares, with ratios to the premiums as "
+        "printed; the cell error is then {casco:.4f}%. Liability's do not. @tbl-table524 has the cell errors "
+        "that the thesis prints for all eight models.",
+        casco=errors_of_printed_forecasts("normal", 1, left_out=1)["cell_error_percent"],
         a=implied[0],
         b=implied[1],
     )
@@ -142,3 +172,36 @@ if case.own:
         in_print.printed("tables_5_24"),
         "The thesis's Tables 5.24 and 5.38: cell errors in per cent, by diagonals removed",
     )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Back-test the multiplicative gamma model on the last diagonal yourself. Fit it to `paid.earlier(1)`, and
+# hand each line's estimate to `ro.backtest`.
+
+# %% tags=["solution"]
+shorter = {name: paid.earlier(1) for name, paid in lines.items()}
+earned = {name: premium[:-1] for name, premium in premiums.items()}
+fit = ro.latent_effects(shorter, earned, form="multiplicative", effect="gamma", draws=0)
+for name, line in zip(fit.names, fit.lines, strict=True):
+    test = ro.backtest(line, lines[name])
+    print(f"{name}: {np.sqrt(np.nansum(test.errors**2) / np.nansum(test.expected**2)):.1%}")
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# The cell error squares amounts. With three diagonals removed, what share of the chain ladder's score comes
+# from its single worst cell?
+
+# %% tags=["solution"]
+for name, paid in lines.items():
+    squares = ro.backtest("chain_ladder", paid, diagonals=3).errors ** 2
+    print(f"{name}: {np.nanmax(squares) / np.nansum(squares):.0%} in 1 of {np.isfinite(squares).sum()} cells")
+# A ranking of ten models by such a score rests on one or two numbers.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Karataş (2021), sections 5.5 to 5.7.

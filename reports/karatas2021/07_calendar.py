@@ -14,10 +14,19 @@ from runoff.studies.karatas2021 import charts, load, tables
 page, case = Page(), load(line1, line2, premium, cumulative)
 
 # %% [markdown]
-# # An effect shared by a calendar period
+# # An effect shared by a calendar period {#sec-calendar}
 #
 # *Beyond the thesis, whose last chapter proposes it.*
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+lines = dict(zip(case.names, case.lines.triangles, strict=True))
+premiums = dict(zip(case.names, case.lines.premiums.T, strict=True))
+
+# %% [markdown]
 # Inflation and legislation do not strike cells one by one. They strike a whole diagonal, in every line at
 # once. An effect that many cells share can be identified, because it makes their residuals move together:
 #
@@ -30,6 +39,9 @@ page, case = Page(), load(line1, line2, premium, cumulative)
 #
 # Origin and age effects absorb any steady trend, so $c$ measures departures from one. Independent errors
 # partly cancel in a total; a shared shock does not.
+
+# %% tags=["show"]
+ro.latent_effects(lines, premiums, shared="calendar", draws=2000)
 
 # %%
 try:
@@ -94,3 +106,47 @@ if fits:
         distributions(all_fits, case.money),
         "The total's predictive distribution. Thin lines mark the 99.5% VaR",
     )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Raise every payment by 5% for each calendar period, a steady inflation. Do the loadings change? Does the
+# reserve?
+
+
+# %% tags=["solution"]
+def changed(multiple):
+    """The lines, with each payment multiplied by a function of its calendar period. The latest is 0."""
+    return {
+        name: paid.with_values((paid.incremental * multiple(paid.calendar)).cumsum(axis=1))
+        for name, paid in lines.items()
+    }
+
+
+for given in (lines, changed(lambda period: 1.05**period)):
+    fit = ro.latent_effects(given, premiums, shared="calendar", draws=0)
+    print(np.round([line.details["loading"] for line in fit.lines], 4), f"{fit.reserve:,.0f}")
+# Origin and age effects take up the trend, and carry it into the future. The loadings do not see it.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Now raise only the latest diagonal, by 20%. Compare the reserves under a passing and a lasting effect.
+
+# %% tags=["solution"]
+shocked = changed(lambda period: np.where(period == 0, 1.2, 1))
+for shared in ("calendar", "calendar_walk"):
+    was, now = (
+        ro.latent_effects(given, premiums, shared=shared, draws=0).reserve for given in (lines, shocked)
+    )
+    print(f"{shared}: {now / was - 1:+.1%}")
+# A lasting shock stays in every future payment. One diagonal cannot tell you which kind you have.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Shi, P., Basu, S. and Meyers, G. G. (2012). A Bayesian log-normal model for multivariate loss reserving.
+#   *North American Actuarial Journal* 16(1).
+# - Karataş (2021), chapter 6.

@@ -5,8 +5,11 @@ premium = None  # a file with the columns origin, line1 and line2
 cumulative = None
 
 # %%
+from contextlib import suppress
+
+from runoff import InputError
 from runoff.present.page import Page
-from runoff.studies.chapter import show_conclusions
+from runoff.studies.chapter import p_words, show_conclusions
 from runoff.studies.karatas2021 import load
 from runoff.studies.karatas2021.conclusions import conclusions
 
@@ -21,6 +24,17 @@ note = (
     "must cut the cell error by a tenth in both lines."
 )
 show_conclusions(page, conclusions(case), note)
+
+# %%
+page.text(
+    "That an unobserved effect acts on each cell is the thesis's premise, which it assumes and does not "
+    "test. So it is not in the table."
+)
+with suppress(InputError):
+    page.text(
+        "Our own result is for another effect, shared by each calendar period: {p} (@sec-calendar).",
+        p=p_words(case.calendar("calendar").lines[0].details["p_value"]),
+    )
 
 # %% [markdown]
 # Measure dependence on residuals, since raw ratios mostly share a development pattern. Before adding an

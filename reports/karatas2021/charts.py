@@ -14,7 +14,7 @@ from runoff.stats.noise import EFFECTS, Noise
 from runoff.stats.quadrature import gauss_hermite
 
 from .case import Case
-from .tables import name
+from .tables import name, ratio_fits
 
 
 def ratios(case: Case) -> Figure:
@@ -83,6 +83,16 @@ def residuals(case: Case) -> Figure:
         time.plot(calendar - calendar.min(), scores[line], "o", color=COLOURS[k])
         time.set(title=f"{line}: by diagonal", xlabel="Calendar period")
         label_ticks(time, _periods(case), 7)
+    return figure
+
+
+def links(case: Case) -> Figure:
+    figure, panels = canvas(2, 2, 3.9, sharey=True)
+    for axes, ((line, link), fit) in zip(panels.flat, ratio_fits(case).items(), strict=True):
+        fitted = fit.details["fitted"]
+        axes.axhline(0, color="black", lw=0.6)
+        axes.plot(fitted, fit.paid.incremental - fitted, "o", color=COLOURS[case.names.index(line)])
+        axes.set(title=f"{line}: {link} link", xlabel="Fitted ratio", ylabel="Residual")
     return figure
 
 

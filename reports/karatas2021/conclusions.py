@@ -1,9 +1,7 @@
 """The thesis's conclusions, each tested against our figures."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
-from runoff.findings import InputError
 from runoff.language import write
 from runoff.studies.chapter import Conclusion, p_words
 
@@ -27,13 +25,6 @@ def _about_the_data(case: Case) -> Iterator[tuple[str, bool | None, str]]:
     raw, left, p = tables.correlations(case)
     evidence = f"The log ratios' correlation is {raw:.3f}, and the residuals' is {left:.3f} ({p_words(p)})."
     yield "The lines are strongly and positively dependent.", left > 0.5 and p < 0.05, evidence
-
-    with suppress(InputError):
-        p = case.calendar("calendar").lines[0].details["p_value"]
-        evidence = (
-            f"This is for an effect shared by each calendar period ({p_words(p)}), not one in each cell."
-        )
-        yield "An unobserved effect acts on the triangles.", p < 0.05, evidence
 
     aic = tables.margins(case)[0].xs("log", level="Link")["AIC"]
     leads = [aic[line, "Gamma"] - aic[line, "Log-normal"] for line in case.names]

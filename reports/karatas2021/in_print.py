@@ -67,5 +67,15 @@ def printed_forecast_errors(case: Case) -> list[float]:
     return [float(np.linalg.norm(paid - forecast) / np.linalg.norm(forecast)) for paid, forecast, _ in lines]
 
 
+def forecasts_above_paid(case: Case) -> tuple[int, int]:
+    """How many of the back-tests' printed forecasts exceed what was paid, and how many there are."""
+    above = []
+    for entry in printed("tables_5_41"):
+        _, _, line, origin, age = entry.row
+        paid = case.lines.triangles[int(line[-1]) - 1]
+        above.append(float(entry.printed) > paid.incremental[paid.origins.index(origin), int(age)])
+    return sum(above), len(above)
+
+
 def _of_model(form: str, effect: str, *tables: str) -> list[Entry]:
     return [e for e in printed(*tables) if form in e.table and e.column.startswith(effect)]

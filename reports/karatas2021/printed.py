@@ -9,22 +9,29 @@ import numpy as np
 from runoff.estimate import Estimate
 from runoff.methods.copula_regression import copula_regression
 from runoff.stats.dependence import pearson
-from runoff.studies.ledger import Entry, Figure, figures
+from runoff.studies.ledger import DIFFERS, Entry, Figure, Interval, figures
 
+from . import checks
 from .case import STUDY, Case, cell_error, load
+from .causes import explained
 from .tables import BOOTSTRAP, copula_tests
 
 LINE = {"line1": 0, "line2": 1}
 PREMIUMS = "The two premium columns of Table 5.3 are exchanged."
 EXCHANGES = f"{PREMIUMS} So are this table's two lines, and its ky (origin) and gy (age) labels."
 AS_TABLE_5_6 = "Read with the three exchanges that reproduce Table 5.6."
+CUT_SHARE = f"{PREMIUMS} Liability's last share has its decimals cut, and casco's is 100 less that."
+LAST_CELL = (
+    "From the thesis's own forecasts, which themselves differ, in ratios to the premiums as printed, with "
+    "the last cell left out of the sum of squared errors."
+)
 PLAIN = "This is the plain log-normal model, so its figures are that model's."
 
 
 def entries() -> Iterator[Entry]:
     case = load()
     for part in (_text, _margins, _regression, _copulas, _latent, _backtests):
-        yield from part(case)
+        yield from map(explained, part(case))
 
 
 def _text(case: Case) -> Iterator[Entry]:
@@ -45,8 +52,11 @@ def _text(case: Case) -> Iterator[Entry]:
             )
         else:
             i, k = place[f.row[0].removesuffix("_percent")]
-            evidence = f"With the premium columns exchanged, it is {shares[i, k]:.2f}."
-            yield f.compare(shares[i, 1 - k], corrected=shares[i, k], correction=PREMIUMS, evidence=evidence)
+            corrected, correction = shares[i, k], PREMIUMS
+            if i == -1:
+                liability = math.floor(shares[i, 0])
+                corrected, correction = (liability, 100 - liability)[k], CUT_SHARE
+            yield f.compare(shares[i, 1 - k], corrected=corrected, correction=correction)
 
 
 def _margins(case: Case) -> Iterator[Entry]:
@@ -164,13 +174,43 @@ def _backtests(case: Case) -> Iterator[Entry]:
     for f in figures(STUDY, "tables_5_47_5_48_backtest_errors"):
         test = case.scores(fits[f.row[0]], ratios=f.column == "mse")[LINE[f.row[1]]]
         if f.column == "mse":
-            yield f.compare(
-                test.mse, evidence="Ours is in ratios to the premiums as printed, as the chain ladder's is."
+            ours, evidence = (
+                test.mse,
+                "Ours is in ratios to the premiums as printed, as the chain ladder's is.",
             )
         else:
-            yield f.compare(
-                100 * cell_error(test), evidence="Ours is Eq. 5.1 on amounts; on ratios it is much the same."
+            ours, evidence = (
+                100 * cell_error(test),
+                "Ours is Eq. 5.1 on amounts; on ratios it is much the same.",
             )
+        entry = f.compare(ours, evidence=evidence)
+        if f.row[0].startswith("additive") and entry.verdict == DIFFERS:
+            entry = _from_printed_forecasts(f, ours, evidence)
+        yield entry
+
+
+def _from_printed_forecasts(f: Figure, ours: float, evidence: str) -> Entry:
+    effect, line = f.row[0].removeprefix("additive_"), LINE[f.row[1]]
+    whole = errors_of_printed_forecasts(effect, line)[f.column]
+    return f.compare(
+        ours,
+        corrected=errors_of_printed_forecasts(effect, line, left_out=1)[f.column],
+        correction=LAST_CELL,
+        tolerance=f.rounding if f.column == "cell_error_percent" else 0,
+        allowing="a last digit that is cut and not rounded",
+        evidence=f"{evidence} The thesis's own forecasts give {whole:.4g}.",
+    )
+
+
+def errors_of_printed_forecasts(effect: str, line: int, left_out: int = 0) -> dict[str, float]:
+    """Tables 5.47 and 5.48 from Tables 5.45 and 5.46, less so many of the last cells' squared errors."""
+    lines, forecasts = load().lines, checks.forecasts(4, effect, line)
+    origins, ages = np.transpose(sorted(forecasts))
+    premiums = lines.premiums[origins, 1 - line]  # as printed
+    forecast = np.array([forecasts[cell] for cell in sorted(forecasts)]) / premiums
+    actual = lines.triangles[line].incremental[origins, ages] / premiums
+    squares = ((actual - forecast) ** 2)[: len(actual) - left_out].sum()
+    return {"mse": squares / len(actual), "cell_error_percent": 100 * np.sqrt(squares / (forecast**2).sum())}
 
 
 def _parameter(case: Case, f: Figure, form: str, effect: str, line: str, term: str, back: int = 0) -> Entry:
@@ -205,7 +245,7 @@ def _log_likelihood(case: Case, f: Figure, form: str, effect: str, back: int = 0
 def _p_value(f: Figure, p: float, evidence: str) -> Entry:
     half = 2.58 * np.sqrt(p * (1 - p) * (1 / BOOTSTRAP + 1 / 1000))
     interval = "99% Monte Carlo interval, if the thesis drew 1,000 samples"
-    return f.simulated(p, max(p - half, 0), min(p + half, 1), interval=interval, evidence=evidence)
+    return f.simulated(Interval(p, max(p - half, 0), min(p + half, 1), interval), evidence=evidence)
 
 
 def _coefficient(line: Estimate, term: str, kind: str = "coefficients") -> float:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from runoff.estimate import Estimate
 from runoff.findings import InputError
+from runoff.methods.glm import glm
 from runoff.methods.shared.lines.margin import MARGINS
 from runoff.methods.shared.lines.result import JointEstimate
 from runoff.stats.copulas import COPULAS
@@ -98,6 +99,28 @@ def best_margin(table: pd.DataFrame, line: str) -> dict[str, Any]:
     aic = table["AIC"].xs(line).sort_values()
     link, margin = aic.index[0]
     return {"line": line, "margin": margin.lower(), "link": link, "lead": aic.iloc[1] - aic.iloc[0]}
+
+
+@cache
+def ratio_fits(case: Case) -> dict[tuple[str, str], Estimate]:
+    """Each line's ratios to premium with normal errors, by line and link; none if a fit is refused."""
+    fits: dict[tuple[str, str], Estimate] = {}
+    for line, paid, premium in zip(case.names, case.lines.triangles, case.lines.premiums.T, strict=True):
+        ratios = paid.with_values(paid.values / premium[:, None])
+        try:
+            fits |= {(line, link): glm(ratios, family="normal", link=link) for link in ("identity", "log")}
+        except InputError:
+            return {}
+    return fits
+
+
+def links(case: Case) -> pd.DataFrame:
+    rows: dict[str, dict[str, float]] = {}
+    for (line, link), fit in ratio_fits(case).items():
+        fitted, row = fit.details["fitted"], rows.setdefault(line, {})
+        row[f"Squares, {link}"] = np.nansum((fit.paid.incremental - fitted) ** 2)
+        row[f"Negative forecasts, {link}"] = (np.asarray(fit.cash_flows) < 0).sum()
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Line")
 
 
 def coefficients(case: Case) -> pd.DataFrame:

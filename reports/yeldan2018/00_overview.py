@@ -6,10 +6,11 @@ close_oldest = True
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.chapter import show_summary, show_verdicts
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
+from runoff.studies.referee import show_causes, show_survival, show_what_holds
 from runoff.studies.yeldan2018 import tables
 from runoff.studies.yeldan2018.application import STUDY, application
+from runoff.studies.yeldan2018.conclusions import conclusions
 from runoff.studies.yeldan2018.printed import ERRORS, RESERVES, with_verdict
 
 page, study = Page(), application(paid, incurred, cumulative, close_oldest)
@@ -46,7 +47,7 @@ for reason in dict.fromkeys(map(str, study.refusals.values())):
 
 # %%
 if study.as_printed:
-    show_summary(page, STUDY)
+    show_what_holds(page, STUDY)
     for verdict in (REPRODUCED, CORRECTED, DIFFERS):
         page.text(
             "- **{verdict}.** Reserves: {reserves}. Prediction errors: {errors}.",
@@ -55,7 +56,8 @@ if study.as_printed:
             errors=with_verdict(ERRORS, verdict),
         )
     page.text("@sec-print sets each beside ours.")
-    show_verdicts(page, STUDY)
+    show_causes(page, STUDY)
+    show_survival(page, conclusions(study))
 
 # %% [markdown]
 # The chapters follow the thesis: claims and triangles, the methods, their prediction errors, how they

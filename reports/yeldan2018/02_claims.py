@@ -14,7 +14,15 @@ page, study = Page(), application(paid, incurred, cumulative, close_oldest)
 
 # %% [markdown]
 # # Claims and triangles
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+paid, incurred = study.paid, study.incurred
+
+# %% [markdown]
 # ## The life of a claim
 #
 # An insurer is liable from the moment of an accident within the period of cover, but it hears of the
@@ -36,6 +44,21 @@ page.figure("timeline", diagrams.claim_timeline(), "The life of one claim (after
 page.figure(
     "triangle", diagrams.development_triangle(), "A development triangle (after the thesis's Figure 2.2)"
 )
+
+# %% [markdown] tags=["show"]
+# A `Triangle` holds cumulative amounts, and NaN where the future is. `ro.read_triangle` makes one from a
+# file. Here is one from payments, and the study's own as a chart.
+
+# %% tags=["show"]
+payments = np.array([[100, 50, 15], [120, 66, np.nan], [130, np.nan, np.nan]])
+small = ro.Triangle.from_incremental(payments, origins=[2021, 2022, 2023])
+
+assert np.allclose(payments.cumsum(axis=1), small.values, equal_nan=True)
+assert np.allclose(np.nansum(payments, axis=1), small.latest)
+small
+
+# %% tags=["show"]
+paid.plot()
 
 # %% [markdown]
 # ## Paid and incurred
@@ -83,3 +106,49 @@ page.figure("share", charts.paid_share(study), "Paid as a share of incurred. A s
 # $$\mathrm{CDR}_i = E[U_i \mid \text{data now}] - E[U_i \mid \text{data in a year}].$$
 #
 # Its mean is zero, and a negative result is a loss in next year's accounts.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# How much was paid in each calendar period? Sum the increments along the diagonals, and check that they add
+# up to the latest amounts.
+
+# %% tags=["solution"]
+periods = np.unique(paid.calendar[paid.known])  # the latest diagonal is 0
+by_period = np.array([np.nansum(paid.incremental[paid.calendar == period]) for period in periods])
+assert np.isclose(by_period.sum(), paid.latest.sum())
+print("; ".join(f"{amount:,.0f}" for amount in by_period))
+# Only the last diagonal holds every age, so the early sums understate what the market paid then.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# Split the chain ladder reserve on incurred into case reserves and IBNR. Which is the larger?
+
+# %% tags=["solution"]
+fit = ro.chain_ladder(paid, incurred, basis="incurred")
+case_reserves = (incurred.latest - paid.latest).sum()
+print(f"Case reserves {case_reserves:,.0f}, IBNR {fit.reserve - case_reserves:,.0f}")
+# The reserve is measured from paid whichever triangle is projected, so IBNR is what is left of it.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 3 {.unnumbered}
+#
+# Go back a period with `paid.earlier(1)`. By how much have the chain ladder's ultimates moved since, for the
+# origins that were known then?
+
+# %% tags=["solution"]
+then, now = ro.chain_ladder(paid.earlier(1)), ro.chain_ladder(paid)
+result = then.ultimates - now.ultimates[: len(then.ultimates)]
+print(f"Claims development result: {result.sum():,.0f}")
+# A negative result is a loss. Part of it arises because the earlier triangle had one age fewer, and
+# so left out the last step: an allowance for the tail would have caught that part.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Merz, M. and Wüthrich, M. V. (2008). Modelling the claims development result for solvency purposes. *CAS
+#   E-Forum*.
+# - Yeldan (2018), chapter 2.

@@ -20,7 +20,15 @@ draws, refits = checks.whole("draws", draws, 1000), checks.whole("refits", refit
 
 # %% [markdown]
 # # Prediction error
-#
+
+# %% tags=["show"]
+import numpy as np
+
+import runoff as ro
+
+paid, incurred = study.paid, study.incurred
+
+# %% [markdown]
 # A reserve can be wrong because the future is random, because the parameters are estimated, or because the
 # model is wrong. The mean squared error of prediction (MSEP) measures the first two:
 #
@@ -59,8 +67,11 @@ draws, refits = checks.whole("draws", draws, 1000), checks.whole("refits", refit
 #
 # $$\mathrm{MSEP} = \sum_{i,k} \hat U_i \hat U_k \left( e^{\Gamma_{i,k}} - 1 \right).$$
 
+# %% tags=["show"]
+mack = ro.mack(paid, incurred, basis="paid", close_oldest=close_oldest)
+mack.plot()
+
 # %%
-mack = study.fits["mack_paid"]
 if mack.error:
     page.text(
         "**Example.** On paid, Mack's process error is {process} and his estimation error {estimation}. "
@@ -76,6 +87,20 @@ if mack.error:
         charts.by_origin(study, errors=True),
         "Standard errors by origin, with the other methods in grey",
     )
+
+# %% [markdown] tags=["show"]
+# **By hand.** In a triangle with four origins and three ages, the third origin has one step left. Its error
+# has one term of each kind.
+
+# %% tags=["show"]
+C = np.array([[100, 150, 165], [120, 186, 208], [130, 190, np.nan], [140, np.nan, np.nan]])
+before, after = C[:2, 1], C[:2, 2]
+f = after.sum() / before.sum()
+sigma2 = (before * (after / before - f) ** 2).sum() / (2 - 1)
+by_hand = np.sqrt((C[2, 1] * f) ** 2 * sigma2 / f**2 * (1 / C[2, 1] + 1 / before.sum()))
+
+assert np.isclose(by_hand, ro.mack(ro.Triangle.from_cumulative(C)).error.by_origin[2])
+print(f"{by_hand:.3f}")
 
 # %%
 if simulated := tables.simulated(study, draws, seed):
@@ -126,3 +151,49 @@ if len(check):
     show_amounts(
         page, study.money, "one-year", check, "The one-year standard error", {"Ratio": ".3f"}, note=note
     )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Add the origins' Mack errors as if they were independent, and as if they moved as one. Where does the
+# total's error lie, and why?
+
+# %% tags=["solution"]
+each = np.asarray(mack.error.by_origin)
+print(f"Independent {np.hypot.reduce(each):,.0f}, Mack {mack.std_error:,.0f}, as one {each.sum():,.0f}")
+# The origins' futures are independent, but their forecasts share the estimated factors.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# What share of the error to ultimate shows within one year, under Mack, ECLR and the paid-incurred chain?
+
+# %% tags=["solution"]
+for method in (ro.mack, ro.eclr, ro.paid_incurred_chain):
+    fit = method(paid, incurred, close_oldest=close_oldest)
+    print(f"{method.__name__}: {fit.one_year_std_error / fit.std_error:.0%}")
+# A year reveals each origin's next step, and the early steps are the most uncertain.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 3 {.unnumbered}
+#
+# Take the chain's 99.5% quantile from its draws, and from a normal distribution with the same mean and
+# standard error. Which is higher?
+
+# %% tags=["solution"]
+chain = ro.paid_incurred_chain(paid, incurred, close_oldest=close_oldest, draws=100_000, seed=seed)
+print(f"Draws {chain.quantile(0.995):,.0f}, normal {chain.reserve + 2.5758 * chain.std_error:,.0f}")
+# A sum of log-normal ultimates leans to the right, so the normal understates the tail.
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Mack, T. (1993). Distribution-free calculation of the standard error of chain ladder reserve estimates.
+#   *ASTIN Bulletin* 23(2).
+# - Merz, M. and Wüthrich, M. V. (2008). Modelling the claims development result for solvency purposes. *CAS
+#   E-Forum*.
+# - Merz, M. and Wüthrich, M. V. (2010). Paid-incurred chain claims reserving method. *Insurance: Mathematics
+#   and Economics* 46(3).
+# - Yeldan (2018), chapter 4.

@@ -42,6 +42,11 @@ page.figure("development", charts.development(study), "Cumulative claims of each
 # by setting the oldest origin's last paid amount to its incurred amount. The last paid factor then carries
 # those case reserves, and acts as a tail factor for every later origin.
 
+# %% tags=["show"]
+import runoff as ro
+
+ro.mack(study.paid, study.incurred, basis="paid", close_oldest=False)  # left open
+
 # %%
 closed, left_open = (application(paid, incurred, cumulative, close) for close in (True, False))
 page.text(
@@ -99,9 +104,16 @@ if study.as_printed:
     page.text(
         "**Munich.** We did not find the cause of the differences. If the same amount was subtracted "
         "throughout, the printed figures imply ultimates up to {distance:.0%} from ours. The thesis "
-        "prints no λ to compare with. On Quarg and Mack's own example, our figures agree with those of R's "
+        "prints no λ, but 2011 has one step left, so its printed reserves can be solved for one. That "
+        "inference gives {paid:.4f} on paid and {incurred:+.4f} on incurred, where ours are "
+        "{on_paid:.4f} and {on_incurred:+.4f}. The second has the other sign, yet the implied pair does not "
+        "give the rest of the table. "
+        "On Quarg and Mack's own example, our figures agree with those of R's "
         "ChainLadder and of chainladder-python.",
         distance=printed.munich_distance(),
+        on_paid=study.fits["munich_paid"].details["lambda_paid"],
+        on_incurred=study.fits["munich_paid"].details["lambda_incurred"],
+        **printed.implied_lambdas(),
     )
 
 # %%
@@ -117,9 +129,48 @@ if study.as_printed:
         paid=study.money.amount(printed.eclr_error_over_n(study, "eclr_paid")),
     )
     page.text(
-        "**The other errors.** For Mack we tried other divisors, other rules for the last variance, and "
-        "the factors unsquared as the thesis's formula shows them; none gives the printed figures. For "
-        "the chain on paid, the model that gives every printed reserve, and the other two variants' "
-        "errors, gives {ours}.",
-        ours=study.money.amount(study.fits["pic_paid"].std_error),
+        "**The chain on paid.** Its parameter error sums over the steps that an origin has still to take. "
+        "If the sum starts one age early, the error rises from {ours:,.0f} to {early:,.0f}, which is the "
+        "printed figure. For the youngest origin, the extra term is the variance of the first payment, "
+        "which is already known.",
+        ours=printed.paid_chain_error(study),
+        early=printed.paid_chain_error(study, early=1),
     )
+    page.text(
+        "**Mack's errors.** We tried other divisors, other rules for the last variance, and the factors "
+        "unsquared as the thesis's formula shows them. None gives the printed figures."
+    )
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises {.unnumbered}
+#
+# ### Exercise 1 {.unnumbered}
+#
+# Closing acts as a tail factor. Find that factor, give it to the chain ladder as `tail`, and show that the
+# ultimates are those of the closed triangle.
+
+# %% tags=["solution"]
+tail = study.incurred.latest[0] / study.paid.latest[0]
+with_tail = ro.chain_ladder(study.paid, tail=tail)
+with_closing = ro.chain_ladder(study.paid, study.incurred, basis="paid", close_oldest=True)
+print(f"Tail {tail:.4f}; ultimates {with_tail.ultimate:,.0f} and {with_closing.ultimate:,.0f}")
+print(f"The reserves differ by {with_tail.reserve - with_closing.reserve:,.0f}")
+# That difference is the oldest origin's case reserve. It is still owed, and only the tail keeps it.
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 2 {.unnumbered}
+#
+# The thesis does not test the chain ladder's assumptions. Run `ro.diagnose` on the two triangles, and read
+# its warnings.
+
+# %% tags=["solution"]
+for finding in ro.diagnose(study.paid, study.incurred).findings:
+    if finding.severity == "warning":
+        print(finding.message)
+
+# %% [markdown]
+# ## References {.unnumbered}
+#
+# - Mack, T. (1993). Distribution-free calculation of the standard error of chain ladder reserve estimates.
+#   *ASTIN Bulletin* 23(2).
+# - Yeldan (2018), chapter 6.

@@ -21,11 +21,11 @@ GROUPS = {  # Table 6.3 in two halves that fit a page
 
 ONE_PAID = "The latest paid amount of 2011 is subtracted from every ultimate, in place of each year's own."
 DIVISOR = "The variances are divided by the number of ratios, in place of that number less one."
+ONE_AGE_EARLY = "The sum for the parameter error starts one age early, at a step that is already observed."
 EVIDENCE = {
     "munich": "Subtracting the latest paid amount of 2011 from every ultimate does not give it either.",
     "mack": "Other divisors, other last variances and the thesis's unsquared factors do not give it.",
     "eclr": "Dividing the variances by the number of ratios, or not at all, does not give it.",
-    "pic": "The same model gives every printed reserve of this variant, and the other two variants' errors.",
 }
 
 
@@ -39,17 +39,22 @@ def entries() -> Iterator[Entry]:
             tolerance=RESERVE_TOLERANCE,
             corrected=(fit.ultimates - fit.paid.latest[1])[rows].sum(),
             correction=ONE_PAID,
-            evidence=EVIDENCE["munich"] if fit.method == "munich" else "",
+            evidence=_munich_evidence() if fit.method == "munich" else "",
         )
     for figure in figures(STUDY, ERRORS):
         (key,) = figure.row
+        corrected, correction = None, ""
+        if key.startswith("eclr"):
+            corrected, correction = eclr_error_over_n(study, key), DIVISOR
+        elif key == "pic_paid":
+            corrected, correction = paid_chain_error(study, early=1), ONE_AGE_EARLY
         yield figure.compare(
             study.fits[key].std_error,
             tolerance=RELATIVE_ERROR_TOLERANCE * figure.value,
             allowing="one part in ten million",
-            corrected=eclr_error_over_n(study, key) if key.startswith("eclr") else None,
-            correction=DIVISOR,
-            evidence=EVIDENCE[key.split("_")[0]],
+            corrected=corrected,
+            correction=correction,
+            evidence=EVIDENCE.get(key.split("_")[0], ""),
         )
 
 
@@ -77,6 +82,45 @@ def munich_distance() -> float:
             ours = study.fits[figure.column].ultimates[study.paid.origins.index(figure.row[0])]
             distances.append(abs((figure.value + study.paid.latest[1]) / ours - 1))
     return max(distances)
+
+
+def implied_lambdas() -> dict[str, float]:
+    """Munich's λ on paid and on incurred, from the printed reserves of 2011, which has one step left."""
+    study = application()
+    printed = {f.column: f.value for f in figures(STUDY, RESERVES) if f.row == (study.paid.origins[1],)}
+    paid, incurred = study.paid.latest[1], study.incurred.latest[1]
+    implied = {}
+    for basis, own, other in (("paid", paid, incurred), ("incurred", incurred, paid)):
+        side = study.fits["munich_paid"].details[basis]
+        j = study.paid.last[1]
+        per_unit = side["sigma"][j] / side["rho"][j] * (other - side["ratios"][j] * own)
+        implied[basis] = float(
+            (printed[f"munich_{basis}"] - study.fits[f"mack_{basis}"].reserves[1]) / per_unit
+        )
+    return implied
+
+
+def _munich_evidence() -> str:
+    implied, ours = implied_lambdas(), application().fits["munich_paid"].details
+    return (
+        f"{EVIDENCE['munich']} The printed reserves of 2011 imply λ = {implied['paid']:.4f} on paid and "
+        f"{implied['incurred']:+.4f} on incurred; ours are {ours['lambda_paid']:.4f} and "
+        f"{ours['lambda_incurred']:+.4f}."
+    )
+
+
+def paid_chain_error(study: Application, early: int = 0) -> float:
+    """The paid chain's total error by section 4.3, with the parameter sum starting `early` ages too soon."""
+    logs = np.log(study.measured.values)
+    steps = np.diff(logs, axis=1, prepend=0)  # age 0 has the log of the first payment
+    sigma2 = extrapolate(np.append(np.nanvar(steps[:, :-1], axis=0, ddof=1), np.nan))
+    last = len(sigma2) - 1
+    ages, origins = np.arange(last + 1), np.arange(1, last + 1)  # the oldest origin is left out
+    process = (ages > last - origins[:, None]) @ sigma2
+    older = np.minimum.outer(origins, origins)
+    parameter = (ages > last - older[..., None] - early) @ (sigma2 / (last - ages + 1))
+    ultimates = study.fits["pic_paid"].ultimates[origins]
+    return float(np.sqrt(ultimates @ np.expm1(np.diag(process) + parameter) @ ultimates))
 
 
 def eclr_error_over_n(study: Application, key: str) -> float:

@@ -9,7 +9,9 @@ def cell(source, *tags, outputs=()):
 
 
 def chapter():
-    prose = v4.new_markdown_cell("## Tail {#sec-tail}\n\nSee @fig-the-tail.", metadata={"tags": []})
+    prose = v4.new_markdown_cell(
+        "# Title\n\n## Tail {#sec-tail}\n\nSee @fig-the-tail.", metadata={"tags": []}
+    )
     exercise = v4.new_markdown_cell("Try it.", metadata={"tags": ["exercise"]})
     code = [cell("paid = None", "parameters"), cell("setup"), cell("call", "show")]
     return v4.new_notebook(cells=[prose, *code, exercise, cell("answer", "solution")])
@@ -17,7 +19,8 @@ def chapter():
 
 def test_jupyter_gets_no_quarto_marks_and_only_the_lesson_is_open():
     cells = lesson.for_jupyter(chapter()).cells
-    assert cells[0].source == "## Tail\n\nSee Figure “the tail”."
+    assert cells[0].source.startswith("# Title\n\n*Run the cells")
+    assert cells[1].source == "## Tail\n\nSee Figure “the tail”."
     assert [c.source for c in cells if "jupyter" in c.metadata] == ["setup"]
     assert [c.source for c in cells[-3:]] == ["# Your answer", "#### Solution", "answer"]
     assert cells[-2].metadata["jp-MarkdownHeadingCollapsed"]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from runoff.studies.arslan_altas.application import application
 from runoff.studies.arslan_altas.conclusions import conclusions
-from runoff.studies.arslan_altas.printed import UNIT
+from runoff.studies.arslan_altas.printed import UNIT, process_alone, variant
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from chapters import run_study
@@ -80,6 +80,19 @@ def test_simulations(study, family, figures, tolerance, percentile):
         figures, rel=tolerance
     )
     assert percentile[0] < np.mean(study.simulations[family].draws <= study.actual) < percentile[1]
+
+
+@pytest.mark.parametrize(
+    ("key", "interval"),
+    [
+        ("mean", (932_963, 931_811, 934_114)),
+        ("var", (1_006_483, 1_004_050, 1_008_916)),
+        ("cvar", (1_025_160, 1_022_321, 1_027_999)),
+    ],
+)
+def test_the_printed_normal_bootstrap_is_one_without_parameter_error(key, interval):
+    assert variant("normal")["process_error"] == pytest.approx(44_697.07, abs=0.05)
+    assert process_alone()[key][:3] == pytest.approx(interval, abs=1)
 
 
 def test_conclusions(study):

@@ -79,8 +79,19 @@ def test_with_the_effect_both_trees_recover_the_classes():
         assert vehicles == ["bus", "minibus", "truck", *["van"] * (year == 2008)]
 
 
-def test_the_printed_class_means_are_near_those_of_sorted_amounts():
-    assert analysis.sorted_means(2005) == pytest.approx((249, 86), rel=0.02)
+@pytest.mark.parametrize(
+    ("year", "exact", "percentile"),
+    [
+        (2005, (53.0, 86.5, 67.0), 70),
+        (2006, (54.0, 90.0, 73.7), 77),
+        (2007, (54.9, 98.3, 83.6), 87),
+        (2008, (61.0, 113.0, 95.8), 100),
+    ],
+)
+def test_the_printed_correlations_need_more_spread_than_the_recipe_gives(year, exact, percentile):
+    spread = analysis.spread(year, "cart")
+    assert spread[:3] == pytest.approx(exact, abs=0.05)
+    assert spread.recipe_at_most == pytest.approx(percentile, abs=1.5)  # simulated, and given in whole lira
 
 
 def test_only_the_output_of_macks_method_counts_as_reproduced():

@@ -12,18 +12,20 @@ from runoff.studies import ledger
 CLASSES = [(engine, sex) for engine in ("small", "medium", "large") for sex in ("female", "male")]
 
 
-def test_only_these_figures_differ():
-    differing = {e.item: e.computed for e in ledger.ledger("karadag2014") if e.verdict == ledger.DIFFERS}
-    assert differing == approx(
-        {
-            "3 / percent": 100 * 1978 / 86801,
-            "7 / percent": 100 / 86801,
-            "13 / city=small / estimate": -0.289848,
-            "13 / city=small / z": -0.289848 / 0.015596,
-            "probability of the small male class in Table 5.5 / value": 0.96437,
-        },
-        rel=1e-5,
-    )
+@pytest.mark.parametrize(
+    ("item", "right", "with_the_slip"),
+    [
+        ("7 / percent", 100 / 86801, 10 / 86801),
+        ("3 / percent", 2.27878, 2.27981),
+        ("13 / city=small / estimate", -0.289848, -1.9428272),
+        ("13 / city=small / z", -0.289848 / 0.015596, -1.9428272 / 0.015596),
+        ("probability of the small male class in Table 5.5 / value", 0.96437, 0.06437),
+    ],
+)
+def test_three_slips_give_the_five_figures_that_do_not_follow(item, right, with_the_slip):
+    (entry,) = [entry for entry in ledger.ledger("karadag2014") if entry.item == item]
+    assert entry.verdict == ledger.CORRECTED
+    assert (entry.uncorrected, entry.computed) == approx((right, with_the_slip), rel=5e-5)
 
 
 @pytest.mark.parametrize("table", ["appendix_18_criteria", "section_5_covariance", "section_5_3_sample_size"])

@@ -10,7 +10,9 @@ from pathlib import Path
 import pytest
 
 from runoff.bundled import DATA, ROOT
-from runoff.studies.ledger import STUDIES, Figure, about, figures, ledger, tally
+from runoff.publish.compare import changed_values
+from runoff.studies.ledger import DIFFERS, STUDIES, UNKNOWN, Figure, Interval, about, figures, ledger, tally
+from runoff.studies.store import without_revised_verdicts
 
 RECORDED = Path(__file__).parent / "verdicts"
 
@@ -49,8 +51,35 @@ def test_verdict_follows_from_the_numbers(printed, arguments, verdict):
 
 def test_simulated_figure_is_consistent_only_inside_its_interval():
     figure = Figure("s", "t", ("r",), "c", "100")
-    assert figure.simulated(98, 95, 101, interval="99%").verdict == "consistent"
-    assert figure.simulated(96, 95, 99, interval="99%").verdict == "differs"
+    inside, outside = Interval(98, 95, 101, "99%"), Interval(96, 95, 99, "99%")
+    assert figure.simulated(inside, corrected=outside).verdict == "consistent"
+    assert figure.simulated(outside, corrected=outside).verdict == "differs"
+    entry = figure.simulated(outside, corrected=inside, correction="Fixed fit.")
+    assert (entry.verdict, entry.cause) == ("consistent with a correction", "Fixed fit.")
+    assert (entry.computed, entry.uncorrected) == (98, 96)
+
+
+def test_a_failed_check_is_the_cause_only_of_a_figure_that_differs():
+    figure = Figure("s", "t", ("r",), "c", "100")
+    assert figure.compare(90).cause == UNKNOWN
+    assert [figure.compare(ours).failing("A.", "Too high.").cause for ours in (90, 100)] == ["A.", ""]
+
+
+def test_a_cause_stands_exactly_where_our_figure_is_not_the_printed_one():
+    entries = [entry for study in STUDIES for entry in ledger(study)]
+    assert all(bool(e.cause) == (e.verdict == DIFFERS or "correction" in e.verdict) for e in entries)
+    assert sum(entry.cause == UNKNOWN for entry in entries) == 17 + 6 + 93 + 0 + 2
+
+
+def test_a_later_release_may_revise_a_verdict_but_not_our_own_figure():
+    def stored(verdict, computed, **more):
+        row = {"table": "t", "item": "i", "verdict": verdict, "computed": computed, **more}
+        return {"verdicts": {verdict: 1}, "results": {"reserve": 5}, "ledger": [row]}
+
+    for uncorrected, changes in ((451, 0), (452, 1)):
+        later = stored("reproduced with a correction", 848, uncorrected=uncorrected)
+        old, new, revised = without_revised_verdicts(stored(DIFFERS, 451), later)
+        assert (revised, len(changed_values(old, new, numbers_only=True))) == (1, changes)
 
 
 def test_the_ledger_keeps_our_figure_from_before_a_correction():
@@ -66,7 +95,8 @@ def test_a_figure_that_restates_an_input_can_differ_but_is_never_reproduced():
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_the_manual_has_todays_counts(study):
-    counts = " | ".join(map(str, tally(ledger(study)).values()))
+    unknown = sum(entry.cause == UNKNOWN for entry in ledger(study))
+    counts = " | ".join(map(str, [*tally(ledger(study)).values(), unknown]))
     assert f"({study}.md) | {counts} |" in (ROOT / "docs" / "studies" / "README.md").read_text("utf-8")
 
 

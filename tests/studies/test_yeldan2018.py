@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from runoff.studies.yeldan2018 import tables
+from runoff.studies.yeldan2018 import printed, tables
 from runoff.studies.yeldan2018.application import STUDY, application
 from runoff.studies.yeldan2018.conclusions import conclusions, weigh
 
@@ -54,7 +54,18 @@ def test_verdicts():
         assert verdicts[column] == [REPRODUCED] * 7
     assert verdicts["mack_incurred"] == [REPRODUCED] + [CORRECTED] * 6
     assert verdicts["munich_paid"] == verdicts["munich_incurred"] == [DIFFERS] * 7
-    assert verdicts["root_msep"] == [DIFFERS, DIFFERS, DIFFERS, CORRECTED, DIFFERS, REPRODUCED, REPRODUCED]
+    assert verdicts["root_msep"] == [DIFFERS, DIFFERS, DIFFERS, CORRECTED, CORRECTED, REPRODUCED, REPRODUCED]
+
+
+def test_the_paid_chains_printed_error_starts_its_parameter_sum_one_age_early():
+    study = application()
+    assert printed.paid_chain_error(study) == pytest.approx(study.fits["pic_paid"].std_error, abs=0.01)
+    assert printed.paid_chain_error(study) == pytest.approx(451_197_865.45, abs=0.01)
+    assert printed.paid_chain_error(study, early=1) == pytest.approx(848_150_627.58, abs=0.01)
+
+
+def test_the_printed_munich_reserves_imply_a_lambda_of_the_other_sign():
+    assert printed.implied_lambdas() == pytest.approx({"paid": 0.3561, "incurred": 0.1362}, abs=5e-5)
 
 
 def test_one_conclusion_holds_only_in_print():
@@ -122,10 +133,10 @@ def mack_error(C, spare=1, last="rule", power=2):
     return np.sqrt(terms @ (np.append(s2, rules[last]) / f**power))
 
 
-@pytest.mark.parametrize(("name", "printed"), [("paid", 445_889_728), ("incurred", 489_678_795)])
-def test_the_other_forms_of_macks_error_that_the_ledger_names_do_not_give_the_print(name, printed):
+@pytest.mark.parametrize(("name", "in_print"), [("paid", 445_889_728), ("incurred", 489_678_795)])
+def test_the_other_forms_of_macks_error_that_the_ledger_names_do_not_give_the_print(name, in_print):
     C = yeldan(name).values.copy()
     C[0, -1] = yeldan("incurred").values[0, -1]
     assert mack_error(C) == pytest.approx(CHECKS[f"mack_{name}"][1])
     forms = product((0, 1), ("rule", "line", "same", "zero"), (1, 2))
-    assert min(abs(mack_error(C, *form) / printed - 1) for form in forms) > 1e-3
+    assert min(abs(mack_error(C, *form) / in_print - 1) for form in forms) > 1e-3

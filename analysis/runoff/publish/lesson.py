@@ -63,7 +63,12 @@ def for_jupyter(notebook: NotebookNode) -> NotebookNode:
     import nbformat  # slow to load, and a build starts its kernels first
 
     cells = []
-    for cell in notebook.cells:
+    if title := _take_title(notebook):
+        how = say("lesson.how_to_run")
+        if any("parameters" in cell.metadata.tags for cell in notebook.cells):
+            how += " " + say("lesson.own_data")
+        cells.append(nbformat.v4.new_markdown_cell(f"{markup.for_jupyter(title)}\n\n*{how}*"))
+    for cell in filter(lambda cell: cell.source, notebook.cells):
         tags = cell.metadata.tags
         if cell.cell_type == "markdown":
             cell.source = markup.for_jupyter(cell.source)
@@ -79,6 +84,16 @@ def for_jupyter(notebook: NotebookNode) -> NotebookNode:
     notebook.cells = cells
     notebook.metadata.pop("papermill", None)
     return notebook
+
+
+def _take_title(notebook: NotebookNode) -> str:
+    """Remove the chapter's title from below its set-up, so that it can open the notebook."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and cell.source.startswith("# "):
+            title, _, rest = cell.source.partition("\n")
+            cell.source = rest.strip()
+            return str(title)
+    return ""
 
 
 def _in_html(*blocks: str) -> str:

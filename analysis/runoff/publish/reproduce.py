@@ -17,7 +17,7 @@ from runoff.publish.document import Cover
 from runoff.publish.folder import keep_input, locked, looks_like_file, staged, write_whole
 from runoff.studies import index
 from runoff.studies.chapter_files import COURSE, COURSE_COVER, DOCUMENTS, chapter_files
-from runoff.studies.ledger import LEDGER_COLUMNS, STUDIES, about, ledger, to_csv
+from runoff.studies.ledger import DIFFERS, LEDGER_COLUMNS, STUDIES, UNKNOWN, about, ledger, to_csv
 
 _SAVE = "from runoff.studies.store import save; save(study, '..', as_printed, given)"
 
@@ -92,9 +92,10 @@ def _job(study: str, settings: dict[str, Any], folder: Path, scratch: Path) -> J
     as_printed = not kept and study != COURSE
     if as_printed:
         shutil.copytree(DATA / study, folder / "inputs", copy_function=shutil.copyfile)
-    chapters = chapter_files(study) + [REPORTS / "ledger" / "appendix.py"] * as_printed
     if kept:
-        chapters = [_for_other_data(chapter, scratch) for chapter in chapters]
+        chapters = [_for_other_data(file, scratch) for file in chapter_files(study, on_other_data=True)]
+    else:
+        chapters = chapter_files(study) + [REPORTS / "ledger" / "appendix.py"] * as_printed
     seeds = {"seed": parameters.get("seed", 0)}  # repeated simulations count up from it
     record = {"kind": "study", "settings": {"study": study, "set": parameters}, "seeds": seeds}
     run = {"study": study, "as_printed": as_printed, "given": parameters}
@@ -123,6 +124,8 @@ def _read_ledger(folder: Path) -> list[dict[str, str]]:
         return []
     reader = csv.DictReader(io.StringIO(ledger_file.read_text("utf-8", "replace")))
     rows = list(reader)
-    if tuple(reader.fieldnames or ()) != LEDGER_COLUMNS or any(row["study"] not in STUDIES for row in rows):
+    known_columns = tuple(reader.fieldnames or ()) in (LEDGER_COLUMNS, LEDGER_COLUMNS[:-1])
+    if not known_columns or any(row["study"] not in STUDIES for row in rows):
         raise InputError("folder_not_ours", path=str(folder))
-    return rows
+    # Release 0.1 recorded no causes.
+    return [{"cause": UNKNOWN if row["verdict"] == DIFFERS else ""} | row for row in rows]

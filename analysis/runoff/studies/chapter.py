@@ -12,13 +12,11 @@ from runoff.studies.ledger import DIFFERS, VERDICTS, Entry, about, ledger, tally
 from runoff.studies.money import Money
 from runoff.triangle import Triangle
 
-HEADS = dict(
-    zip(VERDICTS, ("Reproduced", "With a correction", "Consistent", "Not testable", "Differs"), strict=True)
-)
 _COUNTED = (  # for each verdict: one figure, and several
     ("is reproduced", "are reproduced"),
     ("is reproduced with a correction", "are reproduced with a correction"),
     ("is consistent with our simulation", "are consistent with our simulation"),
+    ("is consistent with a correction", "are consistent with a correction"),
     ("is not testable", "are not testable"),
     ("differs", "differ"),
 )
@@ -37,22 +35,15 @@ class Conclusion(NamedTuple):
         return _HOLDS[None if self.holds is None else bool(self.holds)]
 
 
-def show_summary(page: Page, study: str) -> None:
-    """Open the overview's account of the print."""
-    page.text("## What was and was not reproduced")
-    entries = ledger(study)
-    page.text(
-        "Of the {count} printed figures, {verdicts} (@tbl-verdicts).",
-        count=len(entries),
-        verdicts=_counted(entries),
-    )
-
-
 def show_verdicts(page: Page, study: str) -> None:
     """How many of each table's printed figures got each verdict, as ``@tbl-verdicts``."""
     entries, tables = ledger(study), about(study)["tables"]
     counts = {facts["title"]: tally(e for e in entries if e.table == name) for name, facts in tables.items()}
-    frame = pd.DataFrame(counts | {"All": tally(entries)}).T.rename(columns=HEADS).rename_axis("Printed in")
+    frame = (
+        pd.DataFrame(counts | {"All": tally(entries)})
+        .T.rename(columns=str.capitalize)
+        .rename_axis("Printed in")
+    )
     frame = frame.loc[:, frame.any()].assign(Figures=frame.sum(axis=1))
     note = "Inputs and calibration targets count as not testable, even where they agree."
     caption = "The printed figures, counted by verdict"
@@ -68,7 +59,7 @@ def show_comparison(page: Page, name: str, entries: Iterable[Entry], caption: st
     frame, styles = beside(entries)
     if "Verdict" not in frame:
         legend = " Those that differ are bold." * any(entry.verdict == DIFFERS for entry in entries)
-        counts = _counted(entries)
+        counts = counted(entries)
         note = f"Of these, {write(counts)}.{legend} {note}" if len(counts) > 1 else f"All {counts[0]}. {note}"
     page.table(name, frame, caption, styles=styles, note=note.strip())
 
@@ -98,7 +89,7 @@ def show_notes(page: Page, study: str) -> None:
             if group := [e for e in ledger(study) if (e.table, e.verdict) == (table, verdict)]:
                 item = ", ".join(label(study, key) for key in (*group[0].row, group[0].column))
                 shown = ", ".join(f"{side} {text}" for side, (text, _) in sides(group[0]).items())
-                rows[facts["title"], f"{HEADS[verdict]}: {len(group)}"] = [
+                rows[facts["title"], f"{verdict.capitalize()}: {len(group)}"] = [
                     f"{item}: {shown}. {group[0].note}"
                 ]
     page.table(
@@ -147,6 +138,7 @@ def p_words(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
-def _counted(entries: Iterable[Entry]) -> list[str]:
+def counted(entries: Iterable[Entry]) -> list[str]:
+    """How many have each verdict, as the items of a sentence."""
     counts = zip(tally(entries).values(), _COUNTED, strict=True)
     return [f"{count} {words[count > 1]}" for count, words in counts if count]

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from runoff.studies.ledger import CORRECTED, DIFFERS, Entry, about
+from runoff.studies.ledger import CONSISTENT_CORRECTED, CORRECTED, DIFFERS, Entry, about
 
 
 def tabulate(rows: Mapping[Any, Sequence[Any]], index: list[str], columns: Sequence[str]) -> pd.DataFrame:
@@ -64,6 +64,6 @@ def sides(entry: Entry) -> dict[str, tuple[str, str]]:
         return f"{value:,.{places}f}"
 
     shown = {"printed": (f"{number:,f}", "faint")}
-    if entry.verdict != CORRECTED:
+    if entry.verdict not in (CORRECTED, CONSISTENT_CORRECTED):
         return shown | {"computed": (written(entry.computed), "bold" * (entry.verdict == DIFFERS))}
     return shown | {"computed": (written(entry.uncorrected), ""), "corrected": (written(entry.computed), "")}

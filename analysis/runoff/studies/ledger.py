@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from runoff.bundled import DATA
 
@@ -24,19 +24,31 @@ MEANINGS = {
     "reproduced": "equal to the printed precision, allowing for the rounding of printed inputs.",
     "reproduced with a correction": "equal once a stated change is made.",
     "consistent": "a simulated figure, inside a stated Monte Carlo interval.",
+    "consistent with a correction": "inside that interval once a stated change is made.",
     "not testable": "it needs data that were not published, or served as an input or a calibration target.",
     "differs": "the printed data and method give another figure.",
 }
 VERDICTS = tuple(MEANINGS)
-LEDGER_COLUMNS = ("study", "table", "item", "printed", "computed", "verdict", "note")
-REPRODUCED, CORRECTED, CONSISTENT, NOT_TESTABLE, DIFFERS = VERDICTS
+LEDGER_COLUMNS = ("study", "table", "item", "printed", "computed", "verdict", "note", "cause")
+REPRODUCED, CORRECTED, CONSISTENT, CONSISTENT_CORRECTED, NOT_TESTABLE, DIFFERS = VERDICTS
+UNKNOWN = "unknown"
+
+
+class Interval(NamedTuple):
+    """Our simulated figure, the range that chance allows the print, and what that range is in words."""
+
+    computed: float
+    low: float
+    high: float
+    meaning: str
 
 
 @dataclass(frozen=True)
 class Entry:
     """A printed figure beside ours. `printed` is text, so that it keeps its printed precision.
 
-    Where the verdict needs a correction, `computed` has it and `uncorrected` does not.
+    Where the verdict needs a correction, `computed` has it and `uncorrected` does not. The `cause` is
+    then that correction. For a figure that differs, it is a check that the print fails, or `UNKNOWN`.
     """
 
     study: str
@@ -48,6 +60,11 @@ class Entry:
     verdict: str
     note: str
     uncorrected: float | None = None
+    cause: str = ""
+
+    def failing(self, check: str, evidence: str) -> "Entry":
+        """With the check that shows that a differing figure cannot follow from the study's own inputs."""
+        return replace(self, cause=check, note=f"{evidence} {self.note}") if self.verdict == DIFFERS else self
 
     @property
     def item(self) -> str:
@@ -102,7 +119,8 @@ class Figure:
         if computed is not None and abs(computed - self.value) <= allowed:
             return self._entry(computed, REPRODUCED, within)
         if corrected is not None and abs(corrected - self.value) <= allowed:
-            return replace(self._entry(corrected, CORRECTED, f"{correction} {within}"), uncorrected=computed)
+            entry = self._entry(corrected, CORRECTED, f"{correction} {within}")
+            return replace(entry, uncorrected=computed, cause=correction)
         return self._entry(corrected if computed is None else computed, DIFFERS, f"{evidence} {within}")
 
     def restated(self, computed: float, why: str, *, tolerance: float = 0.0, evidence: str = "") -> Entry:
@@ -113,22 +131,32 @@ class Figure:
         return self.not_testable(f"{why} It agrees with the printed data. {entry.note}", computed)
 
     def simulated(
-        self, computed: float, low: float, high: float, *, interval: str, evidence: str = ""
+        self, ours: Interval, *, corrected: Interval | None = None, correction: str = "", evidence: str = ""
     ) -> Entry:
-        """Consistent if the figure lies from `low` to `high`; `interval` says what those are."""
-        inside = low - self.rounding <= self.value <= high + self.rounding
-        spec = ",.6g" if high < 1e5 else ",.0f"
-        stated = f"{interval}: {low:{spec}} to {high:{spec}}."
-        return self._entry(computed, *((CONSISTENT, stated) if inside else (DIFFERS, f"{evidence} {stated}")))
+        """Consistent if the figure lies in our interval. Failing that, `corrected` is tried."""
+
+        def holds(interval: Interval) -> bool:
+            return interval.low - self.rounding <= self.value <= interval.high + self.rounding
+
+        def stated(interval: Interval) -> str:
+            spec = ",.6g" if interval.high < 1e5 else ",.0f"
+            return f"{interval.meaning}: {interval.low:{spec}} to {interval.high:{spec}}."
+
+        if holds(ours):
+            return self._entry(ours.computed, CONSISTENT, stated(ours))
+        if corrected and holds(corrected):
+            entry = self._entry(corrected.computed, CONSISTENT_CORRECTED, f"{correction} {stated(corrected)}")
+            return replace(entry, uncorrected=ours.computed, cause=correction)
+        return self._entry(ours.computed, DIFFERS, f"{evidence} {stated(ours)}")
 
     def not_testable(self, why: str, computed: float | None = None) -> Entry:
         return self._entry(computed, NOT_TESTABLE, why)
 
     def _entry(self, computed: float | None, verdict: str, note: str) -> Entry:
         value = None if computed is None or math.isnan(computed) else float(computed)
-        return Entry(
-            self.study, self.table, self.row, self.column, self.printed, value, verdict, note.strip()
-        )
+        place = self.study, self.table, self.row, self.column
+        cause = UNKNOWN if verdict == DIFFERS else ""
+        return Entry(*place, self.printed, value, verdict, note.strip(), cause=cause)
 
 
 @cache

@@ -18,7 +18,9 @@ def save(study: str, folder: str, as_printed: bool, parameters: Mapping[str, Any
     """Write the results of a run with these parameters. On a user's data there is no ledger."""
     results = import_module(f"runoff.studies.{study}").results(**parameters)
     entries = ledger(study) if as_printed else ()
-    rows = [entry.to_row() | {"computed": entry.computed} for entry in entries]
+    rows = [
+        entry.to_row() | {"computed": entry.computed, "uncorrected": entry.uncorrected} for entry in entries
+    ]
     content = {"format": 1, "study": study, "verdicts": tally(entries), "results": results, "ledger": rows}
     text = to_json(to_jsonable(content))
     Path(folder, "results.json").write_text(text, "utf-8")
@@ -30,6 +32,31 @@ def save(study: str, folder: str, as_printed: bool, parameters: Mapping[str, Any
             frame = pd.DataFrame(rows, columns=LEDGER_COLUMNS).astype({"printed": float})
             book.sheet("Ledger").table(about(study)["title"], frame, "General")
             Path(folder, "ledger.csv").write_text(to_csv(entry.to_row() for entry in entries), "utf-8")
+
+
+def without_revised_verdicts(
+    old: Mapping[str, Any], new: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any], int]:
+    """Two releases' results.json as they can be compared, and how many verdicts were revised between them.
+
+    A later release may find the cause of a difference. The counts then move, and so does that figure's
+    ``computed``, which now has the correction in it. Our figure without it must still be the earlier one.
+    """
+
+    def by_place(content: Mapping[str, Any]) -> dict[str, Any]:
+        return {f"{row['table']}: {row['item']}": dict(row) for row in content["ledger"]}
+
+    before, after = by_place(old), by_place(new)
+    revised = [
+        place for place in before if after.get(place, before[place])["verdict"] != before[place]["verdict"]
+    ]
+    for place in revised:
+        after[place]["computed"] = after[place].get("uncorrected")
+    return (
+        {"results": old["results"], "ledger": before},
+        {"results": new["results"], "ledger": after},
+        len(revised),
+    )
 
 
 def _tables(path: tuple[str, ...], value: Any) -> Iterator[tuple[str, pd.DataFrame]]:
