@@ -88,7 +88,7 @@ def negative_binomial_glm(
 
     findings = tuple(f for f in poisson.findings if f.code != "classes_overdispersed")
     # Poisson's model is on the edge of this one's range, which halves the χ² probability.
-    p_value = float(stats.chi2.sf(2 * gain, 1) / 2)
+    p_value = max(float(stats.chi2.sf(2 * gain, 1) / 2), 0.001)
     findings += (note("counts_negative_binomial", shape=shape, spread=shape**-0.5, gain=gain, p=p_value),)
     if freedom < FEW_ROWS:
         findings += (warning("shape_from_few_rows", rows=len(n), terms=len(beta)),)

@@ -46,8 +46,7 @@ def joint_chart(fit: JointEstimate) -> Figure:
 
 def by_class_summary(result: ClassReserves) -> Summary:
     frame = _by_class(result).rename(columns=lambda name: say(f"label.{name}"))
-    remark = "The standard error of the sum takes the classes as independent."
-    return Summary("Mack's reserve by class", frame, amount_format(frame.to_numpy()), remark, total=True)
+    return Summary("Mack's reserve by class", frame, amount_format(frame.to_numpy()), total=True)
 
 
 def by_class_chart(result: ClassReserves) -> Figure:
