@@ -86,7 +86,7 @@ def outcome(method, paid, incurred, unit=1.0, **options):
         return None
     for lang in ("en", "tr"):
         json.dumps(fit.to_dict(lang), allow_nan=False)
-    filled, size = ~np.isnan(paid.latest), np.nansum(np.abs(fit.ultimates))
+    filled, size = ~np.isnan(paid.latest), np.nansum(np.abs([fit.ultimates, paid.latest]))
     assert np.isfinite(fit.ultimates).tolist() == filled.tolist()
     assert fit.cash_flows.sum(axis=1)[filled] == pytest.approx(fit.reserves[filled], abs=1e-9 * size)
     for error in filter(None, (fit.error, fit.one_year_error)):

@@ -56,6 +56,8 @@ METHODS = {
         MethodSpec("loss_development", "exposure"),
         MethodSpec("cape_cod", "exposure", usual=_PAID),
         MethodSpec("additive", "exposure", usual=_PAID),
+        MethodSpec("expected_loss_ratio", "expected_loss_ratio"),
+        MethodSpec("incurred", "incurred"),
         MethodSpec("frequency_severity", "frequency_severity", usual=_PAID),
         MethodSpec("glm", "glm"),
         MethodSpec("bootstrap", "bootstrap", usual=_PAID, simulates=True),
