@@ -173,7 +173,8 @@ def test_other_shapes_are_fitted_or_refused_by_name(options):
     for small in ([[5]], [[5, 8], [6]], [[5, 8, 9]]):
         assert refusal(ro.Triangle.from_cumulative(small), **options).code == "glm_too_small"
     part = ro.Triangle(values, tuple("abcdefgh"), simulated(8).ages, 12, 6)
-    assert refusal(part, **options).code == "part_period_refused"
+    interpolated = ro.chain_ladder(part, interpolation="exposure")
+    assert ro.glm(part, **options).reserve == pytest.approx(interpolated.reserve, rel=0.05)
 
 
 @pytest.mark.parametrize("options", MODELS)

@@ -1,7 +1,6 @@
 """What Munich, ECLR and the paid-incurred chain all promise."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -80,7 +79,6 @@ def test_a_hole_in_one_triangle_is_left_out_of_both(method):
         (lambda p, i: (p, i.values), "not_a_triangle", "ndarray"),
         (lambda p, i: (p, edited(i, {(6, 1): np.nan})), "latest_pair_needed", "7 at 24 months"),
         (lambda p, i: (edited(p, {(0, 6): np.nan}), i), "step_never_seen", "84 months"),
-        (lambda *pair: [replace(t, newest_age=6) for t in pair], "part_period_refused", "part period"),
     ],
 )
 def test_refusals_name_the_place(method, spoil, code, named):

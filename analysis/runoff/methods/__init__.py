@@ -1,22 +1,27 @@
 """Reserving methods, and the table by which the command line, the settings and the report know them.
 
-A method is a function whose positional parameters are its data, named from `INPUTS`, and whose
+An estimator is a function whose positional parameters are its data, named from `INPUTS`, and whose
 keyword-only parameters are its options. One that takes ``**development`` also has the options of
-`runoff.methods.shared.pattern.fit_pattern`.
+`runoff.methods.shared.pattern.fit_pattern`. Any other is given them by `run`, which adjusts its data and
+extends its answer (`runoff.methods.shared.steps.around`); `with_steps` does that for a direct call too.
 """
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, wraps
 from importlib import import_module
+from inspect import Parameter
 from typing import Any
 
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import InputError
-
-INPUTS = ("paid", "incurred", "premium", "counts")
+from runoff.language import Phrase
+from runoff.methods.shared.assumptions import PRIORS
+from runoff.methods.shared.earning import Earning
+from runoff.methods.shared.named_inputs import INPUTS as INPUTS
+from runoff.methods.shared.pattern import fit_pattern
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,18 @@ class MethodSpec:
         It develops paid and incurred together, and gives an ultimate for each.
     simulates
         Its estimate is the mean of its draws.
+    on_both
+        It develops both triangles, so its judgement is on paid, and ``incurred_options`` on incurred.
+    has_error
+        It gives a standard error, to which a tail and future inflation can add.
+    develops
+        False if it states its ultimates, so that no judgement on development concerns it.
+    part_periods
+        It takes a part period as it is, with the help of its parameter ``chosen``.
+    to_date
+        Its ultimates hold nothing for claims that are still to occur.
+    ignores
+        The options that have no meaning for it, each with the key of the reason under ``why_not``.
     """
 
     name: str
@@ -40,29 +57,53 @@ class MethodSpec:
     usual: tuple[str, ...] = ()
     joint: bool = False
     simulates: bool = False
+    on_both: bool = False
+    has_error: bool = True
+    develops: bool = True
+    part_periods: bool = False
+    to_date: bool = False
+    ignores: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 _PAID, _BOTH = ("paid",), ("paid", "incurred")
+_FACTORS = ("average", "factors")
+_ERRORS = ("tail_sigma", "tail_std_error", "future_inflation_std_error")
 METHODS = {
     spec.name: spec
     for spec in (
-        MethodSpec("chain_ladder", "chain_ladder"),
+        MethodSpec("chain_ladder", "chain_ladder", has_error=False),
         MethodSpec("mack", "mack", usual=_BOTH),
-        MethodSpec("munich", "munich", usual=_BOTH, joint=True),
-        MethodSpec("eclr", "eclr", usual=_PAID, joint=True),
-        MethodSpec("paid_incurred_chain", "paid_incurred_chain", usual=_PAID, joint=True),
-        MethodSpec("bornhuetter_ferguson", "exposure", usual=_PAID),
-        MethodSpec("benktander", "exposure", usual=_PAID),
-        MethodSpec("loss_development", "exposure"),
-        MethodSpec("cape_cod", "exposure", usual=_PAID),
-        MethodSpec("additive", "exposure", usual=_PAID),
-        MethodSpec("expected_loss_ratio", "expected_loss_ratio"),
-        MethodSpec("incurred", "incurred"),
-        MethodSpec("frequency_severity", "frequency_severity", usual=_PAID),
+        MethodSpec("munich", "munich", usual=_BOTH, joint=True, on_both=True, has_error=False),
+        MethodSpec(
+            "eclr", "eclr", usual=_PAID, joint=True, on_both=True, ignores=dict.fromkeys(_FACTORS, "on_case")
+        ),
+        MethodSpec(
+            "paid_incurred_chain",
+            "paid_incurred_chain",
+            usual=_PAID,
+            joint=True,
+            on_both=True,
+            ignores=dict.fromkeys(_FACTORS, "on_logarithms"),
+        ),
+        MethodSpec("bornhuetter_ferguson", "exposure", usual=_PAID, has_error=False),
+        MethodSpec("benktander", "exposure", usual=_PAID, has_error=False),
+        MethodSpec("loss_development", "exposure", has_error=False),
+        MethodSpec("cape_cod", "exposure", usual=_PAID, has_error=False),
+        MethodSpec(
+            "additive",
+            "exposure",
+            usual=_PAID,
+            has_error=False,
+            part_periods=True,
+            ignores=dict.fromkeys((*_FACTORS, "trim"), "on_premium"),
+        ),
+        MethodSpec("expected_loss_ratio", "expected_loss_ratio", has_error=False, develops=False),
+        MethodSpec("incurred", "incurred", has_error=False, develops=False, to_date=True),
+        MethodSpec("frequency_severity", "frequency_severity", usual=_PAID, has_error=False),
         MethodSpec("glm", "glm"),
         MethodSpec("bootstrap", "bootstrap", usual=_PAID, simulates=True),
         MethodSpec("csr", "csr", simulates=True),
-        MethodSpec("blend", "blend", usual=_PAID, simulates=True),
+        MethodSpec("blend", "blend", usual=_PAID, simulates=True, on_both=True),
     )
 }
 
@@ -72,14 +113,75 @@ def function(name: str) -> Callable[..., Estimate]:
     return getattr(import_module(f"runoff.methods.{spec.module}"), name)
 
 
+def bare_function(name: str) -> Callable[..., Estimate]:
+    """The estimator without the steps around it."""
+    return inspect.unwrap(function(name))
+
+
 @cache
-def parameters(name: str) -> dict[str, inspect.Parameter]:
-    """A method's inputs and options."""
-    found = dict(inspect.signature(function(name)).parameters)
-    if found.pop("development", None):
-        shared = inspect.signature(import_module("runoff.methods.shared.pattern").fit_pattern).parameters
-        found |= {key: p for key, p in shared.items() if p.kind is p.KEYWORD_ONLY}
-    return found
+def own_parameters(name: str) -> dict[str, Parameter]:
+    """The inputs and options that the estimator itself takes."""
+    found = dict(_signature(name))
+    found.pop("chosen", None)
+    return found | _pattern_parameters() if found.pop("development", None) else found
+
+
+@cache
+def parameters(name: str) -> dict[str, Parameter]:
+    """A method's inputs and options, with those that the steps around it apply."""
+    own, spec = own_parameters(name), METHODS[name]
+    keys = list(_ERRORS[-1:] if spec.has_error and spec.develops else ())
+    steps = {}
+    if needs_adjusting(name):
+        keys += [*_ERRORS[:-1] * spec.has_error, *["incurred_options"] * spec.on_both]
+        steps = _pattern_parameters()
+        steps["interpolation"] = steps["interpolation"].replace(default="exposure")
+    steps |= {key: Parameter(key, Parameter.KEYWORD_ONLY, default=None) for key in keys}
+    return own | {key: p for key, p in steps.items() if key not in own and key not in spec.ignores}
+
+
+def needs_adjusting(name: str) -> bool:
+    """Whether judgement on development reaches a method through the steps, and not through its pattern."""
+    return METHODS[name].develops and "development" not in _signature(name)
+
+
+def takes_chosen(name: str) -> bool:
+    """Whether an estimator leaves link ratios out itself, as `runoff.methods.shared.chosen` describes."""
+    return "chosen" in _signature(name)
+
+
+@cache
+def _signature(name: str) -> Mapping[str, Parameter]:
+    return inspect.signature(bare_function(name)).parameters
+
+
+def _pattern_parameters() -> dict[str, Parameter]:
+    return {
+        key: p for key, p in inspect.signature(fit_pattern).parameters.items() if p.kind is p.KEYWORD_ONLY
+    }
+
+
+def why_not(name: str, key: str) -> Phrase | None:
+    """Why a judgement has no meaning for a method; None if the method takes it.
+
+    Examples
+    --------
+    >>> from runoff.language import write
+    >>> write(why_not("additive", "factors")), why_not("additive", "tail")
+    ('it measures movements against premium, and has no link ratios', None)
+    """
+    if key in parameters(name):
+        return None
+    spec = METHODS[name]
+    if key in spec.ignores:
+        return Phrase(f"why_not.{spec.ignores[key]}")
+    if key in PRIORS:
+        return Phrase("why_not.no_such_prior")
+    if not spec.develops:
+        return Phrase("why_not.stated")
+    if key in (*_ERRORS, "last_variance"):
+        return Phrase("why_not.own_variances" if spec.has_error else "why_not.no_error")
+    return Phrase("why_not.no_such_option")
 
 
 def options_of(name: str) -> list[str]:
@@ -102,8 +204,63 @@ def check_call(name: str, data: Mapping[str, Any], options: Mapping[str, Any]) -
         raise InputError("input_needed" if key in INPUTS else "option_needed", method=name, key=key)
 
 
-def run(name: str, data: Mapping[str, Any], options: Mapping[str, Any]) -> Estimate:
-    """Call a method by name, on those of `data` that it takes."""
+def run(
+    name: str, data: Mapping[str, Any], options: Mapping[str, Any], earning: Earning | None = None
+) -> Estimate:
+    """Call a method by name, with the judgement among its options applied.
+
+    Parameters
+    ----------
+    data
+        Inputs by the names in `INPUTS`. The method takes those that it needs.
+    options
+        Any of `options_of(name)`.
+    earning
+        With one, the estimate is for the claims that had occurred by the valuation date. Without, it
+        is for whole origin periods, even one that is not over.
+
+    Returns
+    -------
+    Estimate
+        With `earning`, its details have ``earned_share``, ``whole_period_ultimates`` and
+        ``whole_period_cash_flows``.
+
+    Examples
+    --------
+    >>> from runoff import Triangle
+    >>> in_march = Triangle.from_cumulative([[20, 300, 400], [20, 300], [20]], ages=[3, 15, 27])
+    >>> [run("chain_ladder", {"paid": in_march}, {}, basis).reserves.tolist() for basis in (None, Earning())]
+    [[0.0, 100.0, 380.0], [0.0, 100.0, 80.0]]
+    """
     check_call(name, data, options)
     inputs = {key: data[key] for key in parameters(name) if key in INPUTS and data.get(key) is not None}
-    return function(name)(**inputs, **options)
+    if earning is None and not _calls_for_steps(name, inputs["paid"], options):
+        return bare_function(name)(**inputs, **options)
+    # Imported when first needed, as the estimators are: most calls have no use for the steps.
+    around = import_module("runoff.methods.shared.steps.around")
+    return around.run_steps(METHODS[name], inputs, options, earning)
+
+
+def with_steps(estimator: Callable[..., Estimate]) -> Callable[..., Estimate]:
+    """Let a direct call to an estimator of `METHODS` take judgement and a part period, as `run` does."""
+    name, signature = estimator.__name__, inspect.signature(estimator)
+    inputs = [key for key, p in signature.parameters.items() if p.kind is p.POSITIONAL_OR_KEYWORD]
+
+    @wraps(estimator)
+    def method(*arguments: Any, **keywords: Any) -> Estimate:
+        options = {key: value for key, value in keywords.items() if key not in inputs}
+        if not _calls_for_steps(name, arguments[0] if arguments else keywords.get("paid"), options):
+            return estimator(*arguments, **keywords)
+        data = signature.bind_partial(*arguments, **{key: keywords[key] for key in keywords.keys() - options})
+        return run(name, data.arguments, options)
+
+    shown = [p for key, p in signature.parameters.items() if key != "chosen"]
+    if "development" not in signature.parameters:
+        shown.append(Parameter("judgement", Parameter.VAR_KEYWORD, annotation=Any))
+    vars(method)["__signature__"] = signature.replace(parameters=shown)
+    return method
+
+
+def _calls_for_steps(name: str, paid: Any, options: Mapping[str, Any]) -> bool:
+    part_period = needs_adjusting(name) and getattr(paid, "part", 1) < 1
+    return part_period or not options.keys() <= own_parameters(name).keys()

@@ -12,11 +12,12 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
+from runoff.methods import with_steps
 from runoff.methods.shared.glms.increments import FLOOR, fit_increments
 from runoff.methods.shared.glms.model import Model, flows, select_family
 from runoff.methods.shared.glms.recursive import fit_recursive
 from runoff.methods.shared.glms.resample import Draws, resample, residual_pool
-from runoff.methods.shared.inputs import data_findings, require_complete, require_whole_periods
+from runoff.methods.shared.inputs import data_findings, require_no_gaps
 from runoff.methods.shared.timing import to_come
 from runoff.stats.risk import spread_error, summarise
 from runoff.triangle import Array, Triangle
@@ -24,6 +25,7 @@ from runoff.triangle import Array, Triangle
 MOST_BYTES = 2_000_000_000
 
 
+@with_steps
 def bootstrap(
     paid: Triangle,
     *,
@@ -80,11 +82,10 @@ def bootstrap(
         "calendar": checks.flag("calendar", calendar),
         "one_year": checks.flag("one_year", one_year),
     }
-    require_whole_periods("bootstrap", paid)
     if one_year:
         if (family, link) != ("odp", "log"):
             raise InputError("bootstrap_one_year_needs_odp")
-        require_complete("bootstrap (one_year)", paid)
+        require_no_gaps("bootstrap (one_year)", paid)
     bytes_each = 8 * (len(paid.origins) * (1 + one_year) + len(paid.ages) * calendar + 1 + one_year)
     if count * bytes_each > MOST_BYTES:
         raise InputError(

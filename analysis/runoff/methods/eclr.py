@@ -29,17 +29,29 @@ Association of Actuaries, 127-148.
 
 # ruff: noqa: E741  (I is incurred, as in the papers)
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, warning
+from runoff.methods import with_steps
 from runoff.methods.shared import joint
+from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.variance import extrapolate, guesses
 from runoff.triangle import Array, Mask, Triangle
 
 
-def eclr(paid: Triangle, incurred: Triangle, *, basis: str = "paid", close_oldest: bool = False) -> Estimate:
+@with_steps
+def eclr(
+    paid: Triangle,
+    incurred: Triangle,
+    *,
+    basis: str = "paid",
+    close_oldest: bool = False,
+    chosen: Mapping[str, Chosen] | None = None,
+) -> Estimate:
     """The extended complementary loss ratio method, with its errors to ultimate and over one year.
 
     Parameters
@@ -65,8 +77,13 @@ def eclr(paid: Triangle, incurred: Triangle, *, basis: str = "paid", close_oldes
     P, I = paid.values.copy(), incurred.values.copy()
     if (negative := case_reserves(P, I) < 0).any():
         raise InputError("eclr_negative_case", cells=paid.cells(negative))
-    alpha, beta, S = loss_ratios(P, I)
-    sigma2, tau2, gamma, count = _covariances(P, I, alpha, beta)
+    # A step has one payment and one change in incurred, so it is left out of both or of neither.
+    left_out = chosen_for(chosen, "paid", paid).left_out | chosen_for(chosen, "incurred", incurred).left_out
+    emptied = ~(paid.known[:, :-1] & paid.known[:, 1:] & ~left_out).any(axis=0)
+    if emptied.any():
+        raise InputError("eclr_no_step_left", ages=paid.ages_at(emptied))
+    alpha, beta, S = loss_ratios(P, I, left_out)
+    sigma2, tau2, gamma, count = _covariances(P, I, alpha, beta, left_out)
     findings += joint.unmet(paid, incurred) + _without_case_reserve(paid, incurred)
 
     ahead, next_year = joint.steps_ahead(paid)
@@ -107,11 +124,12 @@ def case_reserves(P: Array, I: Array) -> Array:
     return np.where(np.abs(I - P) <= 1e-12 * np.abs(I), 0.0, I - P)[..., :-1]
 
 
-def loss_ratios(P: Array, I: Array) -> tuple[Array, Array, Array]:
+def loss_ratios(P: Array, I: Array, left_out: Mask | bool = False) -> tuple[Array, Array, Array]:
     """α, β and S, with any leading batch axes. Where S is zero, a case reserve is paid as it stands."""
-    S = np.nansum(case_reserves(P, I) + 0 * P[..., 1:], axis=-2)
-    alpha = np.divide(np.nansum(np.diff(P), axis=-2), S, out=np.ones_like(S), where=S != 0)
-    beta = np.divide(np.nansum(np.diff(I), axis=-2), S, out=np.zeros_like(S), where=S != 0)
+    kept = np.where(left_out, np.nan, 1.0)
+    S = np.nansum(case_reserves(P, I) * kept + 0 * P[..., 1:], axis=-2)
+    alpha = np.divide(np.nansum(np.diff(P) * kept, axis=-2), S, out=np.ones_like(S), where=S != 0)
+    beta = np.divide(np.nansum(np.diff(I) * kept, axis=-2), S, out=np.zeros_like(S), where=S != 0)
     return alpha, beta, S
 
 
@@ -123,10 +141,12 @@ def worth(alpha: Array, beta: Array, basis: str) -> Array:
     return u
 
 
-def _covariances(P: Array, I: Array, alpha: Array, beta: Array) -> tuple[Array, Array, Array, Array]:
+def _covariances(
+    P: Array, I: Array, alpha: Array, beta: Array, left_out: Mask
+) -> tuple[Array, Array, Array, Array]:
     """σ², τ², γ and the number of ratios behind them."""
     R = case_reserves(P, I)
-    root = np.sqrt(np.where(R > 0, R, np.nan))
+    root = np.sqrt(np.where((R > 0) & ~left_out, R, np.nan))
     x, y = (np.diff(P) - alpha * R) / root, (np.diff(I) - beta * R) / root
     count = (~np.isnan(x)).sum(axis=0)
     sigma2, tau2, gamma = np.nansum([x * x, y * y, x * y], axis=1) / np.where(count > 1, count - 1, np.nan)

@@ -18,7 +18,7 @@ References
 K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -27,10 +27,12 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, warning
+from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
 from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.inflation import steep
-from runoff.methods.shared.inputs import per_origin, premium_by_origin, require_whole_periods, unfinished
+from runoff.methods.shared.inputs import per_origin, premium_by_origin, unfinished
 from runoff.methods.shared.pattern import Pattern, fit_pattern
 from runoff.methods.shared.timing import to_come
 from runoff.triangle import Array, Triangle
@@ -154,8 +156,14 @@ def loss_development(
     return data.estimate("loss_development", future, dict(developed.options), findings, developed.details)
 
 
+@with_steps
 def additive(
-    paid: Triangle, premium: Any, incurred: Triangle | None = None, *, basis: str | None = None
+    paid: Triangle,
+    premium: Any,
+    incurred: Triangle | None = None,
+    *,
+    basis: str | None = None,
+    chosen: Mapping[str, Chosen] | None = None,
 ) -> Estimate:
     """Each future movement is the origin's premium times the average movement per unit of premium.
 
@@ -167,19 +175,25 @@ def additive(
     """
     data = select_basis(paid, incurred, basis)
     t = data.developed
-    require_whole_periods("additive", t)
     volume, findings = _premium(premium, t)
-    movements = t.incremental
-    exposed = volume @ ~np.isnan(movements)
-    ahead = to_come(t)
-    if (lacking := (exposed == 0) & ahead.any(axis=0)).any():
+    left_out, _, made = chosen_for(chosen, data.options["basis"], t)
+    movements = np.where(np.pad(left_out, ((0, 0), (1, 0))), np.nan, t.incremental)
+    # A part period's movement counts only at an age that has no other, and for the share that it covers.
+    covered = np.where(t.calendar == 0, made, 1.0)
+    whole = ~np.isnan(movements) & (covered == 1)
+    counted = np.where(whole.any(axis=0), whole, ~np.isnan(movements))
+    exposed = volume @ (counted * covered)
+    ahead = np.where(t.known, 1 - covered, to_come(t))
+    lacking = (exposed == 0) & ahead.any(axis=0)
+    if lacking.any():
         raise InputError("no_additive_ratio", ages=t.ages_at(lacking))
-    zeta = np.nansum(movements, axis=0) / np.where(exposed == 0, np.nan, exposed)
-    future = np.where(ahead, np.outer(volume, zeta), 0 * t.latest[:, None])
+    zeta = np.where(counted, movements, 0).sum(axis=0) / np.where(exposed == 0, np.nan, exposed)
+    future = np.where(ahead > 0, ahead * np.outer(volume, zeta), 0 * t.latest[:, None])
     details = {
         "ages": t.ages,
         "incremental_loss_ratios": zeta,
         "loss_ratio": np.full(len(volume), zeta.sum()),
+        "prior": volume * np.nansum(zeta),
     }
     return data.estimate("additive", future, {}, findings, details)
 
@@ -235,13 +249,14 @@ def _develop(t: Triangle, pattern: Any, development: dict[str, Any]) -> Pattern:
     """The chain ladder's pattern, or the factors and tail that given shares of ultimate amount to."""
     if pattern is None:
         return fit_pattern(t, **development)
-    if development:
-        raise InputError("pattern_with_options", options=list(development))
+    rule = {key: value for key, value in development.items() if key == "interpolation"}
+    if development.keys() - rule:
+        raise InputError("pattern_with_options", options=[key for key in development if key not in rule])
     given = checks.builtin(pattern)
     if isinstance(given, dict) and list(map(str, given)) == list(map(str, t.ages)):
         given = list(given.values())
     if not isinstance(given, list) or len(given) != len(t.ages):
         raise InputError("pattern_form", count=len(t.ages))
     shares = np.array([checks.number("pattern", share, 1e-9, 5) for share in given])
-    developed = fit_pattern(t, factors=shares[1:] / shares[:-1], tail=1 / shares[-1])
-    return replace(developed, options={"pattern": shares.tolist()})
+    developed = fit_pattern(t, factors=shares[1:] / shares[:-1], tail=1 / shares[-1], **rule)
+    return replace(developed, options={"pattern": shares.tolist(), **rule})

@@ -29,8 +29,8 @@ from runoff.methods.shared.inputs import data_findings, require_same_periods
 from runoff.methods.shared.pattern import Pattern, fit_pattern, times
 from runoff.triangle import Triangle
 
-_SHARED = ("average", "last", "trim", "exclude")
-_OWN = (*_SHARED, "factors", "tail", "tail_from")
+_SHARED = ("average", "last", "trim", "by_age", "exclude")
+_OWN = (*_SHARED, "factors", "tail", "tail_from", "tail_age")
 
 
 def frequency_severity(
@@ -65,8 +65,9 @@ def frequency_severity(
     severities = real.with_values(real.values / np.where(counts.values > 0, counts.values, np.nan))
 
     shared = {name: development[name] for name in _SHARED if name in development}
-    severity = _develop("severity_options", severities, severity_options, shared)
-    number = _develop("count_options", counts, count_options, shared)
+    rule = development.get("interpolation", "pro_rata")
+    severity = _develop("severity_options", severities, severity_options, shared, rule)
+    number = _develop("count_options", counts, count_options, shared, rule)
     pattern = fit_pattern(amounts, **_together(amounts, number, severity, development))
     future, projected = project(data, pattern)
     for finding in (*number.tail.findings, *severity.tail.findings, *projected):
@@ -102,13 +103,13 @@ def _check_counts(amounts: Triangle, counts: Triangle, said: list[Finding]) -> l
     return findings
 
 
-def _develop(name: str, triangle: Triangle, own: Any, shared: dict[str, Any]) -> Pattern:
+def _develop(name: str, triangle: Triangle, own: Any, shared: dict[str, Any], interpolation: Any) -> Pattern:
     if own is not None and not isinstance(own, Mapping):
         raise InputError("part_options_form", name=name, value=str(own))
     for key in own or ():
         checks.choice(name, key, _OWN)
     try:
-        pattern = fit_pattern(triangle, **(shared if own is None else own))
+        pattern = fit_pattern(triangle, **(shared if own is None else own), interpolation=interpolation)
         if (falling := pattern.factors <= 0).any():
             raise InputError("part_factor_not_positive", age=triangle.ages[falling.argmax()])
     except InputError as error:
@@ -120,7 +121,8 @@ def _together(t: Triangle, number: Pattern, severity: Pattern, development: dict
     """The options that develop the amounts by the product of the parts, where nothing else is given."""
     options = {name: value for name, value in development.items() if name not in _SHARED}
     product = zip(t.ages, (number.factors * severity.factors).tolist(), strict=False)
-    factors = {str(age): f for age, f in product if not np.isnan(f)}
+    until = np.inf if options.get("tail_age") is None else checks.whole("tail_age", options["tail_age"])
+    factors = {str(age): f for age, f in product if age < until and not np.isnan(f)}
     given = checks.builtin(options.get("factors"))
     if isinstance(given, list) and len(given) == len(t.ages) - 1:
         given = dict(zip(t.ages, given, strict=False))

@@ -12,10 +12,11 @@ import numpy as np
 
 from runoff.estimate import Estimate
 from runoff.findings import InputError, note, warning
+from runoff.methods import check_options, with_steps
 from runoff.methods.shared.glms.increments import fit_increments
 from runoff.methods.shared.glms.model import FAMILIES, flows, select_family
 from runoff.methods.shared.glms.recursive import fit_recursive
-from runoff.methods.shared.inputs import data_findings, require_whole_periods
+from runoff.methods.shared.inputs import data_findings
 from runoff.triangle import Triangle
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 LARGEST_DESIGN = 15_000_000  # Cells times parameters: twenty years of months, and about 1 GB in statsmodels.
 
 
+@with_steps
 def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float | None = None) -> Estimate:
     """Fit a generalised linear model, and give its reserve with the prediction error.
 
@@ -50,7 +52,6 @@ def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float 
     (113, 19, 1)
     """
     chosen, findings = select_family(family, link, power), data_findings(paid)
-    require_whole_periods("glm", paid)
     if int(paid.known.sum()) * sum(paid.shape) > LARGEST_DESIGN:
         raise InputError("glm_too_large", origins=paid.shape[0], ages=paid.shape[1])
     model = fit_recursive(paid, chosen) if chosen.power is None else fit_increments(paid, chosen)
@@ -106,15 +107,13 @@ def compare_glms(paid: Triangle, models: Iterable[str | Mapping[str, Any]] | Non
     """
     import pandas as pd
 
-    from runoff.methods import check_options
-
     data_findings(paid)
     models = [name for name in FAMILIES if name != "tweedie"] if models is None else models
     cells, rows = int((~np.isnan(paid.incremental)).sum()), {}
     for model in [models] if isinstance(models, str | Mapping) or not np.iterable(models) else models:
         options = dict(model) if isinstance(model, Mapping) else {"family": model}
         check_options("glm", options)
-        chosen = select_family(**{"family": "odp", "link": "log", "power": None, **options})
+        chosen = select_family(options.get("family", "odp"), options.get("link", "log"), options.get("power"))
         name = " ".join(str(value) for value in chosen.options.values() if value != "log")
         try:
             fit = glm(paid, **options)

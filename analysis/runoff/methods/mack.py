@@ -34,6 +34,7 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import note, warning
+from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
 from runoff.methods.shared.basis import select_basis
 from runoff.methods.shared.mack_steps import Steps, future_steps
@@ -44,6 +45,7 @@ from runoff.triangle import Array, Triangle
 ORIGINS, STEPS = -2, -1  # the axes; any before them are a batch of triangles
 
 
+@with_steps
 def mack(
     paid: Triangle,
     incurred: Triangle | None = None,

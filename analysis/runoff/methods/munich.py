@@ -24,6 +24,7 @@ G. Quarg and T. Mack (2004), Munich chain ladder, Blätter der DGVFM 26(4); repr
 
 # ruff: noqa: E741  (I is incurred, as in the papers)
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +32,9 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
+from runoff.methods import with_steps
 from runoff.methods.shared import joint
+from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.variance import extrapolate, guesses
 from runoff.triangle import Array, Triangle
 
@@ -55,8 +58,14 @@ class Side(NamedTuple):
         return self.f[j] * C + self.slope * self.sigma[j] / self.rho[j] * (D - self.q[j] * C)
 
 
+@with_steps
 def munich(
-    paid: Triangle, incurred: Triangle, *, basis: str = "paid", close_oldest: bool = False
+    paid: Triangle,
+    incurred: Triangle,
+    *,
+    basis: str = "paid",
+    close_oldest: bool = False,
+    chosen: Mapping[str, Chosen] | None = None,
 ) -> Estimate:
     """The Munich chain ladder. It has no standard error.
 
@@ -81,9 +90,11 @@ def munich(
     paid, incurred, findings = joint.prepare("munich", paid, incurred, close_oldest)
     # The method pulls the ratio towards its average, which need not be 1, so a small gap is no fault.
     findings += joint.unmet(paid, incurred, tolerated=0.05)
-    ahead, pairs = joint.steps_ahead(paid)[0], (paid.values[:, :-1] > 0) & paid.known[:, 1:]
+    for_paid, for_incurred = chosen_for(chosen, "paid", paid), chosen_for(chosen, "incurred", incurred)
+    ahead = joint.steps_ahead(paid)[0]
+    pairs = (paid.values[:, :-1] > 0) & paid.known[:, 1:] & ~for_paid.left_out
     findings += guesses(paid, pairs.sum(axis=0) > 1, ahead.any(axis=0))
-    on_paid, on_incurred = _side(paid, incurred), _side(incurred, paid)
+    on_paid, on_incurred = _side(paid, incurred, for_paid), _side(incurred, paid, for_incurred)
 
     P, I = paid.values.copy(), incurred.values.copy()
     for j, rows in enumerate(ahead.T):
@@ -101,9 +112,10 @@ def munich(
     )
 
 
-def _side(own: Triangle, other: Triangle) -> Side:
-    C = own.values[:, :-1]
+def _side(own: Triangle, other: Triangle, chosen: Chosen) -> Side:
+    C = np.where(chosen.left_out, np.nan, own.values[:, :-1])
     f, sigma2, y = _ratio(own.values[:, 1:], C)
+    f = np.where(np.isnan(chosen.factors), f, chosen.factors)
     q, rho2, x = _ratio(other.values[:, :-1], C)
     if (lacking := np.isnan(f) & joint.steps_ahead(own)[0].any(axis=0)).any():
         raise InputError("munich_no_factor", ages=own.ages_at(lacking))

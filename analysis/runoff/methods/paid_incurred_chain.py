@@ -16,6 +16,8 @@ Mathematics and Economics 46(3). S. Happ, M. Merz and M. V. Wüthrich (2012), Cl
 result in the paid-incurred chain reserving method, in the same journal.
 """
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,8 +26,10 @@ from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
+from runoff.methods import with_steps
 from runoff.methods.shared import joint
 from runoff.methods.shared.basis import negative_total, split
+from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.pattern import allocate_cash_flows
 from runoff.methods.shared.pic_model import Model, Posterior, sample_variances
 from runoff.methods.shared.variance import guesses
@@ -35,6 +39,7 @@ NAME = "paid_incurred_chain"
 PRIORS = {"paid": ("paid",), "incurred": ("incurred", "ultimate"), "both": ("paid", "incurred")}  # by basis
 
 
+@with_steps
 def paid_incurred_chain(
     paid: Triangle,
     incurred: Triangle,
@@ -49,6 +54,7 @@ def paid_incurred_chain(
     prior_ultimate_sd: float | None = None,
     draws: int = 10_000,
     seed: int = 0,
+    chosen: Mapping[str, Chosen] | None = None,
 ) -> Estimate:
     """The paid-incurred chain, with its errors to ultimate and over one year, and simulated reserves.
 
@@ -81,7 +87,8 @@ def paid_incurred_chain(
     draws, seed = checks.draws(draws, len(paid.origins), 0), checks.whole("seed", seed)
     # Paid alone never looks at incurred, which then need not have a logarithm.
     logs = _logs(paid, joint.PAID), _logs(paid if basis == "paid" else incurred, joint.INCURRED)
-    variances, steps = sample_variances(*logs), len(paid.ages) - 1
+    left_out = np.hstack([chosen_for(chosen, name, paid).left_out for name in ("paid", "incurred")])
+    variances, steps = sample_variances(*logs, left_out), len(paid.ages) - 1
     if np.isnan(variances[:-1]).any() or (basis == "incurred" and np.isnan(variances[-1])) or not steps:
         raise InputError("pic_too_small")
     priors = {
@@ -90,7 +97,7 @@ def paid_incurred_chain(
         "ultimate": (prior_ultimate, prior_ultimate_sd, 1),
     }
     prior = np.hstack([_prior(f"prior_{name}", *given) for name, given in priors.items()])
-    model = Model(basis, np.nan_to_num(variances), *prior)
+    model = Model(basis, np.nan_to_num(variances), prior[0], prior[1], left_out)
 
     now = model.posterior(*logs)
     log_sd = np.sqrt(np.maximum(np.diag(now.covariance), 0))
@@ -105,7 +112,8 @@ def paid_incurred_chain(
     ultimates = np.where(paid.last == steps, settled, now.ultimates)
 
     findings += joint.unmet(paid, incurred) + negative_total(paid, ultimates)
-    findings += guesses(paid, np.isfinite(np.diff(paid.values)).sum(axis=0) > 1, ahead.any(axis=0))
+    pairs = np.isfinite(np.diff(paid.values)) & ~left_out[:, :steps]
+    findings += guesses(paid, pairs.sum(axis=0) > 1, ahead.any(axis=0))
     if (skewed := log_sd > 1).any():
         findings.append(warning("pic_variance_large", origins=paid.origins_at(skewed)))
     if basis == "both":
@@ -170,7 +178,7 @@ def _simulate(posterior: Posterior, draws: int, seed: int) -> Array:
 
 def _disagreement(paid: Triangle, model: Model, logs: tuple[Array, Array]) -> list[Finding]:
     """Warn if an origin's two forecasts are further apart than the model can explain."""
-    alone = Model("paid", model.variances, model.prior_mean, model.prior_variance).posterior(*logs)
+    alone = replace(model, basis="paid").posterior(*logs)
     a0, Xa, b0, Xb = model.forecasts(*logs)
     H = Xa - Xb  # the fit on paid alone uses no ties, so its θ rests on the link ratios only
     gap = np.abs(a0 - b0 + H @ alone.theta)

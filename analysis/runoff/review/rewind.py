@@ -13,7 +13,7 @@ from runoff.methods.shared.inputs import per_origin, require_same_periods
 from runoff.methods.shared.ratios import calendar_cells, select, whole_pairs
 from runoff.triangle import Triangle
 
-_JUDGED = ("exclude", "factors", "pattern", "loss_ratio")
+_JUDGED = ("exclude", "factors", "by_age", "pattern", "loss_ratio")
 
 
 def earlier_data(data: Mapping[str, Any], periods: int) -> dict[str, Any]:
@@ -37,9 +37,11 @@ def for_earlier(
     lost = [str(age) for age in paid.ages[m - 1 : -1]]
     for key, value in options.items():
         length = len(value) if isinstance(value, list | tuple) or np.ndim(value) == 1 else None
-        if key == "exclude" and value:
+        if key == "tail_age" and value in paid.ages[m:]:
+            cut[key] = before.ages[-1]
+        elif key == "exclude" and value:
             cut[key] = _exclusions(value, options.get("last"), paid, before, findings)
-        elif key == "factors" and isinstance(value, Mapping):
+        elif key in ("factors", "by_age") and isinstance(value, Mapping):
             cut[key] = {age: factor for age, factor in value.items() if str(age) not in lost}
         elif key in ("factors", "pattern"):
             if length == len(paid.ages) - (key == "factors"):
@@ -48,9 +50,9 @@ def for_earlier(
             cut[key] = {
                 p: rate for p, rate in value.items() if has_period(before, p) or not has_period(paid, p)
             }
-        elif key in ("count_options", "severity_options") and isinstance(value, Mapping):
+        elif key in ("count_options", "severity_options", "incurred_options") and isinstance(value, Mapping):
             cut[key] = for_earlier(value, paid, before)[0]
-        elif key != "future_inflation" and length == len(paid.origins):
+        elif key not in ("future_inflation", "interpolation") and length == len(paid.origins):
             cut[key] = per_origin(key, value, paid)[:n].tolist()
     if judged := [key for key in _JUDGED if np.any(cut.get(key))]:
         findings.append(note("backtest_hindsight", options=judged))

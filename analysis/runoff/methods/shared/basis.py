@@ -72,8 +72,10 @@ class Basis:
         findings = self.findings + findings + negative_total(self.paid, ultimates, self.incurred is not None)
         if self.incurred is not None:
             details = details | split(self.paid, self.incurred, ultimates)
-        on_paid = self.developed is self.paid
-        flows = cash_flows(self.paid, future) if on_paid else allocate_cash_flows(self.paid, ultimates)
+        if self.developed is self.paid:
+            flows = cash_flows(self.paid, future)
+        else:
+            flows = allocate_cash_flows(self.paid, ultimates, options.get("interpolation", "pro_rata"))
         return Estimate(
             method,
             self.options | options,

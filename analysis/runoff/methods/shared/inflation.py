@@ -2,7 +2,7 @@
 
 Past movements are restated in the money of the last diagonal, developed, and the projected ones
 inflated again. A rate is yearly whatever the grain, and takes prices from the period before to
-its own.
+its own. Prices are level within a period, so the rest of a part period is at the last diagonal's.
 """
 
 from collections.abc import Mapping
@@ -12,14 +12,19 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, warning
-from runoff.methods.shared.inputs import require_complete
+from runoff.methods.shared.inputs import require_no_gaps
 from runoff.methods.shared.ratios import calendar_cells
 from runoff.triangle import Array, Triangle
 
 
 def in_latest_money(triangle: Triangle, inflation: Any) -> Triangle:
     """The triangle at the prices of its last diagonal; `inflation` is a rate, or rates by period."""
-    require_complete("inflation", triangle)
+    return triangle.with_values((triangle.incremental * past_index(triangle, inflation)).cumsum(axis=1))
+
+
+def past_index(triangle: Triangle, inflation: Any) -> Array:
+    """What takes each cell's money to that of the last diagonal."""
+    require_no_gaps("inflation", triangle)
     back = -np.minimum(triangle.calendar, 0)
     rates = np.full(back.max(), np.nan)  # rates[k] leads up to the period k diagonals back
     if not isinstance(inflation, Mapping):
@@ -38,15 +43,18 @@ def in_latest_money(triangle: Triangle, inflation: Any) -> Triangle:
         ]
         raise InputError("inflation_lacking", periods=names)
     index = np.append(1, ((1 + rates) ** (triangle.step / 12)).cumprod())
-    return triangle.with_values((triangle.incremental * index[back]).cumsum(axis=1))
+    return index[back]
 
 
-def future_index(triangle: Triangle, future_inflation: Any, periods: int) -> Array:
+def future_index(triangle: Triangle, inflation: Any, future_inflation: Any, periods: int) -> Array:
     """The price level in each of the next periods, from rates for the next years; the last goes on."""
+    future_inflation = 0 if future_inflation is None else future_inflation
     listed = future_inflation if isinstance(future_inflation, list | tuple) else [future_inflation]
     rates = np.array([_rate("future_inflation", rate) for rate in listed or [None]])
     years = np.minimum(np.arange(periods) * triangle.step // 12, len(rates) - 1)
-    return ((1 + rates[years]) ** (triangle.step / 12)).cumprod()
+    index = ((1 + rates[years]) ** (triangle.step / 12)).cumprod()
+    # Past inflation has already brought prices up to the period that a part period belongs to.
+    return index / index[0] if triangle.part < 1 and inflation is not None else index
 
 
 def rate_doubts(inflation: Any, future_inflation: Any) -> list[Finding]:

@@ -48,6 +48,10 @@ def require_whole_periods(method: str, triangle: Triangle) -> None:
 def require_complete(method: str, triangle: Triangle) -> None:
     """Refuse a part period, and any unknown cell up to the valuation date."""
     require_whole_periods(method, triangle)
+    require_no_gaps(method, triangle)
+
+
+def require_no_gaps(method: str, triangle: Triangle) -> None:
     if (absent := ~triangle.known & (triangle.calendar <= 0)).any():
         raise InputError("missing_cells_refused", method=method, cells=triangle.cells(absent))
 

@@ -10,7 +10,6 @@ from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.methods.shared import ratios
 from runoff.methods.shared.basis import negative_total, pair, split
-from runoff.methods.shared.inputs import require_whole_periods
 from runoff.methods.shared.timing import by_calendar
 from runoff.triangle import Array, Mask, Triangle
 
@@ -22,7 +21,6 @@ def prepare(
 ) -> tuple[Triangle, Triangle, list[Finding]]:
     """The checked pair and its findings. A cell that either triangle lacks is dropped from both."""
     paid, findings = pair(paid, incurred, close_oldest)
-    require_whole_periods(method, paid)
     known = paid.known & incurred.known
     latest = np.arange(len(paid.ages)) == paid.diagonal.clip(0, len(paid.ages) - 1)[:, None]
     if (lacking := latest & ~known).any():

@@ -13,6 +13,9 @@ from runoff.methods.shared.pattern import Pattern, times
 from runoff.methods.shared.timing import periods_ahead
 from runoff.triangle import Array, Mask
 
+# A first factor near 1, as on incurred, is rises less falls, and scatters as a larger one does.
+LEAST_FIRST_FACTOR = 1.25
+
 
 class Steps(NamedTuple):
     """Arrays (origins, steps). The last step is the tail."""
@@ -30,14 +33,26 @@ def future_steps(pattern: Pattern) -> Steps:
     C = np.where(ahead > 0, times(np.where(np.isnan(t.latest), 0, t.latest), pattern.levels[:, :m]), 0.0)
     f = np.append(np.where(np.isnan(pattern.factors), 1, pattern.factors), pattern.tail.factor)
     V = later_factors(f) if pattern.prices is None else _at_future_prices(pattern, f, pattern.prices)
-    weight = np.where(C == 0, 0.0, np.abs(C) ** pattern.alpha * ahead)
+    weight = np.where(C == 0, 0.0, np.abs(C) ** np.append(pattern.alphas, pattern.alpha) * ahead)
     if t.part < 1:
         V = V * ahead * np.where((ahead > 0) & (f > 0), f, 1.0) ** (ahead - 1)  # the slope of f ** ahead
-        # An origin short of its first age has no ratio for the rest of that period: it borrows the next.
-        weight[:, 0] /= 2 - 1 / pattern.levels[:, 0]
+        weight[:, 0] /= 1 + rest_of_first_period(pattern)
     seen = (ahead > 0) & (periods_ahead(t, m + 1)[:, 1:] < 12 // t.step + (t.part < 1))
     S = np.append(np.where(pattern.by_hand, np.inf, np.abs(pattern.weights)), np.inf)
     return Steps(C * V, weight, seen, S[None])
+
+
+def rest_of_first_period(pattern: Pattern) -> Array:
+    """The variance that an origin short of its first age has until then, as a multiple of the next step's.
+
+    No link ratio shows it. Where claims come independently, a step with factor f has a σ² in proportion
+    to f (f - 1), which gives (r - 1) f / (f - 1) for a factor r to the first age.
+    """
+    r = pattern.levels[:, 0]
+    if pattern.interpolation == "pro_rata":
+        return 1 - 1 / r
+    f = np.fmax(pattern.factors[0] if len(pattern.factors) else 1, LEAST_FIRST_FACTOR)
+    return (r - 1) * f / (f - 1)
 
 
 def later_factors(f: Array) -> Array:

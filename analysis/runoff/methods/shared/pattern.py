@@ -1,32 +1,31 @@
 """The development pattern, which the chain ladder and its relatives share.
 
-With C[i, j] the cumulative amount of origin i at age j, the factor from age j to the next is
+Each age's factor is an average of its link ratios (`runoff.methods.shared.averages`), unless the
+actuary replaces it. A factor by hand holds over a benchmark's, and that over a tail that has taken over.
 
-    f[j] = Σ C[i, j]^(α - 1) C[i, j + 1] / Σ C[i, j]^α
-
-over the origins that have both amounts. α is 1 for the volume-weighted average, 0 for the simple
-average and 2 for regression through the origin.
-
-If the last diagonal covers only a part p of its period, its link ratios stay out of the averages,
-and each origin has f^(1 - p) of its current step still to come. An origin short of the first age
-is scaled up to it in proportion to time.
+If the last diagonal covers only a part p of its period, its link ratios stay out of the averages.
+By the rule ``pro_rata``, each origin has f^(1 - p) of its current step still to come, and one short of
+the first age is scaled up to it in proportion to time. The rule ``exposure``, which allows for the
+claims that are still occurring, is in `runoff.methods.shared.interpolation`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
+from runoff.language import Phrase
 from runoff.methods.shared import ratios
+from runoff.methods.shared.averages import AVERAGES, Choice, average_by_age, column_of
+from runoff.methods.shared.averages import average_factors as average_factors
 from runoff.methods.shared.inflation import future_index, in_latest_money, rate_doubts
-from runoff.methods.shared.tails import Tail, make_tail
+from runoff.methods.shared.interpolation import occurrence_of, progress
+from runoff.methods.shared.tails import Tail, make_tail, taking_over
 from runoff.methods.shared.timing import cash_flows, periods_ahead, to_come
 from runoff.triangle import Array, Mask, Triangle
-
-AVERAGES = {"volume": 1, "simple": 0, "regression": 2}
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,16 @@ class Pattern:
     ----------
     triangle : Triangle
         What was developed: in the last diagonal's money, if inflation was given.
-    factors, weights : arrays (ages - 1,)
-        f, NaN where the data give none, and its denominator.
-    used : (origins, ages - 1)
-        The pairs behind the factors. `by_hand` marks the factors that were given instead.
+    alpha : int
+        The weighting of the average at the ages that have none of their own.
+    choices : tuple of Choice
+        For each step, what was chosen and where its factor comes from.
+    factors, averages, weights : arrays (ages - 1,)
+        The selected f; the chosen average, NaN where the data give none; and its denominator.
+    window, used : (origins, ages - 1)
+        The pairs that `last` keeps, and those behind the averages.
+    by_hand : (ages - 1,)
+        The factors that are not their averages: set by hand, from a benchmark or from the tail.
     ahead : (origins, ages - 1)
         How much of each step an origin has still to take.
     levels : (origins, ages and tail)
@@ -53,8 +58,11 @@ class Pattern:
 
     triangle: Triangle
     alpha: int
+    choices: tuple[Choice, ...]
     factors: Array
+    averages: Array
     weights: Array
+    window: Mask
     used: Mask
     by_hand: Mask
     tail: Tail
@@ -64,6 +72,20 @@ class Pattern:
     growth: Array
     options: Mapping[str, Any]
     findings: tuple[Finding, ...]
+
+    @property
+    def alphas(self) -> Array:
+        """The weighting of each step's average."""
+        return np.array([AVERAGES[choice.average] for choice in self.choices], dtype=float)
+
+    @property
+    def interpolation(self) -> Any:
+        return self.options.get("interpolation", "pro_rata")
+
+    @property
+    def all_factors(self) -> Array:
+        """The factors, and after them the tail's, period by period."""
+        return np.append(self.factors, self.tail.steps)
 
     @property
     def cdf(self) -> Array:
@@ -92,59 +114,69 @@ def times(amounts: Array, multiples: Array) -> Array:
     return np.where(amounts[:, None] == 0, 0.0, amounts[:, None] * multiples)
 
 
-def average_factors(values: Array, used: Mask, alpha: int = 1) -> tuple[Array, Array]:
-    """Factors and their denominators, for cumulative arrays with any leading batch axes."""
-    before, after = np.where(used, values[..., :-1], 0.0), np.where(used, values[..., 1:], 0.0)
-    if alpha == 1:
-        top, bottom = after.sum(axis=-2), before.sum(axis=-2)
-    else:
-        weight = np.where(before == 0, 0.0, np.where(before == 0, 1.0, before) ** (alpha - 1))
-        top, bottom = (weight * after).sum(axis=-2), (weight * before).sum(axis=-2)
-    return top / np.where(bottom == 0, np.nan, bottom), bottom
-
-
 def fit_pattern(
     triangle: Triangle,
     *,
     average: str = "volume",
     last: int | None = None,
-    trim: bool = False,
+    trim: Any = False,
+    by_age: Any = None,
     exclude: Any = (),
     factors: Any = None,
     tail: float | str = 1.0,
     tail_from: int | None = None,
+    tail_age: int | None = None,
     inflation: Any = None,
     future_inflation: Any = None,
+    interpolation: Any = "pro_rata",
     **unknown: Any,
 ) -> Pattern:
-    """Estimate a triangle's pattern. `runoff.chain_ladder` describes the options."""
+    """Estimate a triangle's pattern. `runoff.chain_ladder` describes the options.
+
+    Examples
+    --------
+    >>> paid = Triangle.from_cumulative([[100, 150, 165], [200, 260], [130]])
+    >>> pattern = fit_pattern(paid, by_age={12: {"average": "simple"}}, factors={24: 1.08})
+    >>> pattern.factors.tolist(), [(choice.average, choice.source) for choice in pattern.choices]
+    ([1.4, 1.08], [('simple', 'average'), ('volume', 'by_hand')])
+    """
     checks.options("The pattern", unknown, OPTIONS)
-    alpha = AVERAGES[checks.choice("average", average, AVERAGES)]
-    exclude, factors, tail, inflation, future_inflation = map(
-        checks.builtin, (exclude, factors, tail, inflation, future_inflation)
+    exclude, factors, tail, inflation, future_inflation, interpolation = map(
+        checks.builtin, (exclude, factors, tail, inflation, future_inflation, interpolation)
     )
     t = triangle if inflation is None else in_latest_money(triangle, inflation)
-    used = ratios.select(t, last, trim, [] if exclude is None else exclude)
-    chosen = {"last": last, "trim": trim or None, "exclude": exclude or None, "factors": factors}
-    chosen |= {"tail_from": tail_from, "inflation": inflation, "future_inflation": future_inflation}
+    occurrence = occurrence_of(t, interpolation)
+    general = {"average": average, "last": last, "trim": trim}
+    choices, averages, weights, window, used, findings = average_by_age(
+        t, general, by_age, [] if exclude is None else exclude
+    )
+    chosen = {"last": last, "trim": trim or None, "by_age": by_age, "exclude": exclude or None}
+    chosen |= {"factors": factors, "tail_from": tail_from, "tail_age": tail_age}
+    chosen |= {"inflation": inflation, "future_inflation": future_inflation}
+    chosen |= {"interpolation": None if interpolation == "pro_rata" else interpolation}
     options = {"average": average, "tail": tail} | {k: v for k, v in chosen.items() if v is not None}
 
-    f, weights = average_factors(t.values, used, alpha)
-    findings = _doubtful_pairs(t, used, alpha)
+    if t.part < 1:
+        choices = _stretch_last_ratio(t, choices, averages, weights)
+    given = {"by_hand": _set_by_hand(t, factors)}
+    f = averages.copy()
+    for replacement in given.values():
+        f[list(replacement)] = list(replacement.values())
+    beyond = None
+    if tail_age is not None:
+        inside, beyond = taking_over(t, f, tail, tail_from, tail_age)
+        given = {"tail": dict(enumerate(inside, len(f) - len(inside)))} | given
+    choices, by_hand = _replace(f, choices, given, findings)
+
     ahead = to_come(t)[:, 1:].astype(float)
+    ahead[(t.known & (t.calendar == 0))[:, 1:]] = 1 - t.part
+    _check_factors(t, f, ahead, findings)
+    beyond = beyond or make_tail(t, f, tail, tail_from)
     first = np.ones(len(t.origins))
     if t.part < 1:
-        _allow_for_part_period(t, alpha, f, weights, ahead, first)
-        findings.append(warning("part_period", months=round(t.part * t.step), step=t.step))
-    by_hand = _set_by_hand(t, f, factors)
-    if (lacking := np.isnan(f) & ahead[t.latest != 0].any(axis=0)).any():
-        raise no_factor(t, lacking)
-    if t.part < 1 and (negative := (f < 0) & (ahead % 1 > 0).any(axis=0)).any():
-        raise InputError("part_of_negative_factor", age=t.ages[negative.argmax()])
-    if (falling := (f <= 0) & ahead.any(axis=0)).any():
-        findings.append(warning("factor_not_positive", ages=t.ages_at(falling)))
+        shares = None if interpolation == "pro_rata" else progress(t, np.append(f, beyond.steps), occurrence)
+        findings.append(_allow_for_part_period(t, f, shares, ahead, first))
 
-    beyond = make_tail(t, f, tail, tail_from)
     steps = np.empty((len(t.origins), len(t.ages) + len(beyond.steps)))
     steps[:, 0], steps[:, 1 : len(t.ages)], steps[:, len(t.ages) :] = first, f**ahead, beyond.steps
     levels = steps.cumprod(axis=1)
@@ -155,13 +187,13 @@ def fit_pattern(
     prices = None
     if inflation is not None or future_inflation is not None:
         period = periods_ahead(t, growth.shape[1])
-        index = future_index(t, 0 if future_inflation is None else future_inflation, period.max() + 1)
-        prices = index[period]
+        prices = future_index(t, inflation, future_inflation, period.max() + 1)[period]
         findings += rate_doubts(inflation, future_inflation)
         restated = np.divide(t.latest, triangle.latest, out=np.ones(len(first)), where=triangle.latest != 0)
         growth *= prices * restated[:, None]
-    found = (*findings, *beyond.findings)
-    return Pattern(t, alpha, f, weights, used, by_hand, beyond, ahead, levels, prices, growth, options, found)
+    selected = (choices, f, averages, weights, window, used, by_hand, beyond)
+    projected = (ahead, levels, prices, growth)
+    return Pattern(t, AVERAGES[average], *selected, *projected, options, (*findings, *beyond.findings))
 
 
 OPTIONS = tuple(fit_pattern.__kwdefaults__ or ())
@@ -172,57 +204,95 @@ def no_factor(t: Triangle, lacking: Mask) -> InputError:
     return InputError("no_factor", ages=ages, age=ages[0])
 
 
-def _doubtful_pairs(t: Triangle, used: Mask, alpha: int) -> list[Finding]:
-    before, findings = t.values[:, :-1], []
-    if not (before <= 0).any():
-        return []
-    if alpha != 1 and (zero := used & (before == 0)).any():
-        findings.append(note("zero_has_no_ratio", cells=t.cells(zero)))
-    if (negative := used & (before < 0)).any():
-        findings.append(warning("negative_cumulative", cells=t.cells(negative)))
-    return findings
+def _check_factors(t: Triangle, f: Array, ahead: Array, findings: list[Finding]) -> None:
+    lacking = np.isnan(f) & ahead[t.latest != 0].any(axis=0)
+    if lacking.any():
+        raise no_factor(t, lacking)
+    if t.part < 1:
+        negative = (f < 0) & (ahead % 1 > 0).any(axis=0)
+        if negative.any():
+            raise InputError("part_of_negative_factor", age=t.ages[negative.argmax()])
+    falling = (f <= 0) & ahead.any(axis=0)
+    if falling.any():
+        findings.append(warning("factor_not_positive", ages=t.ages_at(falling)))
+
+
+def _stretch_last_ratio(
+    t: Triangle, choices: tuple[Choice, ...], f: Array, weights: Array
+) -> tuple[Choice, ...]:
+    """The last age is seen in the part period alone, so its ratio is stretched to a whole one."""
+    current = (t.known & (t.calendar == 0))[:, 1:] & t.known[:, :-1]
+    marked = list(choices)
+    for j in np.flatnonzero(~ratios.whole_pairs(t).any(axis=0)):
+        partial, weight = average_factors(t.values, current, AVERAGES[choices[j].average])
+        if partial[j] > 0:
+            f[j], weights[j] = partial[j] ** (1 / t.part), weight[j] * t.part
+            marked[j] = replace(choices[j], source="part_period")
+    return tuple(marked)
 
 
 def _allow_for_part_period(
-    t: Triangle, alpha: int, f: Array, weights: Array, ahead: Array, first: Array
-) -> None:
-    current = t.known & (t.calendar == 0)
-    ahead[current[:, 1:]] = 1 - t.part
-    first[current[:, 0]] = t.ages[0] / (t.ages[0] - (1 - t.part) * t.step)
-    # The last age is seen in the part period alone, so its ratio is stretched to a whole one.
-    partial, weight = average_factors(t.values, current[:, 1:] & t.known[:, :-1], alpha)
-    only = ~ratios.whole_pairs(t).any(axis=0) & (partial > 0)
-    f[only], weights[only] = partial[only] ** (1 / t.part), weight[only] * t.part
+    t: Triangle, f: Array, shares: Array | None, ahead: Array, first: Array
+) -> Finding:
+    """Set how much of its current step each origin has still to take, by `shares` or else pro rata."""
+    current, months = t.known & (t.calendar == 0), round(t.part * t.step)
+    if shares is None:
+        first[current[:, 0]] = t.ages[0] / (t.ages[0] - (1 - t.part) * t.step)
+        return warning("part_period", months=months, step=t.step)
+    made = shares[: len(t.ages), months]
+    if made[0] > 0:  # A seasonal book may have had no exposure yet, and then there is nothing to scale up.
+        first[current[:, 0]] = 1 / made[0]
+    # `ahead` is the power of f that takes an origin from where it stands, 1 + made (f - 1), to f.
+    power, moving = 1 - made[1:], (f > 0) & (np.abs(f - 1) > 1e-12)
+    power[moving] = 1 - np.log1p((made[1:] * (f - 1))[moving]) / np.log(f[moving])
+    np.copyto(ahead, power, where=current[:, 1:])
+    return note("part_period_interpolated", months=months, step=t.step)
 
 
-def _set_by_hand(t: Triangle, f: Array, factors: Any) -> Mask:
-    by_hand = np.zeros(len(f), bool)
+def _set_by_hand(t: Triangle, factors: Any) -> dict[int, float]:
     if factors is None:
-        return by_hand
-    starts = [str(age) for age in t.ages[:-1]]
+        return {}
     if not isinstance(factors, Mapping):
-        if not isinstance(factors, list) or len(factors) != len(f):
-            raise InputError("factors_form", count=len(f))
-        factors = dict(zip(starts, factors, strict=True))
-    for age, value in factors.items():
-        if str(age) not in starts:
-            raise InputError("factor_age_unknown", age=str(age), ages=starts)
-        if value is not None:
-            j = starts.index(str(age))
-            f[j], by_hand[j] = checks.positive(f"factors[{age}]", value), True
-    return by_hand
+        if not isinstance(factors, list) or len(factors) != len(t.ages) - 1:
+            raise InputError("factors_form", count=len(t.ages) - 1)
+        factors = dict(zip(t.ages, factors, strict=False))
+    columns = {age: column_of(t, age) for age in factors}
+    return {
+        columns[age]: checks.positive(f"factors[{age}]", value)
+        for age, value in factors.items()
+        if value is not None
+    }
 
 
-def allocate_cash_flows(paid: Triangle, ultimates: Array) -> Array:
+def _replace(
+    f: Array, choices: tuple[Choice, ...], given: Mapping[Any, dict[int, float]], findings: list[Finding]
+) -> tuple[tuple[Choice, ...], Mask]:
+    """Put each source's factors into `f`, a later source's over an earlier one's, and say where that was."""
+    marked, replaced = list(choices), np.zeros(len(f), bool)
+    for source, factors in given.items():
+        twice = [choices[j].age for j in factors if replaced[j]]
+        if twice:
+            findings.append(note("factor_overridden", ages=twice, source=Phrase(f"factor_source.{source}")))
+        for j, factor in factors.items():
+            f[j], replaced[j], marked[j] = factor, True, replace(choices[j], source=source)
+    return tuple(marked), replaced
+
+
+def plain_factors(paid: Triangle) -> Array:
+    """Factors for timing alone, which any triangle has: volume-weighted, and never below 1."""
+    return np.fmax(average_factors(paid.values, ratios.whole_pairs(paid))[0], 1.0)
+
+
+def allocate_cash_flows(paid: Triangle, ultimates: Array, interpolation: Any = "exposure") -> Array:
     """Cash flows for a method that projects no payments: its reserves, timed as paid claims develop.
 
     Whatever is left for the origins at the last age sets a tail, timed as a given tail is.
     """
     reserves = ultimates - paid.latest
-    f = np.nan_to_num(average_factors(paid.values, ratios.whole_pairs(paid))[0], nan=1.0)
+    f = plain_factors(paid)
     old = (paid.last == len(f)) & (paid.latest > 0)
     tail = max(1.0, ultimates[old].sum() / paid.latest[old].sum()) if old.any() else 1.0
-    growth = fit_pattern(paid, factors=np.maximum(f, 1.0), tail=tail).growth
+    growth = fit_pattern(paid, factors=f, tail=tail, interpolation=interpolation).growth
     flows = cash_flows(paid, growth)
     flows[flows.sum(axis=1) < 1e-12, 0] = 1  # with no development left, it is due at once
     return flows * (reserves / flows.sum(axis=1))[:, None]

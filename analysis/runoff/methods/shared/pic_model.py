@@ -25,7 +25,7 @@ from typing import NamedTuple
 import numpy as np
 
 from runoff.methods.shared.variance import extrapolate
-from runoff.triangle import Array
+from runoff.triangle import Array, Mask
 
 # A variance below this is the rounding error of link ratios that are all equal.
 ROUNDING = 1e-24
@@ -45,14 +45,16 @@ class Posterior(NamedTuple):
         return np.exp(self.mean + np.diag(self.covariance) / 2)
 
 
-def observations(log_paid: Array, log_incurred: Array) -> Array:
-    """Each origin's direct observations of θ, a column for each parameter, NaN where unseen."""
-    return np.hstack([np.diff(log_paid), np.diff(log_incurred), log_incurred[:, -1:]])
+def observations(log_paid: Array, log_incurred: Array, left_out: Mask | bool = False) -> Array:
+    """Each origin's direct observations of θ, a column for each parameter, NaN where unseen or left out."""
+    links = np.hstack([np.diff(log_paid), np.diff(log_incurred)])
+    return np.hstack([np.where(left_out, np.nan, links), log_incurred[:, -1:]])
 
 
-def sample_variances(log_paid: Array, log_incurred: Array) -> Array:
+def sample_variances(log_paid: Array, log_incurred: Array, left_out: Mask | bool = False) -> Array:
     """(σ², τ², ω²), with Mack's rule where an age has one link ratio."""
-    sigma2, tau2 = (extrapolate(_variance(np.diff(logs))) for logs in (log_paid, log_incurred))
+    links = observations(log_paid, log_incurred, left_out)[:, :-1]
+    sigma2, tau2 = (extrapolate(_variance(side)) for side in np.hsplit(links, 2))
     return np.concatenate([sigma2, tau2, _variance(log_paid[:, :1]) + sigma2.sum()])
 
 
@@ -70,6 +72,7 @@ class Model:
     variances: Array
     prior_mean: Array
     prior_variance: Array  # infinite for a flat prior
+    left_out: Mask | bool = False  # (origins, paid's steps and incurred's)
 
     def forecasts(self, log_paid: Array, log_incurred: Array) -> tuple[Array, Array, Array, Array]:
         """(a₀, Xa, b₀, Xb), such that a = a₀ + Xa θ and b = b₀ + Xb θ."""
@@ -84,7 +87,7 @@ class Model:
 
     def posterior(self, log_paid: Array, log_incurred: Array) -> Posterior:
         # Each mean from its own column: a credibility average of the sample mean and the prior's.
-        seen = observations(log_paid, log_incurred)
+        seen = observations(log_paid, log_incurred, self.left_out)
         count = (~np.isnan(seen)).sum(axis=0)
         credibility = count / (count + self.variances / self.prior_variance)
         theta = credibility * np.nansum(seen, axis=0) / count + (1 - credibility) * self.prior_mean

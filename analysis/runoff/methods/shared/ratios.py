@@ -26,24 +26,52 @@ def whole_pairs(triangle: Triangle) -> Mask:
     return known if triangle.part == 1 else known & (triangle.calendar[:, 1:] < 0)
 
 
-def select(triangle: Triangle, last: int | None, trim: bool, exclude: Any) -> Mask:
+def select(triangle: Triangle, last: int | None, trim: Any, exclude: Any) -> Mask:
     """The pairs that remain after the actuary's choices."""
+    return trimmed(triangle, window(triangle, last) & not_excluded(triangle, exclude), *trim_counts(trim))
+
+
+def window(triangle: Triangle, last: int | None) -> Mask:
+    """The places of the link ratios of the last so many whole periods, and of any after them."""
+    reached = triangle.calendar[:, 1:] <= (0 if triangle.part == 1 else -1)
+    if last is None:
+        return np.ones_like(reached)
+    return reached[::-1].cumsum(axis=0)[::-1] <= checks.whole("last", last, 1)
+
+
+def not_excluded(triangle: Triangle, exclude: Any) -> Mask:
+    """The whole pairs that no exclusion names. One that names none is refused."""
     known = whole_pairs(triangle)
-    used = known.copy()
-    if last is not None:
-        reached = triangle.calendar[:, 1:] <= (0 if triangle.part == 1 else -1)
-        used &= reached[::-1].cumsum(axis=0)[::-1] <= checks.whole("last", last, 1)
+    kept = known.copy()
     for exclusion in exclude if isinstance(exclude, list | tuple) else [exclude]:
         matched = known & _matches(triangle, exclusion)
         if not matched.any():
             raise InputError("exclusion_matches_nothing", what=_text(exclusion))
-        used &= ~matched
-    if checks.flag("trim", trim):
-        ratios = np.where(used, link_ratios(triangle), np.nan)
-        for j, column in enumerate(ratios.T):
-            ranked = np.argsort(column, kind="stable")[: np.isfinite(column).sum()]
-            if len(ranked) >= 3:
-                used[ranked[[0, -1]], j] = False
+        kept &= ~matched
+    return kept
+
+
+def trim_counts(trim: Any) -> tuple[int, int]:
+    """How many of the highest and of the lowest ratios the option `trim` leaves out."""
+    if isinstance(trim, bool | np.bool_):
+        return int(trim), int(trim)
+    if isinstance(trim, str) and trim in ("high", "low"):
+        return int(trim == "high"), int(trim == "low")
+    if isinstance(trim, Mapping) and trim and set(trim) <= {"high", "low"}:
+        return checks.whole("trim.high", trim.get("high", 0)), checks.whole("trim.low", trim.get("low", 0))
+    valid = "true, false, high, low, {high: 2, low: 1}"
+    raise InputError("not_a_choice", name="trim", value=str(trim), valid=valid)
+
+
+def trimmed(triangle: Triangle, used: Mask, high: int, low: int) -> Mask:
+    """Without the extreme ratios, at each age that has three or more and would keep at least one."""
+    if not high + low:
+        return used
+    used = used.copy()
+    for j, column in enumerate(np.where(used, link_ratios(triangle), np.nan).T):
+        ranked = np.argsort(column, kind="stable")[: np.isfinite(column).sum()]
+        if len(ranked) >= max(3, high + low + 1):
+            used[ranked[:low], j] = used[ranked[len(ranked) - high :], j] = False
     return used
 
 

@@ -10,7 +10,7 @@ The tail is the product of the curve's next 100 factors. Bondy's rule repeats th
 as the product of its square root, its fourth root and so on.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -50,6 +50,21 @@ def make_tail(triangle: Triangle, factors: Array, tail: float | str, start: int 
         raise InputError("tail_needs_factors", curve=tail)
     powers = 0.5 ** np.arange(1, 21)
     return Tail(factors[-1] ** (powers / powers.sum()))
+
+
+def taking_over(
+    triangle: Triangle, factors: Array, tail: float | str, start: int | None, age: object
+) -> tuple[Array, Tail]:
+    """A tail that holds from `age`: its factors from there to the last age, and what is left beyond."""
+    if checks.whole("tail_age", age) not in triangle.ages:
+        raise InputError("tail_age_unknown", age=age, ages=triangle.ages)
+    column = triangle.ages.index(checks.whole("tail_age", age))
+    whole = make_tail(triangle, factors if tail in CURVES else factors[:column], tail, start)
+    if whole.fitted is not None:
+        return whole.fitted[column:], whole
+    inside = np.ones(len(factors) - column)
+    inside[: len(whole.steps)] = whole.steps[: len(inside)]
+    return inside, replace(whole, steps=whole.steps[len(inside) :])
 
 
 def _given(triangle: Triangle, factors: Array, factor: float) -> Tail:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from runoff.findings import Finding, note, warning
-from runoff.methods.shared.pattern import Pattern, average_factors
+from runoff.methods.shared.averages import AVERAGES, average_factors
+from runoff.methods.shared.pattern import Pattern
 from runoff.triangle import Array, Mask, Triangle
 
 
@@ -14,9 +15,12 @@ def variances(pattern: Pattern, rule: str, findings: list[Finding]) -> tuple[Arr
         said = warning if (left_out & (t.values[:, 1:] != 0)).any() else note
         findings.append(said("pairs_without_variance", cells=t.cells(left_out)))
     estimated, per_sigma2 = estimate_variances(t.values, pattern.used, pattern.alpha)
+    for alpha in {AVERAGES[choice.average] for choice in pattern.choices} - {pattern.alpha}:
+        own = estimate_variances(t.values, pattern.used, alpha)
+        estimated, per_sigma2 = np.where(pattern.alphas == alpha, own, (estimated, per_sigma2))
     sigma2 = extrapolate(estimated, rule)
     findings += guesses(t, ~np.isnan(estimated), pattern.ahead[t.latest != 0].any(axis=0), rule)
-    if pattern.options.keys() & {"trim", "exclude"}:
+    if "exclude" in pattern.options or any(choice.trim_high or choice.trim_low for choice in pattern.choices):
         findings.append(note("variance_after_selection"))
     if t.part < 1:  # a factor that rests on the part period alone
         alone = 1 / np.where(pattern.weights > 0, pattern.weights, np.nan)
