@@ -4,26 +4,23 @@ BIN := .venv/bin
 RUNOFF := $(BIN)/runoff
 STUDIES := karatas2021 yeldan2018 arslan_altas karadag2014 barlas2010
 SHARED := _quarto.yml $(wildcard reports/style/*) $(shell find analysis -name '*.py' -o -name '*.toml')
-EXAMPLE := $(SHARED) $(wildcard reports/review/*.py data/yeldan2018/inputs/* data/calibration/* data/example/*)
+EXAMPLE := $(SHARED) $(wildcard reports/review/*.py data/company/* data/calibration/*)
 
 .PHONY: all example studies test lint bench calibration clean
 .SECONDEXPANSION:
 
 all: .venv/quarto
 	@$(MAKE) --no-print-directory -j$(JOBS) example studies
-	@echo "The example is build/example/2016/report.pdf; the studies are at build/studies/index.html."
+	@echo "The example is build/example/2007/report.pdf; the studies are at build/studies/index.html."
 
-example: $(foreach name,2016 2016-tr,build/example/$(name)/manifest.json)
+example: $(foreach name,2007 2007-tr,build/example/$(name)/manifest.json)
 studies: $(STUDIES:%=build/studies/%/manifest.json)
 
-build/example/2015/manifest.json: $(EXAMPLE) | .venv/quarto
-	$(RUNOFF) report data/example/2015.yml -o $(@D)
+build/example/2006/manifest.json: $(EXAMPLE) | .venv/quarto
+	$(RUNOFF) report data/company/2006.yml -o $(@D)
 
-build/example/2016/manifest.json: build/example/2015/manifest.json
-	$(RUNOFF) report data/example/2016.yml -o $(@D)
-
-build/example/2016-tr/manifest.json: build/example/2015/manifest.json
-	$(RUNOFF) report data/example/2016-tr.yml -o $(@D)
+build/example/2007/manifest.json build/example/2007-tr/manifest.json: build/example/2006/manifest.json
+	$(RUNOFF) report data/company/$(notdir $(@D)).yml -o $(@D)
 
 build/studies/%/manifest.json: $(SHARED) $$(shell find reports/ledger reports/$$* data/$$* -type f) | .venv/quarto
 	$(RUNOFF) reproduce $* -o build/studies

@@ -14,6 +14,7 @@ from .methods.blend import blend as blend
 from .methods.bootstrap import bootstrap as bootstrap
 from .methods.chain_ladder import chain_ladder as chain_ladder
 from .methods.copula_regression import copula_regression as copula_regression
+from .methods.correlated_glm import correlated_glm as correlated_glm
 from .methods.csr import csr as csr
 from .methods.eclr import eclr as eclr
 from .methods.exposure import additive as additive
@@ -24,12 +25,14 @@ from .methods.exposure import loss_development as loss_development
 from .methods.frequency_severity import frequency_severity as frequency_severity
 from .methods.glm import compare_glms as compare_glms
 from .methods.glm import glm as glm
+from .methods.hierarchical_copula import hierarchical_copula as hierarchical_copula
 from .methods.latent_effects import latent_effects as latent_effects
 from .methods.mack import mack as mack
 from .methods.mack_by_segment import mack_by_segment as mack_by_segment
 from .methods.munich import munich as munich
 from .methods.paid_incurred_chain import paid_incurred_chain as paid_incurred_chain
-from .publish.load_review import open_review as open_review
+from .publish.evaluate import evaluate as evaluate
+from .publish.open_review import open_review as open_review
 from .review.backtest import backtest as backtest
 from .review.by_class import reserve_by_class as reserve_by_class
 from .review.diagnostics.diagnose import diagnose as diagnose

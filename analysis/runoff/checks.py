@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import InputError
+from runoff.language import Phrase
 
 MOST_DRAWS = 10_000_000
 LARGEST = 1e60  # Squares and products of numbers must stay finite, or variances would silently not be.
 
 
-def nearest(word: object, valid: Collection[str]) -> str:
-    """The valid word that is most like a misspelt one."""
-    return "".join(get_close_matches(str(word), list(valid), n=1, cutoff=0))
+def nearest(word: object, valid: Collection[str]) -> Phrase | str:
+    """The question "Did you mean ...?", if a valid word is close to a misspelt one; else nothing."""
+    by_lower_case = {str(name).lower(): name for name in valid}
+    close = get_close_matches(str(word).lower(), by_lower_case, n=1, cutoff=0.7)
+    return Phrase("word.did_you_mean", {"word": by_lower_case[close[0]]}) if close else ""
 
 
 def options(owner: str, given: Iterable[str], valid: Collection[str]) -> None:

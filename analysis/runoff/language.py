@@ -58,6 +58,8 @@ def say(key: str, lang: str = "en", /, **values: Any) -> str:
     for name, value in values.items():  # data in millions have amounts that would round to nothing
         if isinstance(value, float) and 1e-4 <= abs(value) < 10:
             template = re.sub(rf"(\{{{name}:\+?,)\.0f", r"\1.3g", template)
+    if values.get("nearest") == "":  # no suggestion leaves no gap
+        template = template.replace(" {nearest}", "")
     return fill(template, values, lang)
 
 

@@ -2,16 +2,10 @@
 settings = "../inputs/review.yml"
 
 # %%
-import runoff as ro
-from runoff.present.review import front_page as show
+from runoff.present.review import front_page
+from runoff.publish.open_review import open_report
 
-review, page = ro.open_review(settings)
-page.section("summary")
-
-# %%
-show.answer(page, review)
+result, page = open_report(settings)
 
 # %%
-show.attention(page, review.findings, review.selected.reserve, "judgement")
-show.ranges(page, review)
-show.purpose(page)
+front_page.summary(page, result)

@@ -7,6 +7,16 @@ from typing import Annotated, Any
 import typer
 
 from runoff.cli.flags import Formats, Output, announce, app, given_only, show_progress, with_data_flags
+from runoff.findings import InputError
+
+
+def segment_of(flags: list[str] | None) -> dict[str, str] | None:
+    """The values of ``--segment COL=VALUE``, as they were typed."""
+    parts = [flag.partition("=") for flag in flags or ()]
+    for column, equals, value in parts:
+        if not (column and equals and value):
+            raise InputError("segment_form", text=column + equals + value)
+    return {column.strip(): value.strip() for column, _, value in parts} or None
 
 
 @app.command()
@@ -17,6 +27,9 @@ def report(
     to: Formats = "html,pdf",
     lang: Annotated[str | None, typer.Option(metavar="en|tr", help="The report's language.")] = None,
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="The report's title.")] = None,
+    segment: Annotated[
+        list[str] | None, typer.Option(metavar="COL=VALUE", help="Build only this line; may be repeated.")
+    ] = None,
     **data: Any,
 ) -> None:
     """Build a reserve report, with its results and its audit trail.
@@ -24,11 +37,12 @@ def report(
     \b
       runoff report paid.csv -o report --incurred incurred.csv --title "Motor, 2024"
       runoff report review.yml -o rapor --lang tr --to pdf
+      runoff report company.yml -o motor --segment line=motor
     """
     from runoff.publish import report as publish
     from runoff.publish.build import formats_of
 
-    overrides = given_only({"language": lang, "title": title})
+    overrides = given_only({"language": lang, "title": title, "segment": segment_of(segment)})
     publish.report(
         file, output, formats_of(to), overrides=overrides, data=given_only(data), progress=show_progress
     )

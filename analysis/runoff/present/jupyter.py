@@ -29,20 +29,18 @@ def triangle_html(triangle: Triangle) -> str:
     frame = triangle.to_frame().rename_axis("origin \\ months")
     table = Table.of(frame, amount_format(triangle.latest), missing="")
     dated = f" at {triangle.valuation}" if triangle.valuation else ""
-    return f"<p><b>Cumulative amounts{dated}</b></p>{table.html()}{_findings(triangle.findings)}"
+    return f"<p><b>Cumulative amounts{dated}</b></p>{table.html()}{findings_html(triangle.findings)}"
 
 
 def estimate_html(estimate: Estimate) -> str:
     heads, rows = estimate_rows(estimate)
     table = Table.of(pd.DataFrame(rows, columns=heads).set_index(heads[0]), total=True)
-    return (
-        f"<p><b>{say(f'method.{estimate.method}.name')}</b></p>{table.html()}{_findings(estimate.findings)}"
-    )
+    return f"<p><b>{say(f'method.{estimate.method}.name')}</b></p>{table.html()}{findings_html(estimate.findings)}"
 
 
 def result_html(result: Any) -> str:
     """Any result that `runoff.present.views` knows."""
-    return views.view_of(result).summary(result).html() + _findings(getattr(result, "findings", ()))
+    return views.view_of(result).summary(result).html() + findings_html(getattr(result, "findings", ()))
 
 
 def plot_triangle(triangle: Triangle) -> Figure:
@@ -73,7 +71,7 @@ def plot_result(result: Any) -> Figure:
 def tree_html(tree: Tree) -> str:
     title = markup.html(f"{tree.method.upper()} classes of {tree.target}")
     table = Table.of(*tree_charts.class_table(tree)).html()
-    return f"<p><b>{title}</b></p>{table}<p>{say('tree.fallback')}</p>{_findings(tree.findings)}"
+    return f"<p><b>{title}</b></p>{table}<p>{say('tree.fallback')}</p>{findings_html(tree.findings)}"
 
 
 def plot_tree(tree: Tree) -> Figure:
@@ -94,5 +92,5 @@ def shown(figure: Figure) -> Figure:
     return figure
 
 
-def _findings(findings: tuple[Finding, ...]) -> str:
+def findings_html(findings: tuple[Finding, ...]) -> str:
     return "".join(f"<p><b>{f.severity.title()}:</b> {markup.html(f.message)}</p>" for f in findings)

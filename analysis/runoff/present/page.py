@@ -43,6 +43,10 @@ class Page:
     def heading(self, key: str, /, level: int = 1, **values: Any) -> None:
         self.text("#" * level + " " + catalogue(self.lang)[key], **values)
 
+    def new_page(self) -> None:
+        """What follows starts a page of the PDF."""
+        _show(markup.raw(typst_source="#pagebreak(weak: true)"), {"text/plain": ""})
+
     def table(
         self,
         name: str,

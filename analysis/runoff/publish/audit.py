@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -104,14 +105,14 @@ def _rebuild(
 ) -> Path:
     settings = dict(recorded["settings"])
     if recorded["kind"] == "review":
-        from runoff.publish.load_review import stored_settings
+        from runoff.publish.previous import stored_settings
         from runoff.publish.report import report
 
         stored = stored_settings(folder)
         overrides: dict[str, Any] = {} if run_chapters else {"chapters": []}
         # Where the segments run changes no number, and a folder must not choose whom we connect to.
         if "portfolio" in stored.model_fields_set:
-            overrides["portfolio"] = {"dependence": stored.portfolio.dependence}
+            overrides["portfolio"] = asdict(replace(stored.portfolio, workers=1, dask=None))
         report(folder / "inputs" / "review.yml", target, formats, overrides=overrides, progress=progress)
         return target
     needs, may_have = _FORMS.get(recorded["kind"], ({}, set()))

@@ -3,9 +3,11 @@
 import contextlib
 import os
 import shutil
+import tempfile
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,23 @@ def quiet(_: str) -> None:
 
 
 @dataclass(frozen=True)
+class Chapter:
+    """A notebook with parameters of its own. One that is `independent` may run in any kernel, at any time."""
+
+    path: Path
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    independent: bool = False
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """Chapters, and a line of code that each kernel runs before any of them."""
+
+    chapters: Sequence[Chapter]
+    opening: str = ""
+
+
+@dataclass(frozen=True)
 class Job:
     """One report.
 
@@ -28,26 +47,26 @@ class Job:
     ----------
     chapters
         Notebooks, in order. Each runs in the folder's ``notebooks/`` with those of `parameters`
-        that it declares, so a path in them starts with ``../inputs/``.
+        that it declares, so a path in them starts with ``../inputs/``. A function that gives them
+        is called with a scratch folder, in this process, while the kernels start.
     save
-        A line of code that writes ``../results.json`` and ``../results.xlsx``. It runs in the same
-        kernel after the last chapter, and sees the parameters.
+        A line of code that writes ``../results.json`` and ``../results.xlsx``. It runs in the first
+        kernel after the chapters that are not independent, and sees the parameters.
     record
         For the manifest: ``kind``, ``settings`` and ``seeds``.
     dated
         The date that the PDF carries. Never the clock, so that it has the same bytes twice.
-    independent
-        So many of the first chapters may run in a second kernel, beside the others. It reads the
-        data and makes the fits again, so this pays only where the charts take longer than that.
+    kernels
+        How many share the independent chapters.
     """
 
     cover: document.Cover
-    chapters: Sequence[Path]
+    chapters: Sequence[Path] | Callable[[Path], Prepared]
     parameters: Mapping[str, Any]
     save: str
     record: dict[str, Any]
     dated: date | None = None
-    independent: int = 0
+    kernels: int = 1
 
 
 def formats_of(text: str) -> list[str]:
@@ -75,29 +94,51 @@ def build(folder: Path, job: Job, formats: Sequence[str], progress: Progress = q
 
 
 def _execute(job: Job, folder: Path, progress: Progress) -> list[Any]:
-    """Run and store the chapters, and save the results. Of two failures, the earlier chapter's is raised."""
-    chapters = list(enumerate(job.chapters, 1))
-    early = job.independent if (os.cpu_count() or 1) > 1 else 0
-
+    """Run and store the chapters, and save the results."""
+    executed: dict[int, Any] = {}
     with contextlib.ExitStack() as stack:
-        main = stack.enter_context(kernel.started(folder))
-        second = stack.enter_context(kernel.started(folder)) if early else None
+        count = min(job.kernels, os.cpu_count() or 1)
+        first, *others = (stack.enter_context(kernel.started(folder)) for _ in range(count))
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="runoff-"))
+        prepared = (
+            job.chapters(Path(scratch)) if callable(job.chapters) else Prepared([*map(Chapter, job.chapters)])
+        )
+        chapters, opening = prepared.chapters, prepared.opening
+        unclaimed = deque(number for number, chapter in enumerate(chapters) if chapter.independent)
         from runoff.publish import notebooks  # slow to load, so it waits until the kernels are on their way
 
-        def run(running: kernel.Kernel, number: int, path: Path) -> Any:
-            progress(f"Running notebook {number} of {len(chapters)}: {path.stem}")
-            notebook = notebooks.run(running, path.name, notebooks.load(path), job.parameters)
-            notebooks.write(notebook, folder / f"{number:02}_{path.stem.lstrip('0123456789_')}.ipynb")
-            return notebook
+        def run(running: kernel.Kernel, number: int) -> None:
+            path, parameters = chapters[number].path, {**job.parameters, **chapters[number].parameters}
+            progress(f"Running notebook {number + 1} of {len(chapters)}: {path.stem}")
+            executed[number] = notebooks.run(running, path.name, notebooks.load(path), parameters)
+            name = f"{number + 1:02}_{path.stem.lstrip('0123456789_')}.ipynb"
+            notebooks.write(executed[number], folder / name)
 
-        def finish() -> list[Any]:
-            executed = [run(main, *chapter) for chapter in chapters[early:]]
-            progress("Saving the results")
-            notebooks.call(main, job.save, **job.parameters)
-            return executed
+        def work(running: kernel.Kernel) -> None:
+            if opening:
+                notebooks.call(running, opening)
+            if running is first:
+                for number in range(len(chapters)):
+                    if not chapters[number].independent:
+                        run(running, number)
+                progress("Saving the results")
+                notebooks.call(running, job.save, **job.parameters)
+            while (claimed := _next(unclaimed)) is not None:
+                run(running, claimed)
 
-        if second is None:
-            return finish()
-        rest = stack.enter_context(ThreadPoolExecutor(1)).submit(finish)
-        stack.callback(main.kill)  # or a failure here would wait for that thread's chapters
-        return [run(second, *chapter) for chapter in chapters[:early]] + rest.result()
+        threads = stack.enter_context(ThreadPoolExecutor(max(len(others), 1)))
+        helping = [threads.submit(work, other) for other in others]
+        for other in others:
+            stack.callback(other.kill)  # or a failure here would wait for that thread's chapters
+        work(first)
+        for helper in helping:
+            helper.result()
+    return [executed[number] for number in sorted(executed)]
+
+
+def _next(queue: deque[int]) -> int | None:
+    """Two threads may ask at once, so emptiness is found by trying."""
+    try:
+        return queue.popleft()
+    except IndexError:
+        return None

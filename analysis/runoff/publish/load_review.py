@@ -1,117 +1,113 @@
-"""From a settings file to the `Review` or `Portfolio` that the notebooks narrate."""
+"""From checked settings to a `Review`: every file is read here, and nothing is fitted."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
-from runoff.findings import InputError
-from runoff.io.options import Reading
-from runoff.io.review_inputs import Source, read_inputs
-from runoff.present.review.page import ReviewPage
-from runoff.publish import manifest, settings
-from runoff.publish.schema import SOURCES, Settings
-from runoff.review.review import Review
-from runoff.review.valuation.settings import FILES
-
-
-def open_review(path: str | Path) -> tuple[Any, ReviewPage]:
-    """The review that a settings file describes, and a page in its language.
-
-    With segments it is a `runoff.review.portfolio.Portfolio`. It is computed once for as long as
-    the settings and the files that they name stay the same.
-
-    >>> from runoff.bundled import DATA
-    >>> review, page = open_review(DATA / "example" / "2015.yml")
-    >>> str(review.paid.valuation), review.selected.reserve > 0
-    ('2015-12-31', True)
-    """
-    path = Path(path).resolve()
-    content, chosen = _read(path, _changed(path))
-    files = [path, *(path.parent / str(holder[key]) for holder, key in settings.file_slots(content))]
-    files += [path.parent / chosen.previous / manifest.NAME] if chosen.previous else []
-    review = _open(path, tuple(map(_changed, files)))
-    return review, ReviewPage(review)
+from runoff.findings import Finding, InputError
+from runoff.publish import manifest
+from runoff.publish.previous import load_previous
+from runoff.publish.schema import Settings
+from runoff.publish.segment_files import ReadSegment, read_segment_files
+from runoff.publish.settings import unknown_segment
+from runoff.review.review import MANY_SEGMENTS, Failure, Key, Previous, Review, Segment, segment_name
+from runoff.review.segment_data import SegmentData
+from runoff.review.valuation import files
+from runoff.review.valuation.discounting import Curve
+from runoff.review.valuation.earlier_file import EarlierFile
 
 
-def _changed(file: Path) -> tuple[int, int] | None:
-    return (file.stat().st_mtime_ns, file.stat().st_size) if file.exists() else None
+def load_review(chosen: Settings, folder: Path) -> Review:
+    """Paths in the settings start from `folder`."""
+    read = read_segment_files(chosen, folder)
+    values = {key: dict(zip(chosen.by, key, strict=True)) for key in read}
+    _refuse_unknown_segments(chosen, values.values())
+    _refuse_other_dates(chosen, read)
+    wanted = (chosen.segment or {}).items()
+    read = {key: own for key, own in read.items() if wanted <= values[key].items()}
 
+    previous, previous_reserves = dict[Key, Previous](), dict[Key, float]()
+    if chosen.previous:
+        data = {key: own.data for key, own in read.items() if isinstance(own.data, SegmentData)}
+        previous, booked = load_previous(folder / chosen.previous, chosen, data)
+        previous_reserves = {
+            key: reserve
+            for key, reserve in booked.items()
+            if wanted <= dict(zip(chosen.by, key, strict=True)).items()
+        }
 
-@lru_cache(maxsize=1)
-def _read(path: Path, _: object) -> tuple[dict[str, Any], Settings]:
-    return settings.read(path)
+    curve, curve_notes = _curve(chosen, folder)
+    company_file = chosen.valuation.earlier_estimates
+    company_earlier = (
+        EarlierFile.read(folder / company_file, chosen.by, len(values) > 1) if company_file else None
+    )
 
-
-@lru_cache(maxsize=1)
-def _open(path: Path, changed: tuple[object, ...]) -> Any:
-    chosen = _read(path, changed[0])[1]
-    reviews = _reviews(chosen, path.parent)
-    before = _previous(path.parent / chosen.previous, chosen) if chosen.previous else {}
-    reviews = {
-        key: replace(r, previous=before.get(key)) if isinstance(r, Review) else r
-        for key, r in reviews.items()
-    }
-    if by := chosen.data.by:
-        from runoff.review.portfolio import Portfolio
-
-        options = chosen.portfolio.model_dump()
-        return Portfolio.of(by, reviews, chosen.plan, chosen.about, previous=before, **options)
-    review = reviews[()]
-    if isinstance(review, InputError):
-        raise review
-    if "paid_incurred" in chosen.commentary and review.incurred is None:
-        raise InputError("input_needed", method="commentary.paid_incurred", key="incurred")
-    try:
-        review.check()
-    except InputError as error:
-        raise error.at(next(iter(review.files.values()))[0]) from None
-    return review
-
-
-def _reviews(chosen: Settings, folder: Path) -> dict[tuple[str, ...], Review | InputError]:
-    shared = chosen.data.model_dump(exclude_none=True)
-    by, given = shared.pop("by"), {name: shared.pop(name) for name in SOURCES if name in shared}
-    sources = {name: Source(folder / options.pop("file"), options) for name, options in given.items()}
-    inputs = read_inputs(sources, shared, by)
-    files = {name: (source.path.name, manifest.sha256(source.path)) for name, source in sources.items()}
-    named = {key: folder / name for key in FILES if (name := getattr(chosen.valuation, key))}
-    files |= {key: (path.name, manifest.sha256(path)) for key, path in named.items()}
-    valuation = replace(chosen.valuation, **{key: str(path) for key, path in named.items()})  # type: ignore[arg-type]
-    claims = given["paid" if "paid" in given else "transactions"]
-    year_end = Reading(year_end=claims.get("year_end", shared.get("year_end"))).opening or 12
-
-    def review(key: tuple[str, ...], data: dict[str, Any]) -> Review:
-        plan = chosen.plan.for_segment(dict(zip(by, key, strict=True)))
-        return Review(
-            data, plan, chosen.about, valuation, files, data.pop("transactions", None), year_end=year_end
+    def segment(key: Key, own: ReadSegment) -> Segment | Failure:
+        entries = chosen.entries_for(values[key])
+        name = _last(entry.title for entry in entries if len(entry.segment) == len(key)) or segment_name(key)
+        if isinstance(own.data, Failure):
+            return replace(own.data, name=name)
+        own_file = _last(entry.earlier_estimates for entry in entries)
+        earlier = EarlierFile.read(folder / own_file, chosen.by, False) if own_file else company_earlier
+        named = {"curve": chosen.valuation.curve, "earlier_estimates": own_file or company_file}
+        return Segment(
+            data=own.data,
+            plan=chosen.plan_for(values[key], many=len(read) > MANY_SEGMENTS),
+            name=name,
+            group=_last(entry.group for entry in entries),
+            commentary={section: text for entry in entries for section, text in entry.commentary.items()},
+            valuation=chosen.valuation,
+            curve=curve,
+            earlier=earlier.of(key) if earlier else (),
+            valuation_notes=(*curve_notes, *(earlier.findings if earlier else ())),
+            year_end=own.year_end,
+            previous=previous.get(key),
+            files={**own.files, **{role: _hashed(folder / file) for role, file in named.items() if file}},
         )
 
-    return {key: data if isinstance(data, InputError) else review(key, data) for key, data in inputs.items()}
+    segments = {key: segment(key, own) for key, own in read.items()}
+    has_incurred = any(isinstance(s, Segment) and s.data.incurred is not None for s in segments.values())
+    if "paid_incurred" in chosen.commentary and not has_incurred:
+        raise InputError("input_needed", method="commentary.paid_incurred", key="incurred")
+    where = chosen.portfolio
+    return Review(segments, chosen.by, chosen.about, where, previous_reserves, where.workers, where.dask)
 
 
-def _previous(folder: Path, current: Settings) -> dict[tuple[str, ...], Review]:
-    """Each segment of the previous review that had a result, with that result."""
-    chosen = stored_settings(folder)
-    if chosen.data.by != current.data.by or not chosen.about.same_money(current.about):
-        raise InputError("previous_differs")
-    results = manifest.results(folder)
-    stored: dict[tuple[str, ...], Any] = (
-        {tuple(s["segment"].values()): s for s in results["segments"]}
-        if "segments" in results
-        else {(): results}
-    )
-    return {
-        key: replace(r, stored=stored[key])
-        for key, r in _reviews(chosen, folder / "inputs").items()
-        if isinstance(r, Review) and "error" not in stored[key]
-    }
+def _last(given: Iterable[str | None]) -> str | None:
+    """Of the entries that hold for a segment, the last to say something has its way."""
+    return [None, *filter(None, given)][-1]
 
 
-def stored_settings(folder: Path) -> Settings:
-    """A report folder's settings, which may name no file outside it."""
-    path = manifest.inside(folder, "inputs/review.yml")
-    content, chosen = settings.read(path)
-    for name in [*(str(holder[key]) for holder, key in settings.file_slots(content)), chosen.previous or "."]:
-        manifest.inside(folder / "inputs", name)
-    return chosen
+def _hashed(path: Path) -> tuple[str, str]:
+    return path.name, manifest.sha256(path)
+
+
+def _curve(chosen: Settings, folder: Path) -> tuple[Curve | None, tuple[Finding, ...]]:
+    if chosen.valuation.curve is not None:
+        return files.read_curve(str(folder / chosen.valuation.curve))
+    rate = chosen.valuation.discount_rate
+    return None if rate is None else Curve.flat(rate), ()
+
+
+def _refuse_unknown_segments(chosen: Settings, segments: Iterable[Mapping[str, str]]) -> None:
+    """A choice that is meant for a misspelt segment would otherwise apply to none."""
+    known = [segment.items() for segment in segments]
+    named = [chosen.segment, *(entry.segment for entry in chosen.segments)]
+    named += [*(j.segment for j in chosen.judgement), *(s.segment for s in chosen.selected)]
+    for wanted in filter(None, named):
+        if not any(wanted.items() <= segment for segment in known):
+            raise unknown_segment(wanted)
+
+
+def _refuse_other_dates(chosen: Settings, read: Mapping[Key, ReadSegment]) -> None:
+    """Reserves at different dates do not add up. Within one table, the reader has said what it did."""
+    own_files = {tuple(e.segment[column] for column in chosen.by) for e in chosen.segments if e.data}
+    dates = {key: own.data.paid.valuation for key, own in read.items() if isinstance(own.data, SegmentData)}
+    dated = {key: day for key, day in dates.items() if day}
+    if not own_files & dated.keys():
+        return
+    latest = max(dated, key=dated.__getitem__)
+    for key, day in dated.items():
+        if day != dated[latest] and own_files & {key, latest}:
+            values = {"first": segment_name(key), "second": segment_name(latest)}
+            raise InputError("segments_other_dates", earlier=day, later=dated[latest], **values)

@@ -11,14 +11,17 @@ from runoff.bundled import REPORTS
 from runoff.findings import InputError
 from runoff.language import say, write
 from runoff.publish import manifest, schema, settings, yaml_text
-from runoff.publish.build import Job, Progress, build, quiet
+from runoff.publish.build import Chapter, Job, Prepared, Progress, build, quiet
 from runoff.publish.document import Cover
+from runoff.publish.evaluate import evaluate_reproducibly, hand_over
 from runoff.publish.folder import keep_input, staged
+from runoff.publish.load_review import load_review
+from runoff.publish.previous import previous_files
+from runoff.review.result import ReviewResult
 
 SETTINGS_ENDINGS = (".yml", ".yaml")
 _AS_WRITTEN = "review.as-written.yml"
-# A light review spends its time on charts, and about half of it on so many chapters.
-_LIGHT_BYTES, _LIGHT_DRAWS, _FIRST_HALF = 1_000_000, 100_000, 6
+_KERNELS = 2  # the time goes into charts, which two cores can share
 _SAVE = "from runoff.publish.results import save; save(settings, '..')"
 
 
@@ -39,7 +42,8 @@ def report(
     written = source.suffix.lower() in SETTINGS_ENDINGS
     content = settings.read(source)[0] if written else {"data": {"paid": source.name}}
     content = {"format": schema.FORMAT, **copy.deepcopy(content), **(overrides or {})}
-    _apply_flags(content["data"], data or {})
+    if data:
+        _apply_flags(content.setdefault("data", {}), data)
     if "previous" in content and _path(source.parent, content["previous"]).resolve() == target.resolve():
         raise InputError("previous_is_target")
     settings.validate(content)
@@ -48,7 +52,7 @@ def report(
         _gather(content, source.parent, inputs)
         if written:
             shutil.copyfile(_as_written(source), inputs / _AS_WRITTEN)
-        build(folder, _job(content, inputs), formats, progress)
+        build(folder, _job(content, inputs, progress), formats, progress)
 
 
 def _apply_flags(data: dict[str, Any], flags: Mapping[str, Any]) -> None:
@@ -96,31 +100,43 @@ def _gather(content: dict[str, Any], base: Path, inputs: Path) -> None:
 
 def _keep_previous(folder: Path, copy_to: Path) -> None:
     """The earlier review's inputs and results, without the review before it."""
-    recorded = manifest.read(folder)
-    if recorded["kind"] != "review":
-        raise InputError("not_a_review", path=str(folder))
-    names = [
-        n for n in recorded["files"] if n == "results.json" or (n.startswith("inputs/") and n.count("/") == 1)
-    ]
-    if altered := [name for name in manifest.differences(folder) if name in names]:
-        raise InputError("previous_altered", path=str(folder), files=altered)
     (copy_to / "inputs").mkdir(parents=True)
-    for name in (*names, manifest.NAME):
+    for name in (*previous_files(folder), manifest.NAME):
         shutil.copyfile(folder / name, copy_to / name)
 
 
-def _job(content: dict[str, Any], inputs: Path) -> Job:
+def _job(content: dict[str, Any], inputs: Path, progress: Progress) -> Job:
     chosen = settings.validate(content)
-    kind = "portfolio" if chosen.data.by else "review"
-    chapters = [*sorted((REPORTS / kind).glob("[0-8]*.py")), *(inputs / name for name in chosen.chapters)]
-    chapters.append(REPORTS / "review" / "90_appendix.py")
     line = [chosen.author, write(chosen.date or "", lang=chosen.language)]
     title = chosen.title or say("review.title", chosen.language)
     kind_of_report = say("review.title", chosen.language) if chosen.title else None
     cover = Cover(title, " · ".join(filter(None, [kind_of_report, *line])), chosen.language)
     seeds = {"seed": chosen.seed} | {n: o["seed"] for n, o in (chosen.methods or {}).items() if "seed" in o}
     record = {"kind": "review", "settings": content, "seeds": seeds}
-    size = sum(path.stat().st_size for path in inputs.iterdir() if path.is_file())
-    light = kind == "review" and size < _LIGHT_BYTES and chosen.draws <= _LIGHT_DRAWS
+
+    def evaluated(scratch: Path) -> Prepared:
+        progress("Evaluating the review")
+        result = evaluate_reproducibly(load_review(chosen, inputs))
+        chapters = review_chapters(result, [inputs / name for name in chosen.chapters])
+        return Prepared(chapters, hand_over(result, inputs / "review.yml", scratch))
+
     parameters = {"settings": "../inputs/review.yml"}
-    return Job(cover, chapters, parameters, _SAVE, record, chosen.date, _FIRST_HALF if light else 0)
+    return Job(cover, evaluated, parameters, _SAVE, record, chosen.date, kernels=_KERNELS)
+
+
+def review_chapters(result: ReviewResult, own: Sequence[Path] = ()) -> list[Chapter]:
+    """The summary, the Total if there are several segments, each segment, the user's own, the appendix."""
+
+    def chapter(name: str, **parameters: int) -> Chapter:
+        return Chapter(REPORTS / "review" / f"{name}.py", parameters, independent=True)
+
+    numbers = range(1, len(result.detailed) + 1)
+    return [
+        chapter("10_summary"),
+        *([] if result.only else [chapter("20_total")]),
+        *(chapter(name, number=n) for n in numbers for name in ("30_estimate", "40_outlook")),
+        *map(Chapter, own),
+        chapter("70_appendix"),
+        *(chapter("80_tests", number=n) for n in numbers),
+        chapter("90_closing"),
+    ]

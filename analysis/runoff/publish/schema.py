@@ -4,7 +4,8 @@ import ast
 import datetime
 import inspect
 import json
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
 from itertools import pairwise
 from typing import Annotated, Any, Literal, get_type_hints
 
@@ -12,20 +13,21 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from runoff import checks
 from runoff.io.options import Reading, Transactions
-from runoff.methods import INPUTS
+from runoff.methods.shared.assumptions import Exclusion
+from runoff.methods.shared.named_inputs import INPUTS
 from runoff.publish.yaml_text import scalar
 from runoff.review.about import About
-from runoff.review.choices import Exclusion, Judgement, Selection
+from runoff.review.choices import Judgement, Latest, Selection
+from runoff.review.distribution.dependence import Dependence
 from runoff.review.plan import Plan
 from runoff.review.valuation.settings import Valuation
 
 FORMAT = 1
 SOURCES = (*INPUTS, "transactions")
 Section = Literal[
-    "summary", "data", "judgement", "methods", "paid_incurred", "diagnostics", "uncertainty",
+    "summary", "total", "data", "judgement", "methods", "paid_incurred", "diagnostics", "uncertainty",
     "distribution", "payments", "movement", "valuation", "regulatory", "segments", "appendix",
 ]  # fmt: skip
-PORTFOLIO_SECTIONS = {"summary", "data", "uncertainty", "segments", "valuation", "appendix"}
 Scale = Annotated[
     Literal[1, 1000, 1_000_000, 1_000_000_000],
     BeforeValidator(lambda v: scalar(v) if isinstance(v, str) else v),
@@ -61,22 +63,24 @@ _Listed = Annotated[
     list[str],
     BeforeValidator(lambda v: [v] if isinstance(v, str) else v, json_schema_input_type=str | list[str]),
 ]
-_ReadingOptions = _options_model("Reading", Reading)
 
 
-class Data(_ReadingOptions):  # type: ignore[misc, valid-type]
-    paid: _File = None  # type: ignore[valid-type]
-    """Paid claims."""
-    incurred: _File = None  # type: ignore[valid-type]
-    """Paid claims plus case reserves."""
-    premium: _File = None  # type: ignore[valid-type]
-    """Earned premium by origin."""
-    counts: _File = None  # type: ignore[valid-type]
-    """Numbers of reported claims."""
+_Files = create_model(  # type: ignore[call-overload]
+    "Files",
+    __base__=_options_model("Reading", Reading),
+    **{name: (_File, Field(None, description=given.help)) for name, given in INPUTS.items()},
+)
+
+
+class Data(_Files):  # type: ignore[misc, valid-type]
     transactions: _TransactionsFile = None  # type: ignore[valid-type]
     """Claim transactions, in place of the triangles."""
     by: _Listed = Field(default=[])
     """The columns that split the data into segments."""
+
+    @property
+    def has_files(self) -> bool:
+        return any(getattr(self, name) is not None for name in SOURCES)
 
 
 def _named(value: Any) -> Any:
@@ -85,13 +89,39 @@ def _named(value: Any) -> Any:
     return {name: options or {} for name, options in value.items()} if isinstance(value, dict) else value
 
 
-class Portfolio(_Strict):
-    dependence: Literal["independent", "full", "copula"] = "independent"
-    """What the total's standard error assumes of the segments."""
-    workers: int = Field(default=1, ge=1, le=256)
+_Methods = Annotated[
+    dict[str, dict[str, Any]] | None,
+    BeforeValidator(_named, json_schema_input_type=list[str] | dict[str, dict[str, Any] | None] | None),
+]
+
+
+@dataclass(frozen=True)
+class Portfolio(Dependence):
+    workers: Annotated[int, Field(ge=1, le=256)] = 1
     """How many processes share the segments."""
     dask: str | None = None
     """Run on Dask: local, or a scheduler's address."""
+
+
+class SegmentEntry(_Strict):
+    """A segment with files of its own; or, without `data`, settings for segments of the company's table."""
+
+    segment: dict[str, str] = Field(min_length=1)
+    """What names it, such as {line: motor}."""
+    title: str | None = Field(None, max_length=120)
+    """What the report calls it."""
+    group: str | None = Field(None, max_length=120)
+    """The subtotal that it belongs to."""
+    data: Data | None = None
+    """Its own files. Reading options under the company's `data` hold unless they are given here."""
+    methods: _Methods = None
+    """The methods to compare, in place of the company's."""
+    judgement: list[Judgement] = []
+    selected: list[Selection] = []
+    earlier_estimates: str | None = None
+    """Its own file of earlier year ends' estimates."""
+    commentary: dict[Section, str] = {}
+    """Your own words, printed at the head of a section of its chapter."""
 
 
 class Settings(_Strict):
@@ -111,12 +141,13 @@ class Settings(_Strict):
     """What 1 in the data stands for: 1000 if they are in thousands."""
     show_in: Scale | None = None
     """What 1 in the report's tables stands for. By default it suits the amounts."""
-    data: Data
+    data: Data = Data()
     """The files. A reading option given here holds for each triangle."""
-    methods: Annotated[
-        dict[str, dict[str, Any]] | None,
-        BeforeValidator(_named, json_schema_input_type=list[str] | dict[str, dict[str, Any] | None] | None),
-    ] = None
+    segments: list[SegmentEntry] = []
+    """Lines in separate files or sheets, and what is particular to each line."""
+    segment: dict[str, str] | None = None
+    """Review only the segments with these values, such as {line: motor}."""
+    methods: _Methods = None
     """The methods to compare, as a list or each with its options. By default, all that the data allow."""
     judgement: list[Judgement] = []
     selected: list[Selection] = []
@@ -134,16 +165,34 @@ class Settings(_Strict):
     """How many outcomes a simulation draws."""
 
     @property
-    def plan(self) -> Plan:
-        # A portfolio's report has no room for every method, and hundreds of simulations take long.
-        usual = {} if self.data.by else Plan().methods
+    def by(self) -> tuple[str, ...]:
+        """The columns that name a segment."""
+        with_files = [entry for entry in self.segments if entry.data]
+        return tuple(self.data.by or (with_files[0].segment if with_files else ()))
+
+    def entries_for(self, segment: Mapping[str, str]) -> list[SegmentEntry]:
+        return [entry for entry in self.segments if entry.segment.items() <= segment.items()]
+
+    def plan_for(self, segment: Mapping[str, str], many: bool = False) -> Plan:
+        """The company's choices and the segment's own. Among `many` segments no method runs unasked."""
+        entries = self.entries_for(segment)
+        listed = [self.methods, *(entry.methods for entry in entries)]
+        given = [methods for methods in listed if methods is not None]
+        usual = {} if many else Plan().methods
+        own_judgement = (replace(j, segment=entry.segment) for entry in entries for j in entry.judgement)
+        own_selected = (replace(s, segment=entry.segment) for entry in entries for s in entry.selected)
+        # A label that the company defines can still be selected by a segment that lists other methods.
+        selected = {
+            name for s in (*self.selected, *(s for e in entries for s in e.selected)) for name in s.mix
+        }
+        kept = {name: options for name, options in (self.methods or {}).items() if name in selected}
         return Plan(
-            judgements=tuple(self.judgement),
-            selections=tuple(self.selected),
+            methods={**kept, **given[-1]} if given else usual,
+            judgements=(*self.judgement, *own_judgement),
+            selections=(*self.selected, *own_selected),
             seed=self.seed,
             draws=self.draws,
-            methods=usual if self.methods is None else self.methods,
-        )
+        ).for_segment(segment)
 
     @property
     def about(self) -> About:
@@ -153,12 +202,31 @@ class Settings(_Strict):
 def schema() -> dict[str, Any]:
     """The JSON Schema by which an editor checks and completes a settings file."""
     found = Settings.model_json_schema()
-    for section in (Settings, Data, Portfolio, Valuation, Judgement, Selection, Exclusion):
+    for section in (
+        Settings,
+        Data,
+        SegmentEntry,
+        Portfolio,
+        Valuation,
+        Judgement,
+        Selection,
+        Latest,
+        Exclusion,
+    ):
         keys = found["$defs"].get(section.__name__, found)["properties"]
-        # pydantic can do this, but on import, and that would cost every report half a second.
-        for field, text in pairwise(ast.parse(inspect.getsource(section)).body[0].body):  # type: ignore[attr-defined]
-            if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr):
-                keys[ast.unparse(field.target)]["description"] = ast.literal_eval(text.value)
+        for name, text in _attribute_docstrings(section).items():
+            keys[name]["description"] = text
     # A number is taken where text is wanted, as in `origin: 2019`.
     lenient = json.dumps(found).replace('"type": "string"', '"type": ["string", "number"]')
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json.loads(lenient)}
+
+
+def _attribute_docstrings(section: type) -> dict[str, str]:
+    """Its own and those that it inherits. pydantic can do this, but on import, which costs half a second."""
+    found = {}
+    for owner in section.__mro__:
+        if owner is section or is_dataclass(owner):
+            for field, text in pairwise(ast.parse(inspect.getsource(owner)).body[0].body):  # type: ignore[attr-defined]
+                if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr):
+                    found[ast.unparse(field.target)] = ast.literal_eval(text.value)
+    return found

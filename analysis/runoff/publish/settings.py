@@ -7,10 +7,10 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from runoff import checks
-from runoff.findings import InputError
+from runoff.findings import InputError, attempt
 from runoff.language import Phrase
 from runoff.publish import yaml_text
-from runoff.publish.schema import FORMAT, PORTFOLIO_SECTIONS, SOURCES, Section, Settings, schema
+from runoff.publish.schema import FORMAT, SOURCES, Section, SegmentEntry, Settings, schema
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import Plan
 from runoff.review.valuation.settings import FILES
@@ -52,44 +52,96 @@ def validate(content: Mapping[str, Any], lines: Mapping[yaml_text.Place, int] | 
         # A misspelt key also makes the right one missing, and is the better thing to report.
         first = min(invalid.errors(), key=lambda e: e["type"] == "missing")
         raise placed(_explain(first), *first["loc"]) from None
-    if (settings.data.paid is None) == (settings.data.transactions is None):
-        raise placed(InputError("paid_or_transactions"), "data")
+    for place, error in _faults(settings):
+        raise placed(error, *place)
+    return settings
+
+
+def _faults(settings: Settings) -> Iterator[tuple[yaml_text.Place, InputError]]:
+    """What is wrong with settings whose every key has the right form."""
+    yield from _data_faults(settings)
+    for section, check in {
+        "valuation": settings.valuation.check,
+        "portfolio": lambda: settings.portfolio.assumed,
+    }.items():
+        refusal = attempt(check)
+        if isinstance(refusal, InputError):
+            yield (section,), refusal
+    if settings.segment and not settings.segment.keys() <= set(settings.by):
+        yield ("segment",), unknown_segment(settings.segment)
+    yield from _choice_faults(settings, settings, ())
+    for number, entry in enumerate(settings.segments):
+        if not entry.segment.keys() <= set(settings.by):
+            yield ("segments", number, "segment"), unknown_segment(entry.segment)
+        yield from _choice_faults(settings, entry, ("segments", number))
+
+
+def _data_faults(settings: Settings) -> Iterator[tuple[yaml_text.Place, InputError]]:
+    own_files = {("segments", n, "data"): entry for n, entry in enumerate(settings.segments) if entry.data}
+    sections: dict[yaml_text.Place, Any] = {place: entry.data for place, entry in own_files.items()}
+    if settings.data.has_files or not own_files:
+        sections[("data",)] = settings.data
+    if not own_files and "data" not in settings.model_fields_set:
+        yield (), InputError("setting_missing", key="data")
+    for place, data in sections.items():
+        if (data.paid is None) == (data.transactions is None):
+            yield place, InputError("paid_or_transactions")
+    if own_files and settings.data.has_files and not settings.data.by:
+        yield ("data",), InputError("segments_beside_files")
+    seen = []
+    for place, entry in own_files.items():
+        if sections[place].by:
+            yield (*place, "by"), InputError("segment_split_again")
+        if entry.segment.keys() != set(settings.by):
+            yield place[:2], InputError("segment_columns_differ", columns=settings.by)
+        if entry.segment in seen:
+            yield place[:2], InputError("segment_twice", segment=" / ".join(entry.segment.values()))
+        seen.append(entry.segment)
+
+
+def _choice_faults(
+    settings: Settings, owner: Settings | SegmentEntry, place: yaml_text.Place
+) -> Iterator[tuple[yaml_text.Place, InputError]]:
+    """In the methods, judgement and selections of the company, or of one entry under ``segments``."""
     choices: dict[str, Sequence[Judgement | Selection]] = {
-        "judgement": settings.judgement,
-        "selected": settings.selected,
+        "judgement": owner.judgement,
+        "selected": owner.selected,
     }
     for section, items in choices.items():
         for number, item in enumerate(items):
+            here = (*place, section, number)
             if not item.reason.strip():
-                raise placed(InputError("setting_missing", key="reason"), section, number)
-            if item.segment and not item.segment.keys() <= set(settings.data.by):
-                raise placed(
-                    InputError("segment_unknown", segment=str(item.segment)), section, number, "segment"
-                )
-    if settings.data.by:
-        for key in settings.commentary.keys() - PORTFOLIO_SECTIONS:
-            raise placed(InputError("portfolio_has_no", key=key), "commentary", key)
-    place: yaml_text.Place = ()
-    try:
-        for name in settings.methods or ():
-            place = ("methods", name)
-            Plan(methods=settings.plan.methods).resolve(name)
-        for number, selection in enumerate(settings.selected):
-            place = ("selected", number)
+                yield here, InputError("setting_missing", key="reason")
+            if item.segment and owner is not settings:
+                yield (*here, "segment"), InputError("segment_inside_segment")
+            if item.segment and not item.segment.keys() <= set(settings.by):
+                yield (*here, "segment"), unknown_segment(item.segment)
+    plan = Plan(methods={**(settings.methods or {}), **(owner.methods or {})})
+    for name in owner.methods or ():
+        refusal = attempt(plan.resolve, name)
+        if isinstance(refusal, InputError):
+            yield (*place, "methods", name), refusal
+    for number, selection in enumerate(owner.selected):
+        try:
             for name in selection.mix:
-                Plan(methods=settings.plan.methods).resolve(name)
-    except InputError as error:
-        raise placed(error, *place) from None
-    return settings
+                plan.resolve(name)
+        except InputError as error:
+            yield (*place, "selected", number), error
+
+
+def unknown_segment(segment: Mapping[str, str]) -> InputError:
+    return InputError(
+        "segment_unknown", segment=", ".join(f"{key}: {value}" for key, value in segment.items())
+    )
 
 
 def _explain(error: Any) -> InputError:
     place, kind = error["loc"], error["type"]
-    if place[-1] == "[key]" and place[0] == "commentary":
+    if place[-1] == "[key]" and "commentary" in place:
         return InputError(
-            "unknown_setting", key=place[1], nearest=checks.nearest(place[1], get_args(Section))
+            "unknown_setting", key=place[-2], nearest=checks.nearest(place[-2], get_args(Section))
         )
-    if kind == "extra_forbidden" and place[0] == "data" and place[-1] in _keys(("data", "transactions")):
+    if kind == "extra_forbidden" and "data" in place and place[-1] in _keys(("data", "transactions")):
         if place[-1] == "file":
             return InputError("paid_or_transactions")
         return InputError("setting_of_transactions", key=place[-1])
@@ -124,16 +176,18 @@ def _keys(place: yaml_text.Place) -> list[str]:
                 return []
             node = root["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else branches[0]
         if part is not None:
-            node = node["items"] if isinstance(part, int) else node["properties"][part]
+            node = node["items"] if isinstance(part, int) else node["properties"].get(part, node)
     return list(node["properties"])
 
 
 def file_slots(content: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
     """Each container and key in valid content that holds the path of an input file."""
-    data = content["data"]
-    for name in SOURCES:
-        if data.get(name) is not None:
-            yield (data[name], "file") if isinstance(data[name], dict) else (data, name)
+    entries = content.get("segments", [])
+    for data in filter(None, (owner.get("data") for owner in (content, *entries))):
+        for name in SOURCES:
+            if data.get(name) is not None:
+                yield (data[name], "file") if isinstance(data[name], dict) else (data, name)
+    yield from ((entry, "earlier_estimates") for entry in entries if entry.get("earlier_estimates"))
     yield from ((content["valuation"], key) for key in FILES if content.get("valuation", {}).get(key))
     if isinstance(content.get("chapters"), str):
         yield content, "chapters"

@@ -1,33 +1,74 @@
-"""What the actuary who signs a review should look at first."""
+"""What the actuary who signs a segment's reserve should look at first."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from runoff.findings import Finding, warning
-from runoff.language import Phrase
-
-if TYPE_CHECKING:
-    from runoff.review.review import Review
+from runoff.estimate import Estimate
+from runoff.findings import Finding, merged, warning
+from runoff.language import Phrase, write
+from runoff.review.diagnostics.diagnose import Diagnostics
+from runoff.review.factors import Factors
+from runoff.review.fitting import Fitting, as_reviewed
+from runoff.review.segment_data import SegmentData
 
 _MATERIAL = 0.05  # of the reserve
 
 
-def bases(review: Review) -> list[str]:
+def developed_bases(fitting: Fitting) -> list[str]:
     """The triangles that the selected reserve is developed from."""
-    used = {
-        review.booked[name].options.get("basis", "paid") for name in review.plan.weights(review.paid.origins)
-    }
+    used = {fit.options.get("basis", "paid") for fit in fitting.component_fits().values()}
     return [basis for basis in ("paid", "incurred") if used & {basis, "both"}]
 
 
-def large_claims(reviews: Iterable[Review]) -> list[Finding]:
+def reserve_findings(
+    fitting: Fitting,
+    selected: Estimate,
+    factors: Mapping[str, Factors],
+    diagnostics: Mapping[str, Diagnostics],
+) -> list[Finding]:
+    """What bears on the selected reserve: first how it was estimated, then by their effect on it."""
+    tested = {
+        Phrase(f"label.{basis}"): [f for f in tests.findings if "effect" in f.values]
+        for basis, tests in diagnostics.items()
+    }
+    found = [*_no_tail(fitting, selected, factors), *_below_case(fitting.data, selected), *merged(tested)]
+    # Drift between the two triangles is one fact, whichever is developed.
+    drift = [replace(f, about=None) for f in found if f.code == "paid_incurred_drift"]
+    found = [f for f in found if f.code != "paid_incurred_drift"] + drift[:1]
+    found.sort(key=lambda finding: -size_of(finding, unknown=math.inf))
+    # For an estimate this is how the method works; in a booked reserve it needs a decision.
+    own = [replace(f, severity="warning") if f.code == "origin_unfinished" else f for f in selected.findings]
+    return [*large_claims([fitting.data]), *_unreached(fitting), *own, *found]
+
+
+def method_findings(
+    estimates: Mapping[Phrase | str, Estimate], already_said: Iterable[Finding]
+) -> list[Finding]:
+    """The other findings of the methods, which are given by title. Each is led by those that raise it."""
+    said = {replace(finding, about=None).message for finding in already_said}
+
+    def is_new(finding: Finding) -> bool:
+        quoted = finding.values["what"] if finding.code == "blend_part_warns" else finding.phrase
+        return write(quoted) not in said
+
+    groups = {title: filter(is_new, as_reviewed(estimate)) for title, estimate in estimates.items()}
+    return merged(groups, always_name=True)
+
+
+def size_of(finding: Finding, unknown: float) -> float:
+    """The size of its effect on the reserve."""
+    effect = finding.values.get("effect", math.nan)
+    return unknown if math.isnan(effect) else abs(effect)
+
+
+def large_claims(segments: Iterable[SegmentData]) -> list[Finding]:
     """What was capped or set apart is in no triangle, and so in no reserve."""
-    books = [r.transactions for r in reviews if r.transactions and r.transactions.large is not None]
-    if not (count := sum(len(claims.large) for claims in books)):
+    books = [data.transactions for data in segments if data.transactions]
+    count = sum(len(claims.large) for claims in books if claims.large is not None)
+    if not count:
         return []
     lines = [line for claims in books for line in claims.reconciliation if ".large_" in line.reason.key]
     what = Phrase(lines[0].reason.key.replace("reading", "review"))
@@ -37,51 +78,44 @@ def large_claims(reviews: Iterable[Review]) -> list[Finding]:
     return [warning("large_claims_outside", amount=sum(line.reserve for line in lines), **values)]
 
 
-def unreached(review: Review) -> list[Finding]:
+def _unreached(fitting: Fitting) -> list[Finding]:
     """Warn of judgement on a triangle that a selected method of that triangle has no option for."""
-    plan, findings = review.plan, []
-    for name, weights in plan.weights(review.paid.origins).items():
-        options, basis = plan.resolve(name)[1], review.booked[name].options.get("basis", "paid")
-        judged = [
-            key for b in ("paid", "incurred") if basis in (b, "both") for key in plan.pattern_options(b)
-        ]
-        if lost := [key for key in dict.fromkeys(judged) if key not in options]:
-            values = {"method": plan.title(name), "origins": review.paid.origins_at(weights > 0)}
-            findings.append(warning("judgement_not_applied", options=lost, **values))
+    plan, paid, findings = fitting.plan, fitting.data.paid, []
+    for name, weights in plan.weights(paid.origins).items():
+        options, developed = plan.resolve(name)[1], fitting.fit(name).options.get("basis", "paid")
+        reached = {*options, *options.get("incurred_options", ())}
+        bases = [basis for basis in ("paid", "incurred") if developed in (basis, "both")]
+        lost = dict.fromkeys(key for b in bases for key in plan.pattern_options(b) if key not in reached)
+        if lost:
+            values = {"method": plan.title(name), "origins": paid.origins_at(weights > 0)}
+            findings.append(warning("judgement_not_applied", options=list(lost), **values))
     return findings
 
 
-def no_tail(review: Review) -> list[Finding]:
+def _no_tail(fitting: Fitting, selected: Estimate, factors: Mapping[str, Factors]) -> list[Finding]:
     """Warn if nothing is allowed for beyond the last age though the claims are still moving there."""
-    paid, selected = review.paid, review.selected
-    if any(
-        review.plan.resolve(name)[1].keys() & {"tail", "pattern"}
-        for name in review.plan.weights(paid.origins)
-    ):
+    plan, paid = fitting.plan, fitting.data.paid
+    if any(plan.resolve(name)[1].keys() & {"tail", "pattern"} for name in plan.weights(paid.origins)):
         return []
-    for basis in bases(review):
-        triangle, pattern = review.data[basis], review.patterns.get(basis)
-        old = triangle.known[:, -1]
-        later = np.abs(selected.ultimates - triangle.latest)[old].sum()
-        if (
-            pattern is None
-            or not len(pattern.factors)
-            or not old.any()
-            or later > 1e-9 * abs(selected.ultimate)
-        ):
+    for basis in developed_bases(fitting):
+        triangle = fitting.data[basis]
+        at_last_age = triangle.known[:, -1]
+        allowed_for = np.abs(selected.ultimates - triangle.latest)[at_last_age].sum()
+        has_last_factor = basis in factors and len(triangle.ages) > 1 and at_last_age.any()
+        if not has_last_factor or allowed_for > 1e-9 * abs(selected.ultimate):
             continue
-        factor = float(pattern.factors[-1])
-        again = selected.ultimate * (factor - 1)
-        if again > _MATERIAL * abs(selected.reserve) and factor >= 1.005:
-            return [warning("no_tail", age=paid.ages[-1], factor=factor, effect=again)]
+        factor = float(factors[basis].pattern.factors[-1])
+        one_more_step = selected.ultimate * (factor - 1)
+        if one_more_step > _MATERIAL * abs(selected.reserve) and factor >= 1.005:
+            return [warning("no_tail", age=paid.ages[-1], factor=factor, effect=one_more_step)]
     return []
 
 
-def below_case_reserves(review: Review) -> list[Finding]:
-    if review.incurred is None:
+def _below_case(data: SegmentData, selected: Estimate) -> list[Finding]:
+    if data.incurred is None:
         return []
-    shortfall = np.nan_to_num(review.incurred.latest - review.selected.ultimates).clip(0)
-    if not shortfall.sum() > _MATERIAL * abs(review.selected.reserve):
+    shortfall = np.nan_to_num(data.incurred.latest - selected.ultimates).clip(0)
+    if not shortfall.sum() > _MATERIAL * abs(selected.reserve):
         return []
-    origins = review.paid.origins_at(shortfall > 1e-9 * shortfall.sum())
+    origins = data.paid.origins_at(shortfall > 1e-9 * shortfall.sum())
     return [warning("below_case_reserves", origins=origins, effect=float(shortfall.sum()))]

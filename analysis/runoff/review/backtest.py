@@ -11,14 +11,14 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from runoff import checks, methods
+from runoff.classes.shown import Shown
 from runoff.estimate import Estimate, to_jsonable
-from runoff.findings import Finding, InputError, attempt, note
+from runoff.findings import Finding, InputError, note
 from runoff.methods.shared.inputs import data_findings, per_origin
 from runoff.review.rewind import earlier_data, for_earlier
 from runoff.triangle import Array, Mask, Triangle
@@ -26,13 +26,9 @@ from runoff.triangle import Array, Mask, Triangle
 if TYPE_CHECKING:
     import pandas as pd
 
-    from runoff.review.review import Review
-
-_DRAWS = 2000  # Only the mean is scored.
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
+class Backtest(Shown):
     """A forecast beside what was then paid.
 
     Attributes
@@ -160,16 +156,3 @@ def score(estimate: Estimate, paid: Triangle, per: Any = 1.0) -> Backtest:
     scale = np.array([checks.positive("per", x) for x in per_origin("per", per, paid)[:n]])[:, None]
     actual, expected = (np.where(scored, x / scale, np.nan) for x in (actual[:, :m], expected))
     return Backtest(estimate, actual, expected, tuple(findings))
-
-
-@lru_cache(maxsize=1)  # a chapter and the results both ask
-def backtests(review: Review) -> dict[str, Backtest | InputError]:
-    """Each method of a review, with its judgement, without a quarter of the diagonals (at most three)."""
-    diagonals = int(np.clip((1 - review.paid.calendar.min()) // 4, 1, 3))
-    results: dict[str, Backtest | InputError] = {}
-    for name in review.estimates:
-        method, options = review.plan.resolve(name)
-        if options.get("draws"):
-            options["draws"] = min(options["draws"], _DRAWS)
-        results[name] = attempt(backtest, method, **review.data, diagonals=diagonals, **options)
-    return results

@@ -4,74 +4,47 @@ These classes are also the ``judgement`` and ``selected`` sections of a settings
 attribute docstrings are that file's help.
 """
 
-from dataclasses import dataclass, fields
-from typing import Any, Literal
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
+from runoff import checks
 from runoff.findings import InputError
-
-PRIORS = {"loss_ratio", "trend", "decay"}  # these belong to no one triangle
-
-
-@dataclass(frozen=True)
-class Exclusion:
-    origin: str | None = None
-    """The origin whose link ratios are left out."""
-    age: int | None = None
-    """The age in months that the ratio starts from."""
-    calendar: str | None = None
-    """The calendar period in which the ratios end."""
+from runoff.methods.shared.assumptions import PRIORS, Assumptions
 
 
 @dataclass(frozen=True)
-class Judgement:
-    """One decision and its reason. It reaches every method that has the option."""
+class Judgement(Assumptions):
+    """One decision and its reason. It reaches every method to which it means something."""
 
     reason: str
     """Why. The report prints it beside the effect on the reserve."""
     basis: Literal["paid", "incurred", "both"] = "paid"
     """The triangle whose development it concerns."""
     segment: dict[str, str] | None = None
-    """In a portfolio, the segments that it is for, such as {line: motor}."""
-    average: Literal["volume", "simple", "regression"] | None = None
-    """How link ratios are averaged."""
-    last: int | None = None
-    """Average only the link ratios of the last so many periods."""
-    trim: bool | None = None
-    """Leave out the highest and the lowest link ratio at each age."""
-    exclude: list[Exclusion] | None = None
-    """Link ratios, origins or calendar periods to leave out."""
-    factors: dict[int, float] | None = None
-    """Factors set by hand, by the age in months that they start from."""
-    tail: float | str | None = None
-    """A factor, or exponential, inverse_power, weibull or bondy."""
-    tail_from: int | None = None
-    """The first age in months that the tail curve is fitted to."""
-    tail_sigma: float | None = None
-    """Mack's sigma for the tail."""
-    tail_std_error: float | None = None
-    """The standard error of the tail factor."""
-    last_variance: Literal["mack", "log_linear"] | None = None
-    """The rule for a variance that has fewer than two link ratios."""
-    inflation: float | dict[str, float] | None = None
-    """Past yearly inflation as a fraction: one rate, or one for each calendar period."""
-    future_inflation: float | list[float] | None = None
-    """Future yearly inflation: one rate, or one for each coming year, the last going on."""
-    loss_ratio: float | dict[str, float] | None = None
-    """The prior loss ratio as a fraction: one, or one for each origin."""
-    trend: float | None = None
-    """Cape Cod's yearly trend in the loss ratio."""
-    decay: float | None = None
-    """Cape Cod's weight on an origin one period further away, from 0 to 1."""
+    """The segments that it is for, such as {line: motor}. Without it, all."""
 
     @property
-    def options(self) -> dict[str, Any]:
-        given = {name: getattr(self, name) for name in JUDGED if getattr(self, name) is not None}
-        if self.exclude:
-            given["exclude"] = [{k: v for k, v in vars(e).items() if v is not None} for e in self.exclude]
-        return given
+    def concerns_development(self) -> bool:
+        """False if it sets only priors, which belong to no one triangle."""
+        return bool(self.options.keys() - PRIORS)
+
+    @property
+    def sets_priors(self) -> bool:
+        return bool(self.options.keys() & PRIORS)
+
+    def on_basis(self, basis: str, priors: bool) -> Assumptions:
+        """What it says of one triangle, with or without its priors."""
+        about_it = self.basis in (basis, "both")
+        given = {name: getattr(self, name) for name in Assumptions.__dataclass_fields__}
+        kept = {name: value for name, value in given.items() if (priors if name in PRIORS else about_it)}
+        return Assumptions(**kept)
 
 
-JUDGED = tuple(f.name for f in fields(Judgement) if f.name not in ("reason", "basis", "segment"))
+@dataclass(frozen=True)
+class Latest:
+    latest: int
+    """So many of the newest origins, whichever they are at the valuation date."""
 
 
 @dataclass(frozen=True)
@@ -84,13 +57,14 @@ class Selection:
     """The name of one method, such as mack_incurred."""
     weights: dict[str, float] | None = None
     """Or methods with weights that sum to 1."""
-    origins: list[str] | None = None
-    """The origins that it is for. Without them, all that no other selection names."""
+    origins: list[str] | Latest | None = None
+    """The origins that it is for, or {latest: 2}. Without them, all that no other selection names."""
     segment: dict[str, str] | None = None
-    """In a portfolio, the segments that it is for."""
+    """The segments that it is for, such as {line: motor}. Without it, all."""
 
     @property
     def mix(self) -> dict[str, float]:
+        """Each method's weight."""
         if (self.method is None) == (self.weights is None):
             raise InputError("selection_form")
         mix = self.weights if self.weights is not None else {str(self.method): 1.0}
@@ -98,35 +72,23 @@ class Selection:
             raise InputError("weights_do_not_sum", total=sum(mix.values()))
         return {name: weight / sum(mix.values()) for name, weight in mix.items() if weight}
 
-
-def combined(judgements: list[Judgement], basis: str, priors: bool) -> dict[str, Any]:
-    """The options that some judgements set for one triangle. None may be set twice."""
-    found: dict[str, Any] = {}
-    for judgement in judgements:
-        for key, value in judgement.options.items():
-            if not (priors if key in PRIORS else judgement.basis in (basis, "both")):
-                continue
-            if key not in found:
-                found[key] = value
-            elif key == "exclude":
-                found[key] = found[key] + value
-            elif all(isinstance(v, dict) for v in (value, found[key])) and not value.keys() & found[key]:
-                found[key] = found[key] | value
-            else:
-                raise InputError("judged_twice", key=key)
-    return found
+    def named_among(self, origins: Sequence[str]) -> list[str]:
+        """The origins that it names; none if it is for all the others."""
+        if isinstance(self.origins, Latest):
+            return list(origins[-checks.whole("latest", self.origins.latest, 1) :])
+        return self.origins or []
 
 
-def by_origin(selections: list[Selection], origins: tuple[str, ...]) -> list[Selection | None]:
+def selection_by_origin(selections: list[Selection], origins: tuple[str, ...]) -> list[Selection | None]:
     """The selection that holds for each origin. No origin may have two."""
-    rest = [s for s in selections if s.origins is None]
-    if len(rest) > 1:
+    for_the_rest = [selection for selection in selections if selection.origins is None]
+    if len(for_the_rest) > 1:
         raise InputError("selected_twice", origins=origins)
     chosen: dict[str, Selection] = {}
     for selection in selections:
-        for origin in selection.origins or ():
+        for origin in selection.named_among(origins):
             if origin not in origins:
                 raise InputError("selected_origin_unknown", origin=origin, first=origins[0], last=origins[-1])
             if chosen.setdefault(origin, selection) is not selection:
                 raise InputError("selected_twice", origins=[origin])
-    return [chosen.get(origin, rest[0] if rest else None) for origin in origins]
+    return [chosen.get(origin, for_the_rest[0] if for_the_rest else None) for origin in origins]

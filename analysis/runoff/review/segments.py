@@ -1,7 +1,7 @@
 """The same work on every segment, in this process, in several, or on a Dask cluster."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -20,19 +20,30 @@ def each(
     items: Mapping[Key, Item | InputError],
     workers: int = 1,
     dask: str | None = None,
+    *,
+    show_progress: bool = False,
 ) -> dict[Key, Result | InputError]:
     """Each segment's result, or its reason. A segment's result does not depend on where it ran."""
     task = partial(_attempt, work)
+
+    def collected(results: Iterable[Result | InputError]) -> dict[Key, Result | InputError]:
+        if show_progress:
+            from tqdm import tqdm
+
+            results = tqdm(results, "Segments", len(items), leave=False, unit=" segments", delay=1)
+        return dict(zip(items, results, strict=True))
+
     if checks.whole("workers", workers, 1, 256) == 1 and dask is None:
-        return {key: task(item) for key, item in items.items()}
+        return collected(map(task, items.values()))
     import joblib
 
-    with (
-        _cluster(dask, workers),
-        joblib.parallel_config("dask" if dask else "loky", n_jobs=-1 if dask else workers),
-    ):
-        results = joblib.Parallel()(joblib.delayed(task)(item) for item in items.values())
-    return dict(zip(items, results, strict=True))
+    tasks = (joblib.delayed(task)(item) for item in items.values())
+    if dask is not None:
+        with _cluster(dask, workers), joblib.parallel_config("dask", n_jobs=-1):
+            return collected(joblib.Parallel(return_as="generator")(tasks))
+    # Sums come out in one order only if one thread does them.
+    with joblib.parallel_config("loky", n_jobs=workers, inner_max_num_threads=1):
+        return collected(joblib.Parallel(return_as="generator")(tasks))
 
 
 def _attempt(work: Callable[[Item], Result], item: Item | InputError) -> Result | InputError:
@@ -40,10 +51,7 @@ def _attempt(work: Callable[[Item], Result], item: Item | InputError) -> Result 
 
 
 @contextlib.contextmanager
-def _cluster(address: str | None, workers: int) -> Iterator[None]:
-    if address is None:
-        yield
-        return
+def _cluster(address: str, workers: int) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
@@ -80,13 +88,6 @@ def estimate_files(
 def segments_to_dict(by: Sequence[str], results: Mapping[Key, Estimate | InputError]) -> dict[str, Any]:
     """As ``runoff estimate --json`` prints them."""
     found = {key: result.to_dict() for key, result in results.items()}
-    return labelled(by, found) if by else found[()]
-
-
-def labelled(by: Sequence[str], results: Mapping[Key, dict[str, Any]]) -> dict[str, Any]:
-    """Each segment's JSON, led by its value in each column."""
-    return {
-        "segments": [
-            {"segment": dict(zip(by, key, strict=True)), **result} for key, result in results.items()
-        ]
-    }
+    if not by:
+        return found[()]
+    return {"segments": [{"segment": dict(zip(by, key, strict=True)), **own} for key, own in found.items()]}

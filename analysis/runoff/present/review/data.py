@@ -1,51 +1,53 @@
 """The chapter on a review's data."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from runoff.language import capital
-from runoff.methods.shared import ratios
-from runoff.methods.shared.pattern import Pattern
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
-from runoff.present.review.tables import by_origin
 from runoff.present.summary import amount_format
-from runoff.review.review import Review
+
+if TYPE_CHECKING:
+    from runoff.io.transactions import Claims
+    from runoff.review.factors import Factors
+    from runoff.review.result import SegmentResult
 
 _LARGE_CLAIMS = 10
 
 
-def checks(page: ReviewPage, review: Review) -> None:
-    """How the files were read; then each check on the triangles, and the cells that fail it."""
+def checks(page: ReviewPage, line: SegmentResult) -> None:
+    """Each check on the triangles, and the cells that fail it."""
     tests = {
         "missing": lambda t: ~t.known & (t.calendar <= 0),
         "zero": lambda t: t.values == 0,
         "negative": lambda t: t.values < 0,
         "falling": lambda t: t.incremental < 0,
-        "below_paid": lambda t: (t.values < review.paid.values) & (t is review.incurred),
+        "below_paid": lambda t: (t.values < line.data.paid.values) & (t is line.data.incurred),
     }
     rows = {
         page.words(f"check.{test}"): [
-            page.write(t.cells(fails(t))) or page.words("check.none") for t in review.triangles.values()
+            page.write(t.cells(fails(t))) or page.words("check.none") for t in line.data.triangles.values()
         ]
         for test, fails in tests.items()
-        if test != "below_paid" or review.incurred is not None
+        if test != "below_paid" or line.data.incurred is not None
     }
-    frame = page.frame(rows, "check.head", *(f"label.{name}" for name in review.triangles))
-    page.findings(review.reading)
+    frame = page.frame(rows, "check.head", *(f"label.{name}" for name in line.data.triangles))
     page.table("checks", frame, page.words("data.checks_table"))
 
 
-def transactions(page: ReviewPage, claims: Any, suffix: str = "") -> None:
+def transactions(page: ReviewPage, claims: Claims) -> None:
     """Where every transaction went, down to the file's own total; then the large claims."""
     whole, *parts = claims.reconciliation
     rows = {line.reason: [line.rows, line.paid, line.reserve] for line in (*parts, whole)}
     frame = page.frame(rows, "data.transactions_head", "review.rows", "label.paid", "review.case")
     frame = frame.rename(lambda head: capital(head, page.lang)).iloc[:, : 2 if claims.incurred is None else 3]
     page.amounts(
-        f"transactions{suffix}",
+        "transactions",
         frame,
         page.words("data.transactions"),
         {frame.columns[0]: ",.0f"},
@@ -55,31 +57,23 @@ def transactions(page: ReviewPage, claims: Any, suffix: str = "") -> None:
         names = ["origin", "paid", *["incurred"] * (claims.incurred is not None)]
         rows = {claim: row.tolist() for claim, row in claims.large[names][:_LARGE_CLAIMS].iterrows()}
         frame = page.frame(rows, "data.claim", *(f"label.{name}" for name in names))
-        page.amounts(
-            f"large{suffix}", frame, page.words("data.large", shown=len(frame), count=len(claims.large))
-        )
+        page.amounts("large", frame, page.words("data.large", shown=len(frame), count=len(claims.large)))
 
 
-def triangles(page: ReviewPage, review: Review) -> None:
-    for name, triangle in review.triangles.items():
+def triangles(page: ReviewPage, line: SegmentResult) -> None:
+    for name, triangle in line.data.triangles.items():
         frame = triangle.to_frame().rename_axis(page.words("review.origin_by_age"))
-        if name == "counts":
-            page.table(name, frame, page.words("data.counts"), amount_format(triangle.latest), missing="")
+        if name.endswith("counts"):
+            page.table(name, frame, page.words(f"data.{name}"), amount_format(triangle.latest), missing="")
         else:
             page.amounts(name, frame, page.words(f"data.{name}"), missing="")
 
 
-def premium(page: ReviewPage, review: Review) -> None:
-    earned, ultimate, ratio = map(page.words, ("label.premium", "label.ultimate", "data.premium_ratio"))
-    columns = {earned: review.data["premium"], ultimate: review.selected.ultimates}
-    frame = by_origin(page, review.paid.origins, columns)
-    frame[ratio] = frame[ultimate] / frame[earned].where(frame[earned] > 0)
-    page.amounts("premium", frame, page.words("data.premium"), {ratio: ",.1%"}, total=True)
-
-
-def development(page: ReviewPage, review: Review) -> None:
+def development(page: ReviewPage, line: SegmentResult) -> None:
     """The cumulative amounts of each origin, paid beside incurred."""
-    amounts = {name: triangle for name, triangle in review.triangles.items() if name != "counts"}
+    amounts = {
+        name: triangle for name, triangle in line.data.triangles.items() if name in ("paid", "incurred")
+    }
     figure, (panels,) = charts.canvas(1, len(amounts), 2.7, sharey=True, squeeze=False)
     for axes, (name, triangle) in zip(panels, amounts.items(), strict=True):
         charts.development(axes, triangle, page.lang, scale=page.scale)
@@ -91,28 +85,27 @@ def development(page: ReviewPage, review: Review) -> None:
     page.figure("development", figure, page.words("data.development"))
 
 
-def link_ratios(page: ReviewPage, review: Review) -> None:
-    if len(review.paid.ages) > 1 and review.paid.values[review.paid.known].any():
+def link_ratios(page: ReviewPage, line: SegmentResult) -> None:
+    if len(line.data.paid.ages) > 1 and line.data.paid.values[line.data.paid.known].any():
         page.heading("data.link_ratios", level=2)
         page.say("data.link_ratios_text")
-        for basis, pattern in review.patterns.items():
-            _link_ratios(page, basis, pattern)
+        for basis, factors in line.factors.items():
+            _link_ratios(page, basis, factors)
 
 
-def _link_ratios(page: ReviewPage, basis: str, pattern: Pattern) -> None:
+def _link_ratios(page: ReviewPage, basis: str, factors: Factors) -> None:
     """Shaded by their distance from the age's median, over the factors chosen."""
-    t = pattern.triangle
-    every = np.where(ratios.whole_pairs(t), ratios.link_ratios(t), np.nan)
+    pattern, t = factors.pattern, factors.pattern.triangle
+    every = np.where(factors.whole, factors.link_ratios, np.nan)
     rows = np.isfinite(every).sum(axis=1) > 0
     table = pd.DataFrame(every[rows])
     distance = table - table.median()
     # Twice the usual distance gives the full colour; the floor keeps the flat old ages pale.
     heat = distance / np.maximum(2.5 * distance.abs().mean(), 0.002 * t.step / 12)
-    to_ultimate = pattern.factors[::-1].cumprod()[::-1] * pattern.tail.factor
     labels = [*t.origins_at(rows), page.words("review.factor"), page.words("review.to_ultimate")]
     heads = [f"{age}–{age + t.step}" for age in t.ages[:-1]]
     index = pd.Index(labels, name=page.words("review.origin_by_age"))
-    frame = pd.DataFrame([*every[rows], pattern.factors, to_ultimate], index, heads)
+    frame = pd.DataFrame([*every[rows], pattern.factors, factors.to_ultimate], index, heads)
     out = np.where((~pattern.used & ~np.isnan(every))[rows], "out", "")
     notes = [page.words("review.heat_note")]
     notes += [page.words("review.struck_note")] * bool((out == "out").any())

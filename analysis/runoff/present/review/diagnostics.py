@@ -1,8 +1,10 @@
 """The chapter on diagnostics."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,14 +12,14 @@ from matplotlib.ticker import PercentFormatter
 
 from runoff.findings import InputError
 from runoff.language import Phrase, capital
-from runoff.methods.shared.ratios import link_ratios
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
-from runoff.review.backtest import Backtest
-from runoff.review.diagnostics.assumptions import period_name
-from runoff.review.diagnostics.diagnose import Diagnostics
-from runoff.review.review import Review
+from runoff.review.diagnostics.period_names import period_name
 from runoff.triangle import Triangle
+
+if TYPE_CHECKING:
+    from runoff.review.diagnostics.diagnose import Diagnostics
+    from runoff.review.result import SegmentResult
 
 _LISTED = 6
 
@@ -26,7 +28,21 @@ def _key(name: str) -> str:
     return f"diagnostics.chapter.{name}"
 
 
-def verdicts(page: ReviewPage, basis: str, result: Diagnostics) -> None:
+def section(page: ReviewPage, line: SegmentResult) -> None:
+    """For the appendix. What the tests found stands in the segment's chapter, in words."""
+    _conventions(page, line.diagnostics.values())
+    for basis, result in line.diagnostics.items():
+        page.heading(_key(f"on_{basis}"), level=2)
+        _verdicts(page, basis, result)
+        _residuals(page, basis, result)
+        _influence(page, basis, result)
+    if line.data.incurred is not None:
+        _drift(page, line.data.paid, line.data.incurred)
+    if line.backtests:
+        _backtests(page, line)
+
+
+def _verdicts(page: ReviewPage, basis: str, result: Diagnostics) -> None:
     """The verdict in a sentence, then each test with the largest effect that it found."""
     rows, warned = [], []
     for name, (p, findings) in result.tests.items():
@@ -55,7 +71,7 @@ def verdicts(page: ReviewPage, basis: str, result: Diagnostics) -> None:
     page.amounts(f"tests-{basis}", frame, caption, note=note, styles=styles)
 
 
-def residuals(page: ReviewPage, basis: str, result: Diagnostics) -> None:
+def _residuals(page: ReviewPage, basis: str, result: Diagnostics) -> None:
     if np.isfinite(result.residuals).sum() >= 5:
         figure = residual_chart(
             page, result.triangle, result.residuals, page.words(_key("residual")), ahead=1
@@ -95,9 +111,9 @@ def _periods(page: ReviewPage, t: Triangle, periods: range) -> tuple[str, list[s
     return _key("periods_back"), [page.write(period) for period in periods]
 
 
-def influence(page: ReviewPage, basis: str, result: Diagnostics) -> None:
+def _influence(page: ReviewPage, basis: str, result: Diagnostics) -> None:
     t, sizes = result.triangle, np.abs(np.nan_to_num(result.influence))
-    ratios, lone = link_ratios(t), np.isfinite(result.influence).sum(axis=0) == 1
+    ratios, lone = result.link_ratios, np.isfinite(result.influence).sum(axis=0) == 1
     rows: dict[str, Any] = {}
     for i, j in zip(
         *np.unravel_index(np.argsort(-sizes, None, "stable")[:_LISTED], sizes.shape), strict=True
@@ -113,13 +129,13 @@ def influence(page: ReviewPage, basis: str, result: Diagnostics) -> None:
         page.amounts(f"influence-{basis}", frame, page.words(_key("influence")), formats, note=note)
 
 
-def conventions(page: ReviewPage, results: Iterable[Diagnostics]) -> None:
+def _conventions(page: ReviewPage, results: Iterable[Diagnostics]) -> None:
     """What was left untested. The other findings are worded with the review's, and not again."""
     codes = ("links_not_tested", "part_period_not_tested", "tested_in_latest_money")
     page.findings(finding for result in results for finding in result.findings if finding.code in codes)
 
 
-def drift(page: ReviewPage, paid: Triangle, incurred: Triangle) -> None:
+def _drift(page: ReviewPage, paid: Triangle, incurred: Triangle) -> None:
     whole = (incurred.values > 0) & (paid.calendar <= -(paid.part < 1))
     ratios = paid.values / np.where(whole, incurred.values, np.nan)
     if (columns := np.flatnonzero(np.isfinite(ratios).sum(axis=0) >= 3)).size:
@@ -140,9 +156,10 @@ def _drift_chart(page: ReviewPage, paid: Triangle, ratios: np.ndarray, columns: 
     return figure
 
 
-def backtests(page: ReviewPage, review: Review, results: Mapping[str, Backtest | InputError]) -> None:
+def _backtests(page: ReviewPage, line: SegmentResult) -> None:
+    results = line.backtests
     page.heading(_key("backtest"), level=2)
-    scored = {name: result for name, result in results.items() if isinstance(result, Backtest)}
+    scored = {name: result for name, result in results.items() if not isinstance(result, InputError)}
     refused = {name: result for name, result in results.items() if isinstance(result, InputError)}
     if not scored:
         why = next(iter(refused.values()))
@@ -155,7 +172,7 @@ def backtests(page: ReviewPage, review: Review, results: Mapping[str, Backtest |
         title = page.title(name)
         rows[title] = (expected, actual, error, _share(error, actual), scored[name].mse ** 0.5)
     best = scored[names[0]]
-    diagonals = int(review.paid.diagonal[0] - best.estimate.paid.diagonal[0])
+    diagonals = int(line.data.paid.diagonal[0] - best.estimate.paid.diagonal[0])
     page.say(_key("backtest_intro"), diagonals=diagonals, cells=len(best.cells))
     if names[1:] and best.mse < 0.99 * scored[names[1]].mse:
         page.say(_key("backtest_best"), best=next(iter(rows)))
@@ -163,7 +180,7 @@ def backtests(page: ReviewPage, review: Review, results: Mapping[str, Backtest |
     frame, note = page.frame(rows, "review.method", *columns), page.words(_key("backtest_note"))
     page.amounts("backtest", frame, page.words(_key("backtest_table")), {frame.columns[3]: "+.1%"}, note=note)
     for name, refusal in refused.items():
-        page.say(_key("backtest_refused"), method=review.plan.title(name), reason=refusal.phrase)
+        page.say(_key("backtest_refused"), method=page.title(name), reason=refusal.phrase)
     page.findings(finding for result in scored.values() for finding in result.findings)
 
 

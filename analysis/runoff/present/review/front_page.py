@@ -1,93 +1,138 @@
-"""The answer, as the first page of a review or of a portfolio gives it."""
+"""The answer, in a board's words: for the whole review, and at the head of each segment's chapter."""
 
-import math
-from collections.abc import Sequence
-from datetime import date
-from typing import Any
+from __future__ import annotations
 
-from runoff.findings import Finding
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from runoff.findings import InputError
 from runoff.language import Phrase, catalogue
+from runoff.present.review import company, movement
 from runoff.present.review.page import ReviewPage
-from runoff.present.review.tables import booked, mix, runs
-from runoff.review.review import Review
+from runoff.present.review.tables import mix, runs, show_amounts
 
-_WARNINGS = 3
-_SMALL = 0.01  # of the reserve
+if TYPE_CHECKING:
+    from runoff.review.result import Position, ReviewResult, SegmentResult
 
-
-def _span(page: ReviewPage, low: float, high: float) -> str:
-    key = "summary.range_signed" if low < 0 else "summary.range_value"
-    return page.words(key, low=page.number(low), high=page.number(high))
+_ORIGINS_ON_PAGE_1, _ORIGINS = 10, 16
 
 
-def figures(page: ReviewPage, reserve: float, bounds: tuple[float, float] | None, day: date | None) -> None:
-    page.facts(
-        [
-            (page.words("summary.reserve"), page.number(reserve), page.unit),
-            (page.words("summary.range"), *((_span(page, *bounds), page.unit) if bounds else ("–", ""))),
-            (page.words("summary.valuation"), page.write(day or page.words("summary.undated")), ""),
-        ]
+def summary(page: ReviewPage, result: ReviewResult) -> None:
+    total, only = result.total, result.only
+    page.section("summary")
+    _figures(page, total)
+    _reserve(page, total, total.previous_reserve)
+    company.failures(page, result)
+    _earlier_and_newest(page, total)
+    _matters(page, result)
+    if only:
+        show_amounts(page, "booked", only.amounts, _ORIGINS_ON_PAGE_1)
+        page.say("summary.method", method=_methods(page, only))
+    else:
+        company.by_segment(page, result)
+    if not isinstance(total.movement, InputError) and total.movement.waterfall:
+        movement.waterfall_chart(page, total.movement)
+    if page.about.purpose:
+        page.say("summary.purpose", purpose=page.about.purpose)
+
+
+def segment_opening(page: ReviewPage, line: SegmentResult) -> None:
+    """Nothing if it is the only segment, for then the summary has said it."""
+    if page.result.only:
+        return
+    page.chapter(line.name)
+    page.commentary("summary")
+    _figures(page, line)
+    opening = None if isinstance(line.movement, InputError) else line.movement.totals.get("opening")
+    _reserve(page, line, opening)
+    _earlier_and_newest(page, line)
+    show_amounts(page, "booked", line.amounts, _ORIGINS)
+    page.say("summary.method", method=_methods(page, line))
+
+
+def _figures(page: ReviewPage, position: Position) -> None:
+    tiles = [(page.words("summary.reserve"), page.number(position.reserve), page.unit)]
+    if position.range_90:
+        low, high = position.range_90
+        key = "summary.range_signed" if low < 0 else "summary.range_value"
+        span = page.words(key, low=page.number(low), high=page.number(high))
+        tiles.append((page.words("summary.range"), span, page.unit))
+    if position.development is not None:
+        direction = "summary.strengthened" if position.development > 0 else "summary.released"
+        tiles.append((page.words(direction), page.number(abs(position.development)), page.unit))
+    newest = position.by_year.loss_ratios[-1]
+    if not np.isnan(newest):
+        year = page.words("summary.accident_year", year=position.by_year.origins[-1])
+        tiles.append((page.words("review.loss_ratio"), page.write(newest, ".1%"), year))
+    if len(tiles) < 3:
+        day = position.valuation_date or page.words("summary.undated")
+        tiles.append((page.words("summary.valuation"), page.write(day), ""))
+    page.facts(tiles)
+
+
+def _reserve(page: ReviewPage, position: Position, previous: float | None) -> None:
+    """The reserve, how it moved, and its range."""
+    day, reserve = position.valuation_date, position.reserve
+    sentences = ["summary.answer_dated" if day else "summary.answer"]
+    values: dict[str, object] = {"reserve": page.in_full(reserve), "day": day}
+    if previous is not None:
+        change = reserve - previous
+        unchanged = page.number(change) == page.number(0)
+        sentences.append("summary.same" if unchanged else "summary.up" if change > 0 else "summary.down")
+        values |= {"change": page.money(abs(change)), "previous": page.money(previous)}
+    if isinstance(position.distribution, InputError):
+        sentences.append("summary.no_range")
+        values["reason"] = position.distribution.phrase
+    else:
+        sentences.append("summary.confident")
+        values["low"], values["high"] = map(page.money, position.distribution.range_90)
+    _paragraph(page, sentences, values)
+
+
+def _earlier_and_newest(page: ReviewPage, position: Position) -> None:
+    """What earlier years released or cost, and the newest year's loss ratio."""
+    sentences, values = [], dict[str, object]()
+    development, years = position.development, position.by_year
+    if development is not None:
+        as_expected = page.number(development) == page.number(0)
+        outcome = "as_reserved" if as_expected else "cost" if development > 0 else "release"
+        sentences.append(f"summary.earlier.{outcome}")
+        values["amount"] = page.money(abs(development))
+    ratios = years.loss_ratios
+    if not np.isnan(ratios[-1]):
+        compared = len(ratios) > 1 and not np.isnan(ratios[-2])
+        sentences.append("summary.newest_against" if compared else "summary.newest")
+        values |= {"year": years.origins[-1], "ratio": ratios[-1]}
+        values |= {"year_before": years.origins[-2], "ratio_before": ratios[-2]} if compared else {}
+    _paragraph(page, sentences, values)
+
+
+def _paragraph(page: ReviewPage, sentences: list[str], values: dict[str, object]) -> None:
+    if sentences:
+        page.text(" ".join(catalogue(page.lang)[key] for key in sentences), **values)
+
+
+def _matters(page: ReviewPage, result: ReviewResult) -> None:
+    matters = result.total.matters
+    warnings = sum(len(line.warnings) for line in result.segments.values())
+    page.say(
+        "summary.attention" if matters else "summary.none_material" if warnings else "summary.no_attention"
     )
+    page.findings(matters)
+    shown = sum(finding.severity == "warning" for finding in matters)
+    if result.only and warnings > shown:
+        page.say("summary.more_warnings", count=warnings - shown, section=Phrase("section.judgement"))
+    elif not result.only and (warnings or result.total.warnings):
+        page.say("summary.all_warnings", section=Phrase("section.total"))
 
 
-def sentence(page: ReviewPage, reserve: float, method: Any, more: str) -> None:
-    template = catalogue(page.lang)["summary.answer"] + " {more}"
-    page.text(template, reserve=page.in_full(reserve), method=method, more=more)
-
-
-def answer(page: ReviewPage, review: Review) -> None:
-    """The selected reserve: in figures, in a sentence, and by origin."""
-    reserve, before = review.selected.reserve, ""
-    if review.previous:
-        before = page.words("summary.previous", reserve=page.money(review.previous.stored_reserve))
-    figures(page, reserve, review.headline.bounds, review.paid.valuation)
-    sentence(page, reserve, _methods(page, review), before)
-    page.amounts("booked", booked(page, review, most=10), page.words("summary.table"), total=True)
-
-
-def _methods(page: ReviewPage, review: Review) -> str:
+def _methods(page: ReviewPage, line: SegmentResult) -> str:
     """What is booked, and for which origins if that varies."""
-    names = [mix(page, choice) for choice in review.plan.choices(review.paid.origins)]
+    names = [mix(page, choice) for choice in line.choices]
     if len(set(names)) == 1:
         return names[0]
     return "; ".join(
-        page.words("summary.for_origins", method=name, origins=runs(review, [n == name for n in names]))
+        page.words("summary.for_origins", method=name, origins=runs(line, [n == name for n in names]))
         for name in dict.fromkeys(names)
     )
-
-
-def ranges(page: ReviewPage, review: Review) -> None:
-    """Where the reserve falls in the best range; then the others, and how often each kind held."""
-    headline = review.headline
-    if not headline.ranges:
-        page.say("ranges.none")
-        return
-    (best, *others), level = headline.ranges, headline.level
-    said = [page.words("ranges.blend_is" if best.estimate.method == "blend" else "ranges.too_narrow")]
-    if best.estimate.method != "mack" and (review.plan.judgements or review.plan.selections):
-        said.append(page.words("ranges.unjudged"))
-    if headline.is_carried(best):
-        said.append(page.words("ranges.beyond", age=review.paid.ages[-1], tail=headline.tail))
-    place = "below" if level < 0.05 else "above" if level > 0.95 else "inside"
-    template = catalogue(page.lang)[f"ranges.{place}"] + " {said}"
-    page.text(template, method=best.label, level=level, said=" ".join(said))
-    spans = [page.words("ranges.gives", method=r.label, span=_span(page, *headline.span(r))) for r in others]
-    beside = page.words("ranges.beside", spans=spans) if others else ""
-    page.text("{beside} {coverage}", beside=beside, coverage=headline.coverage)
-
-
-def attention(page: ReviewPage, findings: Sequence[Finding], reserve: float, rest: str) -> None:
-    """The first few warnings, but none of a small effect. The section `rest` has the others."""
-    warnings = [finding for finding in findings if finding.severity == "warning"]
-    material = [f for f in warnings if not abs(f.values.get("effect", math.nan)) < _SMALL * abs(reserve)]
-    page.say("summary.attention" if warnings else "summary.no_attention")
-    page.findings(material[:_WARNINGS])
-    if more := len(warnings) - len(material[:_WARNINGS]):
-        small = "" if material else page.words("summary.none_material", share=_SMALL)
-        others = page.words("summary.more_warnings", count=more, section=Phrase(f"section.{rest}"))
-        page.text("{small} {others}", small=small, others=others)
-
-
-def purpose(page: ReviewPage) -> None:
-    if page.about.purpose:
-        page.say("summary.purpose", purpose=page.about.purpose)

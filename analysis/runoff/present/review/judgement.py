@@ -1,38 +1,59 @@
 """The chapter on the actuary's judgement and selections."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from runoff.methods.shared.pattern import Pattern
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import mix, runs
-from runoff.review.choices import PRIORS, Judgement
-from runoff.review.review import Review
+
+if TYPE_CHECKING:
+    from runoff.methods.shared.pattern import Pattern
+    from runoff.review.choices import Judgement
+    from runoff.review.result import SegmentResult
 
 
-def judgements(page: ReviewPage, review: Review, name: str = "judgement") -> None:
-    table = judgement_table(page, review)
-    has_prior = any(judgement.loss_ratio is not None for judgement in review.plan.judgements)
+def section(page: ReviewPage, line: SegmentResult) -> None:
+    page.section("judgement")
+    if line.judgement_effects:
+        page.say("judgement.intro")
+        _judgements(page, line)
+        _tails(page, line)
+    else:
+        page.say("judgement.none")
+    if any(line.choices):
+        page.say("judgement.selections_intro")
+        page.amounts("selections", selection_table(page, line), page.words("judgement.selections"))
+    else:
+        page.say("judgement.no_selection")
+    _findings(page, line)
+
+
+def _judgements(page: ReviewPage, line: SegmentResult) -> None:
+    table = judgement_table(page, line)
+    has_prior = any(judgement.loss_ratio is not None for judgement in line.segment.plan.judgements)
     notes = [page.words("judgement.prior_note")] * has_prior
     notes += [page.words("judgement.dash_note")] * bool(table.iloc[:, -1].isna().any())
-    page.amounts(name, table, page.words("judgement.table"), note=" ".join(notes))
+    page.amounts("judgement", table, page.words("judgement.table"), note=" ".join(notes))
 
 
-def judgement_table(page: ReviewPage, review: Review) -> pd.DataFrame:
+def judgement_table(page: ReviewPage, line: SegmentResult) -> pd.DataFrame:
     rows = {
-        number: [" ".join(_described(page, judgement)), judgement.reason, review.effect(judgement)]
-        for number, judgement in enumerate(review.plan.judgements, 1)
+        number: [" ".join(_described(page, judgement)), judgement.reason, effect]
+        for number, (judgement, effect) in enumerate(line.judgement_effects, 1)
     }
     return page.frame(rows, "", "judgement.what", "judgement.reason", "judgement.effect")
 
 
 def _described(page: ReviewPage, judgement: Judgement) -> Iterator[str]:
-    if judgement.options.keys() - PRIORS:
+    if judgement.concerns_development:
         yield page.words(f"judgement.on_{judgement.basis}")
     for key, value in judgement.options.items():
         spec = ".1%" if key in ("inflation", "future_inflation", "loss_ratio", "trend") else ""
@@ -48,9 +69,10 @@ def _described(page: ReviewPage, judgement: Judgement) -> Iterator[str]:
         yield page.words(f"judgement.option.{key}", value=page.write(value, spec))
 
 
-def tails(page: ReviewPage, review: Review) -> None:
+def _tails(page: ReviewPage, line: SegmentResult) -> None:
     """The development that each factor adds, with the tail that continues it. Nothing without a tail."""
-    if patterns := {basis: pattern for basis, pattern in review.patterns.items() if pattern.tail.factor != 1}:
+    patterns = {basis: own.pattern for basis, own in line.factors.items() if own.pattern.tail.factor != 1}
+    if patterns:
         figure, panels = charts.canvas(1, len(patterns), 2.5, squeeze=False)
         for axes, (basis, pattern) in zip(panels[0], patterns.items(), strict=True):
             _tail(page, axes, pattern)
@@ -79,30 +101,19 @@ def _tail(page: ReviewPage, axes: Axes, pattern: Pattern) -> None:
     axes.legend()
 
 
-def selections(page: ReviewPage, review: Review, name: str = "selections") -> None:
-    page.amounts(name, selection_table(page, review), page.words("judgement.selections"))
-
-
-def selection_table(page: ReviewPage, review: Review) -> pd.DataFrame:
-    choices, rows = review.plan.choices(review.paid.origins), {}
-    for selection in review.plan.selections:
-        if origins := runs(review, [choice is selection for choice in choices]):
-            rows[origins] = [mix(page, selection), selection.reason, review.effect(selection)]
+def selection_table(page: ReviewPage, line: SegmentResult) -> pd.DataFrame:
+    rows = {}
+    for selection, effect in line.selection_effects:
+        origins = runs(line, [choice is selection for choice in line.choices])
+        if origins:
+            rows[origins] = [mix(page, selection), selection.reason, effect]
     return page.frame(rows, "label.origin", "review.method", "judgement.reason", "judgement.effect")
 
 
-def booked(page: ReviewPage, review: Review) -> None:
-    figure, axes = charts.canvas(height=2.4)
-    paid, reserves = review.paid.latest / page.scale, review.selected.reserves / page.scale
-    charts.paid_and_reserve(axes, review.paid.origins, paid, reserves, page.lang)
-    axes.set_ylabel(page.unit)
-    page.figure("booked", figure, page.words("judgement.booked"))
-
-
-def findings(page: ReviewPage, review: Review) -> None:
+def _findings(page: ReviewPage, line: SegmentResult) -> None:
     """What bears on the selected reserve, but for the notes on reading, which stand with the data."""
-    reading = review.reading
-    found = [f for f in review.findings if f.severity == "warning" or f not in reading]
+    reading = line.data.reading
+    found = [f for f in line.findings if f.severity == "warning" or f not in reading]
     page.heading("judgement.findings", level=2)
     page.say("judgement.findings_intro" if found else "judgement.no_findings")
     page.findings(found)

@@ -1,16 +1,25 @@
 """The chapter on what changed."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
+from runoff.findings import InputError
 from runoff.language import Phrase, cell
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import by_origin
 from runoff.present.summary import amount_format
-from runoff.review.movement.waterfall import Movement
 
-_ROWS, _RESTATED = 16, 10
+if TYPE_CHECKING:
+    from runoff.review.movement.movement import Movement
+    from runoff.review.result import Position
+
+_ROWS, _RESTATED, _DATES = 16, 10, 9
 _BALANCES = ("opening", "closing")
 
 
@@ -18,18 +27,58 @@ def _key(name: str) -> str:
     return f"movement.chapter.{name}"
 
 
-def waterfall(page: ReviewPage, moved: Movement) -> None:
+def section(page: ReviewPage, position: Position, *, chart: bool = True) -> None:
+    """Without `chart` if the summary has shown it."""
+    page.section("movement")
+    moved = position.movement
+    if isinstance(moved, InputError):
+        page.say(_key("refused"), reason=moved.phrase)
+        return
+    if not moved.re_estimate:
+        _waterfall(page, moved, chart)
+    if moved.months and not np.isnan(moved.actual).all():
+        _payments(page, moved)
+    if moved.restated:
+        _restated(page, moved)
+    page.findings(moved.findings)
+    _successive(page, position)
+
+
+def waterfall_chart(page: ReviewPage, moved: Movement) -> None:
+    page.figure("waterfall", _waterfall_chart(page, moved.totals), page.in_unit(_key("chart")))
+
+
+def _successive(page: ReviewPage, position: Position) -> None:
+    """Each origin's ultimate in this review and in earlier ones."""
+    history = position.successive
+    if len(history.dates) < 2:
+        return
+    dates, ultimates = history.dates[-_DATES:], history.ultimates[-_ROWS:, -_DATES:]
+    frame = pd.DataFrame(
+        ultimates, pd.Index(history.origins[-_ROWS:], name=page.words("label.origin")), dates
+    )
+    frame[page.words(_key("change"))] = ultimates[:, -1] - ultimates[:, -2]
+    page.amounts(
+        "successive",
+        frame,
+        page.words(_key("successive")),
+        missing="",
+        note=page.words(_key("successive_note")),
+    )
+
+
+def _waterfall(page: ReviewPage, moved: Movement, chart: bool) -> None:
     totals = moved.totals
     opening, closing = totals["opening"], totals["closing"]
     amounts = {"opening": page.money(opening), "closing": page.money(closing)}
     page.say(
-        _key("answer_dated" if moved.before.valuation else "answer"),
+        _key("answer_dated" if moved.since else "answer"),
         **amounts,
         change=page.money(closing - opening, "+"),
-        since=moved.before.valuation,
+        since=moved.since,
         months=moved.months,
     )
-    causes = {step: totals[step] for step in totals if step not in (*_BALANCES, "payments", "new_origins")}
+    causes = moved.re_estimates
     largest = max(causes, key=lambda step: abs(causes[step]))
     page.say(
         _key("cause" if abs(causes[largest]) > 1e-9 * abs(opening) else "no_cause"),
@@ -37,7 +86,8 @@ def waterfall(page: ReviewPage, moved: Movement) -> None:
         step=Phrase(f"movement.step.{largest}"),
         amount=page.money(causes[largest], "+"),
     )
-    page.figure("waterfall", _waterfall_chart(page, totals), page.in_unit(_key("chart")))
+    if chart:
+        waterfall_chart(page, moved)
     columns = {page.words(f"movement.step.{step}"): values for step, values in moved.waterfall.items()}
     frame = by_origin(page, moved.origins, columns, _ROWS)
     page.amounts(
@@ -63,7 +113,7 @@ def _waterfall_chart(page: ReviewPage, totals: dict[str, float]) -> Figure:
     return figure
 
 
-def payments(page: ReviewPage, moved: Movement) -> None:
+def _payments(page: ReviewPage, moved: Movement) -> None:
     """Actual against expected. A re-estimate says so in its heading, its caption and its legend."""
     known, again = ~np.isnan(moved.actual), moved.re_estimate
     origins = tuple(np.array(moved.origins)[known].tolist())
@@ -82,24 +132,10 @@ def payments(page: ReviewPage, moved: Movement) -> None:
     frame[ratio] = frame[heads[1]] / frame[heads[0]].where(frame[heads[0]] > 1e-9 * np.abs(expected).sum())
     caption = page.words(_key("re_estimate_table" if again else "paid_table"))
     page.amounts("actual-expected", frame, caption, {ratio: ",.0%"}, total=True)
-    if len(origins) >= 4:
-        figure, axes = charts.canvas(height=2.1)
-        x = np.arange(len(origins))
-        axes.bar(x - 0.2, expected / page.scale, 0.4, color=charts.GREY, label=heads[0])
-        axes.bar(x + 0.2, actual / page.scale, 0.4, color=charts.COLOURS[0], label=heads[1])
-        charts.label_ticks(axes, origins)
-        axes.set(xlabel=page.words("label.origin"), ylabel=page.unit)
-        charts.legend_above(axes)
-        page.figure("actual-expected", figure, page.words(_key("paid_chart")))
 
 
-def restated(page: ReviewPage, moved: Movement) -> None:
-    if any(finding.code == "history_not_compared" for finding in moved.findings) and not moved.restated:
-        return
+def _restated(page: ReviewPage, moved: Movement) -> None:
     page.heading(_key("restated"), level=2)
-    if not moved.restated:
-        page.say(_key("not_restated"))
-        return
     largest = sorted(moved.restated, key=lambda c: -abs(np.nan_to_num(c.new) - np.nan_to_num(c.old)))
     rows = {}
     for name, origin, age, old, new in largest[:_RESTATED]:

@@ -1,17 +1,25 @@
 """A page of a review: in its language, its unit of money, and with its author's commentary."""
 
+from __future__ import annotations
+
+import copy
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from string import Formatter
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from runoff.findings import Finding, InputError
 from runoff.language import Phrase, catalogue, write
 from runoff.present.page import Page
 from runoff.present.summary import amount_format
+
+if TYPE_CHECKING:
+    from runoff.review.result import ReviewResult
 
 _SCALES = {1: "ones", 10**3: "thousands", 10**6: "millions", 10**9: "billions"}
 # The values of findings that are money, where their format has a thousands mark.
@@ -34,21 +42,50 @@ class ReviewPage(Page):
         What such an amount counts, as in "TRY millions".
     """
 
-    def __init__(self, review: Any) -> None:
-        """`review` is a `Review` or a `Portfolio`."""
-        super().__init__(review.about.language)
-        self.about = about = review.about
-        self._plan, self._files = review.plan, review.files
-        size = review.size * about.unit
-        shown = about.show_in or max(s for s in _SCALES if s == about.unit or size / s >= 1000)
-        self.scale = shown / about.unit
+    def __init__(self, result: ReviewResult, number: int | None = None) -> None:
+        """With `number`, the page is in the chapter of that one among ``result.detailed``, counted from 1."""
+        super().__init__(result.about.language)
+        self.result, self.about = result, result.about
+        self._line = result.only if number is None else result.detailed[number - 1]
+        # Among several segments, a chapter's sections stand under its title, and its tables are told apart.
+        self._number = None if result.only else number
+        self._depth = 0 if self._number is None else 1
+        unit, size = self.about.unit, result.size * self.about.unit
+        shown = self.about.show_in or max(s for s in _SCALES if s == unit or size / s >= 1000)
+        self.scale = shown / unit
+        largest = (self._line.amounts.size if self._line else result.size) / self.scale
         self.spec = (
-            ",.1f"
-            if 1000 <= size / shown < 10_000 and self.scale > 1
-            else amount_format(np.array(size / shown))
+            ",.1f" if 1000 <= largest < 10_000 and self.scale > 1 else amount_format(np.array(largest))
         )
-        self._money = f"{'money' if about.currency else 'bare'}.{_SCALES[shown]}"
-        self.unit = self.words(f"unit.{self._money}", currency=about.currency)
+        self._money = f"{'money' if self.about.currency else 'bare'}.{_SCALES[shown]}"
+        self.unit = self.words(f"unit.{self._money}", currency=self.about.currency)
+
+    def nested(self) -> Self:
+        """This page, with its headings one level further down."""
+        deeper = copy.copy(self)
+        deeper._depth = 1
+        return deeper
+
+    def text(self, template: str, /, **values: Any) -> None:
+        own_labels = re.sub(r"@((?:tbl|fig)-[\w-]*\w)", lambda found: f"@{self._label(found[1])}", template)
+        super().text(own_labels, **values)
+
+    def heading(self, key: str, /, level: int = 1, **values: Any) -> None:
+        super().heading(key, level + self._depth, **values)
+
+    def table(self, name: str, frame: pd.DataFrame, caption: str, *formats: Any, **look: Any) -> None:
+        super().table(self._label(name), frame, self._caption(caption), *formats, **look)
+
+    def figure(self, name: str, figure: Figure, caption: str) -> None:
+        super().figure(self._label(name), figure, self._caption(caption))
+
+    def _label(self, name: str) -> str:
+        return name if self._number is None else f"{name}-{self._number}"
+
+    def _caption(self, caption: str) -> str:
+        if self._number is None or self._line is None:
+            return caption
+        return self.words("word.at", place=self._line.name, what=caption)
 
     def number(self, amount: float | None, sign: str = "", spec: str = "") -> str:
         """An amount in the report's unit, without naming it. ``sign="+"`` marks a rise too."""
@@ -71,11 +108,14 @@ class ReviewPage(Page):
 
     def title(self, method: str) -> str:
         """What the report calls one of the review's methods."""
-        return self.write(self._plan.title(method))
+        line = self._line or self.result.detailed[0]
+        return self.write(line.titles.get(method, method))
 
     @property
     def files(self) -> list[str]:
-        return list(dict.fromkeys(name for name, _ in self._files.values()))
+        """The names of the input files behind this page."""
+        lines = [self._line] if self._line else self.result.segments.values()
+        return list(dict.fromkeys(name for line in lines for name, _ in line.segment.files.values()))
 
     def in_unit(self, key: str) -> str:
         """The catalogue's words with the report's unit, to label an axis."""
@@ -84,8 +124,20 @@ class ReviewPage(Page):
     def section(self, name: str) -> None:
         """The heading ``section.<name>``, and the author's commentary on that section."""
         self.heading(f"section.{name}")
-        for paragraph in filter(str.strip, self.about.commentary.get(name, "").split("\n\n")):
-            self.text("> {paragraph}", paragraph=paragraph)
+        self.commentary(name)
+
+    def commentary(self, section: str) -> None:
+        """The company's words on a section stand with the Total, and a segment's in its own chapter."""
+        owners = [self.about.commentary] if self._number is None else []
+        owners += [self._line.segment.commentary] if self._line else []
+        for written in owners:
+            for paragraph in filter(str.strip, written.get(section, "").split("\n\n")):
+                self.text("> {paragraph}", paragraph=paragraph)
+
+    def chapter(self, title: str) -> None:
+        """A chapter's title, on a new page of the PDF."""
+        self.new_page()
+        self.text("# {title}", title=title)
 
     def amounts(
         self,

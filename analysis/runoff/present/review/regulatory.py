@@ -1,20 +1,36 @@
 """The chapter of regulatory tables. The workbook has the same ones, whole."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
 from runoff.present.review.page import ReviewPage
-from runoff.review.review import Review
 from runoff.review.valuation.regulatory import PRIOR, S19_TRIANGLES, S19_YEARS, TOTAL
-from runoff.review.valuation.value import Valued, value
+
+if TYPE_CHECKING:
+    from runoff.review.valuation.value import Valued
 
 _RIGHT = {"paid": ["current_year", "sum_of_years"], "best_estimate": ["discounted"], "reported": ["year_end"]}
 
 
-def s19(page: ReviewPage, review: Review) -> None:
+def section(page: ReviewPage, valued: Valued) -> None:
+    page.section("regulatory")
+    page.say("regulatory.intro")
+    page.findings(valued.table_findings)
+    page.heading("regulatory.s19_heading", level=2)
+    page.say("regulatory.s19_text")
+    _s19(page, valued)
+    page.heading("regulatory.ifrs_heading", level=2)
+    page.say("regulatory.ifrs_text")
+    _ifrs(page, valued)
+
+
+def _s19(page: ReviewPage, valued: Valued) -> None:
     """The template's triangles, without the rows and columns beyond the data."""
-    valued = value(review)
-    years, has_prior = len(valued.years), len(valued.years) > S19_YEARS
-    for name in S19_TRIANGLES[: 2 if review.incurred is None else 3]:
+    years, has_prior = len(valued.development), len(valued.development) > S19_YEARS
+    for name in S19_TRIANGLES[: 2 if valued.development.case_reserves is None else 3]:
         table = s19_table(page, valued, name)
         rows = [row in (*valued.s19.years, TOTAL) or (row == PRIOR and has_prior) for row, _ in table.index]
         shown = table.loc[rows, [j < years or j > S19_YEARS for j in range(table.shape[1])]]
@@ -33,8 +49,8 @@ def s19_table(page: ReviewPage, valued: Valued, name: str) -> pd.DataFrame:
     return pd.DataFrame(table.to_numpy(), pd.MultiIndex.from_tuples(labels.items(), names=names), columns)
 
 
-def ifrs(page: ReviewPage, review: Review) -> None:
-    development, lines = development_table(page, value(review)), reconciliation_table(page, value(review))
+def _ifrs(page: ReviewPage, valued: Valued) -> None:
+    development, lines = development_table(page, valued), reconciliation_table(page, valued)
     page.amounts("ifrs", development, page.words("regulatory.development"), total=True, missing="")
     page.amounts("ifrs-lines", lines, page.words("regulatory.reconciliation"), total=True)
 

@@ -1,6 +1,8 @@
 """The chapter on valuation. The workbook has the same tables, whole."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,18 +14,25 @@ from runoff.language import Phrase
 from runoff.present import charts
 from runoff.present.review import valuation_tables as tables
 from runoff.present.review.page import ReviewPage
-from runoff.review.portfolio import Portfolio, name
-from runoff.review.review import Review
-from runoff.review.valuation.discounting import Curve
-from runoff.review.valuation.margins import SOLVENCY_LEVEL
-from runoff.review.valuation.sensitivities import Sensitivity
-from runoff.review.valuation.value import adjustment_by, value
 
-_ROWS, _SEGMENTS = 12, 25
+if TYPE_CHECKING:
+    from runoff.review.valuation.discounting import Curve
+    from runoff.review.valuation.sensitivities import Sensitivity
+    from runoff.review.valuation.value import Valued
+
+_ROWS = 12
 
 
-def _basis(page: ReviewPage, review: Review) -> None:
-    chosen = review.valuation
+def section(page: ReviewPage, valued: Valued, *, chart: bool = True) -> None:
+    page.section("valuation")
+    _liability(page, valued)
+    _discounting(page, valued)
+    _margins(page, valued)
+    _sensitivities(page, valued, chart)
+
+
+def _basis(page: ReviewPage, valued: Valued) -> None:
+    chosen = valued.settings
     timing = Phrase(f"valuation.timing.{chosen.timing}")
     if chosen.curve is not None:
         page.say("valuation.on_curve", timing=timing)
@@ -33,19 +42,18 @@ def _basis(page: ReviewPage, review: Review) -> None:
         page.say("valuation.no_rate", timing=timing)
 
 
-def liability(page: ReviewPage, review: Review) -> None:
-    valued = value(review)
+def _liability(page: ReviewPage, valued: Valued) -> None:
     if valued.value.discounted:
-        reserve, worth = page.money(review.selected.reserve), page.money(valued.value.present_value)
+        reserve, worth = page.money(valued.value.reserve), page.money(valued.value.present_value)
         page.say("valuation.answer", reserve=reserve, value=worth)
-    _basis(page, review)
+    _basis(page, valued)
     table, note = tables.build_up(page, valued), page.words("valuation.scope")
     page.amounts("liability", table, page.words("valuation.build_up"), total=True, note=note)
     page.findings(valued.findings)
 
 
-def discounting(page: ReviewPage, review: Review) -> None:
-    worth = value(review).value
+def _discounting(page: ReviewPage, valued: Valued) -> None:
+    worth = valued.value
     if worth.duration is not None:
         page.say("valuation.duration", duration=worth.duration, modified=worth.modified_duration)
     if not (worth.discounted and worth.payments.any()):
@@ -54,7 +62,7 @@ def discounting(page: ReviewPage, review: Review) -> None:
     formats = dict(zip(flows.columns[1:3], (".2f", ".4f"), strict=True))
     note = page.words("valuation.gathered") * (len(flows) <= len(worth.times))
     page.amounts("discounting", flows, page.words("valuation.flows"), formats, total=True, note=note)
-    if review.valuation.curve is not None:
+    if valued.settings.curve is not None:
         _curve(page, worth.curve)
 
 
@@ -70,18 +78,17 @@ def _curve(page: ReviewPage, curve: Curve) -> None:
     page.table("curve", frame, page.words("valuation.curve"), ".2%", note=note)
 
 
-def margins(page: ReviewPage, review: Review) -> None:
-    valued, chosen = value(review), review.valuation
-    risk, margin = valued.one_year_risk, valued.risk_margin
+def _margins(page: ReviewPage, valued: Valued) -> None:
+    held, chosen = valued.margins, valued.settings
+    risk, margin = held.one_year_risk, held.risk_margin
     page.heading("valuation.margins", level=2)
-    if isinstance(risk, InputError) and review.selected.reserve <= 0:
+    if isinstance(risk, InputError) and isinstance(held.risk_adjustment, InputError):
         page.say("valuation.no_margins", reason=risk.phrase)
         return
     if isinstance(risk, InputError):
         page.refusal(Phrase("valuation.one_year_risk"), risk)
     else:
-        method = page.title(valued.sources[1])
-        page.say("valuation.one_year_text", risk=page.money(risk), level=SOLVENCY_LEVEL, method=method)
+        page.say("valuation.one_year_text", risk=page.money(risk))
 
     run_off = chosen.capital_run_off if isinstance(chosen.capital_run_off, str) else "given"
     how = {
@@ -97,26 +104,24 @@ def margins(page: ReviewPage, review: Review) -> None:
         page.amounts(
             "capital", tables.capital(page, margin, 8), page.words("valuation.capital_table"), total=True
         )
-    _adjustment(page, review)
+    _adjustment(page, valued)
 
 
-def _adjustment(page: ReviewPage, review: Review) -> None:
-    valued, chosen = value(review), review.valuation
-    if isinstance(valued.risk_adjustment, InputError):
-        page.refusal(Phrase("valuation.risk_adjustment"), valued.risk_adjustment)
+def _adjustment(page: ReviewPage, valued: Valued) -> None:
+    held, chosen = valued.margins, valued.settings
+    if isinstance(held.risk_adjustment, InputError):
+        page.refusal(Phrase("valuation.risk_adjustment"), held.risk_adjustment)
         return
-    said = {"adjustment": page.money(valued.risk_adjustment), "method": page.title(valued.sources[0])}
+    adjustment = page.money(held.risk_adjustment)
     if chosen.risk_adjustment == "cost_of_capital":
-        page.say("valuation.by_cost", rate=chosen.adjustment_rate, level=valued.confidence, **said)
+        page.say(
+            "valuation.by_cost", rate=chosen.adjustment_rate, level=held.confidence, adjustment=adjustment
+        )
         return
-    page.say("valuation.by_confidence", level=chosen.confidence, **said)
-    best = next((r.name for r in review.headline.ranges[:1] if r.name != valued.sources[0]), None)
-    if best and not isinstance(other := adjustment_by(review, best), InputError):
-        page.say("valuation.other_spread", method=page.title(best), adjustment=page.money(other), name=best)
+    page.say("valuation.by_confidence", level=chosen.confidence, adjustment=adjustment)
 
 
-def sensitivities(page: ReviewPage, review: Review) -> None:
-    valued = value(review)
+def _sensitivities(page: ReviewPage, valued: Valued, chart: bool) -> None:
     moves = sorted(valued.sensitivities, key=lambda move: -max(map(abs, move.present_value)))
     page.heading("valuation.sensitivities", level=2)
     prior = "" if any(move.assumption == "loss_ratio" for move in moves) else page.words("valuation.no_prior")
@@ -124,7 +129,8 @@ def sensitivities(page: ReviewPage, review: Review) -> None:
     page.say("valuation.sensitivity_text", largest=tables.title(page, moves[0]), change=change, prior=prior)
     table, note = tables.sensitivities(page, valued), page.words("valuation.tail_note")
     page.amounts("sensitivities", table, page.words("valuation.sensitivity_table"), note=note)
-    page.figure("tornado", _tornado(page, moves), page.words("valuation.tornado"))
+    if chart:
+        page.figure("tornado", _tornado(page, moves), page.words("valuation.tornado"))
 
 
 def _tornado(page: ReviewPage, moves: list[Sensitivity]) -> Figure:
@@ -140,25 +146,3 @@ def _tornado(page: ReviewPage, moves: list[Sensitivity]) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(6, symmetric=True))
     charts.legend_above(axes)
     return figure
-
-
-def segments(page: ReviewPage, portfolio: Portfolio) -> None:
-    """Each segment valued by itself. The smaller ones of many share a row."""
-    if portfolio.first.valuation.earlier_estimates:
-        raise InputError("earlier_estimates_for_segments")
-    valued = {name(key): value(portfolio.reviews[key]) for key in portfolio.by_size}
-    rows: dict[str, list[Any]] = {}
-    for segment, v in valued.items():
-        held = map(tables.amount, (v.one_year_risk, v.risk_margin, v.risk_adjustment))
-        rows[segment] = [v.value.estimate.reserve, v.value.present_value, *held]
-    heads = ("undiscounted", "present_value", "one_year_risk", "risk_margin", "risk_adjustment")
-    frame = page.frame(rows, "", *(f"valuation.{head}" for head in heads)).astype(float)
-    rest = frame[_SEGMENTS:]
-    parts = {page.words("portfolio.others", count=len(rest)): rest, page.words("label.total"): frame}
-    sums = pd.DataFrame({label: part.sum(skipna=False) for label, part in parts.items() if len(part)}).T
-    _basis(page, portfolio.first)
-    page.say("valuation.segments_text")
-    page.amounts(
-        "valuation", pd.concat([frame[:_SEGMENTS], sums]), page.words("valuation.segments"), total=True
-    )
-    page.findings(f for v in valued.values() for f in v.findings if f.severity == "warning")

@@ -1,30 +1,29 @@
 """The valuation's tables, for the report and the workbook. Amounts are in the data's unit."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from runoff.findings import InputError
 from runoff.present.review.page import ReviewPage
-from runoff.review.valuation.discounting import Discounted
-from runoff.review.valuation.margins import CostOfCapital
-from runoff.review.valuation.sensitivities import Sensitivity
-from runoff.review.valuation.value import Valued
 
-
-def amount(part: Any) -> float | None:
-    """A margin's amount, or None for one that was refused."""
-    return None if isinstance(part, InputError) else getattr(part, "margin", part)
+if TYPE_CHECKING:
+    from runoff.review.valuation.discounting import Discounted
+    from runoff.review.valuation.margins import CostOfCapital
+    from runoff.review.valuation.sensitivities import Sensitivity
+    from runoff.review.valuation.value import Valued
 
 
 def build_up(page: ReviewPage, valued: Valued) -> pd.DataFrame:
     """From the reserve to the liability, with each of the two margins."""
-    value, held = valued.value, [amount(valued.risk_margin), amount(valued.risk_adjustment)]
-    rows: dict[str, list[Any]] = {"undiscounted": [value.estimate.reserve] * 2}
+    value, margins = valued.value, valued.margins.amounts
+    held = [margins.risk_margin, margins.risk_adjustment]
+    rows: dict[str, list[Any]] = {"undiscounted": [value.reserve] * 2}
     if value.discounted:
         rows |= {
-            "discounting": [value.present_value - value.estimate.reserve] * 2,
+            "discounting": [value.present_value - value.reserve] * 2,
             "present_value": [value.present_value] * 2,
         }
     rows |= {
@@ -40,14 +39,11 @@ def cash_flows(page: ReviewPage, value: Discounted, most: int | None = None) -> 
 
     To keep within `most` rows, periods are gathered into years and the far future shares a row.
     """
-    groups = np.arange(len(value.times))
-    if most and len(groups) > most:
-        groups = np.minimum(np.ceil(value.ends - 1e-9).astype(int) - 1, most - 1)
-    rows = {}
+    groups, rows = value.groups(most), {}
     for group in np.unique(groups):
         own = groups == group
         paid, worth = value.payments[own].sum(), value.payments[own] @ value.factors[own]
-        first, last = round(12 * value.starts[own][0]) + 1, round(12 * value.ends[own][-1])
+        first, last = round(12 * value.starts[own].min()) + 1, round(12 * value.ends[own][-1])
         later = group == groups[-1] and last - first >= 12
         span = f"{first}+" if later else f"{first}–{last}" if last > first else str(last)
         weights = value.payments[own] if own.sum() > 1 else np.ones(1)
@@ -55,7 +51,7 @@ def cash_flows(page: ReviewPage, value: Discounted, most: int | None = None) -> 
             x[own] @ weights / weights.sum() if weights.sum() else None for x in (value.times, value.factors)
         ]
         rows[span] = [paid, *means, worth]
-    rows[page.words("label.total")] = [value.estimate.reserve, None, None, value.present_value]
+    rows[page.words("label.total")] = [value.reserve, None, None, value.present_value]
     heads = ("review.payments", "valuation.time", "valuation.factor", "valuation.present_value")
     return page.frame(rows, "valuation.months", *heads)
 

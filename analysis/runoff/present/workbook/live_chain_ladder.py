@@ -1,19 +1,22 @@
 """The chain ladder as a worksheet of formulas, each stored with the value that runoff computed."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from runoff.language import say
-from runoff.methods.shared.inflation import in_latest_money
-from runoff.methods.shared.pattern import Pattern, average_factors, times
-from runoff.methods.shared.ratios import link_ratios, whole_pairs
 from runoff.present.workbook.sheets import Sheet
 from runoff.triangle import Array, Triangle
+
+if TYPE_CHECKING:
+    from runoff.methods.shared.pattern import Pattern
+    from runoff.review.factors import Factors
 
 FACTOR = "0.0000"
 GIVEN = {"font_color": "#0000FF"}  # the spreadsheet custom: blue is typed in, black is calculated
@@ -62,12 +65,13 @@ def block(
 
 
 def write(
-    sheet: Sheet, source: Triangle, pattern: Pattern, read: Block, paid: Triangle, read_paid: Block
+    sheet: Sheet, source: Triangle, factors: Factors, read: Block, paid: Triangle, read_paid: Block
 ) -> Block:
     """Develop `source`, whose amounts are in `read`, and measure the reserve from `paid`.
 
     Gives the last table, whose columns are the latest paid, the ultimate and the reserve.
     """
+    pattern = factors.pattern
     t, m, money = pattern.triangle, len(source.ages), sheet.book.money
     steps = [f"{age}–{age + t.step}" for age in t.ages[:-1]]
 
@@ -86,11 +90,8 @@ def write(
         return f"={read.elsewhere(i, j)}" if same[i, j] else ""
 
     actual = amounts = table("cumulative", t.ages, source.values, money, as_read)
-    if "inflation" in pattern.options:
-        ones = source.with_values(np.where(source.known, np.arange(1.0, m + 1), np.nan))
-        index = table(
-            "past_prices", t.ages, in_latest_money(ones, pattern.options["inflation"]).incremental, FACTOR
-        )
+    if factors.past_prices is not None:
+        index = table("past_prices", t.ages, factors.past_prices, FACTOR)
 
         def restated(own: Block, i: int, j: int) -> str:
             movement = f"{own(i, j - 1)}+({actual(i, j)}-{actual(i, j - 1)})" if j else actual(i, 0)
@@ -99,10 +100,14 @@ def write(
         amounts = table("restated", t.ages, t.values, money, restated)
 
     ratios = table(
-        "link_ratios", steps, link_ratios(t), FACTOR, lambda _, i, j: f"={amounts(i, j + 1)}/{amounts(i, j)}"
+        "link_ratios",
+        steps,
+        factors.link_ratios,
+        FACTOR,
+        lambda _, i, j: f"={amounts(i, j + 1)}/{amounts(i, j)}",
     )
-    used = table("used", steps, np.where(whole_pairs(t), pattern.used, np.nan), "0")
-    averaged = average_factors(t.values, pattern.used, pattern.alpha)[0]
+    used = table("used", steps, np.where(factors.whole, pattern.used, np.nan), "0")
+    averaged = factors.averaged
     given = np.where(pattern.by_hand | np.isnan(averaged), pattern.factors, np.nan)
     lines = np.c_[[averaged, given, pattern.factors], [np.nan, pattern.tail.factor, pattern.tail.factor]]
 
@@ -133,7 +138,7 @@ def write(
         )
 
     heads = [*t.ages, words("with_tail")]
-    completed = np.c_[pattern.square, times(t.latest, pattern.levels[:, -1:])]
+    completed = np.c_[pattern.square, np.where(t.latest == 0, 0.0, t.latest * pattern.levels[:, -1])]
     square = table("projected", heads, completed, money, projected)
     prices = None if pattern.prices is None else table("future_prices", heads, _prices(pattern), FACTOR)
 
@@ -147,7 +152,7 @@ def write(
         later = f"{moves},{prices(i, k + 1)}:{prices(i, m)}"
         return f"={actual(i, k)}+({square(i, k)}-{amounts(i, k)})*{prices(i, k)}+SUMPRODUCT({later})"
 
-    ultimates = times(source.latest, pattern.cdf[:, None])[:, 0]
+    ultimates = np.where(source.latest == 0, 0.0, source.latest * pattern.cdf)
     heads = [say(f"label.{key}", sheet.book.lang) for key in ("paid", "ultimate", "reserve")]
     results = table("result", heads, np.c_[paid.latest, ultimates, ultimates - paid.latest], money, result)
     add_total(results)

@@ -18,6 +18,7 @@ from runoff.methods.shared.ratios import link_ratios, select
 from runoff.review.diagnostics.effects import Effects
 from runoff.review.diagnostics.mack_tests import Statistic, calendar_test, correlation_test, sides
 from runoff.review.diagnostics.outliers import amount_outliers, link_outliers
+from runoff.review.diagnostics.period_names import period_name
 from runoff.review.diagnostics.residuals import Columns, pooled, two_sided, unskewed, weaker
 from runoff.triangle import Array, Mask, Triangle
 
@@ -41,16 +42,6 @@ class Outcome(NamedTuple):
 
     p_value: float = math.nan
     findings: tuple[Finding, ...] = ()
-
-
-def period_name(t: Triangle, period: int) -> Phrase:
-    """A `Triangle.calendar` period, named as an exclusion would name it where that can be done."""
-    index = len(t.origins) - 1 + int(t.diagonal[-1]) + (t.ages[0] - 1) // t.step + period
-    if t.step == t.origin_months and 0 <= index < len(t.origins):
-        return Phrase("diagnostics.period", {"label": t.origins[index]})
-    if t.valuation:
-        return Phrase("diagnostics.period_to", {"day": t.period_end(period)})
-    return Phrase("diagnostics.period_back", {"count": 1 - period})
 
 
 @dataclass(frozen=True)

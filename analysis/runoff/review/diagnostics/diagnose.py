@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from runoff import methods
+from runoff.classes.shown import Shown, short_repr
 from runoff.estimate import to_jsonable
 from runoff.findings import Finding, note
 from runoff.language import Phrase
 from runoff.methods.shared import pattern
 from runoff.methods.shared.basis import select_basis
-from runoff.methods.shared.ratios import whole_pairs
+from runoff.methods.shared.ratios import link_ratios, whole_pairs
 from runoff.review.diagnostics.assumptions import MATERIAL, Assumptions, Outcome
 from runoff.review.diagnostics.effects import Effects
 from runoff.review.diagnostics.mack_tests import Statistic
@@ -21,7 +22,7 @@ from runoff.triangle import Array, Triangle
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnostics:
+class Diagnostics(Shown):
     """What the tests found.
 
     Attributes
@@ -52,6 +53,10 @@ class Diagnostics:
     influence: Array
 
     @property
+    def link_ratios(self) -> Array:
+        return link_ratios(self.triangle)
+
+    @property
     def p_values(self) -> dict[str, float]:
         return {name: outcome.p_value for name, outcome in self.tests.items()}
 
@@ -64,6 +69,9 @@ class Diagnostics:
         return to_jsonable(result | {"residuals": self.residuals, "influence": self.influence})
 
     def __repr__(self) -> str:
+        return short_repr(self, f"{len(self.tests)} tests of a reserve of {self.reserve:,.0f}", self.findings)
+
+    def __str__(self) -> str:
         lines = [f"{finding.severity}: {finding.message}" for finding in self.findings]
         return "\n".join([f"<Diagnostics of a reserve of {self.reserve:,.0f}>", *lines])
 

@@ -9,46 +9,48 @@ import numpy as np
 from runoff.findings import InputError
 from runoff.methods.shared.ratios import select
 from runoff.review.choices import Judgement, Selection
+from runoff.review.fitting import Fitting
 from runoff.review.plan import Plan
-from runoff.review.review import Review
 from runoff.review.rewind import has_period
 from runoff.triangle import Triangle
 
 
-def old_plan(previous: Review, current: Review, months: int) -> Plan:
+def old_plan(previous: Fitting, current: Fitting, months: int) -> Plan:
     """The old judgement and selections, made to cover the origins and periods of the current data."""
     plan = previous.plan
-    if previous.paid.step != current.paid.step and plan.judgements:
+    if previous.data.paid.step != current.data.paid.step and plan.judgements:
         raise InputError("movement_other_step")
     methods = {}
-    for name in plan.weights(previous.paid.origins):
-        method, options = plan.resolve(name)
-        now = current.plan.development(options.get("basis", "paid"))
-        methods[name] = {"method": method} | _options(options, now, previous.paid, current.paid, months)
+    for name in plan.weights(previous.data.paid.origins):
+        method, options = previous.resolve(name)
+        now = current.plan.assumptions(options.get("basis", "paid")).options
+        methods[name] = {"method": method} | _options(
+            options, now, previous.data.paid, current.data.paid, months
+        )
     # An origin that no old selection names falls to the chain ladder, and is not used.
-    return Plan(methods, (), selections_for(plan, current.paid), plan.seed, plan.draws)
+    return Plan(methods, (), selections_for(plan, current.data.paid), plan.seed, plan.draws)
 
 
-def old_selections(previous: Review, current: Review, months: int) -> Plan:
+def old_selections(previous: Fitting, current: Fitting, months: int) -> Plan:
     """The current judgement with the old selections. A prior that has been dropped since is kept."""
     plan = current.plan
-    old, judgements = previous.plan.development(priors=True), plan.judgements
-    if "loss_ratio" in old and "loss_ratio" not in plan.development(priors=True):
-        prior = _options({"loss_ratio": old["loss_ratio"]}, {}, previous.paid, current.paid, months)
+    old, judgements = previous.plan.assumptions(priors=True).options, plan.judgements
+    if "loss_ratio" in old and "loss_ratio" not in plan.assumptions(priors=True).options:
+        prior = _options({"loss_ratio": old["loss_ratio"]}, {}, previous.data.paid, current.data.paid, months)
         judgements += (Judgement("", **prior),)
     retired = {
-        name: _options(options, {}, previous.paid, current.paid, months)
+        name: _options(options, {}, previous.data.paid, current.data.paid, months)
         for name, options in previous.plan.methods.items()
         if name not in plan.names
     }
-    selections = selections_for(previous.plan, current.paid)
+    selections = selections_for(previous.plan, current.data.paid)
     return replace(plan, methods={**retired, **plan.methods}, judgements=judgements, selections=selections)
 
 
 def selections_for(plan: Plan, paid: Triangle) -> tuple[Selection, ...]:
     """The selections without the origins that `paid` lacks."""
     return tuple(
-        s if s.origins is None else replace(s, origins=[o for o in s.origins if o in paid.origins])
+        replace(s, origins=[o for o in s.origins if o in paid.origins]) if isinstance(s.origins, list) else s
         for s in plan.selections
     )
 
@@ -60,7 +62,10 @@ def _options(
     if isinstance(ratios := options.get("loss_ratio"), list | tuple | Mapping):
         pairs = ratios.items() if isinstance(ratios, Mapping) else zip(old.origins, ratios, strict=True)
         known = {str(origin): ratio for origin, ratio in pairs}
-        carried["loss_ratio"] = {origin: known.get(origin, known[old.origins[-1]]) for origin in new.origins}
+        # An origin that has begun since takes the prior of the newest before it.
+        newest = known.get(old.origins[-1])
+        begun = {} if newest is None else {o: newest for o in new.origins if o not in old.origins}
+        carried["loss_ratio"] = begun | known
     if isinstance(rates := options.get("inflation"), Mapping):
         # The inflation that has happened since is experience, not a change of mind.
         since = now.get("inflation", np.ravel(options.get("future_inflation", 0.0))[0])
@@ -69,6 +74,8 @@ def _options(
         carried["inflation"] = {p: rate for p, rate in rates.items() if has_period(new, p)}
     if isinstance(rates := options.get("future_inflation"), list | tuple):
         carried["future_inflation"] = list(rates[min(months // 12, len(rates) - 1) :])
+    if "incurred_options" in options:
+        carried["incurred_options"] = _options(options["incurred_options"], now, old, new, months)
     if isinstance(exclude := options.get("exclude"), list | tuple):
         carried["exclude"] = [exclusion for exclusion in exclude if _matches(new, exclusion)]
     return carried

@@ -1,11 +1,12 @@
 """Where the current data tell a different story of the time up to the previous review."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from runoff.methods.shared.inputs import per_origin
+from runoff.review.segment_data import SegmentData
 from runoff.triangle import Array, Mask, Triangle
 
 
@@ -19,16 +20,14 @@ class Restatement(NamedTuple):
     new: float
 
 
-def restate(
-    old: Mapping[str, Any], new: Mapping[str, Any], months: int
-) -> tuple[dict[str, Any], list[Restatement]]:
+def restate(old: SegmentData, new: SegmentData, months: int) -> tuple[SegmentData, list[Restatement]]:
     """The old data as the new, which are `months` later, now have them; and what differs."""
-    before, after = old["paid"], new["paid"]
+    before, after = old.paid, new.paid
     data, changes = dict(old), []
     rows = [after.origins.index(origin) if origin in after.origins else -1 for origin in before.origins]
     columns = [after.ages.index(age) if age in after.ages else -1 for age in before.ages]
-    for name in ("paid", "incurred", "counts"):
-        if old.get(name) is not None and new.get(name) is not None:
+    for name in old.triangles:
+        if name in new:
             was, now = old[name].values, new[name].values[np.ix_(rows, columns)]
             differs = comparable(before, after, months) & _differ(was, now)
             data[name] = old[name].with_values(np.where(differs, now, was))
@@ -46,7 +45,7 @@ def restate(
             Restatement("premium", before.origins[i], None, float(was[i]), float(now[rows[i]]))
             for i in np.flatnonzero(differs)
         ]
-    return data, changes
+    return replace(old, **data), changes
 
 
 def comparable(before: Triangle, after: Triangle, months: int) -> Mask:

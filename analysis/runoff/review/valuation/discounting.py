@@ -5,7 +5,8 @@ terms of a curve log v is linear, so forward rates are constant; outside them th
 The duration is Σ t v(t) payment / Σ v(t) payment.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
-from runoff.triangle import Array
+from runoff.review.amounts import Rows
+from runoff.triangle import Array, Index
 
 TIMINGS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
@@ -52,10 +54,11 @@ class Curve:
 class Discounted:
     """The `flows` of each origin in each period, which runs from `starts` to `ends` and is paid at `times`.
 
-    Times are in years. If no rate was given, `discounted` is false and the curve is zero.
+    Times are in years. If no rate was given, `discounted` is false and the curve is zero. In a sum
+    of segments of different grains, the periods overlap.
     """
 
-    estimate: Estimate
+    reserve: float
     curve: Curve
     starts: Array
     ends: Array
@@ -105,6 +108,17 @@ class Discounted:
             found.append(warning("discount_rate_high", rate=self.curve.rates.max()))
         return tuple(found)
 
+    def groups(self, most: int | None = None) -> Index:
+        """The row of each period in a table of at most so many rows.
+
+        Periods that are too many, or that overlap, are gathered into years, and the far future shares a row.
+        """
+        overlap = (self.starts[1:] < self.ends[:-1] - 1e-9).any()
+        if not overlap and len(self.ends) <= (most or len(self.ends)):
+            return np.arange(len(self.ends))
+        years = np.ceil(self.ends - 1e-9).astype(int) - 1
+        return np.minimum(years, most - 1) if most else years
+
     def outstanding(self, year: float) -> float:
         """The value, `year` years from now, of what is then still to be paid."""
         unpaid = np.clip((self.ends - year) / (self.ends - self.starts), 0, 1)
@@ -130,4 +144,19 @@ def discount(estimate: Estimate, curve: Curve | None, timing: str = "middle") ->
     ends = (np.arange(flows.shape[1]) + 1 - paid.part % 1) * paid.step / 12
     starts = np.append(0, ends[:-1])
     times = starts + share * (ends - starts)
-    return Discounted(estimate, curve or Curve.flat(0), starts, ends, times, flows, curve is not None)
+    return Discounted(estimate.reserve, curve or Curve.flat(0), starts, ends, times, flows, curve is not None)
+
+
+def add_discounted(parts: Sequence[Discounted], rows: Rows) -> Discounted:
+    """Several segments' cash flows as one. Each payment keeps its time, so the present values add up."""
+    own_periods = [list(zip(*np.round([p.ends, p.starts, p.times], 12).tolist(), strict=True)) for p in parts]
+    periods = sorted({period for own in own_periods for period in own})
+    column = {period: j for j, period in enumerate(periods)}
+    widened = []
+    for part, own in zip(parts, own_periods, strict=True):
+        flows = np.zeros((len(part.flows), len(periods)))
+        flows[:, [column[period] for period in own]] = part.flows
+        widened.append(flows)
+    ends, starts, times = np.transpose(periods)
+    reserve = sum(part.reserve for part in parts)
+    return replace(parts[0], reserve=reserve, starts=starts, ends=ends, times=times, flows=rows.add(widened))

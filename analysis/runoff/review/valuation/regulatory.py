@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from runoff.findings import Finding, note, warning
+from runoff.review.valuation.development import Development
 from runoff.review.valuation.discounting import Discounted
-from runoff.review.valuation.history import History
-from runoff.review.valuation.years import Years
-from runoff.triangle import Array, Triangle
+from runoff.triangle import Array
 
 S19_YEARS, IFRS_YEARS = 15, 10
 S19_TRIANGLES = ("paid", "best_estimate", "reported")
@@ -45,58 +44,58 @@ class ClaimsDevelopment:
     reconciliation: dict[str, float | None]
 
 
-def s19(years: Years, value: Discounted, history: History, incurred: Triangle | None = None) -> S19:
+def s19(book: Development) -> S19:
     """Claims paid, the undiscounted best estimate, and claims reported but not settled."""
-    paid = years.cumulative(years.paid)
-    movements = np.diff(paid, axis=1, prepend=0)
-    reserves = years.by_development([years.total(value.estimate.reserves), *history.reserves])
-    case = np.full_like(paid, np.nan) if incurred is None else years.cumulative(incurred) - paid
-    there = ~np.isnan(years.total(years.paid.latest))
+    movements = np.diff(book.paid, axis=1, prepend=0)
+    unknown = np.full_like(book.paid, np.nan)
+    case = unknown if book.case_reserves is None else book.case_reserves
+    discounted = unknown[0] if book.present_values is None else book.present_values
     # As in the template, the prior years' row holds only the current year, in its sum too.
-    to_date = np.where(
-        np.arange(len(years)) < len(years) - S19_YEARS, _now(movements), years.total(years.paid.latest)
+    is_prior = np.arange(len(book)) < len(book) - S19_YEARS
+    to_date = np.where(is_prior, _now(movements), book.latest_paid)
+    newest_first = zip(ROWS[-2:0:-1], book.labels[::-1], book.there[::-1], strict=False)
+    return S19(
+        paid=_template(10, book.there, movements, _now(movements), to_date),
+        best_estimate=_template(200, book.there, book.reserves, discounted),
+        reported=_template(400, book.there, case, _now(case)),
+        years={row: label for row, label, has_origins in newest_first if has_origins},
+        findings=tuple(_gaps(book, movements)),
     )
 
-    findings = [note("no_case_reserves")] if incurred is None else []
-    due = (np.add.outer(*[np.arange(len(years))] * 2) < len(years)) & there[:, None]
-    if (gaps := (np.isnan(movements) & due).any(axis=1)).any():
-        findings.append(warning("paid_cells_empty", years=np.array(years.labels)[gaps].tolist()))
-    if empty := int((np.isnan(reserves) & due)[-S19_YEARS:].sum()):
-        findings.append(note("earlier_estimates_lacking", count=empty, cells=int(due[-S19_YEARS:].sum())))
-    if not value.discounted:
+
+def _gaps(book: Development, movements: Array) -> list[Finding]:
+    findings = [note("no_case_reserves")] if book.case_reserves is None else []
+    unpaid = (np.isnan(movements) & book.due).any(axis=1)
+    if unpaid.any():
+        findings.append(warning("paid_cells_empty", years=np.array(book.labels)[unpaid].tolist()))
+    shown = book.due[-S19_YEARS:]
+    unestimated = int((np.isnan(book.reserves[-S19_YEARS:]) & shown).sum())
+    if unestimated:
+        findings.append(note("earlier_estimates_lacking", count=unestimated, cells=int(shown.sum())))
+    if book.present_values is None:
         findings.append(note("tables_not_discounted"))
-    return S19(
-        _template(10, there, movements, _now(movements), to_date),
-        _template(200, there, reserves, years.total(value.by_origin) * (1 if value.discounted else np.nan)),
-        _template(400, there, case, _now(case)),
-        {
-            row: label
-            for row, label, has in zip(ROWS[-2:0:-1], years.labels[::-1], there[::-1], strict=False)
-            if has
-        },
-        tuple(findings),
-    )
+    return findings
 
 
 def claims_development(
-    years: Years, value: Discounted, history: History, risk_adjustment: float | None
+    book: Development, value: Discounted, risk_adjustment: float | None
 ) -> ClaimsDevelopment:
     """Ultimates as they were estimated each year, reconciled to the liability."""
-    estimate, shown = value.estimate, min(len(years), IFRS_YEARS)
-    ultimate, paid = years.total(estimate.ultimates), years.total(estimate.paid.latest)
-    grid = years.by_development([ultimate, *history.ultimates])[-shown:, :shown]
-    labels, there = list(years.labels[-shown:]), ~np.isnan(paid[-shown:])
-    balance = {"ultimate": ultimate[-shown:], "paid": paid[-shown:], "liability": (ultimate - paid)[-shown:]}
+    shown = min(len(book), IFRS_YEARS)
+    ultimate, paid = _now(book.ultimates), book.latest_paid
+    liability = ultimate - paid
+    labels, there = list(book.labels[-shown:]), book.there[-shown:]
+    balance = {"ultimate": ultimate[-shown:], "paid": paid[-shown:], "liability": liability[-shown:]}
     reconciliation = {
-        "shown": float(np.nansum(balance["liability"])),
-        "earlier": float(np.nansum((ultimate - paid)[:-shown])),
-        "undiscounted": estimate.reserve,
-        "discounting": value.present_value - estimate.reserve if value.discounted else None,
+        "shown": float(np.nansum(liability[-shown:])),
+        "earlier": float(np.nansum(liability[:-shown])),
+        "undiscounted": value.reserve,
+        "discounting": value.present_value - value.reserve if value.discounted else None,
         "risk_adjustment": risk_adjustment,
         "total": None if risk_adjustment is None else value.present_value + risk_adjustment,
     }
     return ClaimsDevelopment(
-        pd.DataFrame(grid.T, columns=labels).loc[:, there],
+        pd.DataFrame(book.ultimates[-shown:, :shown].T, columns=labels).loc[:, there],
         pd.DataFrame(balance, labels).T.loc[:, there],
         reconciliation,
     )

@@ -1,6 +1,6 @@
 """How the selected reserve and its present value move with one assumption at a time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,9 +8,11 @@ import numpy as np
 
 from runoff import methods
 from runoff.estimate import Estimate
+from runoff.methods.shared.inputs import per_origin
 from runoff.methods.shared.timing import add_flows, cash_flows
-from runoff.review.plan import Plan
+from runoff.review.fitting import Fitting
 from runoff.review.valuation.discounting import Discounted
+from runoff.triangle import Array
 
 
 @dataclass(frozen=True)
@@ -36,72 +38,76 @@ def discount_rate(value: Discounted, shock: float) -> Sensitivity:
     return Sensitivity("discount_rate", shock, (0, 0), (down - value.present_value, up - value.present_value))
 
 
-def tail(
-    plan: Plan,
-    data: Mapping[str, Any],
-    booked: Mapping[str, Estimate],
-    value: Callable[[Estimate], Discounted],
-    shock: float,
-) -> Sensitivity:
+def tail(fitting: Fitting, value: Callable[[Estimate], Discounted], shock: float) -> Sensitivity:
     """Each selected method is run again with its tail factor moved, but not down past 1.
 
     A method that has no tail option gets the higher tail on its ultimates, paid after the last age.
     """
 
     def moved(name: str, change: float) -> Estimate:
-        (method, options), fit = plan.resolve(name), booked[name]
-        if "tail" in methods.parameters(method) and "tail" in fit.details and "pattern" not in options:
+        (method, options), fit = fitting.resolve(name), fitting.fit(name)
+        if "tail" in methods.options_of(method) and "tail" in fit.details and "pattern" not in options:
             factor = fit.details["tail"]
             # Mack's errors are not needed here, and a tail can leave them undefined.
             method = "chain_ladder" if method == "mack" else method
-            kept = {k: v for k, v in options.items() if k in methods.parameters(method) and k != "tail_from"}
-            return methods.run(
-                method, data, kept | {"tail": max(factor + change, 1 if factor >= 1 else 1e-9)}
-            )
+            takes = set(methods.options_of(method)) - {"tail_from"}
+            kept = {key: option for key, option in options.items() if key in takes}
+            return fitting.run(method, kept | {"tail": max(factor + change, 1 if factor >= 1 else 1e-9)})
         beyond = np.zeros((len(fit.ultimates), len(fit.paid.ages) + 1))
         beyond[:, -1] = max(change, 0) * fit.ultimates
         assert fit.cash_flows is not None
         flows = add_flows(fit.cash_flows, cash_flows(fit.paid, beyond))
         return replace(fit, ultimates=fit.ultimates + beyond[:, -1], cash_flows=flows)
 
-    return _rerun("tail", shock, plan, data, moved, value)
+    return _rerun("tail", shock, fitting, moved, value)
 
 
-def loss_ratio(
-    plan: Plan,
-    data: Mapping[str, Any],
-    booked: Mapping[str, Estimate],
-    value: Callable[[Estimate], Discounted],
-    shock: float,
-) -> Sensitivity | None:
+def loss_ratio(fitting: Fitting, value: Callable[[Estimate], Discounted], shock: float) -> Sensitivity | None:
     """The prior of each origin is moved by `shock` times its premium. None if no selected method has one."""
-    if not any("loss_ratio" in plan.resolve(name)[1] for name in plan.weights(data["paid"].origins)):
+    if not any("loss_ratio" in fitting.resolve(name)[1] for name in fitting.component_fits()):
         return None
 
     def moved(name: str, change: float) -> Estimate:
-        method, options = plan.resolve(name)
-        if (prior := options.get("loss_ratio")) is None:
-            return booked[name]
-        if isinstance(prior, Mapping):
-            prior = {origin: max(ratio + change, 0) for origin, ratio in prior.items()}
-        else:
-            prior = np.maximum(np.add(prior, change), 0).tolist()
-        return methods.run(method, data, options | {"loss_ratio": prior})
+        (method, options), fit = fitting.resolve(name), fitting.fit(name)
+        if "loss_ratio" not in options or not change:
+            return fit
+        prior = np.maximum(_prior_of(options["loss_ratio"], fit) + change, 0)
+        return fitting.run(method, options | {"loss_ratio": prior.tolist()})
 
-    return _rerun("loss_ratio", shock, plan, data, moved, value)
+    return _rerun("loss_ratio", shock, fitting, moved, value)
+
+
+def _prior_of(given: Any, fit: Estimate) -> Array:
+    """Each origin's prior loss ratio. Benktander's details have its second prior, not the given one."""
+    if isinstance(given, str):
+        return np.nan_to_num(fit.details["loss_ratio"])
+    return per_origin("loss_ratio", given, fit.paid)
+
+
+def add_sensitivities(segments: Iterable[Iterable[Sensitivity]]) -> tuple[Sensitivity, ...]:
+    """The effect of moving each assumption in every segment at once."""
+    sums: dict[str, Sensitivity] = {}
+    for own in segments:
+        for move in own:
+            so_far = sums.get(move.assumption, replace(move, reserve=(0, 0), present_value=(0, 0)))
+            sums[move.assumption] = replace(
+                move,
+                reserve=tuple(np.add(so_far.reserve, move.reserve).tolist()),
+                present_value=tuple(np.add(so_far.present_value, move.present_value).tolist()),
+            )
+    return tuple(sums.values())
 
 
 def _rerun(
     assumption: str,
     shock: float,
-    plan: Plan,
-    data: Mapping[str, Any],
+    fitting: Fitting,
     moved: Callable[[str, float], Estimate],
     value: Callable[[Estimate], Discounted],
 ) -> Sensitivity:
     # The base is run again too, because a fitted tail is timed otherwise than the same factor given by hand.
-    names = plan.weights(data["paid"].origins)
-    fits = [plan.select(data, {name: moved(name, change) for name in names}) for change in (-shock, 0, shock)]
+    names = list(fitting.component_fits())
+    fits = [fitting.selected({name: moved(name, change) for name in names}) for change in (-shock, 0, shock)]
     reserves, values = [fit.reserve for fit in fits], [value(fit).present_value for fit in fits]
     return Sensitivity(
         assumption, shock, *((down - base, up - base) for down, base, up in (reserves, values))

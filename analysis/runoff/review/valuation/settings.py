@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from runoff import checks
+from runoff.findings import InputError
+
 FILES = ("curve", "earlier_estimates")  # the settings that name a file
 
 
@@ -15,7 +18,7 @@ class Valuation:
     timing: Literal["start", "middle", "end"] = "middle"
     """When in its period a payment is made."""
     risk_from: str | None = None
-    """The method whose spread sets the margins. By default the selected one's, or else Mack's on paid."""
+    """A method whose spread takes the place of the calibrated one, in every range and margin."""
     cost_of_capital: float = 0.06
     """The yearly cost of holding capital, as a fraction."""
     capital_run_off: Literal["best_estimate", "square_root"] | list[float] = "best_estimate"
@@ -39,9 +42,27 @@ class Valuation:
     loss_ratio_shock: float = 0.05
     """The same for the prior loss ratio."""
     earlier_estimates: str | None = None
-    """A file of estimates made at earlier year ends: origin, valuation, and ultimate or reserve."""
+    """Earlier year ends' estimates: any segment columns, origin, valuation, and ultimate or reserve."""
     year_end: int | None = None
     """The month in which a year ends, for the regulatory tables. By default the data's year end, or 12."""
+
+    def check(self) -> None:
+        """A wrong setting must stop the report, and not show as a margin that the data do not allow."""
+        for name, setting in vars(self).items():
+            if name.endswith(("shock", "cost_of_capital")) and setting is not None:
+                checks.number(f"valuation.{name}", setting, 0, 0.5)
+            elif name.startswith("taper"):
+                checks.number(f"valuation.{name}", setting, 0, 1)
+        checks.number("valuation.confidence", self.confidence, 0.5, 0.9999)
+        if self.year_end is not None:
+            checks.whole("valuation.year_end", self.year_end, 1, 12)
+        if self.curve is not None and self.discount_rate is not None:
+            raise InputError("rate_or_curve")
+        if not isinstance(self.capital_run_off, str):
+            if list(self.capital_run_off[:1]) != [1]:
+                raise InputError("run_off_starts_at_one")
+            for share in self.capital_run_off:
+                checks.number("capital_run_off", share, 0, 2)
 
     @property
     def given(self) -> bool:

@@ -27,6 +27,19 @@ class Years:
     def __len__(self) -> int:
         return len(self.labels)
 
+    @property
+    def origin_ages(self) -> list[int]:
+        """Each origin's age in months at the valuation date."""
+        return list(_ages(self.paid).tolist())
+
+    def years_ago(self, age: int) -> int:
+        """The accident year of an origin of this age, counted back from the current one."""
+        return -((self.elapsed - int(age)) // 12)
+
+    def label(self, years_ago: int, origin: str) -> str:
+        """An accident year's name. One that is older than the triangle takes that of its `origin`."""
+        return self.labels[-1 - years_ago] if 0 <= years_ago < len(self) else origin
+
     def months_back(self, years_ago: int) -> int:
         return self.elapsed + 12 * (years_ago - 1) if years_ago else 0
 

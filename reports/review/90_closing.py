@@ -2,21 +2,20 @@
 settings = "../inputs/review.yml"
 
 # %%
-import runoff as ro
-from runoff.present.review import appendix as show
+from runoff.present.review import appendix
+from runoff.publish.open_review import open_report
 
-review, page = ro.open_review(settings)
-page.section("appendix")
+result, page = open_report(settings)
 
 # %%
 page.heading("appendix.methods", level=2)
-show.methods(page, review)
+appendix.methods(page, result)
 
 # %%
 page.heading("appendix.rebuild", level=2)
-show.rebuilding(page, review)
+appendix.rebuilding(page, result)
 
 # %%
 page.heading("appendix.signing", level=2)
 page.say("appendix.limits")
-show.signatures(page)
+appendix.signatures(page)

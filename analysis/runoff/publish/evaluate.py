@@ -1,0 +1,101 @@
+"""From settings to their result: for a program, and for the notebooks of a report."""
+
+import pickle
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from runoff.estimate import to_jsonable
+from runoff.publish import manifest, settings
+from runoff.publish.load_review import load_review
+from runoff.review.evaluate import evaluate_review
+from runoff.review.result import ReviewResult
+from runoff.review.review import Review
+
+_Stamp = tuple[tuple[int, int] | None, ...]
+_opened: dict[Path, tuple[_Stamp, ReviewResult]] = {}  # the last one alone
+
+
+def evaluate(
+    settings_or_path: str | Path | Mapping[str, Any], /, *, segment: Mapping[str, str] | None = None
+) -> ReviewResult:
+    """Evaluate a whole review, with no notebook and no Quarto. Each distinct fit is made once.
+
+    Parameters
+    ----------
+    settings_or_path
+        A settings file, or a mapping in the same form, whose paths start from the current folder.
+    segment
+        Review only the segments with these values, such as ``{"line": "motor"}``.
+
+    Returns
+    -------
+    ReviewResult
+        Frozen. It has `total` and `segments`, `summary()` as a table, and `to_dict()`, which is
+        what a report's ``results.json`` holds.
+
+    Examples
+    --------
+    >>> from runoff.bundled import DATA
+    >>> paid = DATA / "yeldan2018" / "inputs" / "paid_cumulative.csv"
+    >>> result = evaluate({"data": {"paid": paid, "cumulative": True}, "methods": []})
+    >>> round(result.reserve), result.to_dict()["valuation_date"]
+    (5891402460, '2016-12-31')
+    """
+    if isinstance(settings_or_path, Mapping):
+        content, folder = _as_in_a_file(settings_or_path), Path.cwd()
+    else:
+        content, folder = settings.read(Path(settings_or_path))[0], Path(settings_or_path).parent
+    chosen = settings.validate(content | ({"segment": dict(segment)} if segment else {}))
+    return evaluate_review(load_review(chosen, folder))
+
+
+def _as_in_a_file(content: Mapping[str, Any]) -> dict[str, Any]:
+    def as_text(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: as_text(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [as_text(item) for item in value]
+        return str(value) if isinstance(value, Path) else value
+
+    return {key: value for key, value in as_text(to_jsonable(content)).items() if value is not None}
+
+
+def evaluate_reproducibly(review: Review) -> ReviewResult:
+    """On one thread, for sums come out in one order only if one thread does them."""
+    import scipy.linalg  # noqa: F401 (a library that is loaded later would escape the limit)
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        return evaluate_review(review)
+
+
+def open_result(path: str | Path) -> ReviewResult:
+    """As `evaluate`, but computed once for as long as the settings and their files stay the same."""
+    path = Path(path).resolve()
+    stamp = _stamp(path)
+    if path not in _opened or _opened[path][0] != stamp:
+        result = evaluate_reproducibly(load_review(settings.read(path)[1], path.parent))
+        _opened.clear()
+        _opened[path] = stamp, result
+    return _opened[path][1]
+
+
+def hand_over(result: ReviewResult, path: Path, scratch: Path) -> str:
+    """A line of code after which a kernel's `open_result` has this result, and need not compute it again."""
+    (scratch / "result").write_bytes(pickle.dumps((path.resolve(), result)))
+    return f"from runoff.publish.evaluate import take_over; take_over({str(scratch / 'result')!r})"
+
+
+def take_over(file: str) -> None:
+    """`file` is in a private scratch folder, and was written by the process that started this kernel."""
+    path, result = pickle.loads(Path(file).read_bytes())
+    _opened[path] = _stamp(path), result
+
+
+def _stamp(path: Path) -> _Stamp:
+    """The time and size of a settings file and of all that it names."""
+    content, chosen = settings.read(path)
+    files = [path, *(path.parent / str(holder[key]) for holder, key in settings.file_slots(content))]
+    files += [path.parent / chosen.previous / manifest.NAME] if chosen.previous else []
+    return tuple((f.stat().st_mtime_ns, f.stat().st_size) if f.exists() else None for f in files)

@@ -1,0 +1,134 @@
+"""Amounts by origin, and the rows on which those of several segments are added."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from runoff.review.valuation.years import Years
+from runoff.triangle import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Amounts:
+    """The selected estimate by origin. `incurred` and `premium` are None unless every part has them."""
+
+    origins: tuple[str, ...]
+    paid: Array
+    ultimates: Array
+    incurred: Array | None = None
+    premium: Array | None = None
+
+    @property
+    def reserves(self) -> Array:
+        return self.ultimates - self.paid
+
+    @property
+    def latest(self) -> float:
+        return float(np.nansum(self.paid))
+
+    @property
+    def reserve(self) -> float:
+        return float(np.nansum(self.reserves))
+
+    @property
+    def ultimate(self) -> float:
+        return self.latest + self.reserve
+
+    @property
+    def size(self) -> float:
+        """The largest amount of one origin."""
+        return float(np.nanmax(np.abs([self.ultimates, self.paid])))
+
+    @property
+    def case_reserves(self) -> float | None:
+        return None if self.incurred is None else float(np.nansum(self.incurred - self.paid))
+
+    @property
+    def ibnr(self) -> float | None:
+        return None if self.case_reserves is None else self.reserve - self.case_reserves
+
+    @property
+    def loss_ratios(self) -> Array:
+        """NaN where there is no premium."""
+        if self.premium is None:
+            return np.full(len(self.origins), np.nan)
+        return self.ultimates / np.where(self.premium > 0, self.premium, np.nan)
+
+    @property
+    def loss_ratio(self) -> float | None:
+        """Over the origins that have claims data."""
+        premium = 0.0 if self.premium is None else float(np.nansum(self.premium[~np.isnan(self.paid)]))
+        return self.ultimate / premium if premium > 0 else None
+
+    def to_dict(self) -> dict[str, object]:
+        unknown = np.full(len(self.origins), np.nan)
+        columns = {
+            "origin": self.origins,
+            "latest": self.paid,
+            "ultimate": self.ultimates,
+            "reserve": self.reserves,
+            "incurred": unknown if self.incurred is None else self.incurred,
+            "premium": unknown if self.premium is None else self.premium,
+        }
+        total = ("latest", "ultimate", "reserve", "case_reserves", "ibnr", "loss_ratio")
+        return {
+            "total": {figure: getattr(self, figure) for figure in total},
+            "by_origin": [
+                dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+            ],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The `labels` of a sum's rows, oldest first, and for each part the row of each of its origins."""
+
+    labels: tuple[str, ...]
+    places: list[list[int]]
+
+    def add(self, parts: Sequence[Array]) -> Array:
+        """Sum arrays whose first axis is their origins. A row that no part has an amount for is NaN."""
+        sums = np.zeros((len(self.labels), *parts[0].shape[1:]))
+        known = np.zeros(sums.shape, bool)
+        for places, amounts in zip(self.places, parts, strict=True):
+            np.add.at(sums, places, np.nan_to_num(amounts))
+            np.logical_or.at(known, places, ~np.isnan(amounts))
+        return np.where(known, sums, np.nan)
+
+
+def common_rows(
+    calendars: Sequence[Years],
+    origins: Sequence[Sequence[str]],
+    ages: Sequence[Sequence[int]],
+    *,
+    by_year: bool = False,
+) -> Rows:
+    """Line up several segments' `origins` by their `ages` in months at the valuation date.
+
+    Where their origin periods differ in length or in their first month, the rows are accident years.
+    """
+    periods = {(c.paid.origin_months, c.paid.newest_age % c.paid.origin_months) for c in calendars}
+    by_year = by_year or len(periods) > 1
+    keys, labels = [], dict[int, str]()
+    for calendar, own_origins, own_ages in zip(calendars, origins, ages, strict=True):
+        keys.append([calendar.years_ago(age) if by_year else int(age) for age in own_ages])
+        for key, origin in zip(keys[-1], own_origins, strict=True):
+            labels.setdefault(key, calendar.label(key, origin) if by_year else origin)
+    order = sorted(labels, reverse=True)
+    row = {key: place for place, key in enumerate(order)}
+    return Rows(tuple(labels[key] for key in order), [[row[key] for key in own] for own in keys])
+
+
+def add_amounts(parts: Sequence[Amounts], rows: Rows) -> Amounts:
+    def where_all_have(name: str) -> Array | None:
+        arrays = [getattr(part, name) for part in parts]
+        return None if any(array is None for array in arrays) else rows.add(arrays)
+
+    return Amounts(
+        rows.labels,
+        rows.add([part.paid for part in parts]),
+        rows.add([part.ultimates for part in parts]),
+        where_all_have("incurred"),
+        where_all_have("premium"),
+    )

@@ -1,0 +1,155 @@
+"""One segment, from its data and choices to its result."""
+
+import contextlib
+from dataclasses import replace
+
+from runoff.estimate import Estimate
+from runoff.findings import Finding, InputError, attempt, warning
+from runoff.methods.shared.inputs import per_origin, require_same_periods
+from runoff.review import attention, comparisons
+from runoff.review.amounts import Amounts, add_amounts, common_rows
+from runoff.review.diagnostics.diagnose import diagnose
+from runoff.review.distribution.line import line_distribution
+from runoff.review.distribution.outcomes import ReserveDistribution
+from runoff.review.factors import Factors, fit_factors
+from runoff.review.fitting import Fitting
+from runoff.review.movement.waterfall import movement
+from runoff.review.plan import BASE
+from runoff.review.result import SegmentResult
+from runoff.review.review import Segment
+from runoff.review.segment_data import SegmentData
+from runoff.review.successive import successive_ultimates, year_end_estimates
+from runoff.review.valuation.value import value_segment
+from runoff.review.valuation.years import accident_years
+
+_NO_RANGE = ("distribution_no_scatter", "no_liability_for_a_margin")  # the data's fault, and not a setting's
+
+
+def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: bool = False) -> SegmentResult:
+    """Fit, select, and work out all that follows from the selection.
+
+    Parameters
+    ----------
+    among_others
+        Selections that cannot be applied are set aside with a warning, and do not stop the review:
+        leaving the segment out would understate the Total by its whole reserve.
+    brief
+        Leave out the back-tests and the comparison of paid with incurred.
+    """
+    fitting, remarks = _checked_fitting(segment, among_others)
+    segment = replace(segment, plan=fitting.plan)
+    plan, data, paid = segment.plan, segment.data, segment.data.paid
+
+    selected = fitting.selected()
+    left_out = {name: plan.missing_inputs(name, data) for name in plan.names}
+    outcomes = {name: attempt(fitting.fit, name) for name in plan.names if not left_out[name]}
+    estimates = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Estimate)}
+    distribution = _distribution(segment, fitting, selected)
+
+    factors = _factors(fitting)
+    diagnostics = {
+        basis: diagnose(paid, data.incurred, basis=basis, **plan.pattern_options(basis))
+        for basis in attention.developed_bases(fitting)
+    }
+    findings = [*remarks, *attention.reserve_findings(fitting, selected, factors, diagnostics)]
+    if isinstance(distribution, ReserveDistribution):
+        findings += distribution.findings
+    titled = {plan.title(name): estimate for name, estimate in estimates.items()}
+
+    years = accident_years(paid, segment.valuation.year_end or segment.year_end)
+    earlier = year_end_estimates(segment, years)
+    amounts = _amounts(data, selected)
+    by_year = common_rows([years], [paid.origins], [years.origin_ages], by_year=True)
+    return SegmentResult(
+        valuation_date=paid.valuation,
+        amounts=amounts,
+        by_year=add_amounts([amounts], by_year),
+        successive=successive_ultimates(segment, years, earlier, selected.ultimates),
+        distribution=distribution,
+        movement=attempt(movement, fitting, segment.previous),
+        valuation=value_segment(segment, fitting, selected, distribution, years, earlier),
+        findings=tuple(findings),
+        segment=segment,
+        years=years,
+        selected=selected,
+        outcomes=outcomes,
+        left_out={name: missing for name, missing in left_out.items() if missing},
+        titles={name: plan.title(name) for name in (*plan.names, *_sources(distribution))},
+        judged=frozenset(name for name in estimates if _is_judged(fitting, name)),
+        judgement_effects=tuple((choice, fitting.effect(choice)) for choice in plan.judgements),
+        selection_effects=tuple((choice, fitting.effect(choice)) for choice in plan.selections),
+        choices=tuple(plan.choices(paid.origins)),
+        factors=factors,
+        diagnostics=diagnostics,
+        paid_and_incurred=None if brief else comparisons.paid_and_incurred(fitting, outcomes),
+        backtests={} if brief else comparisons.backtests(fitting, estimates),
+        method_findings=tuple(attention.method_findings(titled, [*findings, *data.reading])),
+    )
+
+
+def check_segment(fitting: Fitting) -> None:
+    """Refuse data that do not belong together, and choices that cannot be applied."""
+    plan, data = fitting.plan, fitting.data
+    if plan.methods.get(BASE):
+        raise InputError("yardstick_has_no_options")
+    for name, triangle in data.triangles.items():
+        require_same_periods(data.paid, triangle, name)
+    for number, judgement in enumerate(plan.judgements, 1):
+        if not judgement.options:
+            raise InputError("judgement_empty", number=number)
+        if judgement.basis != "paid" and data.incurred is None:
+            raise InputError("judgement_lacks_input", number=number, key="incurred")
+        if judgement.sets_priors and data.premium is None:
+            raise InputError("judgement_lacks_input", number=number, key="premium")
+    fitting.fit(BASE)
+    if plan.assumptions("incurred").options:
+        fitting.fit(f"{BASE}_incurred")
+    fitting.selected()
+
+
+def _checked_fitting(segment: Segment, among_others: bool) -> tuple[Fitting, list[Finding]]:
+    fitting = Fitting(segment.plan, segment.data)
+    refusal = attempt(check_segment, fitting)
+    if refusal is None:
+        return fitting, []
+    if not (among_others and segment.plan.selections):
+        raise refusal
+    unselected = replace(fitting, plan=replace(segment.plan, selections=()))
+    check_segment(unselected)
+    return unselected, [warning("selection_refused", reason=refusal.phrase)]
+
+
+def _distribution(segment: Segment, fitting: Fitting, selected: Estimate) -> ReserveDistribution | InputError:
+    plan, risk_from = segment.plan, segment.valuation.risk_from
+    found = attempt(
+        line_distribution, selected, fitting.fit, risk_from=risk_from, seed=plan.seed, draws=plan.draws
+    )
+    if isinstance(found, InputError) and risk_from is not None and found.code not in _NO_RANGE:
+        raise found
+    return found
+
+
+def _sources(distribution: ReserveDistribution | InputError) -> list[str]:
+    if isinstance(distribution, InputError):
+        return []
+    return [name for name in (distribution.source.ultimate, distribution.source.one_year) if name]
+
+
+def _factors(fitting: Fitting) -> dict[str, Factors]:
+    found = {}
+    for basis in ("paid", "incurred"):
+        if basis in fitting.data:
+            with contextlib.suppress(InputError):  # the method that needs them shows the reason
+                found[basis] = fit_factors(fitting.data[basis], fitting.plan, basis)
+    return found
+
+
+def _is_judged(fitting: Fitting, name: str) -> bool:
+    judged = {key for judgement in fitting.plan.judgements for key in judgement.options}
+    return bool(fitting.plan.resolve(name)[1].keys() & (judged | {"incurred_options"}))
+
+
+def _amounts(data: SegmentData, selected: Estimate) -> Amounts:
+    incurred = None if data.incurred is None else data.incurred.latest
+    premium = None if data.premium is None else per_origin("premium", data.premium, data.paid)
+    return Amounts(data.paid.origins, data.paid.latest, selected.ultimates, incurred, premium)

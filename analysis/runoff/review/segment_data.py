@@ -1,0 +1,56 @@
+"""One segment's claims, and what they are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from runoff.findings import Finding
+from runoff.methods import INPUTS
+from runoff.triangle import Array, Triangle
+
+if TYPE_CHECKING:
+    from runoff.io.transactions import Claims
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentData(Mapping[str, Any]):
+    """As a mapping it holds the inputs that were given, by the names that a method takes them under.
+
+    Attributes
+    ----------
+    premium : array (origins,)
+    transactions
+        What the triangles were made from, if they were not read as triangles.
+    """
+
+    paid: Triangle
+    incurred: Triangle | None = None
+    premium: Array | None = None
+    counts: Triangle | None = None
+    transactions: Claims | None = None
+
+    # A fit is remembered by the object that it was made on, so equal data need not be compared.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in INPUTS if getattr(self, name) is not None)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in INPUTS or getattr(self, name) is None:
+            raise KeyError(name)
+        return getattr(self, name)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    @property
+    def triangles(self) -> dict[str, Triangle]:
+        return {name: given for name, given in self.items() if isinstance(given, Triangle)}
+
+    @property
+    def reading(self) -> list[Finding]:
+        """How the files were read."""
+        return [finding for triangle in self.triangles.values() for finding in triangle.findings]

@@ -1,0 +1,95 @@
+"""Each origin's ultimate as one review after another estimated it. Nothing here is estimated again."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from runoff.review.amounts import Rows
+from runoff.review.review import Segment
+from runoff.review.valuation.history import Earlier
+from runoff.review.valuation.years import Years, accident_years
+from runoff.triangle import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Successive:
+    """`ultimates` is (origins, dates), and NaN where none was made. The last date is this review's."""
+
+    origins: tuple[str, ...]
+    dates: tuple[str, ...]
+    ultimates: Array
+
+    def to_dict(self) -> dict[str, dict[str, float]]:
+        """By date and then by origin."""
+        return {
+            date: {origin: u for origin, u in zip(self.origins, column, strict=True) if not math.isnan(u)}
+            for date, column in zip(self.dates, self.ultimates.T.tolist(), strict=True)
+        }
+
+
+def year_end_estimates(segment: Segment, years: Years) -> list[Earlier]:
+    """The file's estimates, and the earlier reviews' for the year ends that the file leaves open."""
+    in_file = {(record.origin, years.ago.get(record.valuation)) for record in segment.earlier}
+    known_origins = years.paid.origins + years.labels
+    handed_on = [
+        record
+        for record in _stored_estimates(segment)
+        if record.valuation in years.ago
+        and record.origin in known_origins
+        and (record.origin, years.ago[record.valuation]) not in in_file
+    ]
+    return [*segment.earlier, *handed_on]
+
+
+def successive_ultimates(
+    segment: Segment, years: Years, at_year_ends: Sequence[Earlier], ultimates: Array
+) -> Successive:
+    """Every earlier review in the chain of `previous`, whatever its date, and the year ends from a file."""
+    origins, stored = years.paid.origins, segment.previous and segment.previous.stored
+    by_date = {date: dict(own) for date, own in (stored or {}).get("successive_ultimates", {}).items()}
+    for record in (*_stored_estimates(segment), *at_year_ends):
+        years_ago, ultimate = years.ago.get(record.valuation), record.ultimate
+        if record.origin not in origins or (years_ago is None and record in segment.earlier):
+            continue
+        if math.isnan(ultimate) and years_ago:
+            ultimate = record.reserve + years.then(years.paid, years_ago)[origins.index(record.origin)]
+        date = _date_of(years, years_ago) if years_ago else record.valuation
+        by_date.setdefault(date, {})[record.origin] = ultimate
+    today = _date_of(years, 0)
+    by_date.pop(today, None)  # a review at the same date is replaced by this one
+    dates = sorted(by_date, key=lambda date: (len(date), date))
+    columns = [[by_date[date].get(origin, math.nan) for origin in origins] for date in dates]
+    return Successive(origins, (*dates, today), np.column_stack([*columns, ultimates]))
+
+
+def add_successive(parts: Sequence[Successive], rows: Rows) -> Successive:
+    """The sum, at the dates for which every segment has estimates."""
+    dates = [date for date in parts[0].dates[:-1] if all(date in part.dates[:-1] for part in parts)]
+    shared = [part.ultimates[:, [*map(part.dates.index, dates), -1]] for part in parts]
+    sums = rows.add(shared)
+    for places, ultimates in zip(rows.places, shared, strict=True):
+        # An origin is unknown if an estimate is missing for it; not so if it had not begun, as the newest.
+        has_newer = np.logical_or.accumulate(~np.isnan(ultimates[::-1]))[::-1]
+        for i, j in np.argwhere(np.isnan(ultimates) & has_newer & ~np.isnan(ultimates[:, -1:])):
+            sums[places[i], j] = np.nan
+    return Successive(rows.labels, (*dates, parts[0].dates[-1]), sums)
+
+
+def _date_of(years: Years, years_ago: int) -> str:
+    return str(years.end(years_ago) or years.labels[-1 - years_ago])
+
+
+def _stored_estimates(segment: Segment) -> list[Earlier]:
+    """The previous review's selected estimate, after the earlier ones that it carried on."""
+    previous = segment.previous
+    if previous is None or previous.stored is None:
+        return []
+    made = _date_of(accident_years(previous.data.paid), 0)
+    own = [{**row, "valuation": made} for row in previous.stored["selected"]["by_origin"]]
+    carried = (previous.stored.get("valuation") or {}).get("earlier_estimates", ())
+    return [
+        Earlier(**{field: row[field] for field in Earlier._fields if row[field] is not None})
+        for row in (*carried, *own)
+    ]

@@ -1,0 +1,27 @@
+# %% tags=["parameters"]
+settings = "../inputs/review.yml"
+
+# %%
+from runoff.present.review import company, movement, payments, regulatory, uncertainty, valuation
+from runoff.publish.open_review import open_report
+
+result, page = open_report(settings)
+company.opening(page, result)
+total, page = result.total, page.nested()
+
+# %%
+movement.section(page, total, chart=False)
+
+# %%
+uncertainty.section(page, total)
+company.diversification(page, result)
+
+# %%
+payments.section(page, total)
+
+# %%
+valuation.section(page, total.valuation)
+company.margins_by_segment(page, result)
+
+# %%
+regulatory.section(page, total.valuation)
