@@ -31,6 +31,7 @@ from .methods.mack import mack as mack
 from .methods.mack_by_segment import mack_by_segment as mack_by_segment
 from .methods.munich import munich as munich
 from .methods.paid_incurred_chain import paid_incurred_chain as paid_incurred_chain
+from .methods.stack import stack as stack
 from .publish.evaluate import evaluate as evaluate
 from .publish.open_review import open_review as open_review
 from .review.backtest import backtest as backtest

@@ -65,6 +65,12 @@ def verify(
             folder.absolute(), recorded, Path(scratch) / "again", formats, run_chapters, progress
         )
         new, rebuilt = manifest.results(again), manifest.read(again)
+    if recorded["kind"] == "study" and not same:
+        from runoff.studies.store import without_revised_verdicts
+
+        old, new, revised = without_revised_verdicts(old, new)
+        if revised:
+            lines.append(f"This release revises the verdict of {revised} printed figure(s).")
     # A later release may give more figures. The same one gives no more and no fewer.
     changes = changed_values(old, new, numbers_only=True, added=same)
     lines += listed("Numbers that differ in the rebuild", changes) or [
