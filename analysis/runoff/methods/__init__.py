@@ -66,7 +66,7 @@ class MethodSpec:
 
 
 _PAID, _BOTH = ("paid",), ("paid", "incurred")
-_FACTORS = ("average", "factors")
+_FACTORS = ("average", "factors", "benchmark")
 _ERRORS = ("tail_sigma", "tail_std_error", "future_inflation_std_error")
 METHODS = {
     spec.name: spec
@@ -99,6 +99,14 @@ METHODS = {
         ),
         MethodSpec("expected_loss_ratio", "expected_loss_ratio", has_error=False, develops=False),
         MethodSpec("incurred", "incurred", has_error=False, develops=False, to_date=True),
+        MethodSpec(
+            "stack",
+            "stack",
+            usual=_PAID,
+            on_both=True,
+            has_error=False,
+            ignores=dict.fromkeys(("average", "factors", "trim"), "on_premium"),
+        ),
         MethodSpec("frequency_severity", "frequency_severity", usual=_PAID, has_error=False),
         MethodSpec("glm", "glm"),
         MethodSpec("bootstrap", "bootstrap", usual=_PAID, simulates=True),

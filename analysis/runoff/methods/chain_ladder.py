@@ -25,22 +25,30 @@ def chain_ladder(
         Which triangle to develop. The reserve is measured from paid either way.
     close_oldest : bool
         Set paid to incurred at the last age.
-    average : "volume" (default), "simple" or "regression"
+    average : "volume" (default), "simple", "regression" or "geometric"
     last : int
         Use only the link ratios of the last so many periods.
-    trim : bool
-        Then drop the highest and the lowest at each age that has three or more.
+    trim : bool, "high", "low" or dict
+        Then drop the highest and the lowest at each age that has three or more: ``{"high": 2, "low": 1}``.
+    by_age : dict
+        `average`, `last`, `trim` or a `benchmark`'s factor for single ages: ``{12: {"last": 3}}``.
     exclude : list of dict
         Ratios to leave out: ``{"origin": 2019, "age": 12}`` (the age it starts from), a whole
         ``{"origin": 2019}``, or all that end in ``{"calendar": 2020}``.
     factors : dict or list
         Factors set by hand, by the age that they start from: ``{72: 1.01}``.
+    benchmark : name or dict
+        A pattern to borrow from, by credibility.
     tail : number, "exponential", "inverse_power", "weibull" or "bondy"
-        `tail_from` is the first age that a curve is fitted to.
+        `tail_from` is the first age that a curve is fitted to. From `tail_age` on, the tail replaces the
+        link ratios.
     inflation : rate, or dict of rates by calendar period
         Past yearly inflation, taken out before averaging.
     future_inflation : rate, or list of rates for the next years
         Put into the projected payments. The last rate goes on.
+    interpolation : "pro_rata" (default) or "exposure"
+        The rule for the rest of a part period. A list of the shares of an origin's claims that occur in
+        each of its months stands for ``exposure`` where they are not even.
 
     Examples
     --------
@@ -49,7 +57,7 @@ def chain_ladder(
     [168.3, 202.0, 218.8]
     """
     data = select_basis(paid, incurred, basis, close_oldest)
-    pattern = fit_pattern(data.developed, **development)
+    pattern = fit_pattern(data.developed, data.name, **development)
     future, findings = project(data, pattern)
     return data.estimate("chain_ladder", future, dict(pattern.options), findings, pattern.details)
 

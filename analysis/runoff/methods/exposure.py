@@ -29,7 +29,7 @@ from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, warning
 from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
-from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.basis import Basis, select_basis
 from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.inflation import steep
 from runoff.methods.shared.inputs import per_origin, premium_by_origin, unfinished
@@ -151,7 +151,7 @@ def loss_development(
     [200.0, 240.0, 325.0]
     """
     data = select_basis(paid, incurred, basis)
-    developed = _develop(data.developed, pattern, development)
+    developed = _develop(data, pattern, development)
     future, findings = project(data, developed)
     return data.estimate("loss_development", future, dict(developed.options), findings, developed.details)
 
@@ -176,7 +176,7 @@ def additive(
     data = select_basis(paid, incurred, basis)
     t = data.developed
     volume, findings = _premium(premium, t)
-    left_out, _, made = chosen_for(chosen, data.options["basis"], t)
+    left_out, _, made = chosen_for(chosen, data.name, t)
     movements = np.where(np.pad(left_out, ((0, 0), (1, 0))), np.nan, t.incremental)
     # A part period's movement counts only at an age that has no other, and for the share that it covers.
     covered = np.where(t.calendar == 0, made, 1.0)
@@ -212,7 +212,7 @@ def _principle(
     data = select_basis(paid, incurred, basis)
     t = data.developed
     volume, findings = _premium(premium, t)
-    developed = _develop(t, pattern, development)
+    developed = _develop(data, pattern, development)
     if (lacking := ~(developed.cdf > 0)).any():
         raise InputError("no_share_reached", origins=t.origins_at(lacking))
     reached = 1 / developed.cdf
@@ -245,10 +245,11 @@ def _loss_ratios(loss_ratio: Any, t: Triangle) -> Array:
     return values
 
 
-def _develop(t: Triangle, pattern: Any, development: dict[str, Any]) -> Pattern:
+def _develop(data: Basis, pattern: Any, development: dict[str, Any]) -> Pattern:
     """The chain ladder's pattern, or the factors and tail that given shares of ultimate amount to."""
+    t = data.developed
     if pattern is None:
-        return fit_pattern(t, **development)
+        return fit_pattern(t, data.name, **development)
     rule = {key: value for key, value in development.items() if key == "interpolation"}
     if development.keys() - rule:
         raise InputError("pattern_with_options", options=[key for key in development if key not in rule])

@@ -23,11 +23,11 @@ from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.methods.chain_ladder import project
-from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.basis import Basis, select_basis
 from runoff.methods.shared.inflation import in_latest_money
 from runoff.methods.shared.inputs import data_findings, require_same_periods
 from runoff.methods.shared.pattern import Pattern, fit_pattern, times
-from runoff.triangle import Triangle
+from runoff.triangle import Array, Triangle
 
 _SHARED = ("average", "last", "trim", "by_age", "exclude")
 _OWN = (*_SHARED, "factors", "tail", "tail_from", "tail_age")
@@ -65,10 +65,12 @@ def frequency_severity(
     severities = real.with_values(real.values / np.where(counts.values > 0, counts.values, np.nan))
 
     shared = {name: development[name] for name in _SHARED if name in development}
+    if isinstance(shared.get("by_age"), Mapping):  # A benchmark is of amounts, and not of their two parts.
+        shared["by_age"] = {age: _without_benchmark(own) for age, own in shared["by_age"].items()}
     rule = development.get("interpolation", "pro_rata")
     severity = _develop("severity_options", severities, severity_options, shared, rule)
     number = _develop("count_options", counts, count_options, shared, rule)
-    pattern = fit_pattern(amounts, **_together(amounts, number, severity, development))
+    pattern = fit_pattern(amounts, **_together(data, number, severity, development))
     future, projected = project(data, pattern)
     for finding in (*number.tail.findings, *severity.tail.findings, *projected):
         if finding not in findings:
@@ -117,10 +119,26 @@ def _develop(name: str, triangle: Triangle, own: Any, shared: dict[str, Any], in
     return pattern
 
 
-def _together(t: Triangle, number: Pattern, severity: Pattern, development: dict[str, Any]) -> dict[str, Any]:
+def _without_benchmark(own: Any) -> Any:
+    return {key: own[key] for key in own if key != "benchmark"} if isinstance(own, Mapping) else own
+
+
+def _product(data: Basis, number: Pattern, severity: Pattern, development: dict[str, Any]) -> Array:
+    """The two parts' factors together. Beside a benchmark, they stand where the amounts' average would."""
+    product = number.factors * severity.factors
+    if development.get("benchmark") is None and development.get("by_age") is None:
+        return product
+    amounts = fit_pattern(data.developed, data.name, **development)
+    own = np.where(amounts.credibility > 0, amounts.credibility * (product - amounts.averages), 0.0)
+    borrows = [choice.source in ("credibility", "benchmark") for choice in amounts.choices]
+    return np.where(borrows, amounts.factors + own, product)
+
+
+def _together(data: Basis, number: Pattern, severity: Pattern, development: dict[str, Any]) -> dict[str, Any]:
     """The options that develop the amounts by the product of the parts, where nothing else is given."""
-    options = {name: value for name, value in development.items() if name not in _SHARED}
-    product = zip(t.ages, (number.factors * severity.factors).tolist(), strict=False)
+    options = {name: value for name, value in development.items() if name not in (*_SHARED, "benchmark")}
+    t = data.developed
+    product = zip(t.ages, _product(data, number, severity, development).tolist(), strict=False)
     until = np.inf if options.get("tail_age") is None else checks.whole("tail_age", options["tail_age"])
     factors = {str(age): f for age, f in product if age < until and not np.isnan(f)}
     given = checks.builtin(options.get("factors"))

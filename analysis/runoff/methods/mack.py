@@ -77,7 +77,7 @@ def mack(
     (1253, 97, 89)
     """
     data = select_basis(paid, incurred, basis, close_oldest)
-    pattern = fit_pattern(data.developed, **development)
+    pattern = fit_pattern(data.developed, data.name, **development)
     future, findings = project(data, pattern)
     rule = checks.choice("last_variance", last_variance, ("mack", "log_linear"))
     tail = {"tail_sigma": tail_sigma, "tail_std_error": tail_std_error}

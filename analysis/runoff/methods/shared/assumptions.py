@@ -10,7 +10,7 @@ from typing import Any, Literal
 from runoff.findings import Finding, InputError, note
 
 PRIORS = frozenset({"loss_ratio", "trend", "decay"})  # these belong to no one triangle
-BY_AGE = ("average", "last", "trim")
+BY_AGE = ("average", "last", "trim", "benchmark")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Assumptions:
     """Choices that reach every method to which they mean something. None leaves the default."""
 
     ages: list[int] | None = None
-    """The ages in months that average, last, trim and exclude are for. Without them, all ages."""
+    """The ages in months that average, last, trim, benchmark and exclude are for. Without them, all ages."""
     average: Literal["volume", "simple", "regression", "geometric"] | None = None
     """How link ratios are averaged."""
     last: int | None = None
@@ -47,6 +47,9 @@ class Assumptions:
     """Link ratios, origins or calendar periods to leave out."""
     factors: dict[int, float] | None = None
     """Factors set by hand, by the age in months that they start from."""
+    benchmark: str | dict[str, dict[int, float]] | None = None
+    """A pattern to borrow from by credibility or, with ages, to take factors from: a name such as
+    us_private_auto, or shares of ultimate by age in months, as {paid: {12: 0.4, 24: 0.8, 36: 1}}."""
     tail: float | str | None = None
     """A factor, or exponential, inverse_power, weibull or bondy."""
     tail_from: int | None = None

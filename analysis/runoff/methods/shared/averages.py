@@ -32,7 +32,8 @@ class Choice:
     average, last, trim_high, trim_low
         How the link ratios are averaged, even where something else replaces the average.
     source
-        Where the factor comes from. ``part_period`` is a part period's ratio, stretched to a whole one.
+        Where the factor comes from. ``part_period`` is a part period's ratio, stretched to a whole one,
+        and ``credibility`` a mix of the average and a benchmark's factor.
     """
 
     age: int
@@ -40,7 +41,7 @@ class Choice:
     last: int | None
     trim_high: int
     trim_low: int
-    source: Literal["average", "part_period", "tail", "benchmark", "by_hand"] = "average"
+    source: Literal["average", "part_period", "credibility", "tail", "benchmark", "by_hand"] = "average"
 
 
 class Averages(NamedTuple):

@@ -58,6 +58,11 @@ class Basis:
     options: dict[str, Any]
     findings: list[Finding]
 
+    @property
+    def name(self) -> str:
+        """Of the triangle that is developed: paid or incurred."""
+        return str(self.options["basis"])
+
     def estimate(
         self,
         method: str,

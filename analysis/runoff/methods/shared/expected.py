@@ -76,7 +76,7 @@ def expected_amounts(
     """
     paid, flows = data["paid"], np.asarray(whole_period_cash_flows)
     occurrence = (earning or Earning()).occurrence(paid.origin_months)
-    on_paid = _pattern(paid, options or {}, occurrence)
+    on_paid = _pattern(paid, "paid", options or {}, occurrence)
     made = _made(on_paid, occurrence)
     each, total = _variances(on_paid, made, options or {}, _dispersion(on_paid))
     found = {"paid": Expected(_by_month(paid, made, flows), np.sqrt(each), np.sqrt(total))}
@@ -84,7 +84,7 @@ def expected_amounts(
         return found
 
     incurred = data["incurred"]
-    pattern = _pattern(incurred, incurred_options or {}, occurrence)
+    pattern = _pattern(incurred, "incurred", incurred_options or {}, occurrence)
     made = _made(pattern, occurrence)
     ladder = cash_flows(incurred, times(incurred.latest, pattern.growth))
     gap = paid.latest + flows.sum(axis=1) - incurred.latest - ladder.sum(axis=1)
@@ -99,9 +99,9 @@ def expected_amounts(
     return found
 
 
-def _pattern(t: Triangle, judgement: Mapping[str, Any], occurrence: Array) -> Pattern:
+def _pattern(t: Triangle, basis: str, judgement: Mapping[str, Any], occurrence: Array) -> Pattern:
     own = {key: value for key, value in judgement.items() if key in OPTIONS}
-    return fit_pattern(t, **{"interpolation": occurrence.tolist(), **own})
+    return fit_pattern(t, basis, **{"interpolation": occurrence.tolist(), **own})
 
 
 def _emergence(pattern: Pattern, payments: Array) -> Array:

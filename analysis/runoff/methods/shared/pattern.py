@@ -17,12 +17,12 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
-from runoff.language import Phrase
 from runoff.methods.shared import ratios
-from runoff.methods.shared.averages import AVERAGES, Choice, average_by_age, column_of
+from runoff.methods.shared.averages import AVERAGES, Choice, average_by_age
 from runoff.methods.shared.averages import average_factors as average_factors
 from runoff.methods.shared.inflation import future_index, in_latest_money, rate_doubts
 from runoff.methods.shared.interpolation import occurrence_of, progress
+from runoff.methods.shared.replacements import borrow, from_benchmarks, replace_factors, set_by_hand
 from runoff.methods.shared.tails import Tail, make_tail, taking_over
 from runoff.methods.shared.timing import cash_flows, periods_ahead, to_come
 from runoff.triangle import Array, Mask, Triangle
@@ -44,8 +44,8 @@ class Pattern:
         The selected f; the chosen average, NaN where the data give none; and its denominator.
     window, used : (origins, ages - 1)
         The pairs that `last` keeps, and those behind the averages.
-    by_hand : (ages - 1,)
-        The factors that are not their averages: set by hand, from a benchmark or from the tail.
+    credibility : (ages - 1,)
+        The weight of each average in its factor: less than 1 beside a benchmark, and 0 if it is replaced.
     ahead : (origins, ages - 1)
         How much of each step an origin has still to take.
     levels : (origins, ages and tail)
@@ -62,9 +62,9 @@ class Pattern:
     factors: Array
     averages: Array
     weights: Array
+    credibility: Array
     window: Mask
     used: Mask
-    by_hand: Mask
     tail: Tail
     ahead: Array
     levels: Array
@@ -72,6 +72,11 @@ class Pattern:
     growth: Array
     options: Mapping[str, Any]
     findings: tuple[Finding, ...]
+
+    @property
+    def by_hand(self) -> Mask:
+        """The factors that are not their averages."""
+        return self.credibility < 1
 
     @property
     def alphas(self) -> Array:
@@ -106,7 +111,7 @@ class Pattern:
             "factors": self.factors,
             "tail": self.tail.factor,
             "cdf": self.cdf,
-        }
+        } | ({"credibility": self.credibility} if "benchmark" in self.options else {})
 
 
 def times(amounts: Array, multiples: Array) -> Array:
@@ -116,6 +121,7 @@ def times(amounts: Array, multiples: Array) -> Array:
 
 def fit_pattern(
     triangle: Triangle,
+    basis: str | None = None,
     *,
     average: str = "volume",
     last: int | None = None,
@@ -123,6 +129,7 @@ def fit_pattern(
     by_age: Any = None,
     exclude: Any = (),
     factors: Any = None,
+    benchmark: Any = None,
     tail: float | str = 1.0,
     tail_from: int | None = None,
     tail_age: int | None = None,
@@ -132,6 +139,8 @@ def fit_pattern(
     **unknown: Any,
 ) -> Pattern:
     """Estimate a triangle's pattern. `runoff.chain_ladder` describes the options.
+
+    `basis` says whether the triangle is paid or incurred, which only a benchmark needs to know.
 
     Examples
     --------
@@ -151,22 +160,29 @@ def fit_pattern(
         t, general, by_age, [] if exclude is None else exclude
     )
     chosen = {"last": last, "trim": trim or None, "by_age": by_age, "exclude": exclude or None}
-    chosen |= {"factors": factors, "tail_from": tail_from, "tail_age": tail_age}
+    chosen |= {"factors": factors, "benchmark": benchmark, "tail_from": tail_from, "tail_age": tail_age}
     chosen |= {"inflation": inflation, "future_inflation": future_inflation}
     chosen |= {"interpolation": None if interpolation == "pro_rata" else interpolation}
     options = {"average": average, "tail": tail} | {k: v for k, v in chosen.items() if v is not None}
 
     if t.part < 1:
         choices = _stretch_last_ratio(t, choices, averages, weights)
-    given = {"by_hand": _set_by_hand(t, factors)}
-    f = averages.copy()
+    f, credibility = averages.copy(), np.ones(len(averages))
+    if benchmark is not None:
+        f, credibility = borrow(t, basis, benchmark, averages, used, findings)
+        choices = tuple(
+            replace(c, source="credibility") if z < 1 else c
+            for c, z in zip(choices, credibility, strict=True)
+        )
+    given = {"benchmark": from_benchmarks(t, basis, by_age), "by_hand": set_by_hand(t, factors)}
     for replacement in given.values():
         f[list(replacement)] = list(replacement.values())
     beyond = None
     if tail_age is not None:
         inside, beyond = taking_over(t, f, tail, tail_from, tail_age)
         given = {"tail": dict(enumerate(inside, len(f) - len(inside)))} | given
-    choices, by_hand = _replace(f, choices, given, findings)
+    choices, replaced = replace_factors(f, choices, given, findings)
+    credibility[replaced] = 0
 
     ahead = to_come(t)[:, 1:].astype(float)
     ahead[(t.known & (t.calendar == 0))[:, 1:]] = 1 - t.part
@@ -191,7 +207,7 @@ def fit_pattern(
         findings += rate_doubts(inflation, future_inflation)
         restated = np.divide(t.latest, triangle.latest, out=np.ones(len(first)), where=triangle.latest != 0)
         growth *= prices * restated[:, None]
-    selected = (choices, f, averages, weights, window, used, by_hand, beyond)
+    selected = (choices, f, averages, weights, credibility, window, used, beyond)
     projected = (ahead, levels, prices, growth)
     return Pattern(t, AVERAGES[average], *selected, *projected, options, (*findings, *beyond.findings))
 
@@ -247,35 +263,6 @@ def _allow_for_part_period(
     power[moving] = 1 - np.log1p((made[1:] * (f - 1))[moving]) / np.log(f[moving])
     np.copyto(ahead, power, where=current[:, 1:])
     return note("part_period_interpolated", months=months, step=t.step)
-
-
-def _set_by_hand(t: Triangle, factors: Any) -> dict[int, float]:
-    if factors is None:
-        return {}
-    if not isinstance(factors, Mapping):
-        if not isinstance(factors, list) or len(factors) != len(t.ages) - 1:
-            raise InputError("factors_form", count=len(t.ages) - 1)
-        factors = dict(zip(t.ages, factors, strict=False))
-    columns = {age: column_of(t, age) for age in factors}
-    return {
-        columns[age]: checks.positive(f"factors[{age}]", value)
-        for age, value in factors.items()
-        if value is not None
-    }
-
-
-def _replace(
-    f: Array, choices: tuple[Choice, ...], given: Mapping[Any, dict[int, float]], findings: list[Finding]
-) -> tuple[tuple[Choice, ...], Mask]:
-    """Put each source's factors into `f`, a later source's over an earlier one's, and say where that was."""
-    marked, replaced = list(choices), np.zeros(len(f), bool)
-    for source, factors in given.items():
-        twice = [choices[j].age for j in factors if replaced[j]]
-        if twice:
-            findings.append(note("factor_overridden", ages=twice, source=Phrase(f"factor_source.{source}")))
-        for j, factor in factors.items():
-            f[j], replaced[j], marked[j] = factor, True, replace(choices[j], source=source)
-    return tuple(marked), replaced
 
 
 def plain_factors(paid: Triangle) -> Array:

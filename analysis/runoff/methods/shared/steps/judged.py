@@ -8,7 +8,8 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods import MethodSpec, why_not
+from runoff.language import Phrase
+from runoff.methods import MethodSpec, own_parameters, why_not
 from runoff.methods.shared import pattern
 from runoff.methods.shared.assumptions import JUDGED, PRIORS
 from runoff.methods.shared.averages import average_by_age, average_factors
@@ -76,11 +77,13 @@ def fit_patterns(
     if "factors" in spec.ignores:
         for name, own in options.items():
             own["factors"] = _where_all_excluded(data[name], own, findings)
-    patterns = {name: fit_pattern(data[name], **options[name]) for name in options}
+    patterns = {name: fit_pattern(data[name], name, **options[name]) for name in options}
     other = "paid" if judged.level == "incurred" else "incurred"
     if "tail" in options.get(other, {}) and not options[judged.level].keys() & _TAIL:
         tail = _implied_tail(patterns[other].tail.factor, data[other], data[judged.level])
-        patterns[judged.level] = fit_pattern(data[judged.level], **options[judged.level], tail=tail)
+        patterns[judged.level] = fit_pattern(
+            data[judged.level], judged.level, **options[judged.level], tail=tail
+        )
         findings.append(note(f"tail_from_{other}", given=patterns[other].tail.factor, factor=tail))
     return patterns
 
@@ -119,17 +122,19 @@ def _incurred_options(given: Any) -> dict[str, Any]:
 def _meaningful(spec: MethodSpec, options: dict[str, Any], findings: list[Finding]) -> dict[str, Any]:
     """Leave out, and name, what has no meaning for the method. It can come inside another option."""
 
-    def kept(own: Any) -> Any:
+    def kept(own: Any, by_age: bool = False) -> Any:
         if not isinstance(own, Mapping):
             return own
         reasons = {key: why_not(spec.name, key) for key in own if key in JUDGED}
+        if by_age:  # What the estimator takes itself never passes through the steps.
+            reasons |= dict.fromkeys(own.keys() & own_parameters(spec.name), Phrase("why_not.not_by_age"))
         unused = {key: why for key, why in reasons.items() if why is not None}
         findings.extend(note("judgement_unused", key=key, why=why) for key, why in unused.items())
         return {key: value for key, value in own.items() if key not in unused}
 
     options = kept(options)
     if isinstance(options.get("by_age"), Mapping):
-        options["by_age"] = {age: kept(own) for age, own in options["by_age"].items()}
+        options["by_age"] = {age: kept(own, by_age=True) for age, own in options["by_age"].items()}
     return options
 
 
