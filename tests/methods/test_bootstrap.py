@@ -208,8 +208,26 @@ def test_failed_and_floored_resamples_are_reported():
     wild = ro.Triangle.from_incremental([[1, 90, 3, 2], [2, 1, 60], [70, 2], [5]])
     fit = ro.bootstrap(wild, draws=2000)
     assert fit.details["failed_resamples"] > 100 and len(fit.draws) == 2000 and np.isfinite(fit.draws).all()
-    assert {"bootstrap_failed", "bootstrap_heavy_tail"} <= codes(fit, "warning")
+    assert {"bootstrap_failed", "bootstrap_heavy_tail", "simulation_unstable"} <= codes(fit, "warning")
     assert "bootstrap_floored" in codes(ro.bootstrap(wild, family="gamma", draws=200))
+
+
+def test_an_unstable_simulation_says_so_and_is_steady_from_seed_to_seed(monkeypatch):
+    # The first column is small beside the scatter of the rest, so its resampled sum can come near zero.
+    rng = np.random.default_rng(3)
+    paid = ro.Triangle.from_incremental(
+        upper(rng.gamma(np.tile([0.9, 4, 10, 20, 25, 25, 18, 12], (8, 1)), 100))
+    )
+    fits = [ro.bootstrap(paid, seed=seed, calendar=True) for seed in range(6)]
+    assert all("simulation_unstable" in codes(fit, "warning") for fit in fits)
+    np.testing.assert_allclose(fits[0].period_draws.sum(axis=1), fits[0].draws)
+    monkeypatch.setattr("runoff.methods.shared.stability.TOLERATED", np.inf)
+    raw = [ro.bootstrap(paid, seed=seed) for seed in range(6)]
+    steady, unsteady = ([fit.std_error for fit in each] for each in (fits, raw))
+    assert max(steady) < 1.3 * min(steady) and max(unsteady) > 2 * min(unsteady)
+    assert [fits[0].quantile(p) for p in (0.05, 0.995)] == pytest.approx(
+        [raw[0].quantile(p) for p in (0.05, 0.995)]
+    )
 
 
 @pytest.mark.parametrize("options", MODELS)

@@ -18,6 +18,7 @@ from runoff.methods.shared.glms.model import Model, flows, select_family
 from runoff.methods.shared.glms.recursive import fit_recursive
 from runoff.methods.shared.glms.resample import Draws, resample, residual_pool
 from runoff.methods.shared.inputs import data_findings, require_no_gaps
+from runoff.methods.shared.stability import FEWEST, find_extremes
 from runoff.methods.shared.timing import to_come
 from runoff.stats.risk import spread_error, summarise
 from runoff.triangle import Array, Triangle
@@ -99,6 +100,8 @@ def bootstrap(
     found = resample(
         model, residual_pool(model, residuals), process, count, seed, calendar=calendar, one_year=one_year
     )
+    heavy_tail = _heavy_tail(model, found.by_origin.sum(axis=0))
+    unstable = _steady(found)
     total, risk, error = _measure(paid, found.by_origin, levels)
     means = np.array([row["mean"] for row in risk["by_origin"]])
     details: dict[str, Any] = {
@@ -115,7 +118,7 @@ def bootstrap(
     one_year_total = one_year_error = None
     if found.one_year is not None:
         one_year_total, risk["one_year"], one_year_error = _measure(paid, found.one_year, levels)
-    future = found.cell_means if calendar else _timed(model, means)
+    future = found.cell_means if calendar and not unstable else _timed(model, means)
     return Estimate(
         "bootstrap",
         options,
@@ -128,9 +131,29 @@ def bootstrap(
         origin_draws=found.by_origin.T,
         period_draws=None if found.by_period is None else found.by_period.T,
         one_year_draws=one_year_total,
-        findings=(*findings, *model.findings, *_doubts(model, found, total)),
+        findings=(*findings, *model.findings, *_doubts(model, found, total), *heavy_tail, *unstable),
         details=details,
     )
+
+
+def _heavy_tail(model: Model, total: Array) -> list[Finding]:
+    if len(total) < FEWEST or not model.scattered.any() or not total.std():
+        return []
+    unsteady = spread_error(total) / total.std()
+    return [warning("bootstrap_heavy_tail", error=float(unsteady))] if unsteady > 0.1 else []
+
+
+def _steady(found: Draws) -> list[Finding]:
+    """Limit the extreme draws, if they would set the mean and the spread."""
+    findings = []
+    for by_origin, by_period in ((found.by_origin, found.by_period), (found.one_year, None)):
+        extremes = None if by_origin is None else find_extremes(by_origin.sum(axis=0))
+        if extremes is not None:
+            findings.append(extremes.finding)
+            for parts in (by_origin, by_period):
+                if parts is not None:
+                    extremes.pull_in(parts.T)
+    return findings[:1]
 
 
 def _measure(paid: Triangle, by_origin: Array, levels: list[float]) -> tuple[Array, dict[str, Any], StdError]:
@@ -157,14 +180,12 @@ def _doubts(model: Model, found: Draws, total: Array) -> list[Finding]:
         findings.append(said("bootstrap_failed", failed=found.failed, tried=count + found.failed))
     if found.floored:
         findings.append(note("bootstrap_floored", count=found.floored, draws=count, floor=FLOOR))
-    if count < 1000:
+    if count < FEWEST:
         return [*findings, note("bootstrap_few_draws", draws=count)]
     if not model.scattered.any() or not (spread := total.std()):
         return findings
     mean, reserve = total.mean(), model.future.sum()
-    # Both limits are well beyond what chance gives a sound model in a thousand draws.
+    # The limit is well beyond what chance gives a sound model in a thousand draws.
     if abs(mean - reserve) > 0.3 * spread and abs(mean - reserve) > 0.02 * abs(reserve):
         findings.append(warning("bootstrap_off_centre", mean=float(mean), reserve=float(reserve)))
-    if (unsteady := spread_error(total) / spread) > 0.1:
-        findings.append(warning("bootstrap_heavy_tail", error=float(unsteady)))
     return findings
