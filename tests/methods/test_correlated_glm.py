@@ -8,8 +8,8 @@ from pytest import approx
 
 import runoff as ro
 from pairs import edited
+from runoff import correlated_glm
 from runoff.bundled import DATA
-from runoff.methods.correlated_glm import correlated_glm
 from samples import codes, simulated, upper
 
 SQUARE = pd.read_csv(DATA / "arslan_altas" / "inputs" / "paid_incremental_full_square.csv", index_col=0)

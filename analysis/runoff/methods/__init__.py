@@ -109,6 +109,7 @@ METHODS = {
         ),
         MethodSpec("frequency_severity", "frequency_severity", usual=_PAID, has_error=False),
         MethodSpec("glm", "glm"),
+        MethodSpec("correlated_glm", "correlated_glm"),
         MethodSpec("bootstrap", "bootstrap", usual=_PAID, simulates=True),
         MethodSpec("csr", "csr", simulates=True),
         MethodSpec("blend", "blend", usual=_PAID, simulates=True, on_both=True),

@@ -28,9 +28,10 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
+from runoff.methods import with_steps
 from runoff.methods.shared.glms.increments import Increments, fit_increments
 from runoff.methods.shared.glms.model import POWERS, flows, select_family
-from runoff.methods.shared.inputs import data_findings, require_whole_periods
+from runoff.methods.shared.inputs import data_findings
 from runoff.triangle import Array, Index, Mask, Triangle
 
 NAME = "correlated_glm"
@@ -72,6 +73,7 @@ class _Layout:
         return white, log_determinant
 
 
+@with_steps
 def correlated_glm(
     paid: Triangle,
     *,
@@ -113,7 +115,6 @@ def correlated_glm(
     given = None if correlation is None else checks.number("correlation", correlation, *RANGES[along])
     chosen = select_family(checks.choice("family", family, (*POWERS, "tweedie")), "log", power)
     findings = data_findings(paid)
-    require_whole_periods(NAME, paid)
     if paid.known.sum() > LARGEST:
         raise InputError("correlated_too_large", cells=int(paid.known.sum()), most=LARGEST)
     plain = fit_increments(paid, chosen)

@@ -31,6 +31,7 @@ from runoff.methods.shared import joint
 from runoff.methods.shared.basis import negative_total, split
 from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.pattern import allocate_cash_flows
+from runoff.methods.shared.pic_extended import read_extension
 from runoff.methods.shared.pic_model import Model, Posterior, sample_variances
 from runoff.methods.shared.variance import guesses
 from runoff.triangle import Array, Triangle
@@ -52,6 +53,9 @@ def paid_incurred_chain(
     prior_incurred_sd: Any = None,
     prior_ultimate: float | None = None,
     prior_ultimate_sd: float | None = None,
+    correlation: Any = None,
+    tail_paid_sd: float | None = None,
+    tail_incurred_sd: float | None = None,
     draws: int = 10_000,
     seed: int = 0,
     chosen: Mapping[str, Chosen] | None = None,
@@ -71,6 +75,11 @@ def paid_incurred_chain(
         On incurred alone: the prior median exp(μ) of an origin's ultimate.
     prior_paid_sd, prior_incurred_sd, prior_ultimate_sd : number, or one for each step
         The standard deviations of those priors, on the log scale: 0.02 is about 2%.
+    correlation : number or list of numbers, optional
+        Of a change in incurred with the payments of the same step, of the next, and so on.
+    tail_paid_sd, tail_incurred_sd : float, optional
+        Let paid and incurred meet one step after the last age. These are the standard deviations
+        of that step's log link ratios. `runoff.methods.shared.pic_extended` has both models.
     draws, seed : int
         The simulated reserves, none if `draws` is 0. The other figures are exact.
 
@@ -83,6 +92,7 @@ def paid_incurred_chain(
     (82.7, 7.3, 7.0)
     """
     basis = checks.choice("basis", basis, PRIORS)
+    extension = read_extension(basis, correlation, tail_paid_sd, tail_incurred_sd)
     paid, incurred, findings = joint.prepare(NAME, paid, incurred, close_oldest)
     draws, seed = checks.draws(draws, len(paid.origins), 0), checks.whole("seed", seed)
     # Paid alone never looks at incurred, which then need not have a logarithm.
@@ -99,32 +109,38 @@ def paid_incurred_chain(
     prior = np.hstack([_prior(f"prior_{name}", *given) for name, given in priors.items()])
     model = Model(basis, np.nan_to_num(variances), prior[0], prior[1], left_out)
 
-    now = model.posterior(*logs)
+    extended = extension.fit(model, paid, *logs) if extension else None
+    tail_step = extension.tail if extension else ()
+    now = extended.now if extended else model.posterior(*logs)
     log_sd = np.sqrt(np.maximum(np.diag(now.covariance), 0))
     if (wild := log_sd > 5).any():
         raise InputError("pic_variance_absurd", origins=paid.origins_at(wild))
     # Next year's covariance depends on which cells will be known, so any amount can stand in them.
     ahead, next_year = joint.steps_ahead(paid)
     coming = np.pad(next_year, ((0, 0), (1, 0)))
-    then = model.posterior(*(np.where(coming, 0.0, x) for x in logs))
+    then = extended.then if extended else model.posterior(*(np.where(coming, 0.0, x) for x in logs))
     # An origin at the last age is known exactly, and exp(log(x)) would blur its last digits.
     settled = (incurred if basis != "paid" else paid).latest
-    ultimates = np.where(paid.last == steps, settled, now.ultimates)
+    ultimates = np.where((paid.last == steps) & (not tail_step), settled, now.ultimates)
 
-    findings += joint.unmet(paid, incurred) + negative_total(paid, ultimates)
+    findings += extended.findings if extended else []
+    findings += ([] if tail_step else joint.unmet(paid, incurred)) + negative_total(paid, ultimates)
     pairs = np.isfinite(np.diff(paid.values)) & ~left_out[:, :steps]
     findings += guesses(paid, pairs.sum(axis=0) > 1, ahead.any(axis=0))
     if (skewed := log_sd > 1).any():
         findings.append(warning("pic_variance_large", origins=paid.origins_at(skewed)))
     if basis == "both":
-        findings += _disagreement(paid, model, logs)
+        with_tail = logs[0] + (extended.log_tail if extended else 0), logs[1]
+        findings += _disagreement(paid, model, with_tail, 2 * sum(sd**2 for sd in tail_step))
     options = {"basis": basis, "close_oldest": bool(close_oldest), "draws": draws, "seed": seed}
+    options |= extension.options if extension else {}
     for name, (median, sd, _) in priors.items():
         if median is not None:
             options |= {f"prior_{name}": median, f"prior_{name}_sd": sd}
             if name not in PRIORS[basis]:
                 findings.append(note("pic_prior_unused", name=f"prior_{name}", basis=basis))
 
+    details = _details(model, now) | (extended.details if extended else {})
     simulated = _simulate(now, draws, seed) - paid.latest if draws else None
     return Estimate(
         NAME,
@@ -137,7 +153,7 @@ def paid_incurred_chain(
         draws=None if simulated is None else simulated.sum(axis=1),
         origin_draws=simulated,
         findings=tuple(findings),
-        details={"ages": paid.ages, **_details(model, now), **split(paid, incurred, ultimates)},
+        details={"ages": paid.ages, **details, **split(paid, incurred, ultimates)},
     )
 
 
@@ -176,13 +192,13 @@ def _simulate(posterior: Posterior, draws: int, seed: int) -> Array:
     return np.exp(posterior.mean + np.random.default_rng(seed).standard_normal((draws, len(root))) @ root)
 
 
-def _disagreement(paid: Triangle, model: Model, logs: tuple[Array, Array]) -> list[Finding]:
+def _disagreement(paid: Triangle, model: Model, logs: tuple[Array, Array], of_tail: float) -> list[Finding]:
     """Warn if an origin's two forecasts are further apart than the model can explain."""
     alone = replace(model, basis="paid").posterior(*logs)
     a0, Xa, b0, Xb = model.forecasts(*logs)
     H = Xa - Xb  # the fit on paid alone uses no ties, so its θ rests on the link ratios only
     gap = np.abs(a0 - b0 + H @ alone.theta)
-    sd = np.sqrt(np.abs(H) @ model.variances + np.diag(H @ alone.theta_covariance @ H.T))
+    sd = np.sqrt(np.abs(H) @ model.variances + np.diag(H @ alone.theta_covariance @ H.T) + of_tail)
     apart = H.any(axis=1) & (gap > 4 * sd) & (gap > 0.05)
     return [warning("pic_forecasts_disagree", origins=paid.origins_at(apart))] if apart.any() else []
 

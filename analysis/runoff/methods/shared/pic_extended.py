@@ -29,7 +29,7 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note
-from runoff.methods.shared.pic_model import Model, Posterior
+from runoff.methods.shared.pic_model import Model, Posterior, observations
 from runoff.triangle import Array, Triangle
 
 LAGS = 3  # How many correlations of the residuals are reported.
@@ -82,7 +82,7 @@ class Extension:
         details: dict[str, Any] = {}
         findings = []
         if self.correlation:
-            seen, pairs = residual_correlations(log_paid, log_incurred)
+            seen, pairs = _residual_correlations(observations(log_paid, log_incurred, model.left_out))
             details |= {"residual_correlations": seen, "residual_pairs": pairs}
             findings.append(
                 note("pic_correlation_given", given=list(self.correlation), seen=seen, pairs=pairs)
@@ -98,6 +98,7 @@ class Extension:
         steps, ages = logs.shape[2] - 1, len(model.variances) // 2
         inside = np.tile(np.arange(steps) < ages, 2)  # the elements of z that are not the tail's
         ratios = np.hstack([np.diff(logs[0]), np.diff(logs[1])])
+        ratios[:, inside] = np.where(model.left_out, np.nan, ratios[:, inside])
         sd, centre = np.zeros((2, 2 * steps))
         sd[inside], centre[inside] = np.sqrt(model.variances[:-1]), np.nanmean(ratios[:, inside], axis=0)
         if self.tail:
@@ -188,9 +189,9 @@ def _origin(logs: Array, ratios: Array, centre: Array, sd: Array, R: Array) -> _
     )
 
 
-def residual_correlations(log_paid: Array, log_incurred: Array) -> tuple[list[float], list[int]]:
+def _residual_correlations(observed: Array) -> tuple[list[float], list[int]]:
     """By lag, the correlation of ζ[j] with ξ[j + lag], each standardised by age, and the pairs behind it."""
-    xi, zeta = (_standardised(np.diff(logs)) for logs in (log_paid, log_incurred))
+    xi, zeta = np.hsplit(_standardised(observed[:, :-1]), 2)
     found, pairs = [], []
     for lag in range(LAGS):
         later, earlier = xi[:, lag:], zeta[:, : max(zeta.shape[1] - lag, 0)]
