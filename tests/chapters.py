@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import runpy
 from unittest.mock import patch
 
@@ -20,7 +21,8 @@ def captured(as_in_jupyter=False):
     shown = []
 
     def keep(data, **_):
-        shown.extend(text for kind, text in data.items() if (kind != page.markup.QUARTO) == as_in_jupyter)
+        texts = [text for kind, text in data.items() if (kind != page.markup.QUARTO) == as_in_jupyter]
+        shown.extend(re.sub("<style>.*?</style>", "", text) for text in texts)
 
     with patch.object(page, "display", keep), patch.object(page.charts, "svg", lambda *_: ""):
         yield shown

@@ -59,7 +59,3 @@ if as_printed:
     )
     show_causes(page, "barlas2010")
     show_survival(page, conclusions())
-
-# %% [markdown]
-# The chapters follow the thesis: data mining in brief, the two trees, the reserving methods, and the
-# application. The last gives the conclusions.

@@ -58,7 +58,3 @@ if study.as_printed:
     page.text("@sec-print sets each beside ours.")
     show_causes(page, STUDY)
     show_survival(page, conclusions(study))
-
-# %% [markdown]
-# The chapters follow the thesis: claims and triangles, the methods, their prediction errors, how they
-# compare, and the application. The last tests each of its conclusions.

@@ -282,7 +282,7 @@ for method in (ro.mack, ro.munich):
         for basis in ("paid", "incurred")
     )
     print(f"{method.__name__:>6}", np.round(first / second, 3))
-# An origin with few steps left has little time in which to be corrected.
+# The young origins do, though a gap remains. An old one has too few steps left to be corrected.
 
 # %% [markdown] tags=["exercise"]
 # ### Exercise 3 {.unnumbered}
