@@ -7,7 +7,7 @@ from runoff.present.page import Page
 from runoff.studies.arslan_altas.application import LABELS, STUDY, application
 from runoff.studies.arslan_altas.conclusions import conclusions
 from runoff.studies.ledger import DIFFERS, ledger
-from runoff.studies.referee import show_causes, show_survival, show_what_holds
+from runoff.studies.referee import show_causes, show_survival, show_what_fails, show_what_holds
 
 page, study = Page(), application(paid, cumulative)
 
@@ -51,6 +51,8 @@ for family, reason in study.refusals.items():
 # %%
 if study.as_printed:
     show_what_holds(page, STUDY)
+    page.text("Every printed reserve follows from the data, some once a stated change is made.")
+    show_what_fails(page)
     page.text(
         "@sec-printed-fit states the corrections. The figures that differ belong to {models} "
         "(@sec-printed-fit, @sec-printed-risk).",

@@ -14,7 +14,7 @@ from runoff.studies.barlas2010 import analysis, quoted
 from runoff.studies.barlas2010.book import book
 from runoff.studies.barlas2010.conclusions import conclusions
 from runoff.studies.barlas2010.portfolio import LIRA
-from runoff.studies.referee import show_causes, show_survival, show_what_holds
+from runoff.studies.referee import show_causes, show_survival, show_what_fails, show_what_holds
 
 page = Page()
 data = book(claims, target_column, factors, weight_column, origin_column, development_column, grain)
@@ -45,16 +45,19 @@ if not as_printed:
 if as_printed:
     show_what_holds(page, "barlas2010")
     page.text(
-        "- **The reserves {reserves} from the printed triangles.** But {share:.0%} of the pooled reserve "
+        "**The reserves {reserves} from the printed triangles.** But {share:.0%} of the pooled reserve "
         "comes from one cell, the first of 2008, which already holds that year's whole simulated cost "
-        "(@sec-cell).\n"
-        "- **The trees {grown} from the stated recipe.** The policies were not published. The recipe "
+        "(@sec-cell).",
+        reserves=quoted.follow("tables_5_22"),
+        **quoted.first_cell(),
+    )
+    show_what_fails(page)
+    page.text(
+        "**The trees {grown} from the stated recipe.** The policies were not published. The recipe "
         "makes the amount independent of every predictor, and on it {none} of our {trees} trees find no "
         "split. With a vehicle effect calibrated to the thesis's classes, {found} of {trees} find them "
         "(@sec-classes).",
-        reserves=quoted.follow("tables_5_22"),
         grown=quoted.follow("table_5_12"),
-        **quoted.first_cell(),
         **quoted.trees(),
     )
     show_causes(page, "barlas2010")

@@ -83,7 +83,10 @@ if fit.root.children:
     )
     caption = "The CHAID tree. Each line is a node; the shaded ones are the classes"
     page.figure("chaid", tree_charts.draw(fit), caption)
-page.findings(fit.findings)
+skewed = [finding for finding in fit.findings if finding.code == "tree_skewed" and not data.file]
+if skewed:
+    page.text("The target is skewed, so a split with a small branch may rest on a few large claims.")
+page.findings(finding for finding in fit.findings if finding not in skewed)
 
 # %% [markdown]
 # ## CART

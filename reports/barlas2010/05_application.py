@@ -203,7 +203,7 @@ if data.summed:
         page.text(
             "The weights shape only the tree. The triangles add up {target} as it is.", target=data.target
         )
-page.findings(data.findings)
+page.findings(finding for finding in data.findings if claims or finding.severity == "warning")
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises {.unnumbered}

@@ -12,10 +12,10 @@ as_printed = True
 
 # %%
 from runoff.present.page import Page
-from runoff.studies.karadag2014 import quoted
+from runoff.studies.karadag2014 import quoted, tables
 from runoff.studies.karadag2014.conclusions import conclusions
 from runoff.studies.karadag2014.portfolio import portfolio
-from runoff.studies.referee import show_causes, show_survival, show_what_holds
+from runoff.studies.referee import show_causes, show_survival, show_what_fails, show_what_holds
 
 page = Page()
 data = portfolio(classes, factors, claims_column, exposure_column, amount_column, dispersion)
@@ -37,15 +37,16 @@ page.text(
     "times the present data to be fully credible.",
     **quoted.model(found.best, r, p),
 )
-page.findings(found.findings)
+tables.show_doubts(page, data, found.best, found.findings)
 
 # %%
 if as_printed and data.printed:
     show_what_holds(page, "karadag2014")
     page.text(
         "The fifteen fits, their criteria, the covariance matrix and the probabilities under the log link "
-        "follow from the thesis's table of classes. Two things limit what they show."
+        "follow from the thesis's table of classes."
     )
+    show_what_fails(page)
     page.text(
         "**The choice of model {verdict}.** The thesis picks engine size and sex, by comparing criteria "
         "from tables with different numbers of rows. On the same rows that model has an AIC of "

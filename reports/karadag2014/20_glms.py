@@ -81,7 +81,7 @@ with tables.or_refusal(page):
         "relativities", charts.relativities(fit), "Each level against its reference, with a 95% interval"
     )
     tables.show(page, "factor-tests", fit.factor_tests, "Wald's test that a factor has no effect")
-    page.findings(fit.findings)
+    tables.show_doubts(page, data, fit, fit.findings)
 
 # %% [markdown] tags=["show"]
 # **By hand.** With one factor, a coefficient is the logarithm of a ratio of frequencies. Its variance

@@ -70,7 +70,7 @@ page.text(
     "{low:.1%}.",
     **quoted.model(fit, r, p),
 )
-page.findings(fit.findings)
+tables.show_doubts(page, data, fit, fit.findings)
 
 # %% [markdown] tags=["show"]
 # **By hand.** With one factor a class borrows nothing, and $s^2$ is one over its claims.

@@ -126,7 +126,7 @@ if printed:
         "many times the data would make it just fully credible."
     )
     tables.show(page, "chosen", chosen.credibility(r, p), f"Model 11: {within} frequency")
-    page.findings(chosen.findings)
+    tables.show_doubts(page, data, chosen, chosen.findings)
 
 # %%
 if printed:
@@ -153,7 +153,7 @@ page.text(
     "credible classes.",
     **quoted.model(found.best, r, p),
 )
-page.findings(found.findings)
+tables.show_doubts(page, data, found.best, found.findings)
 if scaled := data.rescaled(found.best):
     page.text(
         "With the dispersion that the rows show, {phi:.2f}, the highest probability is {high:.1%}, and the "

@@ -1,6 +1,6 @@
 """The chapters' tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from runoff.classes import credibility
 from runoff.classes.credibility.model import ClassModel
-from runoff.findings import InputError
+from runoff.findings import Finding, InputError
 from runoff.present.page import Page
 from runoff.studies import ledger
 from runoff.studies.chapter import p_values, show_comparison
@@ -43,6 +43,19 @@ LINKS = {
     "estimate_identity": ("Frequency, identity", ".4f"),
     "probability_identity": ("Probability, identity", ".1%"),
 }
+
+
+def show_doubts(page: Page, data: Portfolio, fit: ClassModel, findings: Iterable[Finding]) -> None:
+    """What the library says of a fit. On the thesis's table, its overdispersion is told in our own words."""
+    findings = list(findings)
+    others = [finding for finding in findings if finding.code != "classes_overdispersed"]
+    if data.printed and others != findings:
+        page.text(
+            "The rows scatter about this model {phi:.1f} times as much as Poisson counts would, so it is "
+            "surer of itself than it should be.",
+            phi=fit.pearson_dispersion,
+        )
+    page.findings(others if data.printed else findings)
 
 
 def show(page: Page, name: str, frame: pd.DataFrame, caption: str, **columns: tuple[str, str]) -> None:

@@ -13,7 +13,7 @@ from runoff.studies.chapter import p_words
 from runoff.studies.karatas2021 import in_print, load, tables
 from runoff.studies.karatas2021.conclusions import conclusions
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
-from runoff.studies.referee import show_causes, show_survival, show_what_holds
+from runoff.studies.referee import show_causes, show_survival, show_what_fails, show_what_holds
 
 page, case = Page(), load(line1, line2, premium, cumulative)
 
@@ -74,17 +74,19 @@ with suppress(InputError):
 if case.own:
     show_what_holds(page, "karatas2021")
     page.text(
-        "**Reproduced.** The chain ladder's reserves ({ladder} figures). The coefficients of the thesis's "
+        "The chain ladder's reserves ({ladder} figures). The coefficients of the thesis's "
         "Table 5.6 ({coefficients}), once the two premium columns, the table's two lines, and its origin "
         "and age labels are each exchanged.",
         ladder=in_print.share(REPRODUCED, "table_5_10"),
         coefficients=in_print.share(CORRECTED, "table_5_6"),
     )
+    show_what_fails(page)
     page.text(
-        "**Not reproduced.** The copulas and their tests ({copulas} figures differ), the copula "
+        "Not reproduced are the copulas and their tests ({copulas} figures differ), the copula "
         "regression's reserves ({reserves}), and the eight models' parameters and reserves ({latent}). "
         "Their best printed log-likelihood is {printed:.2f}. The greatest that we find is {ours:.2f} for "
-        "the log ratios, or {ratios:.2f} for the ratios themselves.",
+        "the log ratios, or {ratios:.2f} for the ratios themselves. @sec-checks tests the print "
+        "without any fit of ours.",
         copulas=in_print.share(DIFFERS, "table_5_7"),
         reserves=in_print.share(DIFFERS, "table_5_9"),
         latent=in_print.share(DIFFERS, "appendix_8", "appendix_9", "appendix_10", "appendix_11"),

@@ -27,7 +27,7 @@ page.text(
 )
 
 # %% [markdown]
-# ## A. The log-likelihoods have a ceiling
+# ## A. The log-likelihoods have a ceiling {.unnumbered}
 #
 # In the thesis's Eq. 4.4 and 4.29, a cell's density is a mixture of normal densities with the standard
 # deviation $\sigma_m$. Whatever the mean and the effect, it is at most $1 / (\sigma_m \sqrt{2\pi})$. With
@@ -57,7 +57,7 @@ page.text(
 page.table("ceilings", table, "The printed log-likelihoods, and the most that the printed σm allows", ".2f")
 
 # %% [markdown]
-# ## B. The corner identity
+# ## B. The corner identity {.unnumbered}
 #
 # The last origin and the last age each have one cell, and a parameter of their own. At a maximum of the
 # likelihood, both cells therefore sit at the mode of the error's law, whatever that law is. With $N$ the
@@ -84,7 +84,7 @@ page.text(
 page.table("corners", check_tables.corners(), "The last origin's effect less the last age's", ".5f")
 
 # %% [markdown]
-# ## C. The t-values imply standard errors
+# ## C. The t-values imply standard errors {.unnumbered}
 #
 # A coefficient over its t-value is its standard error. The logarithm of a mixture of normals has a curvature
 # of at most $1 / \sigma_m^2$. So, with $X$ the design,
@@ -114,7 +114,7 @@ page.text(
 )
 
 # %% [markdown]
-# ## D. The reserves follow from the coefficients
+# ## D. The reserves must follow from the coefficients {.unnumbered}
 #
 # An origin's expected reserve is
 #
@@ -138,7 +138,7 @@ note = "Appendix 8 prints one coefficient as 0.20135 and Table 5.14 as −0.2013
 page.table("multiples", table, "The largest implied K over the smallest. It must be 1", ".2f", note=note)
 
 # %% [markdown]
-# ## E. So do the back-test's forecasts
+# ## E. So must the back-test's forecasts {.unnumbered}
 #
 # The same holds cell by cell for the forecasts $F$ of the back-tests. And whatever the coefficients, a model
 # of origin plus age gives four cells of a rectangle the cross-ratio

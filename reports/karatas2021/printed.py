@@ -20,7 +20,9 @@ LINE = {"line1": 0, "line2": 1}
 PREMIUMS = "The two premium columns of Table 5.3 are exchanged."
 EXCHANGES = f"{PREMIUMS} So are this table's two lines, and its ky (origin) and gy (age) labels."
 AS_TABLE_5_6 = "Read with the three exchanges that reproduce Table 5.6."
-CUT_SHARE = f"{PREMIUMS} Liability's last share has its decimals cut, and casco's is 100 less that."
+CUT_SHARE = (
+    "With the premiums exchanged, liability's last share has its decimals cut, and casco's is 100 less that."
+)
 LAST_CELL = (
     "From the thesis's own forecasts, which themselves differ, in ratios to the premiums as printed, with "
     "the last cell left out of the sum of squared errors."
@@ -48,7 +50,7 @@ def _text(case: Case) -> Iterator[Entry]:
                 corrected=r,
                 tolerance=f.rounding,
                 allowing="a last digit that is cut and not rounded",
-                correction=f"{PREMIUMS} It is between the log ratios.",
+                correction="It is between the log ratios, with the premiums exchanged.",
             )
         else:
             i, k = place[f.row[0].removesuffix("_percent")]

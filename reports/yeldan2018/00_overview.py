@@ -7,7 +7,7 @@ close_oldest = True
 # %%
 from runoff.present.page import Page
 from runoff.studies.ledger import CORRECTED, DIFFERS, REPRODUCED
-from runoff.studies.referee import show_causes, show_survival, show_what_holds
+from runoff.studies.referee import show_causes, show_survival, show_what_fails, show_what_holds
 from runoff.studies.yeldan2018 import tables
 from runoff.studies.yeldan2018.application import STUDY, application
 from runoff.studies.yeldan2018.conclusions import conclusions
@@ -49,8 +49,10 @@ for reason in dict.fromkeys(map(str, study.refusals.values())):
 if study.as_printed:
     show_what_holds(page, STUDY)
     for verdict in (REPRODUCED, CORRECTED, DIFFERS):
+        if verdict == CORRECTED:
+            show_what_fails(page)
         page.text(
-            "- **{verdict}.** Reserves: {reserves}. Prediction errors: {errors}.",
+            "**{verdict}.** Reserves: {reserves}. Prediction errors: {errors}.",
             verdict=verdict.capitalize(),
             reserves=with_verdict(RESERVES, verdict),
             errors=with_verdict(ERRORS, verdict),

@@ -106,7 +106,10 @@ if "munich_paid" in study.fits:
         **tables.munich_step(study, munich),
     )
     page.figure("residuals", munich_residuals(munich), "Munich's residuals. The slope of each line is its λ")
-    page.findings(f for f in munich.findings if f.code.startswith("munich"))
+    if not study.own:
+        page.findings(f for f in munich.findings if f.code.startswith("munich"))
+    elif munich.details["lambda_incurred"] < 0:
+        page.text("That of incurred falls, so its correction pushes it away from paid, against the premise.")
 else:
     page.text("**No example on these data.** {why}", why=str(study.refusals["munich_paid"]))
 

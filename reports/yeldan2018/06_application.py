@@ -79,7 +79,8 @@ show_amounts(page, study.money, "reserves", tables.reserves(study), "Reserves", 
 page.figure("reserves", charts.by_origin(study), "Reserves by origin, with the other methods in grey")
 show_amounts(page, study.money, "totals", tables.totals(study), "Totals", {"Error ÷ reserve": ".1%"})
 page.figure("totals", charts.totals(study), "Total reserves and standard errors")
-page.findings(f for fit in study.fits.values() for f in fit.findings if f.severity == "warning")
+if not study.own:
+    page.findings(f for fit in study.fits.values() for f in fit.findings if f.severity == "warning")
 
 # %%
 if study.as_printed:

@@ -12,6 +12,7 @@ import pytest
 from runoff.bundled import DATA, ROOT
 from runoff.publish.compare import changed_values
 from runoff.studies.ledger import DIFFERS, STUDIES, UNKNOWN, Figure, Interval, about, figures, ledger, tally
+from runoff.studies.referee import causes
 from runoff.studies.store import without_revised_verdicts
 
 RECORDED = Path(__file__).parent / "verdicts"
@@ -69,6 +70,12 @@ def test_a_cause_stands_exactly_where_our_figure_is_not_the_printed_one():
     entries = [entry for study in STUDIES for entry in ledger(study)]
     assert all(bool(e.cause) == (e.verdict == DIFFERS or "correction" in e.verdict) for e in entries)
     assert sum(entry.cause == UNKNOWN for entry in entries) == 17 + 6 + 93 + 0 + 2
+
+
+def test_the_referees_table_has_each_cause_once_with_its_places():
+    table = causes(ledger("karatas2021"))
+    assert table["Kind"].tolist() == ["Correction"] * 5 + ["Failed check"] * 5 + ["Unknown"]
+    assert table.iloc[8, 2:].tolist() == ["Table 5.9; Appendices 9, 11", 108]
 
 
 def test_a_later_release_may_revise_a_verdict_but_not_our_own_figure():

@@ -1,6 +1,5 @@
 """The page that opens a study: what holds, what does not and why, and whether the conclusions survive."""
 
-import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -9,7 +8,11 @@ from runoff.present.page import Page
 from runoff.studies.chapter import Conclusion, counted
 from runoff.studies.ledger import DIFFERS, UNKNOWN, Entry, about, ledger
 
-_OUTCOMES = {False: "Do not hold", None: "Cannot be told from these data", True: "Hold"}
+_OUTCOMES = {
+    False: "Claims that fail",
+    None: "Claims that these data cannot decide",
+    True: "Claims that hold",
+}
 
 
 def show_what_holds(page: Page, study: str) -> None:
@@ -21,6 +24,10 @@ def show_what_holds(page: Page, study: str) -> None:
         count=len(entries),
         verdicts=counted(entries),
     )
+
+
+def show_what_fails(page: Page) -> None:
+    page.text("## What does not, and why")
 
 
 def show_causes(page: Page, study: str) -> None:
@@ -40,7 +47,6 @@ def show_causes(page: Page, study: str) -> None:
         )
     if unknown:
         sentences.append("There the fault may be ours; the ledger's notes say what we tried.")
-    page.text("## What does not, and why")
     page.text(
         " ".join(sentences), differing=len(differing), checked=len(differing) - unknown, unknown=unknown
     )
@@ -75,12 +81,16 @@ def show_survival(page: Page, conclusions: Sequence[Conclusion]) -> None:
     )
     for outcome, heading in _OUTCOMES.items():
         if claims := [conclusion.claim for conclusion in conclusions if conclusion.holds == outcome]:
-            page.text("- **{heading}.** {claims}", heading=heading, claims=" ".join(claims))
+            page.text("- **{heading}:** {claims}", heading=heading, claims=" ".join(claims))
 
 
 def _places(entries: Sequence[Entry]) -> str:
     """Such as "Tables 5.4, 5.7; Appendix 9". A table's title starts with its place, before a colon."""
     tables = about(entries[0].study)["tables"]
     places = dict.fromkeys(tables[entry.table]["title"].split(":")[0] for entry in entries)
-    text = "; ".join(sorted(places, key=lambda place: not place.startswith("Table")))
-    return re.sub(r"^Table (?=[^;]*, )", "Tables ", re.sub(r"; Tables? ", ", ", text))
+    parts = []
+    for one, several in (("Table ", "Tables "), ("Appendix ", "Appendices ")):
+        same = [place for place in places if place.startswith((one, several))]
+        numbers = ", ".join(place.partition(" ")[2] for place in same)
+        parts += [several + numbers] if len(same) > 1 else same
+    return "; ".join([*parts, *(place for place in places if not place.startswith(("Table", "Appendi")))])
