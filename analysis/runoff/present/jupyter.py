@@ -35,7 +35,8 @@ def triangle_html(triangle: Triangle) -> str:
 def estimate_html(estimate: Estimate) -> str:
     heads, rows = estimate_rows(estimate)
     table = Table.of(pd.DataFrame(rows, columns=heads).set_index(heads[0]), total=True)
-    return f"<p><b>{say(f'method.{estimate.method}.name')}</b></p>{table.html()}{findings_html(estimate.findings)}"
+    title = say(f"method.{estimate.method}.name")
+    return f"<p><b>{title}</b></p>{table.html()}{findings_html(estimate.findings)}"
 
 
 def result_html(result: Any) -> str:
@@ -93,4 +94,12 @@ def shown(figure: Figure) -> Figure:
 
 
 def findings_html(findings: tuple[Finding, ...]) -> str:
-    return "".join(f"<p><b>{f.severity.title()}:</b> {markup.html(f.message)}</p>" for f in findings)
+    """Warnings stand open. Notes, which every estimate repeats from its triangle, are folded."""
+
+    def paragraphs(severity: str) -> list[str]:
+        chosen = [finding for finding in findings if finding.severity == severity]
+        return [f"<p><b>{severity.title()}:</b> {markup.html(finding.message)}</p>" for finding in chosen]
+
+    notes = paragraphs("note")
+    folded = f"<details><summary>Notes ({len(notes)})</summary>{''.join(notes)}</details>" if notes else ""
+    return "".join(paragraphs("warning")) + folded
