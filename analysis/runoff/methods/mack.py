@@ -1,30 +1,27 @@
 """Mack's prediction error for the chain ladder, to ultimate and over one year.
 
-The model is that each link ratio F[i, j] has mean f[j] and variance σ²[j] / C[i, j]^α, with α = 1
-for the volume-weighted average. With S[j] = Σ C[i, j]^α over the origins that have taken step j,
+In Mack's notation, C[i, k] is the cumulative amount of origin i at age k, I is the last age, and the
+reserve is R[i] = Ĉ[i, I] - the latest amount. His paper has α = 1, the volume-weighted average.
 
-    σ²[j] = Σ C[i, j]^α (F[i, j] - f[j])² / (pairs - 1),    se²(f[j]) = σ²[j] / S[j]
+    f[k]   = Σ C[j, k+1] / Σ C[j, k]                                 shared/averages.py
+    σ²[k]  = Σ C[j, k]^α (C[j, k+1] / C[j, k] - f[k])² / (n - 1)     shared/variance.py
+    σ²[I-1] = min(σ⁴[I-2] / σ²[I-3], σ²[I-3], σ²[I-2])               the same, `extrapolate`
+    S[k]   = Σ C[j, k]^α
 
-as `runoff.methods.shared.variance` computes them. With Ĉ the projected amounts and U[i] the ultimate,
-Mack's mean squared error of one origin is a sum over its future steps,
+where j runs over the n origins that have taken step k. With k running over the steps that i has to take,
 
-    mse(U[i]) = U[i]² Σ σ²[j] / f[j]² (1 / Ĉ[i, j]^α + 1 / S[j])
-              = Σ G[i, j]² Var F[i, j]  +  Σ G[i, j]² se²(f[j]),    G[i, j] = U[i] / f[j]
+    mse(R[i]) = Ĉ[i, I]² Σ σ²[k] / f[k]² (1 / Ĉ[i, k]^α + 1 / S[k])
 
-the first part from the process and the second from the parameters. In the total, the first parts
-add. The origins share f[j], so the second is Σ (Σ over i of G[i, j])² se²(f[j]), and the cross
-products in that square are his covariance term. A tail is one more step.
+    mse(R)    = Σ over i of { mse(R[i]) + Ĉ[i, I] (Σ over j > i of Ĉ[j, I]) Σ 2 σ²[k] / f[k]² / S[k] }
 
-Over one year, only the ratios of the next twelve months are seen. Each moves its own origin by G,
-and moves the factor, and so every origin behind it, by its share of the enlarged S. With those
-sensitivities for G, the same sums give the one-year error of Merz and Wüthrich.
+`squared_errors` has these two, term by term. It writes G[i, k] for Ĉ[i, I] / f[k], which is found without
+dividing (shared/mack_steps.py) and so also holds for a factor of zero, a part period and inflation. A tail
+is one more step. The error over one year is in shared/one_year.py.
 
 References
 ----------
 T. Mack (1993), Distribution-free calculation of the standard error of chain ladder reserve
 estimates, ASTIN Bulletin 23(2); and (1999), ASTIN Bulletin 29(2), for α and the tail.
-M. Merz and M. V. Wüthrich (2008), Modelling the claims development result for solvency purposes,
-CAS E-Forum.
 """
 
 from typing import Any
@@ -37,12 +34,11 @@ from runoff.findings import note, warning
 from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
 from runoff.methods.shared.basis import select_basis
-from runoff.methods.shared.mack_steps import Steps, future_steps
+from runoff.methods.shared.mack_steps import ORIGINS, STEPS, Steps, future_steps, over_origins
+from runoff.methods.shared.one_year import one_year_terms
 from runoff.methods.shared.pattern import fit_pattern
 from runoff.methods.shared.variance import tail_variances, variances
 from runoff.triangle import Array, Triangle
-
-ORIGINS, STEPS = -2, -1  # the axes; any before them are a batch of triangles
 
 
 @with_steps
@@ -65,6 +61,8 @@ def mack(
         The rule for a variance that has fewer than two link ratios.
     tail_sigma, tail_std_error : float
         σ and se(f) of the tail. By default, those of an ordinary factor of the tail's size.
+    future_inflation_std_error : float
+        The standard error of the yearly rate of future inflation.
 
     The other options are those of `chain_ladder`. ``details`` has σ, se(f), and the process and
     parameter parts of the error.
@@ -106,32 +104,33 @@ def mack(
 
 
 def squared_errors(steps: Steps, sigma2: Array, se2: Array) -> tuple[Array, Array, Array]:
-    """The process, parameter and one-year mean squared errors: of each origin, and last of the total."""
-    G, weight, seen, S = steps
-    needed = weight.any(axis=ORIGINS, keepdims=True)  # a variance that no origin needs may be unknown
-    var_F = np.where(needed, sigma2[..., None, :], 0.0) / np.where(weight > 0, weight, np.inf)
-    var_f = np.where(needed, se2[..., None, :], 0.0)
+    """The process, parameter and one-year mean squared errors: of each origin, and last of the total.
 
-    # To ultimate (Mack).
-    process = G**2 * var_F
-    parameter, parameter_total = G**2 * var_f, _all(G) ** 2 * var_f
+    `se2` is σ²[k] / S[k], the variance of the estimate f[k].
+    """
+    needed = steps.weight.any(axis=ORIGINS, keepdims=True)  # a variance that no origin needs may be unknown
+    sigma2 = np.where(needed, sigma2[..., None, :], 0.0)
+    se2 = np.where(needed, se2[..., None, :], 0.0)
+    G = steps.G  # Ĉ[i, I] / f[k], and 0 for a step that is past
+    C_alpha = np.where(steps.weight > 0, steps.weight, np.inf)  # Ĉ[i, k]^α
 
-    # Over one year (Merz and Wüthrich).
-    def variance(slope: Array) -> Array:
-        """Of Σ over i of slope × (F - f), with f as estimated."""
-        return _all(slope**2 * var_F) + _all(slope) ** 2 * var_f
+    # mse(R[i]): the first term in the bracket, and the second.
+    process = G**2 * sigma2 / C_alpha
+    parameter = G**2 * se2
 
-    own, behind, new = G * seen, G * ~seen, weight * seen
-    share = new / np.maximum(S + _all(new), 1e-300)
-    one_year = own**2 * (var_F + var_f) + behind**2 * variance(share)
-    one_year_total = variance(own + share * _all(behind))
+    # mse(R): the origins develop independently, but they share the estimates f[k].
+    younger = over_origins(G) - G.cumsum(axis=ORIGINS)  # Σ over j > i
+    covariance = G * younger * 2 * se2
+    process_total = over_origins(process)
+    parameter_total = np.maximum(over_origins(parameter + covariance), 0)  # but for rounding, a square
 
-    return _sum(process, _all(process)), _sum(parameter, parameter_total), _sum(one_year, one_year_total)
+    one_year, one_year_total = one_year_terms(steps, sigma2 / C_alpha, se2)
+    return (
+        _over_steps(process, process_total),
+        _over_steps(parameter, parameter_total),
+        _over_steps(one_year, one_year_total),
+    )
 
 
-def _all(terms: Array) -> Array:
-    return terms.sum(axis=ORIGINS, keepdims=True)
-
-
-def _sum(each: Array, total: Array) -> Array:
+def _over_steps(each: Array, total: Array) -> Array:
     return np.concatenate([each, total], axis=ORIGINS).sum(axis=STEPS)

@@ -13,6 +13,7 @@ from runoff.methods.shared.pattern import Pattern, times
 from runoff.methods.shared.timing import periods_ahead
 from runoff.triangle import Array, Mask
 
+ORIGINS, STEPS = -2, -1  # the axes; any before them are a batch of triangles
 # A first factor near 1, as on incurred, is rises less falls, and scatters as a larger one does.
 LEAST_FIRST_FACTOR = 1.25
 
@@ -24,6 +25,10 @@ class Steps(NamedTuple):
     weight: Array  # Ĉ^α; 0 if the step is past or the amount is zero
     seen: Mask  # whether the next twelve months show it
     S: Array  # (1, steps) the factor's denominator; infinite if it is not estimated again
+
+
+def over_origins(terms: Array) -> Array:
+    return terms.sum(axis=ORIGINS, keepdims=True)
 
 
 def future_steps(pattern: Pattern) -> Steps:
