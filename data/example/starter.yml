@@ -35,17 +35,21 @@ judgement:
   # - reason: Claims follow prices.
   #   inflation: 0.08       # or by period: {2011: 0.06, 2012: 0.09, ...}
   #   future_inflation: [0.10, 0.08]
+  # - reason: Our own history is thin.
+  #   benchmark: us_private_auto            # or your own shares of ultimate by age
   # - reason: The business plan.
   #   loss_ratio: 0.75      # or by origin; needs premium
 
 # What is booked. An origin that is not named gets the chain ladder on paid (mack).
-# selected:
-#   - reason: Little has been paid yet, and case reserves say more.
-#     origins: [2015, 2016]
-#     weights: {mack: 0.5, mack_incurred: 0.5}    # or method: mack_incurred
+selected:
+  - reason: It weighs paid, incurred and case reserves, and came nearest to real outcomes in a back-test.
+    method: stack           # needs incurred, and is more accurate with premium
+  # - reason: Little has been paid yet, and case reserves say more.
+  #   origins: [2015, 2016]
+  #   weights: {mack: 0.5, mack_incurred: 0.5}    # or method: mack_incurred
 
 # The methods to compare. Without this, all that the data allow.
-# methods: [mack, mack_incurred, munich, bootstrap, blend]
+# methods: [mack, mack_incurred, stack, munich, bootstrap, blend]
 
 # valuation:
 #   discount_rate: 0.10

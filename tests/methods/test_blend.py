@@ -77,7 +77,9 @@ def test_a_part_that_cannot_take_the_data_is_left_out_with_its_reason():
     fit = ro.blend(paid, paid.with_values(0 * paid.values), draws=100)
     assert list(fit.details["parts"]) == ["mack_paid", "csr_paid"]
     assert any("leaves out the incurred triangle" in f.message for f in fit.findings)
-    part = ro.blend(ro.Triangle(paid.values, paid.origins, paid.ages, 12, 6), draws=100)
+    recovered = paid.values.copy()
+    recovered[0, -1] = 0  # nothing positive at the last age
+    part = ro.blend(paid.with_values(recovered), draws=100)
     assert list(part.details["parts"]) == ["mack_paid"] and "blend_only_mack" in codes(part, "warning")
 
 

@@ -89,7 +89,6 @@ def test_a_mean_that_extreme_draws_set_is_a_warning():
         (ro.Triangle.from_cumulative([[1, 2], [3]]), {}, "csr_no_freedom"),
         (changed(simulated(4), (0, 3, 0)), {}, "csr_no_last_age"),
         (changed(simulated(5), *[(i, 0, 0) for i in range(4)]), {}, "csr_origins_not_tied"),
-        (ro.Triangle(simulated(3).values, ("a", "b", "c"), (12, 24, 36), 12, 6), {}, "part_period_refused"),
         (simulated(3), {"premium": [1, 0, 1]}, "csr_premium"),
         (simulated(3), {"premium": 5}, "not_one_per_origin"),
         (simulated(3), {"basis": "incurred"}, "input_needed"),

@@ -72,3 +72,10 @@ def test_a_book_without_case_reserves_is_refused():
     paid = book(0.2)[0]
     with pytest.raises(ro.InputError, match="needs case reserves"):
         stack(paid, paid, PREMIUM)
+
+
+def test_without_usable_premium_the_incurred_ultimates_stand_in():
+    paid, incurred, truth = book()
+    for premium, code in ((None, "stack_without_premium"), (PREMIUM - 1000, "stack_premium_unused")):
+        fit = stack(paid, incurred, premium)
+        assert fit.reserves == pytest.approx(truth) and code in codes(fit)

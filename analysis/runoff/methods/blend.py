@@ -23,6 +23,7 @@ import numpy as np
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
+from runoff.methods import with_steps
 from runoff.methods.chain_ladder import chain_ladder
 from runoff.methods.csr import sampling, simulate, summarise
 from runoff.methods.exposure import cape_cod
@@ -32,7 +33,6 @@ from runoff.methods.shared.inputs import (
     data_findings,
     premium_by_origin,
     require_same_origins,
-    require_whole_periods,
 )
 from runoff.methods.shared.merge import merge
 from runoff.triangle import Array, Triangle
@@ -45,6 +45,7 @@ FEWEST = 2000  # draws from a part, so that its median is steady
 Part = tuple[Array, list[Finding], dict[str, Any]]  # ultimates (draws, origins), findings and details
 
 
+@with_steps
 def blend(
     paid: Triangle,
     incurred: Triangle | None = None,
@@ -55,9 +56,20 @@ def blend(
 ) -> Estimate:
     """Simulate the reserve from several models at once, for a range that holds on real outcomes.
 
-    It covers payments up to the triangle's last age, with no tail. Without `incurred` or `premium`, or
-    when a model cannot take the data, it uses the rest and says so. ``details["parts"]`` has each
-    part's weight and range.
+    It covers payments up to the triangle's last age, unless it is given a tail. Without `incurred` or
+    `premium`, or when a model cannot take the data, it uses the rest and says so.
+
+    Parameters
+    ----------
+    premium
+        One value for each origin.
+    **judgement
+        The options of `chain_ladder`, for paid, and ``incurred_options`` with the same for incurred.
+
+    Returns
+    -------
+    Estimate
+        With draws. ``details["parts"]`` has each part's weight and range, up to the last age.
 
     Examples
     --------
@@ -145,7 +157,6 @@ def _csr(t: Triangle, volume: Array | None, count: int, rng: np.random.Generator
 
     For a square triangle of up to 14 periods nothing is merged, and these are simply the model's draws.
     """
-    require_whole_periods("csr", t)
     merged, members = merge(t)
     exposure = None if volume is None else volume[members].sum(axis=1)
     drawn, findings, details = simulate(merged, exposure, count, rng, even_prior=True)

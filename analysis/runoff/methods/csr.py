@@ -15,9 +15,10 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
+from runoff.methods import with_steps
 from runoff.methods.shared import settlement
 from runoff.methods.shared.basis import negative_total, select_basis, split
-from runoff.methods.shared.inputs import premium_by_origin, require_whole_periods
+from runoff.methods.shared.inputs import premium_by_origin
 from runoff.methods.shared.pattern import allocate_cash_flows
 from runoff.triangle import Array, Mask, Triangle
 
@@ -26,6 +27,7 @@ LOW_EFFECTIVE_SIZE = 400
 USUAL_FREEDOM = 3.6
 
 
+@with_steps
 def csr(
     paid: Triangle,
     incurred: Triangle | None = None,
@@ -37,9 +39,19 @@ def csr(
 ) -> Estimate:
     """Simulate the reserve to the last age, allowing claims to settle ever faster or slower.
 
-    `basis` is "paid" (default) or "incurred". `premium`, one value for each origin, only centres a
-    vague prior and may be left out. ``details`` has the settlement rate γ (above zero if claims are
-    speeding up), σ by age and the sampler's effective sample size.
+    Parameters
+    ----------
+    premium
+        One value for each origin. It only centres a vague prior, and may be left out.
+    basis : "paid" (default) or "incurred"
+    **judgement
+        The options of `chain_ladder`, such as a tail.
+
+    Returns
+    -------
+    Estimate
+        With draws. ``details`` has the settlement rate γ (above zero if claims are speeding up), σ by age
+        and the sampler's effective sample size.
 
     Examples
     --------
@@ -78,7 +90,6 @@ def simulate(
     Meyers' flat prior inflates the variances, the more so the smaller the triangle. With `even_prior`,
     κ follows the degrees of freedom, so that at every size it inflates them as it does at 10 by 10.
     """
-    require_whole_periods("csr", t)
     alive, still_open = t.latest > 0, t.last < len(t.ages) - 1
     used = (t.values > 0) & alive[:, None]
     freedom = _freedom(t, used)

@@ -19,6 +19,7 @@ count, and an exact one is projected exactly.
 `make calibration`.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -26,6 +27,7 @@ import numpy as np
 
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
+from runoff.methods import with_steps
 from runoff.methods.shared import ratios
 from runoff.methods.shared.basis import negative_total, pair, split
 from runoff.methods.shared.benchmarks import (
@@ -35,8 +37,9 @@ from runoff.methods.shared.benchmarks import (
     over_years,
     scatter,
 )
-from runoff.methods.shared.inputs import premium_by_origin, require_same_origins, require_whole_periods
-from runoff.methods.shared.pattern import allocate_cash_flows
+from runoff.methods.shared.chosen import Chosen, chosen_for
+from runoff.methods.shared.inputs import premium_by_origin, require_same_origins
+from runoff.methods.shared.pattern import allocate_cash_flows, average_factors
 from runoff.methods.shared.timing import to_come
 from runoff.triangle import Array, Mask, Triangle
 
@@ -54,6 +57,7 @@ class Constants:
 
 CONSTANTS = Constants()
 LEAST_CASE = 0.2  # of the paid estimate, added to that error, or empty case reserves would seem exact
+LEAST_VOLUME = 0.25  # of the median origin's, where there is no premium
 
 
 class Movements(NamedTuple):
@@ -62,7 +66,6 @@ class Movements(NamedTuple):
     rates: Array  # ζ
     variance: Array  # of one movement, per unit of premium
     exposure: Array  # the premium behind ζ
-    weights: Array  # (origins, steps) each movement's share of ζ, per unit of its premium
 
 
 class Part(NamedTuple):
@@ -70,26 +73,26 @@ class Part(NamedTuple):
     squared_error: float
 
 
+@with_steps
 def stack(
     paid: Triangle,
     incurred: Triangle,
-    premium: Any,
+    premium: Any = None,
     *,
-    last: int | None = None,
-    exclude: Any = (),
     benchmark: Benchmark | None = None,
+    chosen: Mapping[str, Chosen] | None = None,
 ) -> Estimate:
     """Estimate the reserve from paid, incurred and case reserves at once, trusting each as it deserves.
 
     On real US triangles its error is less than half the paid chain ladder's. It covers payments up to the
-    last age, with no tail.
+    last age, unless it is given a tail.
 
     Parameters
     ----------
     premium
-        One value for each origin, above zero.
-    last, exclude
-        The movements to use in both triangles, as for `chain_ladder`.
+        One value for each origin. Without it, the chain ladder's ultimates on incurred stand in.
+    last, exclude, tail, inflation
+        As for `chain_ladder`. A step that is left out of either triangle is left out of both.
     benchmark
         A pattern to borrow from, by credibility: a name such as ``"us_commercial_auto"``, or shares of
         ultimate by age in months, as ``{"paid": {12: 0.4, 24: 0.8, 36: 1}, "incurred": {...}}``.
@@ -109,14 +112,15 @@ def stack(
     (124, 0.57)
     """
     findings = pair(paid, incurred)[1]
-    require_whole_periods("stack", paid)
     require_same_origins(paid, incurred)
-    volume = premium_by_origin(premium, paid)
-    if (volume <= 0).any():
-        raise InputError("premium_not_positive", origins=paid.origins_at(volume <= 0))
+    if len(paid.ages) < 2:
+        raise InputError("stack_too_few")
     if np.array_equal(paid.values, incurred.values, equal_nan=True):
         raise InputError("stack_no_case_reserves")
-    used = ratios.select(paid, last, False, [] if exclude is None else exclude) & ratios.whole_pairs(incurred)
+    left_out = chosen_for(chosen, "paid", paid).left_out | chosen_for(chosen, "incurred", incurred).left_out
+    used = ratios.whole_pairs(paid) & ratios.whole_pairs(incurred) & ~left_out
+    volume = _volume(premium, paid, incurred, used, findings)
+    used &= volume[:, None] > 0
 
     parts, details = stacked_parts(paid, incurred, volume, used, benchmark)
     weights = precision_weights(parts, paid)
@@ -126,10 +130,9 @@ def stack(
         for name, part in parts.items()
     }
     findings += _findings(paid, incurred, ultimates, weights, details["paid_share"])
-    given = {"last": last, "exclude": exclude or None, "benchmark": benchmark}
     return Estimate(
         "stack",
-        {name: value for name, value in given.items() if value is not None},
+        {} if benchmark is None else {"benchmark": benchmark},
         paid,
         ultimates,
         cash_flows=allocate_cash_flows(paid, ultimates),
@@ -189,6 +192,25 @@ def precision_weights(parts: dict[str, Part], paid: Triangle) -> dict[str, float
     return dict(zip(parts, (precisions / precisions.sum()).tolist(), strict=True))
 
 
+def _volume(premium: Any, paid: Triangle, incurred: Triangle, used: Mask, findings: list[Finding]) -> Array:
+    """The premium, if every origin with claims has some. Otherwise the incurred chain ladder's ultimates."""
+    has_claims = np.nan_to_num([paid.values, incurred.values]).any(axis=(0, 2))
+    if premium is None:
+        findings.append(note("stack_without_premium"))
+    else:
+        volume = premium_by_origin(premium, paid)
+        lacking = (volume < 0) | ((volume == 0) & has_claims)
+        if not lacking.any():
+            return volume
+        findings.append(warning("stack_premium_unused", origins=paid.origins_at(lacking)))
+    factors = np.nan_to_num(average_factors(incurred.values, used)[0], nan=1.0)
+    ultimates = incurred.latest * np.where(to_come(incurred)[:, 1:], factors, 1.0).prod(axis=1)
+    if not (ultimates > 0).any():
+        raise InputError("stack_no_volume")
+    # An origin that has few claims so far may have as much exposure as the others.
+    return np.where(has_claims, np.fmax(ultimates, LEAST_VOLUME * np.median(ultimates[ultimates > 0])), 0.0)
+
+
 def _movements(t: Triangle, volume: Array, used: Mask, decay: float) -> Movements:
     if (lacking := ~used.any(axis=0)).any():
         raise InputError("no_additive_ratio", ages=t.ages_at(np.append(False, lacking)))
@@ -196,11 +218,11 @@ def _movements(t: Triangle, volume: Array, used: Mask, decay: float) -> Movement
     weights = used * decay ** (-t.calendar[:, 1:].clip(max=0) * t.step / 12)
     weights /= volume @ weights
     rates = (weights * moved).sum(axis=0)
-    squares = used * (moved - np.outer(volume, rates)) ** 2 / volume[:, None]
+    squares = used * (moved - np.outer(volume, rates)) ** 2 / np.where(used, volume[:, None], 1.0)
     variance = scatter(squares.sum(axis=0), used.sum(axis=0))
     if np.isnan(variance).any():
         raise InputError("stack_too_few")
-    return Movements(rates, variance, volume @ used, weights)
+    return Movements(rates, variance, volume @ used)
 
 
 def _credible(t: Triangle, own: Movements, prior: Array, tau2: Array) -> tuple[Array, Array]:

@@ -114,7 +114,7 @@ def scatter(squares: Array, counts: Array) -> Array:
 
 def over_years(triangle: Triangle, by_step: Array) -> Array:
     """For each step, the sum over the steps that start in the same year of development."""
-    year = (np.array(triangle.ages[:-1]) - triangle.ages[0]) // 12
+    year = (np.array(triangle.ages)[:-1] - triangle.ages[0]) // 12
     return np.bincount(year, by_step).astype(float)[year]
 
 
