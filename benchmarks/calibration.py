@@ -1,45 +1,58 @@
 """Back-test the ranges on the CAS squares, and store the figures that reports quote.
 
 Run by `make calibration`. It writes the report to build/calibration and rewrites
-data/calibration/result.json.
+data/calibration/result.json. With the argument ``tr``, the report is in Turkish.
 """
 
 import json
 import os
+import sys
 from importlib import metadata
-from pathlib import Path
 
 import pandas as pd
+from schedule_p import SOURCE, filings, squares
 
 import runoff
 from runoff.bundled import ROOT
-from runoff.estimate import to_json
+from runoff.estimate import to_json, to_jsonable
 from runoff.publish import manifest
 from runoff.publish.backtest import backtest
-from runoff.review.ranges import BLENDS, RESULT
+from runoff.review.calibration import calibrate, summary
+from runoff.review.ranges import RESULT
 
-# Accident years 1998-2007. The earlier edition, 1988-97, is kept for judging and is never read here.
-SOURCE = Path(metadata.distribution("chainladder").locate_file("chainladder/utils/data/clrd2025.csv"))
 BY = ["company", "line"]
+WITH_LESS_DATA = ["review:paid+incurred", "review:paid+premium", "review:paid"]
+METHODS = ["review", "review/stack", *WITH_LESS_DATA, "blend", "csr", "mack", "bootstrap"]
+TITLES = {
+    "en": "Do the ranges hold? US insurers, accident years 1998–2007",
+    "tr": "Aralıklar tutuyor mu? ABD sigortacıları, 1998–2007 kaza yılları",
+}
+WORKERS = int(os.environ.get("WORKERS") or os.cpu_count() or 1)
 
 
 def write_inputs(folder):
-    names = {"GRCODE": "company", "LOB": "line", "AccidentYear": "origin", "DevelopmentYear": "valuation"}
-    rows = pd.read_csv(SOURCE).rename(columns=names)
-    rows = rows.assign(
-        paid=rows.CumPaidLoss, incurred=rows.IncurredLosses - rows.BulkLoss, premium=rows.EarnedPremNet
-    )
+    rows = filings()
     folder.mkdir(parents=True, exist_ok=True)
     files = {name: folder / f"{name}.csv" for name in ("paid", "incurred", "premium")}
     for name in ("paid", "incurred"):
         rows[[*BY, "origin", "valuation", name]].to_csv(files[name], index=False)
-    rows.loc[rows.DevelopmentLag == 1, [*BY, "origin", "premium"]].to_csv(files["premium"], index=False)
+    rows.loc[rows.age == 12, [*BY, "origin", "premium"]].to_csv(files["premium"], index=False)
     return files
+
+
+def short_triangles():
+    """The clean histories, cut to their first few origins and ages."""
+    tables = {}
+    for size in (7, 5, 3):
+        scores = calibrate(squares(size), ["review", "review/stack", "mack"], workers=WORKERS, draws=2000)
+        tables[f"size_{size}"] = summary(scores)
+    return to_jsonable(tables)
 
 
 def store(report):
     results = json.loads((report / "results.json").read_text("utf-8"))
-    scores = pd.DataFrame(results["scores"]).query("clean and method == 'blend'")
+    scores = pd.DataFrame(results["scores"]).query("clean and method == 'review'")
+    tables = {name: rows for name, rows in results["summary"].items() if name != "not_clean_by_group"}
     content = {
         "format": 1,
         "provenance": {
@@ -51,8 +64,8 @@ def store(report):
             "command": "make calibration",
         },
         "origins": results["origins"],
-        "summary": {name: rows for name, rows in results["summary"].items() if name != "not_clean_by_group"},
-        # A test fits these again, to notice a blend that has changed since it was measured.
+        "summary": tables | short_triangles(),
+        # A test evaluates these again, to notice a distribution that has changed since it was measured.
         "spot_checks": scores[["segment", "low", "median", "high"]].iloc[::120].to_dict("records"),
     }
     rounded = json.loads(json.dumps(content), parse_float=lambda text: round(float(text), 5))
@@ -60,15 +73,18 @@ def store(report):
 
 
 if __name__ == "__main__":
+    language = sys.argv[1] if len(sys.argv) > 1 else "en"
     report = ROOT / "build" / "calibration"
     backtest(
         write_inputs(ROOT / "build" / "calibration-data"),
         report,
-        title="Do the ranges hold? US insurers, accident years 1998–2007",
+        title=TITLES[language],
+        language=language,
         progress=print,
         reading={"cumulative": True, "origin": "origin", "development": "valuation"},
         by=BY,
-        methods=[*BLENDS.values(), "csr", "mack", "bootstrap"],
-        workers=os.cpu_count(),
+        methods=METHODS,
+        workers=WORKERS,
+        diagonals=0,  # a full square's last diagonal is one cell
     )
     store(report)

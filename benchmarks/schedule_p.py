@@ -10,7 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from runoff import Triangle
 from runoff.methods.shared.benchmarks import SHIPPED
+from runoff.review.calibration import cut
 
 SOURCE = Path(metadata.distribution("chainladder").locate_file("chainladder/utils/data/clrd2025.csv"))
 LINES = {
@@ -34,6 +36,24 @@ def filings():
         premium=rows.EarnedPremNet,
     )
     return rows[[*names.values(), "age", "paid", "incurred", "premium"]]
+
+
+def squares(size=10):
+    """The clean full squares, each cut to its first `size` origins and ages."""
+    found = []
+    for (company, line), cells in filings().groupby(["company", "line"]):
+        known = cells[cells.valuation <= 2007]
+        if len(cells) < 100 or (known[["paid", "premium"]] <= 0).any(axis=None):
+            continue
+        wide = cells.pivot(index="origin", columns="age").iloc[:size]
+        paid, incurred = (
+            Triangle.from_cumulative(wide[basis].to_numpy(float)[:, :size], origins=wide.index)
+            for basis in ("paid", "incurred")
+        )
+        found += cut(
+            paid, incurred, wide["premium"][12].to_numpy(float), size=size, segment=(str(company), line)
+        )
+    return found
 
 
 def patterns(rows):

@@ -1,59 +1,40 @@
 # %% tags=["parameters"]
 settings = {"files": {"paid": "../inputs/paid.csv"}, "reading": {}}
-
-# %% [markdown]
-# # The answer
+language = "en"
 
 # %%
 from runoff.present import track_record as show
 from runoff.present.page import Page
 from runoff.review.calibration import summary
+from runoff.review.calibration.candidates import is_review
 from runoff.review.calibration.track_record import opened
 
-page, record = Page(), opened(settings)
+page, record = Page(language), opened(settings)
 table, first = summary(record.main), record.squares[0]
-page.text(
-    "A 90% range should contain the outcome nine times in ten. Each method was fitted to triangles of "
-    "{origins} origins, as they stood at a past date, and its range was compared with what was then paid "
-    "up to {age} months. Of {total:,} such squares, {clean:,} are clean: every amount paid by that date is "
-    "positive, and so is any premium. The figures here are for {which}.",
+page.heading("track.answer")
+page.say(
+    "track.intro",
     origins=len(first.paid.origins),
     age=first.paid.ages[-1],
     total=len(record.squares),
     clean=sum(square.clean for square in record.squares),
-    which="the clean ones" if record.main["clean"].all() else "all of them",
+    which=page.words("track.the_clean" if record.main["clean"].all() else "track.all_squares"),
 )
 show.verdicts(page, record.main)
 
 # %%
-show.measures(
-    page,
-    "answer",
-    table,
-    "Where the outcomes fell in each method's distribution",
-    "failed inside_50 inside_90 below_5 above_95 above_99_5 ks crps",
-    note=f"If the ranges hold: 50%, 90%, 5%, 5% and 0.5%, and KS under {table['ks_limit'].max():.3f}. "
-    f"The CRPS is a share of {'paid to date' if first.premium is None else 'premium'}; lower is better. "
-    "A failure counts as an outcome above the range."
-    + " A name such as blend:paid is the method given only those data."
-    * any(":" in m for m in record.methods),
-)
-show.most_accurate(page, table)
-if len({square.segment for square in record.squares}) < len(record.squares):
-    page.text(
-        "Squares from one history share origins, so they are not independent, and the tests of chance are "
-        "stricter than the evidence allows."
-    )
-
-# %% [markdown]
-# If a method's distributions are right, the outcome is as likely to fall at one percentile as at
-# another, and the sorted percentiles lie on the diagonal of a p-p plot. A curve that starts flat and
-# ends flat means ranges that are too narrow: outcomes pile up at both ends. A curve above the diagonal
-# means reserves that were too low, and one below it, too high.
+notes = [page.words("track.answer_note", limit=table["ks_limit"].max())]
+if any(map(is_review, record.methods)):
+    notes.append(page.words("track.review_note"))
+if any(":" in method for method in record.methods):
+    notes.append(page.words("track.limited_note"))
+columns = "failed inside_50 inside_90 below_5 above_95 above_99_5 ks"
+show.measures(page, "answer", table, page.words("track.answer_table"), columns, " ".join(notes))
 
 # %%
-page.figure(
-    "pp",
-    show.pp_plots(dict(list(record.main.groupby("method", sort=False))), record.methods),
-    "The p-p plot of each method. A method whose ranges hold stays in the grey band 19 times in 20.",
-)
+show.most_accurate(page, table)
+scale = page.words("track.paid_to_date" if first.premium is None else "track.premium")
+caption, note = page.words("track.accuracy_table", scale=scale), page.words("track.accuracy_note")
+show.measures(page, "accuracy", table, caption, "mean_error absolute_error crps interval_score", note)
+if len({square.segment for square in record.squares}) < len(record.squares):
+    page.say("track.overlap")

@@ -1,27 +1,25 @@
 # %% tags=["parameters"]
 settings = {"files": {"paid": "../inputs/paid.csv"}, "reading": {}}
-
-# %% [markdown]
-# # The largest surprises
-#
-# A miss far out in the tail matters most for capital. Look at these squares for a cause that a model
-# cannot see, such as a large claim, a commutation or a change in reinsurance.
+language = "en"
 
 # %%
 from runoff.present import track_record as show
 from runoff.present.page import Page
 from runoff.review.calibration.track_record import opened
 
-page, record = Page(), opened(settings)
+page, record = Page(language), opened(settings)
+page.heading("track.percentiles")
+page.say("track.pp_text")
+by_method = dict(list(record.main.groupby("method", sort=False)))
+page.figure("pp", show.pp_plots(page, by_method, record.methods), page.words("track.pp_chart"))
 
 # %%
-if len(extremes := show.furthest(record.main, record.methods[0])):
-    formats = dict.fromkeys(extremes, ",.0f") | {"Percentile": ".1%"}
-    caption = f"The outcomes furthest out in the distribution of {record.methods[0]}, in the data's money"
-    page.table("furthest", extremes, caption, formats)
+page.heading("track.surprises", level=2)
+page.say("track.surprises_text")
+show.furthest(page, record.main, record.methods[0])
 
 # %%
 if record.group:
-    page.text("# By {group}", group=record.group)
-    page.text("A small group says little: the KS limit shows how far chance alone can take it.")
+    page.heading("track.by_group", level=2, group=record.group)
+    page.say("track.small_groups")
     show.by_group(page, record)

@@ -55,3 +55,16 @@ def test_mistakes_are_refused_before_anything_is_written(history, tmp_path):
     with pytest.raises(ro.InputError, match="not one of the --by columns"):
         track_record({"paid": history}, {}, ["company"], group="line")
     assert not (tmp_path / "out").exists()
+
+
+def test_the_command_and_the_function_make_the_same_test(tmp_path):
+    history = ro.Triangle.from_cumulative(SQUARES[:2].reshape(10, 5), origins=range(2010, 2020)).earlier(4)
+    history.to_frame().to_csv(tmp_path / "paid.csv")
+    settings = {"reading": {"cumulative": True}, "methods": ["mack", "review"], "size": 4, "diagonals": 2}
+    backtest({"paid": tmp_path / "paid.csv"}, tmp_path / "out", [], language="tr", **settings)
+    results = json.loads((tmp_path / "out" / "results.json").read_text("utf-8"))
+    ours = ro.backtest("mack", history, diagonals=2)
+    assert {key: results["payments"][0][key] for key in ours.total} == pytest.approx(ours.total)
+    percentiles = [row["percentile"] for row in results["scores"] if row["method"] == "mack"]
+    assert percentiles == ours.ranges(size=4)["percentile"].tolist()
+    assert "Bir yıl sonrası" in (tmp_path / "out" / "notebooks" / "03_horizons.ipynb").read_text("utf-8")

@@ -5,9 +5,12 @@ import pytest
 from scipy import stats
 
 import runoff as ro
-from runoff.review.calibration.scores import calibrate, summary, verdict
+from runoff.review.calibration import calibrate, summary
+from runoff.review.calibration.candidates import named
+from runoff.review.calibration.measures import verdict
+from runoff.review.calibration.scores import score_squares
 from runoff.review.calibration.squares import cut
-from runoff.stats.scoring import crps, ks_distance, ks_limit, percentile
+from runoff.stats.scoring import crps, interval_score, ks_distance, ks_limit, percentile
 from samples import mack_squares
 
 
@@ -78,3 +81,33 @@ def test_a_name_limits_the_data_and_options_go_where_they_belong():
     for chosen, options in [(["mak"], {}), (["blend:premium"], {}), (["mack"], {"draws": 5})]:
         with pytest.raises(ro.InputError):
             calibrate([square], chosen, **options)
+
+
+def test_the_one_year_outcome_is_the_chain_ladder_a_year_on():
+    history = mack_squares(np.random.default_rng(0), 6, 1)[0][0]
+    (square,) = cut(ro.Triangle.from_cumulative(history))
+    year_on = np.where(np.add.outer(np.arange(6), np.arange(6)) <= 6, history, np.nan)
+    expected = ro.chain_ladder(ro.Triangle.from_cumulative(year_on)).ultimate - square.paid.latest.sum()
+    rows = score_squares([square], named(["mack", "review", "csr"], {"draws": 1000})).one_year
+    assert rows["method"].tolist() == ["mack", "review"]
+    assert rows["outcome"].tolist() == pytest.approx([expected] * 2)
+
+
+def test_a_company_is_the_sum_of_its_lines_and_fails_with_any_of_them():
+    keys = [("a", "motor"), ("b", "motor"), ("a", "home"), ("b", "home"), ("c", "home")]
+    cases = [replace(square, segment=key) for square, key in zip(squares(5), keys, strict=True)]
+
+    def mack_but_one(paid, incurred, premium):
+        return ro.chain_ladder(paid) if paid is cases[3].paid else ro.mack(paid)
+
+    scores = score_squares(cases, {"mack": mack_but_one}, line_column=1)
+    assert scores.to_ultimate["segment"].tolist() == keys
+    assert scores.totals[["segment", "failure"]].to_numpy().tolist() == [
+        [("a",), ""],
+        [("b",), "no_distribution"],
+    ]
+    assert scores.totals["error"][0] == pytest.approx(scores.to_ultimate["error"][[0, 2]].sum())
+
+
+def test_the_interval_score_charges_width_and_misses():
+    assert [interval_score(10, 20, outcome) for outcome in (15, 21, 8)] == [10, 30, 50]

@@ -28,7 +28,8 @@ def backtest(
     output: Output,
     to: Formats = "html,pdf",
     method: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="By default blend, csr, mack and bootstrap.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="By default review, blend, csr, mack and bootstrap."),
     ] = None,
     sets: Sets = None,
     size: Annotated[
@@ -37,11 +38,16 @@ def backtest(
     group: Annotated[
         str | None, typer.Option(metavar="COL", help="The --by column to split the results by.")
     ] = None,
+    diagonals: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Diagonals of payments to hide and forecast; by default 1."),
+    ] = None,
+    lang: Annotated[str, typer.Option(metavar="en|tr", help="The report's language.")] = "en",
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="The report's title.")] = None,
     workers: Annotated[int, typer.Option(help="How many processes share the squares.")] = 1,
     **data: Any,
 ) -> None:
-    """Test each method's ranges on your own history.
+    """Test each method's ranges and forecast payments on your own history.
 
     \b
       runoff backtest history.csv -o ranges --by company --by line
@@ -55,6 +61,7 @@ def backtest(
     settings = given_only(
         {"by": by or None, "group": group, "methods": method or None, "size": size, "workers": workers}
     )
+    settings |= given_only({"diagonals": diagonals}) | {"language": lang}
     settings |= {"reading": given, "options": assignments(sets or [])}
     publish.backtest(files, output, formats_of(to), title=title, progress=show_progress, **settings)
     announce(output)

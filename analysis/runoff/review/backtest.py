@@ -1,4 +1,7 @@
-"""Back-testing: hide the last diagonals, refit, and set the forecast beside what was paid.
+"""Back-testing: go back to a past date, refit, and set the forecast beside what was paid.
+
+A back-test has two parts, here as in ``runoff backtest``: the payments of the last diagonals, and the ranges
+on every full square of the history, which `runoff.review.calibration` scores.
 
 With A the payment in a hidden cell and E its forecast, the cell's error is A − E, the mean squared
 error is the mean of (A − E)², and the mean absolute percentage error is the mean of |A − E| / |A|.
@@ -11,6 +14,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -45,6 +49,35 @@ class Backtest(Shown):
     actual: Array
     expected: Array
     findings: tuple[Finding, ...] = ()
+    _history: tuple[Triangle, Triangle | None, Any] | None = None
+    _method: Callable[..., Estimate] | None = None
+
+    def ranges(self, size: int | None = None) -> pd.DataFrame:
+        """Test the same method's range on every full square of the same history.
+
+        Parameters
+        ----------
+        size
+            The origins in a square; by default the most that the history allows.
+
+        Returns
+        -------
+        DataFrame
+            A row for each square, as in the ``results.json`` of ``runoff backtest``: the `outcome`, its
+            `percentile`, and the range from `low` to `high`. `runoff.review.calibration.summary` sums it up.
+
+        Examples
+        --------
+        >>> history = np.random.default_rng(0).gamma(50, 1, (12, 5)).cumsum(axis=1)
+        >>> len(backtest("mack", Triangle.from_cumulative(history)).ranges())
+        8
+        """
+        from runoff.review.calibration.scores import score_squares
+        from runoff.review.calibration.squares import cut
+
+        if self._history is None or self._method is None:
+            raise InputError("backtest_ranges_need_method")
+        return score_squares(cut(*self._history, size=size), {self.estimate.method: self._method}).to_ultimate
 
     @property
     def errors(self) -> Array:
@@ -100,6 +133,8 @@ def backtest(
 ) -> Backtest:
     """Refit a method without the last `diagonals`, and score its forecast of their payments.
 
+    The result's `Backtest.ranges` tests its ranges too.
+
     `method` is a method's name or function, and `options` are its own, as they would be for the
     whole triangle: those given by origin, age or period are cut to fit. It may also be an
     `Estimate` already made on ``paid.earlier(k)``, such as one line of a joint model.
@@ -116,15 +151,32 @@ def backtest(
     # A forecast is for whole periods, so a part period is hidden as well and not scored.
     back = checks.whole("diagonals", diagonals, 1) + (paid.part < 1)
     data = earlier_data({"paid": paid, "incurred": incurred, "premium": premium, "counts": counts}, back)
-    options, findings = for_earlier(options, paid, data["paid"])
+    earlier_options, findings = for_earlier(options, paid, data["paid"])
+    result = score(_refit(method, earlier_options, **data), paid)
+    return replace(
+        result,
+        findings=(*result.findings, *findings),
+        _history=(paid, incurred, premium),
+        _method=partial(_refit, method, options),
+    )
+
+
+def _refit(
+    method: str | Callable[..., Estimate],
+    options: dict[str, Any],
+    /,
+    paid: Triangle,
+    incurred: Triangle | None = None,
+    premium: Any = None,
+    **others: Any,
+) -> Estimate:
+    data = {"incurred": incurred, "premium": premium, **others}
+    data = {key: given for key, given in data.items() if given is not None}
     name = getattr(method, "__name__", method)
     if not callable(method) or (name in methods.METHODS and methods.function(str(name)) is method):
-        fit = methods.run(str(name), data, options)
-    else:
-        taken = inspect.signature(method).parameters
-        fit = method(data.pop("paid"), **{key: data[key] for key in data if key in taken}, **options)
-    result = score(fit, paid)
-    return replace(result, findings=(*result.findings, *findings))
+        return methods.run(str(name), {"paid": paid, **data}, options)
+    taken = inspect.signature(method).parameters
+    return method(paid, **{key: data[key] for key in data if key in taken}, **options)
 
 
 def score(estimate: Estimate, paid: Triangle, per: Any = 1.0) -> Backtest:

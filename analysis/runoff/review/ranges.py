@@ -1,26 +1,23 @@
-"""Which of a review's ranges to trust, by how often each kind held on real outcomes.
-
-The coverage is read from the stored back-test, which `make calibration` regenerates.
-"""
+"""How often each kind of range held on real outcomes, from the back-test that `make calibration` stores."""
 
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from runoff.bundled import DATA
 from runoff.estimate import Estimate
-from runoff.language import Phrase
 
 RESULT = DATA / "calibration" / "result.json"
-# The back-test's name for a blend, by whether it used incurred and premium.
-BLENDS = {
-    (True, True): "blend",
-    (True, False): "blend:paid+incurred",
-    (False, True): "blend:paid+premium",
-    (False, False): "blend:paid",
-}
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The share of `count` real outcomes that fell inside such a 90% range, and inside its one-year range."""
+
+    count: int
+    inside_90: float
+    one_year_inside_90: float | None = None
 
 
 @cache
@@ -28,50 +25,29 @@ def stored() -> dict[str, Any]:
     return dict(json.loads(RESULT.read_text("utf-8")))
 
 
-def measured() -> dict[str, dict[str, Any]]:
-    """The stored figures on clean squares, by method: ``inside_90``, ``above_99_5``, ``ks`` and so on."""
-    return {row["method"]: row for row in stored()["summary"]["clean"]}
+def measured(table: str = "clean") -> dict[str, dict[str, Any]]:
+    """One stored table's figures, by method: ``inside_90``, ``above_99_5``, ``ks`` and so on."""
+    return {row["method"]: row for row in stored()["summary"].get(table, [])}
 
 
-@dataclass(frozen=True)
-class Range:
-    """One estimate's 90% range of the total reserve. `name` is the review's, `kind` the back-test's."""
-
-    name: str
-    kind: str
-    estimate: Estimate
-    low: float
-    high: float
-
-    @property
-    def coverage(self) -> float:
-        return float(measured()[self.kind]["inside_90"])
-
-    @property
-    def label(self) -> Phrase:
-        return Phrase(f"ranges.{self.estimate.method}")
+def line_coverage(kind: str | None) -> Coverage | None:
+    """Of one line's range, by the back-test's name for it. None if it was not measured."""
+    if kind not in measured():
+        return None
+    row, one_year = measured()[kind], measured("one_year").get(kind, {})
+    return Coverage(row["squares"], row["inside_90"], one_year.get("inside_90"))
 
 
-def ranges(estimates: Mapping[str, Estimate]) -> list[Range]:
-    """The first range of each measured kind among `estimates`, the best calibrated first.
-
-    Empty if none has a range. A blend that is down to Mack's model alone is not one that was measured.
-    """
-    found: dict[str, Range] = {}
-    for name, fit in estimates.items():
-        if (kind := measured_kind(fit)) and fit.method not in found:
-            low, high = fit.quantile(0.05), fit.quantile(0.95)
-            if low is not None and high is not None:
-                found[fit.method] = Range(name, kind, fit, low, high)
-    return sorted(found.values(), key=lambda r: (r.estimate.method != "blend", abs(r.coverage - 0.9)))
+def total_coverage(kind: str | None) -> Coverage | None:
+    """Of a company's range, with the usual correlation between lines of this kind."""
+    row = measured("totals").get(kind or "")
+    return None if row is None else Coverage(row["squares"], row["inside_90"])
 
 
 def measured_kind(fit: Estimate) -> str | None:
+    """The back-test's name for a method's own range."""
     if fit.method == "blend":
         parts = fit.details["parts"]
-        if not any(name.startswith("csr") for name in parts):
-            return None
-        premium = any(part.get("centre") == "cape_cod" for part in parts.values())
-        return BLENDS["paid_share" in fit.details, premium]
+        return "blend" if len(parts) == 4 and parts["mack_paid"]["centre"] == "cape_cod" else None
     usual = fit.options.get("basis", "paid") == "paid" and fit.options.get("family", "odp") == "odp"
-    return fit.method if usual and fit.method in ("mack", "bootstrap") else None
+    return fit.method if usual and fit.method in ("mack", "bootstrap", "csr") else None

@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
 from runoff.estimate import Estimate
 from runoff.findings import InputError
 from runoff.present import charts
 from runoff.present.review.page import ReviewPage
 from runoff.review.distribution.outcomes import PERCENTILES
+from runoff.triangle import Array
 
 if TYPE_CHECKING:
-    from runoff.review.distribution.outcomes import ReserveDistribution
+    from runoff.review.distribution.outcomes import ReserveDistribution, Source
     from runoff.review.result import Position
 
 _ORIGINS = 15
@@ -28,22 +30,56 @@ def section(page: ReviewPage, position: Position) -> None:
         page.say("summary.no_range", reason=distribution.phrase)
         return
     low, high = map(page.money, distribution.range_90)
-    page.say("summary.confident", low=low, high=high)
-    _histogram(page, distribution)
+    confident = page.words("summary.confident", low=low, high=high)
+    page.text("{words}", words=" ".join([confident, *_what_it_rests_on(page, distribution.source)]))
+    _charts(page, distribution)
+    if distribution.one_year is not None:
+        low, high = map(page.money, distribution.one_year.range_90)
+        worst = page.money(distribution.one_year.quantile(0.995) - distribution.mean)
+        page.say("spread.one_year", low=low, high=high, worst=worst)
     _percentiles(page, distribution)
 
 
-def _histogram(page: ReviewPage, distribution: ReserveDistribution) -> None:
+def _what_it_rests_on(page: ReviewPage, source: Source) -> list[str]:
+    joined, sentences = source.ultimate == "segments", []
+    if source.borrowed:
+        sentences.append(page.words("spread.borrowed", method=page.title(str(source.ultimate))))
+    elif source.model_level is not None:
+        level = min(max(source.model_level, 0.01), 0.99)  # no model is certain
+        sentences.append(page.words("spread.basis", models=page.money(source.model_reserve), level=level))
+    if source.coverage is None:
+        return [*sentences, page.words("spread.unmeasured")]
+    held = "spread.held_total" if joined else "spread.held"
+    return [*sentences, page.words(held, share=source.coverage.inside_90, count=source.coverage.count)]
+
+
+def _charts(page: ReviewPage, distribution: ReserveDistribution) -> None:
+    figure, (outcomes, over_time) = charts.canvas(1, 2, 2.2)
     edges, shares = distribution.histogram()
-    figure, axes = charts.canvas(height=1.9)
-    axes.stairs(shares, edges / page.scale, fill=True, color=charts.COLOURS[5], alpha=0.6)
-    axes.axvline(distribution.mean / page.scale, color="black", lw=1, label=page.words("label.reserve"))
+    outcomes.stairs(shares, edges / page.scale, fill=True, color=charts.COLOURS[0], alpha=0.55)
+    outcomes.axvline(distribution.mean / page.scale, color="black", lw=1)
     low, high = np.divide(distribution.range_90, page.scale)
-    axes.axvspan(low, high, color="#F1F3F5", zorder=0, label=page.words("summary.range"))
-    axes.set(yticks=[], xlabel=page.unit)
-    axes.spines["left"].set_visible(False)
-    charts.legend_above(axes)
-    page.figure("distribution", figure, page.words("uncertainty.chart"))
+    outcomes.axvspan(low, high, color=charts.COLOURS[0], alpha=0.15, lw=0, zorder=0)
+    outcomes.set(yticks=[], xlabel=page.unit)
+    outcomes.spines["left"].set_visible(False)
+    outcomes.xaxis.set_major_locator(MaxNLocator(4))
+
+    def path(amounts: list[float]) -> Array:
+        return np.append(0, amounts) / page.scale
+
+    paid = distribution.paid_by_year
+    years = np.arange(len(paid) + 1)
+    over_time.plot(
+        years, path([p.mean for p in paid]), color="black", lw=1, label=page.words("spread.expected")
+    )
+    for keys, label, shade in ((("5", "95"), "summary.range", 0.15), (("25", "75"), "spread.middle", 0.35)):
+        lower, upper = (path([p.percentiles[key] for p in paid]) for key in keys)
+        look = {"color": charts.COLOURS[0], "alpha": shade, "lw": 0}
+        over_time.fill_between(years, lower, upper, label=page.words(label), **look)
+    over_time.set(xlabel=page.words("spread.years"), ylabel=page.unit, xlim=(0, years[-1]))
+    over_time.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    figure.legend(*over_time.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    page.figure("distribution", figure, page.words("spread.chart"))
 
 
 def _percentiles(page: ReviewPage, distribution: ReserveDistribution) -> None:
@@ -56,12 +92,15 @@ def _percentiles(page: ReviewPage, distribution: ReserveDistribution) -> None:
     heads = [page.words("label.reserve"), page.words("label.std_error")]
     heads += [page.write(PERCENTILES[key], ".1%" if "." in key else ".0%") for key in levels]
     frame = pd.DataFrame(rows, pd.Index(parts, name=page.words("label.origin")), heads)
+    notes = [page.words("uncertainty.percentiles_note")]
+    if len(distribution.by_origin) > _ORIGINS:
+        notes.append(page.words("spread.earlier", count=_ORIGINS))
     page.amounts(
         "percentiles",
         frame,
         page.words("uncertainty.percentiles"),
         total=True,
-        note=page.words("uncertainty.percentiles_note"),
+        note=" ".join(notes),
     )
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from runoff.present.workbook.sheets import Book
-from runoff.review.calibration.track_record import TrackRecord
+from runoff.review.calibration.record import TrackRecord
 
 
 def write(record: TrackRecord, path: Path) -> None:
@@ -12,5 +12,13 @@ def write(record: TrackRecord, path: Path) -> None:
         for name, table in record.tables().items():
             formats = dict.fromkeys(table.columns[2:], "0.0000")
             sheet.table(name.replace("_", " ").capitalize(), table, formats)
-        scores = record.scores.assign(segment=record.scores["segment"].map(", ".join))
-        book.sheet("Squares").table("Each square and method", scores, {"percentile": "0.0000"})
+        details = {
+            "Squares": ("Each square and method", record.scores),
+            "One year": ("Each square and method, one year ahead", record.one_year),
+            "Totals": ("Each company and method", record.totals),
+            "Payments": ("The hidden payments of each segment, and their forecast", record.payments),
+        }
+        for name, (title, rows) in details.items():
+            if len(rows):
+                named = rows.assign(segment=rows["segment"].map(", ".join))
+                book.sheet(name).table(title, named, {"percentile": "0.0000"})

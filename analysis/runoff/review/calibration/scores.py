@@ -1,12 +1,16 @@
 """Fit methods on many upper triangles, and see where each real outcome fell.
 
 `runoff.stats.scoring` states the scores. A method that fails on a square is scored as if it had set no
-reserve and been exceeded.
+reserve and been exceeded. Three kinds of outcome are scored:
+
+    to ultimate    all that was paid later, up to the square's last age
+    one year       the next year's payments, plus the reserve that the same method then sets
+    totals         the sum of the outcomes to ultimate over a company's clean squares
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,128 +19,149 @@ from joblib import Parallel, delayed
 from runoff import checks, methods
 from runoff.estimate import Estimate
 from runoff.findings import InputError
+from runoff.language import Phrase
 from runoff.review.calibration.squares import Square
-from runoff.stats.scoring import crps, ks_distance, ks_limit, percentile
-from runoff.triangle import Array
+from runoff.review.distribution.dependence import Dependence
+from runoff.review.distribution.outcomes import Outcomes
+from runoff.review.distribution.total import add_outcomes
+from runoff.stats.scoring import crps, interval_score, percentile
 
-Method = Callable[..., Estimate]  # of paid, incurred and premium
 LEVELS = (np.arange(1000) + 0.5) / 1000
+Method = Callable[..., Estimate]  # of paid, incurred and premium
+Row = dict[str, Any]
+Forecast = Outcomes | Exception
 
 
-def calibrate(
-    squares: Sequence[Square],
-    chosen: Sequence[str] | Mapping[str, Method],
-    *,
-    workers: int = 1,
-    **options: Any,
-) -> pd.DataFrame:
-    """One row for each square and method, with the outcome's percentile and the CRPS.
+class Scores(NamedTuple):
+    """A row for each square, or company, and method. A method without a one-year view has none there."""
 
-    A method is a name, or a labelled function of paid, incurred and premium. A name may limit the data
-    that it sees, as in ``blend:paid+premium``. Each option goes to the named methods that have it.
+    to_ultimate: pd.DataFrame
+    one_year: pd.DataFrame
+    totals: pd.DataFrame
+    reasons: dict[str, Phrase]  # each refusal in any language, by its text in English
 
-    Examples
-    --------
-    >>> from runoff import Triangle
-    >>> from runoff.review.calibration import cut
-    >>> history = np.random.default_rng(0).gamma(50, 1, (24, 5)).cumsum(axis=1)
-    >>> scores = calibrate(cut(Triangle.from_cumulative(history)), ["mack"])
-    >>> summary(scores).loc["mack", ["squares", "failed"]].tolist()
-    [20, 0]
-    """
-    fits = chosen if isinstance(chosen, Mapping) else named(chosen, options)
+
+@dataclass(frozen=True)
+class _Scored:
+    by_square: list[list[Row]]
+    one_year: list[Row]
+    totals: list[Row]
+    reasons: dict[str, Phrase]
+
+
+def score_squares(
+    squares: Sequence[Square], fits: Mapping[str, Method], line_column: int | None = None, workers: int = 1
+) -> Scores:
+    """Every score. Squares of the same origins whose segments differ only in `line_column` are a company."""
+    companies: dict[object, list[int]] = {}
+    for k, square in enumerate(squares):
+        company = k if line_column is None else (_company(square, line_column), square.paid.origins)
+        companies.setdefault(company, []).append(k)
     run = Parallel(checks.whole("workers", workers, 1, 256))
-    scored = run(delayed(_rows)(square, fits) for square in squares)
-    return pd.DataFrame([row for rows in scored for row in rows])
+    scored = run(delayed(_score)([squares[k] for k in own], fits, line_column) for own in companies.values())
+    by_square = {}
+    for own, found in zip(companies.values(), scored, strict=True):
+        by_square.update(zip(own, found.by_square, strict=True))
+    return Scores(
+        pd.DataFrame([row for k in sorted(by_square) for row in by_square[k]]),
+        pd.DataFrame([row for found in scored for row in found.one_year]),
+        pd.DataFrame([row for found in scored for row in found.totals]),
+        {text: phrase for found in scored for text, phrase in found.reasons.items()},
+    )
 
 
-def named(labels: Sequence[str], options: Mapping[str, Any]) -> dict[str, Method]:
-    """The methods that labels name. A wrong name or option is refused here, not counted as a failure."""
-    fits: dict[str, Method] = {}
-    unused = dict(options)
-    for label in labels:
-        name, _, limit = label.partition(":")
-        seen = set(limit.split("+")) if limit else set(methods.INPUTS)
-        if "paid" not in seen or seen - set(methods.INPUTS):
-            raise InputError("backtest_method_form", label=label)
-        own = {key: options[key] for key in methods.options_of(name) if key in options}
-        unused = {key: value for key, value in unused.items() if key not in own}
-        fits[label] = partial(_fit, name, seen, own)
-    if unused and labels:
-        methods.check_options(labels[0].partition(":")[0], unused)
-    return fits
+def _company(square: Square, line_column: int) -> tuple[str, ...]:
+    return square.segment[:line_column] + square.segment[line_column + 1 :]
 
 
-def _fit(name: str, seen: set[str], options: dict[str, Any], *data: Any) -> Estimate:
-    given = {key: value for key, value in zip(methods.INPUTS, data, strict=False) if key in seen}
-    return methods.run(name, given, options)
-
-
-def _rows(square: Square, fits: Mapping[str, Method]) -> list[dict[str, Any]]:
-    paid = square.paid
-    scale = float((paid.latest if square.premium is None else square.premium).sum())
-    facts = {"segment": square.segment, "first_origin": paid.origins[0], "clean": square.clean}
-    facts |= {"scale": scale, "outcome": square.outcome}
-    rows = []
+def _score(squares: list[Square], fits: Mapping[str, Method], line_column: int | None) -> _Scored:
+    """One company's rows. Its draws are dropped once they have been added up."""
+    scored = _Scored([[] for _ in squares], [], [], {})
+    clean = [square for square in squares if square.clean]
     for label, method in fits.items():
-        try:
-            fit = method(paid, square.incurred, square.premium)
-            # A method may close an origin and so move the latest paid; the outcome counts from the real one.
-            sample = _sample(fit) + (fit.latest - paid.latest.sum())
-        except (ArithmeticError, ValueError) as error:  # a refusal is a ValueError too
-            kind = getattr(error, "code", type(error).__name__)
-            row = {"percentile": 1.0, "crps": abs(square.outcome), "failure": kind, "reason": str(error)}
-            row |= dict.fromkeys(("low", "median", "high"), np.nan)
-        else:
-            noise = 1e-9 * np.abs(paid.latest).sum()
-            row = {
-                "percentile": percentile(sample, square.outcome, noise),
-                "crps": crps(sample, square.outcome),
-            }
-            row |= {"failure": "", "reason": ""}
-            row |= dict(zip(("low", "median", "high"), np.quantile(sample, [0.05, 0.5, 0.95]), strict=True))
-        rows.append({"method": label, **facts, **row})
-    return rows
+        lines: dict[str, Forecast] = {}
+        for square, rows in zip(squares, scored.by_square, strict=True):
+            facts = {"method": label, **_facts([square], square.segment)}
+            try:
+                fit = method(square.paid, square.incurred, square.premium)
+                forecast: Forecast = _outcomes(fit, square)
+            except (ArithmeticError, ValueError) as error:  # a refusal is a ValueError too
+                forecast = error
+                if isinstance(error, InputError):
+                    scored.reasons[str(error)] = error.phrase
+            else:
+                scored.one_year.extend(facts | row for row in _one_year(fit, square))
+            rows.append(facts | _scores(forecast, square.outcome, _rounding(square)))
+            if square.clean:
+                lines[" / ".join(square.segment)] = forecast
+        if line_column is not None and len(clean) > 1:
+            facts = {"method": label, **_facts(clean, _company(clean[0], line_column))}
+            outcome = sum(square.outcome for square in clean)
+            scored.totals.append(facts | _scores(_total(lines), outcome, _rounding(clean[0])))
+    return scored
 
 
-def _sample(fit: Estimate) -> Array:
+def _facts(squares: list[Square], segment: tuple[str, ...]) -> Row:
+    scale = sum(float((s.paid.latest if s.premium is None else s.premium).sum()) for s in squares)
+    first = squares[0]
+    return {"segment": segment, "first_origin": first.paid.origins[0], "clean": first.clean, "scale": scale}
+
+
+def _rounding(square: Square) -> float:
+    return 1e-9 * float(np.abs(square.paid.latest).sum())
+
+
+def _outcomes(fit: Estimate, square: Square) -> Outcomes:
     """The total reserve's draws, or else evenly spaced quantiles of the range that the estimate gives."""
     sample = np.array([fit.quantile(level) for level in LEVELS], float) if fit.draws is None else fit.draws
     if not np.isfinite(sample).all():
         raise InputError("no_distribution", method=fit.method)
-    return sample
+    # A method may close an origin and so move the latest paid; the outcome counts from the real one.
+    moved = fit.latest - square.paid.latest.sum()
+    return Outcomes(sample + moved, fit.reserve + moved)
 
 
-def verdict(inside_90: float, count: int) -> str:
-    """Whether a 90% range "holds", by a two-sided binomial test at 5%, or is too "narrow" or too "wide".
+def _one_year(fit: Estimate, square: Square) -> list[Row]:
+    """The row of the one-year view, if the method has one and can be fitted again a year on."""
+    has_view = fit.one_year_error is not None or fit.one_year_draws is not None
+    if square.next_year is None or not has_view or fit.method not in methods.METHODS:
+        return []
+    paid, incurred = square.next_year
+    try:
+        later = methods.run(
+            fit.method, {"paid": paid, "incurred": incurred, "premium": square.premium}, fit.options
+        )
+    except InputError:
+        return []
+    forecast = _outcomes(replace(fit, error=fit.one_year_error, draws=fit.one_year_draws), square)
+    return [_scores(forecast, later.ultimate - float(square.paid.latest.sum()), _rounding(square))]
 
-    A pass on fewer than 30 squares is "too few": a range that holds 70% of outcomes could well pass.
-    """
-    from scipy.stats import binomtest
 
-    if binomtest(round(inside_90 * count), count, 0.9).pvalue < 0.05:
-        return "narrow" if inside_90 < 0.9 else "wide"
-    return "holds" if count >= 30 else "too few"
+def _total(lines: Mapping[str, Forecast]) -> Forecast:
+    """The lines joined as a review joins them by default. If one has failed, so has the total."""
+    sound = {name: line for name, line in lines.items() if isinstance(line, Outcomes)}
+    failed = [line for name, line in lines.items() if name not in sound]
+    return failed[0] if failed else add_outcomes(sound, Dependence())
 
 
-def summary(scores: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
-    """Coverage, KS distance and mean CRPS. The CRPS is a share of premium, or of paid if none is given."""
-
-    def measures(rows: pd.DataFrame) -> dict[str, float]:
-        p, scaled = rows["percentile"].to_numpy(), rows[rows["scale"] > 0]
-        return {
-            "squares": len(p),
-            "failed": int((rows["failure"] != "").sum()),
-            "inside_50": ((p >= 0.25) & (p <= 0.75)).mean(),
-            "inside_90": ((p >= 0.05) & (p <= 0.95)).mean(),
-            "below_5": (p < 0.05).mean(),
-            "above_95": (p > 0.95).mean(),
-            "above_99_5": (p > 0.995).mean(),
-            "ks": ks_distance(p),
-            "ks_limit": ks_limit(len(p)),
-            "crps": (scaled["crps"] / scaled["scale"]).mean(),
-        }
-
-    groups = scores.groupby(list(by), sort=False)
-    table = pd.DataFrame([dict(zip(by, key, strict=True)) | measures(rows) for key, rows in groups])
-    return table.set_index(list(by))
+def _scores(forecast: Forecast, outcome: float, rounding: float) -> Row:
+    if isinstance(forecast, Outcomes):
+        low, median, high = np.quantile(forecast.draws, [0.05, 0.5, 0.95])
+        level, failure, reason = percentile(forecast.draws, outcome, rounding), "", ""
+        scored = forecast
+    else:
+        low = median = high = np.nan
+        level, failure, reason = 1.0, getattr(forecast, "code", type(forecast).__name__), str(forecast)
+        scored = Outcomes(np.zeros(1), 0.0)
+    return {
+        "outcome": outcome,
+        "percentile": level,
+        "crps": crps(scored.draws, outcome),
+        "failure": failure,
+        "reason": reason,
+        "low": low,
+        "median": median,
+        "high": high,
+        "interval_score": interval_score(*scored.range_90, outcome),
+        "error": scored.mean - outcome,
+    }

@@ -17,13 +17,17 @@ SMALLEST = 3
 
 @dataclass(frozen=True)
 class Square:
-    """The upper triangles that a method may see, and the `outcome`: all paid later, up to the last age."""
+    """The upper triangles that a method may see, and the `outcome`: all paid later, up to the last age.
+
+    `next_year` has the same origins' paid and incurred twelve months on.
+    """
 
     paid: Triangle
     incurred: Triangle | None
     premium: Array | None
     outcome: float
     segment: Key = ()
+    next_year: tuple[Triangle, Triangle | None] | None = None
 
     @property
     def clean(self) -> bool:
@@ -58,7 +62,9 @@ def cut(
         upper = _upper(paid, rows)
         outcome = float((paid.values[rows, len(upper.ages) - 1] - upper.latest).sum())
         beside = None if incurred is None else _upper(incurred, rows)
-        squares.append(Square(upper, beside, None if volume is None else volume[rows], outcome, segment))
+        next_year = _upper(paid, rows, 12), None if incurred is None else _upper(incurred, rows, 12)
+        written = None if volume is None else volume[rows]
+        squares.append(Square(upper, beside, written, outcome, segment, next_year))
     if not squares:
         raise InputError("no_full_square", size=size)
     return squares
@@ -74,11 +80,12 @@ def _starts(t: Triangle, size: int) -> list[int]:
     return [i for i in range(len(whole) - size + 1) if whole[i : i + size].all()]
 
 
-def _upper(t: Triangle, rows: slice) -> Triangle:
+def _upper(t: Triangle, rows: slice, months_on: int = 0) -> Triangle:
     size, steps = len(t.origins[rows]), t.origin_months // t.step
-    seen = np.arange(size * steps) < steps * np.arange(size, 0, -1)[:, None]
+    seen = np.arange(size * steps) < steps * np.arange(size, 0, -1)[:, None] + months_on // t.step
     values = np.where(seen, t.values[rows, : size * steps], np.nan)
-    return Triangle(values, t.origins[rows], t.ages[: size * steps], t.origin_months, t.ages[steps - 1])
+    newest_age = t.ages[steps - 1] + months_on
+    return Triangle(values, t.origins[rows], t.ages[: size * steps], t.origin_months, newest_age)
 
 
 def cut_all(

@@ -1,67 +1,26 @@
-"""A back-test of ranges on the files of one run: its scores, and the tables that are reported and stored."""
+"""The back-test of the files of one run: each segment's next payments, and its ranges on full squares."""
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from runoff import checks
 from runoff.estimate import to_json
-from runoff.findings import InputError
+from runoff.findings import InputError, attempt
 from runoff.io.review_inputs import Key, Source, read_inputs
-from runoff.review.calibration.scores import calibrate, summary
-from runoff.review.calibration.squares import Square, cut_all
+from runoff.methods import options_of
+from runoff.review.backtest import backtest
+from runoff.review.calibration.candidates import method_of, named
+from runoff.review.calibration.record import TrackRecord
+from runoff.review.calibration.scores import score_squares
+from runoff.review.calibration.squares import cut_all
 
-USUAL = ("blend", "csr", "mack", "bootstrap")
+USUAL = ("review", "blend", "csr", "mack", "bootstrap")
 MOST_GROUPS = 12
-
-
-@dataclass(frozen=True, eq=False)
-class TrackRecord:
-    """`scores` has a row for each square and method. `group` is the column of `by` to split it by."""
-
-    squares: Sequence[Square]
-    left_out: Mapping[Key, InputError]
-    scores: pd.DataFrame
-    by: Sequence[str]
-    group: str | None
-
-    @property
-    def methods(self) -> list[str]:
-        return list(dict.fromkeys(self.scores["method"]))
-
-    def sample(self, clean: bool) -> pd.DataFrame:
-        return self.scores[self.scores["clean"] == clean]
-
-    @property
-    def main(self) -> pd.DataFrame:
-        """The scores that the answer rests on: the clean squares', or all if none is clean."""
-        return self.sample(bool(self.scores["clean"].any()))
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every summary: of clean squares and of the others, overall and by group."""
-        found = {}
-        for name, rows in {"clean": self.sample(True), "not_clean": self.sample(False)}.items():
-            if len(rows):
-                found[name] = summary(rows)
-            if len(rows) and self.group:
-                found[f"{name}_by_group"] = summary(
-                    rows.sort_values("group", kind="stable"), ("group", "method")
-                )
-        return found
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "origins": len(self.squares[0].paid.origins),
-            "by": self.by,
-            "group": self.group,
-            "summary": self.tables(),
-            "left_out": [{"segment": key, "reason": str(error)} for key, error in self.left_out.items()],
-            "scores": self.scores,
-        }
 
 
 def track_record(
@@ -73,10 +32,12 @@ def track_record(
     options: Mapping[str, Any] | None = None,
     size: int | None = None,
     workers: int = 1,
+    diagonals: int = 1,
 ) -> TrackRecord:
     """Read ``paid`` and any ``incurred`` and ``premium``, cut every full square, and score each method.
 
-    By default `group` is the column of `by` with the fewest values, if it has at most twelve.
+    By default `group` is the column of `by` with the fewest values, if it has at most twelve. With no
+    `diagonals`, the next payments are not tested.
     """
     if group is not None and group not in by:
         raise InputError("group_not_in_by", group=group)
@@ -85,10 +46,32 @@ def track_record(
     counts = {column: len({square.segment[k] for square in squares}) for k, column in enumerate(by)}
     few = [column for column, count in counts.items() if 1 < count <= MOST_GROUPS and count < len(squares)]
     group = group or min(few, key=counts.__getitem__, default=None)
-    scores = calibrate(squares, methods, workers=workers, **(options or {}))
+    fits, diagonals = named(methods, options or {}), checks.whole("diagonals", diagonals)
+    line_column = by.index(group) if group else None
+    scores, one_year, totals, reasons = score_squares(squares, fits, line_column, workers)
     if group:
         scores.insert(2, "group", [key[by.index(group)] for key in scores["segment"]])
-    return TrackRecord(squares, left_out, scores, by, group)
+    payments = _payments(inputs, methods, options or {}, diagonals) if diagonals else pd.DataFrame()
+    return TrackRecord(squares, left_out, scores, by, group, one_year, totals, payments, diagonals, reasons)
+
+
+def _payments(
+    inputs: Mapping[Key, Mapping[str, Any] | InputError],
+    labels: Sequence[str],
+    options: Mapping[str, Any],
+    diagonals: int,
+) -> pd.DataFrame:
+    """`runoff.backtest` for each segment and method. A review's payments are its selected method's."""
+    rows = []
+    for method in dict.fromkeys(map(method_of, labels)):
+        own = {key: value for key, value in options.items() if key in options_of(method)}
+        for key, data in inputs.items():
+            if isinstance(data, InputError):
+                continue
+            test = attempt(backtest, method, **data, diagonals=diagonals, **own)
+            found = {"reason": str(test)} if isinstance(test, InputError) else {**test.total, "reason": ""}
+            rows.append({"method": method, "segment": key, **found})
+    return pd.DataFrame(rows, columns=["method", "segment", "actual", "expected", "error", "reason"])
 
 
 def opened(settings: Mapping[str, Any]) -> TrackRecord:

@@ -9,7 +9,7 @@ from runoff.estimate import Estimate, StdError, probability
 from runoff.findings import InputError, attempt
 from runoff.review.distribution.draws import LineDraws
 from runoff.review.distribution.outcomes import Source
-from runoff.review.ranges import measured_kind
+from runoff.review.ranges import line_coverage, measured_kind
 from runoff.triangle import Array
 
 
@@ -28,10 +28,11 @@ def borrowed_draws(
         departures = _shared_out(model.reserve, model.error, model.draws, count, rng)
     else:
         departures = _centred(np.nan_to_num(model.origin_draws), count)
+    kind, level = measured_kind(model), probability(model, line.reserve)
     line = replace(
         line,
         departures=departures * line.reserve / model.reserve,
-        source=Source(name, None, measured_kind(model), model.reserve, probability(model, line.reserve)),
+        source=Source(name, None, kind, model.reserve, level, borrowed=True, coverage=line_coverage(kind)),
     )
     yearly_name = name if model.one_year_error else "mack"
     yearly = attempt(fit, yearly_name)

@@ -16,6 +16,7 @@ from runoff.review.distribution.borrowed import borrowed_draws
 from runoff.review.distribution.draws import LineDraws, in_years
 from runoff.review.distribution.outcomes import Outcomes, ReserveDistribution, Source
 from runoff.review.distribution.spread import Evidence
+from runoff.review.ranges import line_coverage
 from runoff.triangle import Array
 
 Fit = Callable[[str], Estimate]
@@ -53,8 +54,8 @@ def simulate_line(
     line = LineDraws.certain(selected, draws)
     if risk_from is not None:
         return borrowed_draws(line, fit, risk_from, np.random.default_rng([seed, 1]))
-    blend, stack = fit("blend"), _if_any(fit, "stack")
-    evidence = read_evidence(blend, stack)
+    blend, stack, mack = fit("blend"), _if_any(fit, "stack"), _if_any(fit, "mack")
+    evidence = read_evidence(blend, stack, mack)
     centre, error = evidence.centre(), evidence.error()
     if error <= 1e-9 * abs(selected.ultimate):
         raise InputError("distribution_no_scatter")
@@ -70,30 +71,41 @@ def simulate_line(
 
     models = Outcomes(centre + beyond + body, centre + beyond)
     level = models.probability(selected.reserve)
-    share = _one_year_share(selected, _if_any(fit, "mack"), float(total.std()))
+    share, kind = one_year_share(selected, mack, float(total.std())), _kind(selected, blend, stack)
+    one_year_from = None if share is None else "mack"
     return replace(
         line,
         departures=departures,
         one_year=None if share is None else departures * share,
-        source=Source("blend", None if share is None else "mack", _kind(blend, stack), models.mean, level),
+        source=Source("blend", one_year_from, kind, models.mean, level, coverage=line_coverage(kind)),
         findings=_findings(selected.reserve, models.mean, level, blend),
     )
 
 
-def read_evidence(blend: Estimate, stack: Estimate | None) -> Evidence:
+def read_evidence(blend: Estimate, stack: Estimate | None, mack: Estimate | None) -> Evidence:
     """The few figures that the total's spread rests on. None of them moves with a few wild draws."""
     assert blend.draws is not None and blend.cash_flows is not None
     lowest, low, high, highest = np.quantile(blend.draws, [0.01, 0.05, 0.95, 0.99])
     yearly = in_years(blend.paid, np.nan_to_num(blend.cash_flows))
     sizes = np.abs(yearly).sum(axis=0)
     falls = np.nansum(np.minimum(blend.paid.incremental, 0)) / len(blend.paid.origins)
+    years = np.arange(len(sizes)) + 0.5
+    by_inflation = (blend.options.get("future_inflation_std_error") or 0.0) * (yearly.sum(axis=0) @ years)
     return Evidence(
         blend=float(blend.draws.clip(lowest, highest).mean()),
         spread=float(high - low) / (2 * spread.Z_95),
         stack=None if stack is None else stack.reserve,
-        term=float(sizes @ (np.arange(len(sizes)) + 0.5) / sizes.sum()) if sizes.any() else 0.0,
+        term=float(sizes @ years / sizes.sum()) if sizes.any() else 0.0,
         recoveries=-float(min(falls, np.minimum(yearly, 0).sum())),
+        judged=float(np.hypot(by_inflation, 0.0 if mack is None else _tail_error(mack))),
     )
+
+
+def _tail_error(mack: Estimate) -> float:
+    """The part of Mack's error that is the tail's: of its factor, and of the process."""
+    at_last_age = abs(mack.ultimate) / mack.details["tail"]
+    factor, process = mack.details["tail_std_error"], mack.details["tail_sigma"]
+    return float(np.nan_to_num(np.hypot(factor * at_last_age, process * np.sqrt(at_last_age))))
 
 
 def _if_any(fit: Fit, name: str) -> Estimate | None:
@@ -144,7 +156,7 @@ def _shares(sizes: Array) -> Array:
     return sizes / sizes.sum() if sizes.any() else 1.0 * (np.arange(len(sizes)) == len(sizes) - 1)
 
 
-def _one_year_share(selected: Estimate, mack: Estimate | None, std_error: float) -> float | None:
+def one_year_share(selected: Estimate, mack: Estimate | None, std_error: float) -> float | None:
     """How much of a departure shows within a year. The selected method's own one-year error is a floor."""
     if mack is None or not mack.std_error or mack.one_year_std_error is None:
         return None
@@ -152,21 +164,22 @@ def _one_year_share(selected: Estimate, mack: Estimate | None, std_error: float)
     return min(max(mack.one_year_std_error / mack.std_error, own), 1.0)
 
 
-def _kind(blend: Estimate, stack: Estimate | None) -> str | None:
-    """The stored back-test's name for a review with these data."""
+def _kind(selected: Estimate, blend: Estimate, stack: Estimate | None) -> str | None:
+    """The stored back-test's name for the review that is most like this one."""
     parts = blend.details["parts"]
     if not any(name.startswith("csr") for name in parts):
         return None
-    if stack is not None:
-        return "review"
-    if "paid_share" in blend.details:
+    with_premium = any(part.get("centre") == "cape_cod" for part in parts.values())
+    if stack is None:
+        return "review:paid+premium" if with_premium else "review:paid"
+    if not with_premium:
         return "review:paid+incurred"
-    return "review:paid+premium" if parts.get("mack_paid", {}).get("centre") == "cape_cod" else "review:paid"
+    return "review/stack" if np.isclose(selected.reserve, stack.reserve) else "review"
 
 
 def _findings(reserve: float, modelled: float, level: float, blend: Estimate) -> tuple[Finding, ...]:
     findings = [finding for finding in blend.findings if finding.code == "blend_only_mack"]
-    values = {"models": modelled, "gap": abs(modelled - reserve)}
+    values = {"reserve": modelled, "gap": abs(modelled - reserve)}
     if level < LOW_LEVEL:
         findings.append(warning("models_above_selection", level=level, **values))
     elif level > HIGH_LEVEL:

@@ -1,7 +1,7 @@
 """What a reserve may turn out to be. These are results alone: nothing here fits a model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import to_jsonable
 from runoff.findings import Finding
+from runoff.review.ranges import Coverage
 from runoff.triangle import Array
 
 PERCENTILES = {
@@ -88,6 +89,10 @@ class Source:
         What that method itself expects, on the footing of the selected reserve.
     model_level
         By that method, the chance that the selected reserve is enough.
+    borrowed
+        Whether the spread is one method's own, by ``risk_from``.
+    coverage
+        How often such a range held in that back-test.
     """
 
     ultimate: str | None = None
@@ -95,6 +100,8 @@ class Source:
     kind: str | None = None
     model_reserve: float | None = None
     model_level: float | None = None
+    borrowed: bool = False
+    coverage: Coverage | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,7 +140,7 @@ class ReserveDistribution(Outcomes):
             "by_year": _numbered(self.by_year),
             "paid_by_year": _numbered(self.paid_by_year),
             "histogram": {"edges": edges, "shares": shares},
-            "source": vars(self.source),
+            "source": asdict(self.source),
             "findings": [finding.to_dict(lang) for finding in self.findings],
         }
         return dict(to_jsonable(stored))

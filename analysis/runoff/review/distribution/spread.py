@@ -2,11 +2,12 @@
 
 The models expect c: the blend's mean, or with a stack, two parts stack to one part blend. Their error is
 
-    S² = (k·s)² + (φ·c·√(T / 2))² + (δ·(stack − blend))²
+    S² = (k·s)² + (φ·c·√(T / 2))² + (δ·(stack − blend))² + (1 − k²)·j²
 
 where s is the blend's spread and T the mean term of the payments in years. The second part is what no
-triangle's scatter shows, and it does not shrink as a book grows. The *body* has a mean of zero, a 90%
-range of 3.29·S, and the shape of a log-t.
+triangle's scatter shows, and it does not shrink as a book grows. j is the part of s that comes from
+the judged tail and future inflation, which so counts in full. The *body* has a mean of zero, a 90% range of
+3.29·S, and the shape of a log-t.
 
 A selected reserve B that is not c is less certain, on the side of c. The outcome at level u is
 
@@ -57,6 +58,8 @@ class Evidence:
         The mean time to payment, in years.
     recoveries
         The payments that are expected to be negative, as a positive amount.
+    judged
+        The standard error that the tail and future inflation bring.
     """
 
     blend: float
@@ -64,6 +67,7 @@ class Evidence:
     stack: float | None
     term: float
     recoveries: float
+    judged: float = 0.0
 
     def centre(self, constants: Constants = CONSTANTS) -> float:
         if self.stack is None:
@@ -72,10 +76,10 @@ class Evidence:
 
     def error(self, constants: Constants = CONSTANTS) -> float:
         systemic = constants.systemic * self.centre(constants) * np.sqrt(self.term / 2)
-        if self.stack is None:
-            return float(np.hypot(constants.blend_share_alone * self.spread, systemic))
-        between = constants.difference * (self.stack - self.blend)
-        return float(np.linalg.norm([constants.blend_share * self.spread, systemic, between]))
+        share = constants.blend_share_alone if self.stack is None else constants.blend_share
+        between = 0.0 if self.stack is None else constants.difference * (self.stack - self.blend)
+        judged = np.sqrt(max(1 - share**2, 0)) * min(self.judged, self.spread)
+        return float(np.linalg.norm([share * self.spread, systemic, between, judged]))
 
 
 def body(evidence: Evidence, count: int, constants: Constants = CONSTANTS) -> Array:

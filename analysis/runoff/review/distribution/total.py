@@ -19,6 +19,7 @@ from runoff.review.distribution.outcomes import (
     Source,
     Summary,
 )
+from runoff.review.ranges import Coverage, total_coverage
 from runoff.triangle import Array, Index, Triangle
 
 NOTHING = Summary(0.0, 0.0, dict.fromkeys(PERCENTILES, 0.0))
@@ -70,13 +71,20 @@ def join_distributions(
         by_origin={o: _joined(parts, correlation) for o, parts in zip(origins, by_origin, strict=True)},
         by_year=tuple(_joined(parts, correlation) for parts in by_year),
         paid_by_year=tuple(_joined(parts, correlation) for parts in paid_by_year),
-        source=Source("segments", "segments" if one_year else None),
+        source=Source("segments", "segments" if one_year else None, coverage=_coverage(members, dependence)),
         findings=(*findings, *_gaps(lines)),
         lines=lines,
         assumed=assumed,
         correlation=correlation,
         std_errors=std_errors,
     )
+
+
+def add_outcomes(lines: Mapping[str, Outcomes], dependence: Dependence, *, seed: int = 0) -> Outcomes:
+    """The total's outcomes alone, as `join_distributions` gives them for a stated correlation."""
+    members, names = list(lines.values()), list(lines)
+    orders = _orders(names, dependence.stated_matrix(names), max(len(line.draws) for line in members), seed)
+    return _added(members, orders, sum(line.mean for line in members))
 
 
 def _correlation(
@@ -128,6 +136,14 @@ def _in_order(origins: list[list[str]]) -> list[str]:
     """Every origin, oldest first. Lines may begin and end in different periods."""
     labels = list(dict.fromkeys(label for line in sorted(origins, key=len, reverse=True) for label in line))
     return sorted(labels) if all(line == sorted(line) for line in origins) else labels
+
+
+def _coverage(lines: Sequence[ReserveDistribution], dependence: Dependence) -> Coverage | None:
+    """As measured for totals, if these are joined as those were. Of several kinds of line, the lowest."""
+    found = [total_coverage(line.source.kind) for line in lines if line.source.ultimate]
+    if dependence.assumed != "correlation" or dependence.correlation is not None or not all(found):
+        return None
+    return min(filter(None, found), key=lambda coverage: coverage.inside_90, default=None)
 
 
 def _gaps(lines: Mapping[str, ReserveDistribution]) -> list[Finding]:
