@@ -19,6 +19,7 @@ from runoff.methods.shared.lines.data import Lines, prepare
 from runoff.methods.shared.lines.result import JointEstimate
 from runoff.review.backtest import Backtest, score
 from runoff.stats.noise import EFFECTS
+from runoff.studies.given import triangle_of
 from runoff.studies.money import Money
 from runoff.triangle import Array, Triangle
 
@@ -110,7 +111,7 @@ def _thesis() -> Case:
 
 @cache
 def _users(line1: str, line2: str, premium: str, cumulative: bool | None) -> Case:
-    lines = {f"Line {k}": read_triangle(file, cumulative=cumulative) for k, file in ((1, line1), (2, line2))}
+    lines = {f"Line {k}": triangle_of(file, cumulative) for k, file in ((1, line1), (2, line2))}
     return Case(prepare("copula_regression", lines, _premiums(premium, lines["Line 1"])), own=False)
 
 

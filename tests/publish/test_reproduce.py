@@ -64,3 +64,19 @@ def test_notebooks_are_valid_hold_no_quarto_marks_and_never_replace_a_students_w
     assert "Kept your yeldan2018/03_methods.ipynb" in runoff("notebooks", tmp_path).stdout
     assert mine.read_text() == "my answers" and deleted.exists()
     assert str(mine) in runoff("notebooks", mine, status=2).stderr
+
+
+def test_a_shown_call_that_refuses_a_users_data_says_why_and_the_report_is_built(tmp_path):
+    rows = {
+        "paid": ["50,82,95,100", "66,96,108,", "0,90,,", "70,,,"],
+        "incurred": ["85,96,99,100", "92,110,116,", "99,108,,", "105,,,"],
+    }
+    sets = []
+    for name, cells in rows.items():
+        lines = ["origin,12,24,36,48", *(f"{2021 + i},{row}" for i, row in enumerate(cells))]
+        (tmp_path / f"{name}.csv").write_text("\n".join(lines))
+        sets += ["--set", f"{name}={tmp_path / name}.csv"]
+    runoff("reproduce", "yeldan2018", "-o", tmp_path / "out", "--to", "html", "--set", "refits=100", *sets)
+    text = html_text(tmp_path / "out" / "yeldan2018")
+    assert re.search("This call gives no result on these data: [^.]*takes logarithms", text)
+    assert "Exercise" not in text and "?@" not in text and "NameError" not in text

@@ -6,15 +6,20 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from runoff.bundled import REPORTS
 from runoff.findings import InputError
 from runoff.publish import lesson, notebooks
 from runoff.publish.folder import write_whole
-from runoff.studies.chapter_files import COURSE, COURSE_COVER, DOCUMENTS, chapter_files, chapter_title
+from runoff.studies.chapter_files import (
+    APPENDIX,
+    COURSE,
+    COURSE_COVER,
+    DOCUMENTS,
+    chapter_files,
+    chapter_title,
+)
 from runoff.studies.ledger import about
 
 INDEX = "index.ipynb"
-_APPENDIX = REPORTS / "ledger" / "appendix.py"
 _OPENING = """# Learning to reserve with runoff
 
 Start with the course. The studies go further, each on the data of one published work.
@@ -50,8 +55,8 @@ def _notebooks() -> Iterator[tuple[str, NotebookNode]]:
             contents.append(f"## {COURSE_COVER[0]}\n\n{COURSE_COVER[1]}.")
         else:
             contents.append("## {authors}: {title}\n\n{teaches}.".format_map(about(document)))
-            chapters[_APPENDIX] = notebooks.load(_APPENDIX)
-            chapters[_APPENDIX].cells[0].source = f'study = "{document}"'
+            chapters[APPENDIX] = notebooks.load(APPENDIX)
+            chapters[APPENDIX].cells[0].source = f'study = "{document}"'
         links = []
         for file, notebook in chapters.items():
             name = f"{document}/{file.stem}.ipynb"

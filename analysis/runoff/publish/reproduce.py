@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from runoff import checks
-from runoff.bundled import DATA, REPORTS
+from runoff.bundled import DATA
 from runoff.findings import InputError
 from runoff.publish import lesson, notebooks
 from runoff.publish.build import Job, Progress, build, quiet
 from runoff.publish.document import Cover
 from runoff.publish.folder import keep_input, locked, looks_like_file, staged, write_whole
 from runoff.studies import index
-from runoff.studies.chapter_files import COURSE, COURSE_COVER, DOCUMENTS, chapter_files
+from runoff.studies.chapter_files import APPENDIX, COURSE, COURSE_COVER, DOCUMENTS, chapter_files
 from runoff.studies.ledger import DIFFERS, LEDGER_COLUMNS, STUDIES, UNKNOWN, about, ledger, to_csv
 
 _SAVE = "from runoff.studies.store import save; save(study, '..', as_printed, given)"
@@ -92,10 +92,9 @@ def _job(study: str, settings: dict[str, Any], folder: Path, scratch: Path) -> J
     as_printed = not kept and study != COURSE
     if as_printed:
         shutil.copytree(DATA / study, folder / "inputs", copy_function=shutil.copyfile)
-    if kept:
-        chapters = [_for_other_data(file, scratch) for file in chapter_files(study, on_other_data=True)]
-    else:
-        chapters = chapter_files(study) + [REPORTS / "ledger" / "appendix.py"] * as_printed
+    chapters = chapter_files(study, on_other_data=bool(kept)) + [APPENDIX] * as_printed
+    if settings:  # the exercises are written for the study's own data and options
+        chapters = [_for_other_data(file, scratch) for file in chapters]
     seeds = {"seed": parameters.get("seed", 0)}  # repeated simulations count up from it
     record = {"kind": "study", "settings": {"study": study, "set": parameters}, "seeds": seeds}
     run = {"study": study, "as_printed": as_printed, "given": parameters}

@@ -9,6 +9,7 @@ from runoff.studies.ledger import STUDIES
 COURSE = "course"
 COURSE_COVER = ("A short course in claims reserving", "From the triangle to the balance sheet")
 DOCUMENTS = (COURSE, *STUDIES)
+APPENDIX = REPORTS / "ledger" / "appendix.py"  # the last chapter of every study
 
 
 def chapter_files(document: str, *, on_other_data: bool = False) -> list[Path]:
