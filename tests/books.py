@@ -36,7 +36,8 @@ class Book:
     growth: float = 0.06  # a year, from one origin to the next
     season: tuple[float, ...] | None = None  # weights for equal parts of an origin period
     policy_months: int | None = None  # makes the origins underwriting periods
-    inflation: float = 0.0  # a year; prices are level within a development period
+    inflation: float = 0.0  # a year
+    price_months: int = 1  # how long prices stay level
     claims: float | None = None  # a year; without it, everything goes exactly as expected
     seed: int = 0
 
@@ -159,8 +160,8 @@ class Book:
             counts = rng.poisson(counts).astype(float)
             amounts = rng.gamma(2 * counts, severity / 2)
         origin, month, delay = np.indices(amounts.shape)
-        period = (origin * self.origin_months + month + delay) // self.step
-        return counts, amounts * (1 + self.inflation) ** (period * self.step / 12)
+        period = (origin * self.origin_months + month + delay) // self.price_months
+        return counts, amounts * (1 + self.inflation) ** (period * self.price_months / 12)
 
     @cached_property
     def _by_age(self):

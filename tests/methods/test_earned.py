@@ -73,11 +73,12 @@ def test_a_year_end_is_left_as_it_is(name):
         assert earned.to_dict()[part] == whole.to_dict()[part]
 
 
-def test_inflation_in_a_part_period():
-    book = Book(inflation=0.3, step=3).at(4)
-    assert fit("chain_ladder", book, inflation=0.3, future_inflation=0.3).reserve == pytest.approx(
-        fit("chain_ladder", book).reserve, rel=0.01
-    )
+@pytest.mark.parametrize("name", ["chain_ladder", "glm"])
+@pytest.mark.parametrize(("step", "months", "within"), [(3, 3, 1e-9), (1, 7, 1e-9), (3, 4, 0.01)])
+def test_claims_still_to_occur_will_cost_more_under_inflation(name, step, months, within):
+    book = Book(6, months, inflation=0.5, step=step)
+    found = fit(name, book, inflation=0.5, future_inflation=0.5)
+    assert found.reserve == pytest.approx(book.reserve, rel=within)
 
 
 def test_a_prior_reserves_only_what_is_earned_and_undeveloped():

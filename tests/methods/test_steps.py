@@ -59,7 +59,7 @@ def test_the_poisson_model_is_the_chain_ladder_under_any_judgement(options, mont
 @pytest.mark.parametrize("name", WRAPPED)
 def test_inflation_that_stops_gives_the_reserve_of_a_book_without_it(name):
     calm = replace(NOISY, growth=0)
-    data = replace(calm, inflation=0.4).inputs
+    data = replace(calm, inflation=0.4, price_months=12).inputs
     data["premium"] = data["premium"] * 1.4 ** np.arange(7)
     # Case reserves are set at the prices of their day.
     level = 1.4 ** np.add.outer(np.arange(7), np.arange(7))

@@ -10,7 +10,7 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import InputError
-from runoff.triangle import Array, Triangle
+from runoff.triangle import Array, Index, Triangle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,9 +49,7 @@ class Earning:
 
     def shares(self, triangle: Triangle) -> Array:
         """The share of each origin that is earned at the valuation date."""
-        still_to_occur = np.append(self.occurrence(triangle.origin_months)[::-1].cumsum()[::-1], 0.0)
-        months = origin_ages(triangle).clip(0, len(still_to_occur) - 1)
-        return (1 - still_to_occur[months]).round(14)
+        return occurred_shares(triangle, self.occurrence(triangle.origin_months))
 
     def _by_month(self, origin_months: int) -> Array:
         given = [1.0] if self.earning_pattern is None else checks.builtin(self.earning_pattern)
@@ -64,6 +62,12 @@ class Earning:
         return by_month / by_month.sum()
 
 
-def origin_ages(triangle: Triangle) -> np.ndarray:
+def occurred_shares(triangle: Triangle, by_month: Array) -> Array:
+    """Each origin's share of `by_month`, a weight for each month from its start, that lies in the past."""
+    still_to_occur = np.append(by_month[::-1].cumsum()[::-1], 0.0) / by_month.sum()
+    return (1 - still_to_occur[origin_ages(triangle).clip(0, len(by_month))]).round(14)
+
+
+def origin_ages(triangle: Triangle) -> Index:
     """The months from the start of each origin to the valuation date."""
     return triangle.newest_age + triangle.origin_months * np.arange(len(triangle.origins))[::-1]

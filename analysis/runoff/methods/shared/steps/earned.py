@@ -14,7 +14,8 @@ import numpy as np
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods import MethodSpec
-from runoff.methods.shared.earning import Earning, origin_ages
+from runoff.methods.shared.earning import Earning, occurred_shares, origin_ages
+from runoff.methods.shared.inflation import future_index
 from runoff.methods.shared.inputs import premium_by_origin
 from runoff.methods.shared.interpolation import fit_delay
 from runoff.methods.shared.pattern import plain_factors
@@ -62,7 +63,7 @@ def _premium_doubts(given: Array, shares: Array, paid: Triangle, to_date: bool) 
 
 def earned_part(spec: MethodSpec, fit: Estimate, data: Mapping[str, Any], earning: Earning) -> Estimate:
     """The estimate for claims that had occurred, with that of whole periods in its details."""
-    paid, shares = fit.paid, earning.shares(fit.paid)
+    paid, shares = fit.paid, _claim_shares(fit, earning)
     whole = {"earned_share": shares, "whole_period_ultimates": fit.ultimates}
     whole["whole_period_cash_flows"] = np.asarray(fit.cash_flows)
     if (shares == 1).all():
@@ -82,6 +83,16 @@ def earned_part(spec: MethodSpec, fit: Estimate, data: Mapping[str, Any], earnin
     if overpaid.any():
         findings.append(warning("earned_below_paid", origins=paid.origins_at(overpaid)))
     return replace(earned, findings=tuple(findings), details={**earned.details, **whole})
+
+
+def _claim_shares(fit: Estimate, earning: Earning) -> Array:
+    """The earned share of each ultimate. Claims of a later period are paid later, at higher prices."""
+    paid, rates = fit.paid, fit.options.get("future_inflation")
+    if rates is None:
+        return earning.shares(paid)
+    occurrence = earning.occurrence(paid.origin_months)
+    rise = future_index(paid, None, rates, 1)[0]  # from one period to the next
+    return occurred_shares(paid, occurrence * rise ** (np.arange(len(occurrence)) // paid.step))
 
 
 def _earned_flows(paid: Triangle, flows: Array, reserves: Array, earning: Earning) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 
 from runoff import checks
 from runoff.estimate import Estimate, StdError
-from runoff.findings import Finding, warning
+from runoff.findings import Finding, note, warning
 from runoff.methods.mack import squared_errors
 from runoff.methods.shared.inflation import future_index, rate_doubts
 from runoff.methods.shared.mack_steps import future_steps
@@ -60,6 +60,8 @@ def extension(
     for listed, error in zip((shocks, one_year_shocks), lost or (), strict=False):
         shock = Shock.of(flows.sum(axis=1), error)
         listed.append(Shock(shock.amount, shock.own * scale, shock.common * scale))
+    if later and fit.one_year_error is not None:
+        findings.append(note("one_year_of_part_period", months=12 + round((1 - paid.part) * paid.step)))
     change = Change(paid, data.get("incurred"), flows, scale, shocks, one_year_shocks, later)
     return with_inflation_risk(change, judged.prices.get("future_inflation_std_error"))
 
