@@ -31,4 +31,4 @@ if study.actual is not None and "NONB" in study.scores.index:
 # %% [markdown]
 # Every model here takes the origins to be independent, and their development to follow one pattern. If that
 # pattern drifts, the cells err together, and the bootstrap does not show it. The article names the assumption
-# of independence as the next thing to relax.
+# of independence as the next thing to relax, and @sec-proposals does so.

@@ -38,4 +38,5 @@ else:
 # %% [markdown]
 # The method itself is simple to use: any fitted GLM gives each class a probability at no further cost. That
 # probability is only as good as the model. Choose the factors on common data and check the dispersion first,
-# because a model with too few factors makes its classes look the most credible.
+# because a model with too few factors makes its classes look the most credible. What the thesis
+# describes without computing it is in @sec-proposals.

@@ -39,4 +39,5 @@ with suppress(InputError):
 # %% [markdown]
 # Measure dependence on residuals, since raw ratios mostly share a development pattern. Before adding an
 # unobserved effect, ask what in the data could identify it. An effect in every cell can only reshape the
-# error; one that cells share can change the range of the total.
+# error; one that cells share can change the range of the total. The thesis also names hierarchical
+# copulas as future work; they are in @sec-proposals.

@@ -31,6 +31,6 @@ if surest := tables.surest(study):
     )
 
 # %% [markdown]
-# The thesis proposes three further steps. The claims development result is in @sec-one-year. The other two, a
-# paid-incurred chain with dependence between the triangles and one with a tail beyond the last age, are not
-# attempted here.
+# The thesis proposes three further steps. The claims development result is in @sec-one-year. The other two,
+# a paid-incurred chain with dependence between the triangles and one with a tail beyond the last age, are in
+# @sec-proposals.

@@ -22,7 +22,8 @@ def test_ledger_alone_needs_no_quarto_and_a_report_joins_it(tmp_path):
     study, both = tmp_path / "yeldan2018", rows(tmp_path)
     assert both == rows(study) + first
     index = (tmp_path / "index.html").read_text("utf-8")
-    assert 'href="yeldan2018/report.html"' in index and f">{len(both)}</td></tr></tfoot>" in index
+    assert 'href="yeldan2018/report.html"' in index and re.search(f"<tfoot>.*>{len(both)}<", index)
+    assert "runoff reproduce course" in index
     assert "9,077,294,437" in html_text(study) and "?@" not in html_text(study)
     assert sum(json.loads((study / "results.json").read_text("utf-8"))["verdicts"].values()) == len(
         rows(study)
