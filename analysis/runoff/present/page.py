@@ -18,6 +18,12 @@ from runoff.language import catalogue, fill, say, write
 from runoff.present import charts, markup
 from runoff.present.tables import Formats, Table
 
+# Jupyter lacks the report's style sheet, and a table's note may speak of what is bold or struck out.
+_JUPYTER_STYLE = (
+    "<style>div.runoff table tr > :not(.number) {text-align: left} .runoff .bold {font-weight: 700} "
+    ".runoff .faint {font-style: italic} .runoff .out {text-decoration: line-through}</style>"
+)
+
 
 class Page:
     """A chapter in one language. Making one puts the report's chart style in force."""
@@ -69,7 +75,7 @@ class Page:
         typst = table.typst(note)
         source = f"::: {{#tbl-{name}}}\n\n{markup.raw(html, typst)}\n\n{markup.markdown(caption)}\n\n:::"
         title = markup.html(f"{self.words('label.table')} “{name.replace('-', ' ')}”. {caption}")
-        _show(source, {"text/html": f"<p><b>{title}</b></p>{html}"})
+        _show(source, {"text/html": f'{_JUPYTER_STYLE}<div class="runoff"><p><b>{title}</b></p>{html}</div>'})
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """A numbered figure, which prose can cite as ``@fig-name``."""

@@ -107,8 +107,19 @@ def _without_timing(notebook: NotebookNode) -> NotebookNode:
         cell.id, cell.metadata = f"cell-{number}", nbformat.from_dict({"tags": cell.metadata.get("tags", [])})
         if cell.cell_type == "code":
             cell.execution_count = count = count + 1
-            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            cell.outputs = _steady(cell.outputs)
             for output in cell.outputs:
                 if "execution_count" in output:
                     output.execution_count = count
     return notebook
+
+
+def _steady(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """Without stderr, and with printed text in one piece: the kernel cuts it wherever a timer falls."""
+    kept: list[NotebookNode] = []
+    for output in outputs:
+        if output.get("name") == "stdout" and kept and kept[-1].get("name") == "stdout":
+            kept[-1].text += output.text
+        elif output.get("name") != "stderr":
+            kept.append(output)
+    return kept

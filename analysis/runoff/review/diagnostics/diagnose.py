@@ -91,7 +91,8 @@ def diagnose(
     """
     methods.check_options("mack", development)
     data = select_basis(paid, incurred, basis, development.get("close_oldest", False))
-    effects = Effects(data.developed, {k: v for k, v in development.items() if k in pattern.OPTIONS})
+    judged = {key: value for key, value in development.items() if key in pattern.OPTIONS}
+    effects = Effects(data.developed, {"basis": data.name, **judged})
     tests = Assumptions(effects, data.paid)
     outcomes = {
         "calendar": tests.calendar(),
