@@ -2,7 +2,15 @@
 settings = "../inputs/review.yml"
 
 # %%
-from runoff.present.review import company, movement, payments, regulatory, uncertainty, valuation
+from runoff.present.review import (
+    against_expected,
+    company,
+    movement,
+    payments,
+    regulatory,
+    uncertainty,
+    valuation,
+)
 from runoff.publish.open_review import open_report
 
 result, page = open_report(settings)
@@ -11,6 +19,7 @@ total, page = result.total, page.nested()
 
 # %%
 movement.section(page, total, chart=False)
+against_expected.by_segment(page, result)
 
 # %%
 uncertainty.section(page, total)

@@ -94,6 +94,7 @@ def _refuse_unknown_segments(chosen: Settings, segments: Iterable[Mapping[str, s
     known = [segment.items() for segment in segments]
     named = [chosen.segment, *(entry.segment for entry in chosen.segments)]
     named += [*(j.segment for j in chosen.judgement), *(s.segment for s in chosen.selected)]
+    named += [held.segment for held in chosen.held]
     for wanted in filter(None, named):
         if not any(wanted.items() <= segment for segment in known):
             raise unknown_segment(wanted)

@@ -60,14 +60,16 @@ def load_previous(
     except (KeyError, TypeError, ValueError):
         raise InputError("results_unreadable", path=str(folder / "results.json")) from None
 
-    found = {}
+    found, curve = {}, {}
+    if chosen.valuation.curve:
+        curve["curve"] = chosen.valuation.curve, manifest.sha256(folder / "inputs" / chosen.valuation.curve)
     for old_key, read in read_segment_files(chosen, folder / "inputs").items():
         segment = dict(zip(chosen.by, old_key, strict=True))
         key = key_now(segment)
         if key in stored and key in data:
             if not isinstance(read.data, SegmentData):
                 raise read.data.error.at("previous")
-            found[key] = Previous(read.data, chosen.plan_for(segment), stored[key])
+            found[key] = Previous(read.data, chosen.plan_for(segment), stored[key], curve)
     _refuse_if_unrelated(found, data)
     return found, reserves
 

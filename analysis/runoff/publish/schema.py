@@ -14,10 +14,11 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 from runoff import checks
 from runoff.io.options import Reading, Transactions
 from runoff.methods.shared.assumptions import Exclusion
+from runoff.methods.shared.earning import Earning
 from runoff.methods.shared.named_inputs import INPUTS
 from runoff.publish.yaml_text import scalar
 from runoff.review.about import About
-from runoff.review.choices import Judgement, Latest, Selection
+from runoff.review.choices import Held, Judgement, Latest, Selection
 from runoff.review.distribution.dependence import Dependence
 from runoff.review.plan import Plan
 from runoff.review.valuation.settings import Valuation
@@ -68,6 +69,7 @@ _Listed = Annotated[
 _Files = create_model(  # type: ignore[call-overload]
     "Files",
     __base__=_options_model("Reading", Reading),
+    **{name: (kind | None, None) for name, kind in get_type_hints(Earning).items()},
     **{name: (_File, Field(None, description=given.help)) for name, given in INPUTS.items()},
 )
 
@@ -152,6 +154,8 @@ class Settings(_Strict):
     judgement: list[Judgement] = []
     selected: list[Selection] = []
     """What is booked. By default, the chain ladder on paid."""
+    held: list[Held] = []
+    """Patterns and loss ratios kept from an earlier review, for a quick close. `runoff roll` writes them."""
     valuation: Valuation = Valuation()
     portfolio: Portfolio = Portfolio()
     previous: str | None = None
@@ -192,6 +196,7 @@ class Settings(_Strict):
             selections=(*self.selected, *own_selected),
             seed=self.seed,
             draws=self.draws,
+            held=tuple(self.held),
         ).for_segment(segment)
 
     @property
@@ -210,11 +215,15 @@ def schema() -> dict[str, Any]:
         Valuation,
         Judgement,
         Selection,
+        Held,
         Latest,
         Exclusion,
     ):
         keys = found["$defs"].get(section.__name__, found)["properties"]
-        for name, text in _attribute_docstrings(section).items():
+        described = _attribute_docstrings(section) | (
+            _attribute_docstrings(Earning) if section is Data else {}
+        )
+        for name, text in described.items():
             keys[name]["description"] = text
     # A number is taken where text is wanted, as in `origin: 2019`.
     lenient = json.dumps(found).replace('"type": "string"', '"type": ["string", "number"]')

@@ -1,7 +1,7 @@
 """The data of each segment that a settings file describes, from one table or from files of its own."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from runoff.findings import InputError, attempt
 from runoff.io.options import Reading
 from runoff.io.review_inputs import Source, read_inputs
+from runoff.methods.shared.earning import Earning
 from runoff.publish import manifest
 from runoff.publish.schema import SOURCES, Settings
 from runoff.review.review import Failure, Key, segment_name
@@ -43,7 +44,8 @@ def read_segment_files(chosen: Settings, folder: Path) -> dict[Key, ReadSegment]
 def _read(section: Mapping[str, Any], folder: Path, may_fail: bool = False) -> dict[Key, ReadSegment]:
     """One ``data`` section."""
     by = section["by"]
-    shared = {key: value for key, value in section.items() if key not in (*SOURCES, "by")}
+    on_earning = {field.name: section[field.name] for field in fields(Earning) if field.name in section}
+    shared = {key: value for key, value in section.items() if key not in (*SOURCES, "by", *on_earning)}
     sources = {
         name: Source(folder / section[name]["file"], {k: v for k, v in section[name].items() if k != "file"})
         for name in SOURCES
@@ -68,7 +70,7 @@ def _read(section: Mapping[str, Any], folder: Path, may_fail: bool = False) -> d
         key: ReadSegment(
             Failure("", found, paid.get(key), incurred.get(key))
             if isinstance(found, InputError)
-            else SegmentData(**found),
+            else SegmentData(**found, earning=Earning(**on_earning)),
             files,
             year_end,
         )

@@ -11,13 +11,18 @@ from runoff.triangle import Array
 
 @dataclass(frozen=True, eq=False)
 class Amounts:
-    """The selected estimate by origin. `incurred` and `premium` are None unless every part has them."""
+    """The selected estimate by origin. It is for claims that had occurred, and `premium` is what is earned.
+
+    `incurred` and `premium` are None unless every part has them. `whole_periods` are the ultimates with
+    the claims still to occur; None if every origin is finished.
+    """
 
     origins: tuple[str, ...]
     paid: Array
     ultimates: Array
     incurred: Array | None = None
     premium: Array | None = None
+    whole_periods: Array | None = None
 
     @property
     def reserves(self) -> Array:
@@ -34,6 +39,11 @@ class Amounts:
     @property
     def ultimate(self) -> float:
         return self.latest + self.reserve
+
+    @property
+    def whole_period_reserve(self) -> float:
+        whole = self.ultimates if self.whole_periods is None else self.whole_periods
+        return float(np.nansum(whole - self.paid))
 
     @property
     def size(self) -> float:
@@ -70,8 +80,17 @@ class Amounts:
             "reserve": self.reserves,
             "incurred": unknown if self.incurred is None else self.incurred,
             "premium": unknown if self.premium is None else self.premium,
+            "whole_period_ultimate": self.ultimates if self.whole_periods is None else self.whole_periods,
         }
-        total = ("latest", "ultimate", "reserve", "case_reserves", "ibnr", "loss_ratio")
+        total = (
+            "latest",
+            "ultimate",
+            "reserve",
+            "case_reserves",
+            "ibnr",
+            "loss_ratio",
+            "whole_period_reserve",
+        )
         return {
             "total": {figure: getattr(self, figure) for figure in total},
             "by_origin": [
@@ -125,10 +144,12 @@ def add_amounts(parts: Sequence[Amounts], rows: Rows) -> Amounts:
         arrays = [getattr(part, name) for part in parts]
         return None if any(array is None for array in arrays) else rows.add(arrays)
 
+    whole = [part.ultimates if part.whole_periods is None else part.whole_periods for part in parts]
     return Amounts(
         rows.labels,
         rows.add([part.paid for part in parts]),
         rows.add([part.ultimates for part in parts]),
         where_all_have("incurred"),
         where_all_have("premium"),
+        None if all(part.whole_periods is None for part in parts) else rows.add(whole),
     )

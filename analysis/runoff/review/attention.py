@@ -6,13 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from runoff import methods
 from runoff.estimate import Estimate
-from runoff.findings import Finding, merged, warning
+from runoff.findings import Finding, InputError, attempt, merged, warning
 from runoff.language import Phrase, write
 from runoff.review.diagnostics.diagnose import Diagnostics
 from runoff.review.factors import Factors
 from runoff.review.fitting import Fitting, as_reviewed
+from runoff.review.movement.waterfall import months_between
+from runoff.review.review import Segment
 from runoff.review.segment_data import SegmentData
+from runoff.review.stale import stale_choices
 
 _MATERIAL = 0.05  # of the reserve
 
@@ -39,9 +43,28 @@ def reserve_findings(
     drift = [replace(f, about=None) for f in found if f.code == "paid_incurred_drift"]
     found = [f for f in found if f.code != "paid_incurred_drift"] + drift[:1]
     found.sort(key=lambda finding: -size_of(finding, unknown=math.inf))
-    # For an estimate this is how the method works; in a booked reserve it needs a decision.
-    own = [replace(f, severity="warning") if f.code == "origin_unfinished" else f for f in selected.findings]
-    return [*large_claims([fitting.data]), *_unreached(fitting), *own, *found]
+    overruled = [f for basis in factors for f in fitting.plan.assumptions(basis).findings]
+    return [*large_claims([fitting.data]), *_unreached(fitting), *selected.findings, *found, *overruled]
+
+
+def kept_choices(segment: Segment, fitting: Fitting) -> list[Finding]:
+    """What holding the last review's patterns is worth, and the choices that have gone stale."""
+    plan, paid, previous, findings = fitting.plan, fitting.data.paid, segment.previous, []
+    if plan.held:
+        afresh = attempt(replace(fitting, plan=replace(plan, held=())).selected)
+        effect = math.nan if isinstance(afresh, InputError) else afresh.reserve - fitting.selected().reserve
+        findings.append(warning("patterns_held", reason=plan.held[0].reason, effect=effect))
+    months = previous and attempt(months_between, previous.data.paid, paid)
+    if previous is None or not isinstance(months, int):
+        return findings
+    before = previous.data.paid
+    begun = paid.origins[max(paid.origins.index(o) for o in before.origins if o in paid.origins) + 1 :]
+    unheld = not plan.held and paid.ages[-1] > before.ages[-1]
+    findings += stale_choices(previous.plan, plan, before, months, begun, older=unheld)
+    curves = [own.files.get("curve", ("", None))[1] for own in (previous, segment)]
+    if months and curves[0] and curves[0] == curves[1]:
+        findings.append(warning("stale_curve"))
+    return findings
 
 
 def method_findings(
@@ -86,9 +109,10 @@ def _unreached(fitting: Fitting) -> list[Finding]:
         reached = {*options, *options.get("incurred_options", ())}
         bases = [basis for basis in ("paid", "incurred") if developed in (basis, "both")]
         lost = dict.fromkeys(key for b in bases for key in plan.pattern_options(b) if key not in reached)
-        if lost:
+        if lost and methods.METHODS[plan.resolve(name)[0]].develops:  # one that states an amount needs none
             values = {"method": plan.title(name), "origins": paid.origins_at(weights > 0)}
-            findings.append(warning("judgement_not_applied", options=list(lost), **values))
+            why = methods.why_not(plan.resolve(name)[0], next(iter(lost))) or Phrase("why_not.no_such_option")
+            findings.append(warning("judgement_not_applied", options=list(lost), why=why, **values))
     return findings
 
 

@@ -42,6 +42,26 @@ class Judgement(Assumptions):
 
 
 @dataclass(frozen=True)
+class Held:
+    """One triangle's pattern and loss ratios, kept from an earlier review. `runoff roll --hold` writes it."""
+
+    reason: str
+    """Why. The report prints it beside the effect on the reserve."""
+    factors: dict[int, float]
+    """By the age in months that they start from. A factor that a judgement sets by hand comes first."""
+    tail: float
+    """The factor beyond tail_age."""
+    tail_age: int
+    """The last age that the earlier review had."""
+    basis: Literal["paid", "incurred"] = "paid"
+    """The triangle that it concerns."""
+    loss_ratio: dict[str, float] | None = None
+    """Cape Cod's loss ratios by origin."""
+    segment: dict[str, str] | None = None
+    """The segment that it is for."""
+
+
+@dataclass(frozen=True)
 class Latest:
     latest: int
     """So many of the newest origins, whichever they are at the valuation date."""

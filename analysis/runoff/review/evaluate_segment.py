@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, attempt, warning
-from runoff.methods.shared.inputs import per_origin, require_same_periods
+from runoff.methods.shared.inputs import require_same_periods
 from runoff.review import attention, comparisons
 from runoff.review.amounts import Amounts, add_amounts, common_rows
 from runoff.review.diagnostics.diagnose import diagnose
 from runoff.review.distribution.line import line_distribution
 from runoff.review.distribution.outcomes import ReserveDistribution
 from runoff.review.factors import Factors, fit_factors
-from runoff.review.fitting import Fitting
+from runoff.review.fitting import Fitting, whole_period_flows
+from runoff.review.movement.expectation import expectation_of
 from runoff.review.movement.waterfall import movement
 from runoff.review.plan import BASE
 from runoff.review.result import SegmentResult
@@ -48,10 +49,14 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
 
     factors = _factors(fitting)
     diagnostics = {
-        basis: diagnose(paid, data.incurred, basis=basis, **plan.pattern_options(basis))
+        basis: diagnose(paid, data.incurred, basis=basis, **fitting.pattern_options(basis))
         for basis in attention.developed_bases(fitting)
     }
-    findings = [*remarks, *attention.reserve_findings(fitting, selected, factors, diagnostics)]
+    findings = [
+        *remarks,
+        *attention.kept_choices(segment, fitting),
+        *attention.reserve_findings(fitting, selected, factors, diagnostics),
+    ]
     if isinstance(distribution, ReserveDistribution):
         findings += distribution.findings
     titled = {plan.title(name): estimate for name, estimate in estimates.items()}
@@ -66,7 +71,7 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
         by_year=add_amounts([amounts], by_year),
         successive=successive_ultimates(segment, years, earlier, selected.ultimates),
         distribution=distribution,
-        movement=attempt(movement, fitting, segment.previous),
+        movement=attempt(movement, fitting, segment.previous, years.months_into_year),
         valuation=value_segment(segment, fitting, selected, distribution, years, earlier),
         findings=tuple(findings),
         segment=segment,
@@ -78,6 +83,7 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
         judged=frozenset(name for name in estimates if _is_judged(fitting, name)),
         judgement_effects=tuple((choice, fitting.effect(choice)) for choice in plan.judgements),
         selection_effects=tuple((choice, fitting.effect(choice)) for choice in plan.selections),
+        expectation=expectation_of(fitting, whole_period_flows(selected)),
         choices=tuple(plan.choices(paid.origins)),
         factors=factors,
         diagnostics=diagnostics,
@@ -140,7 +146,7 @@ def _factors(fitting: Fitting) -> dict[str, Factors]:
     for basis in ("paid", "incurred"):
         if basis in fitting.data:
             with contextlib.suppress(InputError):  # the method that needs them shows the reason
-                found[basis] = fit_factors(fitting.data[basis], fitting.plan, basis)
+                found[basis] = fit_factors(fitting, basis)
     return found
 
 
@@ -151,5 +157,7 @@ def _is_judged(fitting: Fitting, name: str) -> bool:
 
 def _amounts(data: SegmentData, selected: Estimate) -> Amounts:
     incurred = None if data.incurred is None else data.incurred.latest
-    premium = None if data.premium is None else per_origin("premium", data.premium, data.paid)
-    return Amounts(data.paid.origins, data.paid.latest, selected.ultimates, incurred, premium)
+    whole_periods = selected.details.get("whole_period_ultimates")
+    return Amounts(
+        data.paid.origins, data.paid.latest, selected.ultimates, incurred, data.earned_premium, whole_periods
+    )

@@ -11,6 +11,7 @@ from runoff.review.company_findings import company_findings, what_matters
 from runoff.review.distribution.line import certain_distribution
 from runoff.review.distribution.outcomes import JoinedDistribution
 from runoff.review.distribution.total import join_distributions
+from runoff.review.movement.against_expected import AgainstExpected
 from runoff.review.movement.movement import Movement, add_movements
 from runoff.review.result import Position, SegmentResult, TotalResult
 from runoff.review.review import Failure, Key, Review, segment_name
@@ -57,7 +58,7 @@ def _summed(
         by_year=add_amounts(amounts, _rows(parts, by_year=True)),
         successive=add_successive([line.successive for line in parts], rows),
         distribution=joined,
-        movement=_total_movement(review, lines),
+        movement=_total_movement(review, lines, joined),
         valuation=value_total([line.valuation for line in parts], rows, joined),
         findings=(),
     )
@@ -94,24 +95,27 @@ def _joined_distribution(
     return join_distributions(distributions, paid, review.dependence, seed=plan.seed)
 
 
-def _total_movement(review: Review, lines: Mapping[Key, SegmentResult]) -> Movement | InputError:
+def _total_movement(
+    review: Review, lines: Mapping[Key, SegmentResult], joined: JoinedDistribution | InputError
+) -> Movement | InputError:
     """With a previous review it leads from that review's total to this one's, whichever segments each has."""
     own = {key: line.movement for key, line in lines.items() if isinstance(line.movement, Movement)}
+    correlation = joined.correlation if isinstance(joined, JoinedDistribution) else np.eye(len(lines))
+    calendars = [line.years for line in lines.values()]
     if not review.previous_reserves:
         if len(own) < len(lines) or len({moved.months for moved in own.values()}) > 1:
             return InputError("movement_not_alike")
-        return add_movements(list(own.values()), [line.years for line in lines.values()])
+        return add_movements(list(own.values()), calendars, correlation)
 
     compared = {key: moved for key, moved in own.items() if not moved.re_estimate}
     if not compared:
         return InputError("movement_no_segment")
     dated = next(iter(compared.values()))
-    parts = compared | {
-        key: _as_one_step(dated, line, review.previous_reserves.get(key))
+    parts = {
+        key: compared.get(key) or _as_one_step(dated, line, review.previous_reserves.get(key))
         for key, line in lines.items()
-        if key not in compared
     }
-    total = add_movements(list(parts.values()), [lines[key].years for key in parts])
+    total = add_movements(list(parts.values()), calendars, correlation)
     gone = [reserve for key, reserve in review.previous_reserves.items() if key not in lines]
     not_analysed = [review.previous_reserves[key] for key in lines if "not_analysed" in parts[key].waterfall]
     return total.with_other_reserves(gone=gone, not_analysed=not_analysed)
@@ -122,13 +126,12 @@ def _as_one_step(dated: Movement, line: SegmentResult, previous_reserve: float |
     closing: Array = np.nan_to_num(line.amounts.reserves)
     step = "segments_new" if previous_reserve is None else "not_analysed"
     unknown = np.full(len(closing), np.nan)
-    return Movement(
-        dated.since,
-        dated.months,
-        re_estimate=False,
+    nothing_expected = AgainstExpected(unknown, unknown, unknown, 0.0)
+    return replace(
+        dated,
         origins=line.amounts.origins,
         ages=tuple(line.years.origin_ages),
-        actual=unknown,
-        expected=unknown,
+        against_expected=dict.fromkeys(dated.against_expected, nothing_expected),
+        year_to_date=dict.fromkeys(dated.year_to_date, nothing_expected),
         waterfall={step: closing, "closing": closing},
     )

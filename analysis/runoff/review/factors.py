@@ -7,8 +7,8 @@ import numpy as np
 from runoff.methods.shared.inflation import in_latest_money
 from runoff.methods.shared.pattern import Pattern, average_factors, fit_pattern
 from runoff.methods.shared.ratios import link_ratios, whole_pairs
-from runoff.review.plan import Plan
-from runoff.triangle import Array, Mask, Triangle
+from runoff.review.fitting import Fitting
+from runoff.triangle import Array, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +49,9 @@ class Factors:
         }
 
 
-def fit_factors(triangle: Triangle, plan: Plan, basis: str) -> Factors:
-    pattern = fit_pattern(triangle, **plan.pattern_options(basis))
+def fit_factors(fitting: Fitting, basis: str) -> Factors:
+    triangle = fitting.data[basis]
+    pattern = fit_pattern(triangle, basis, **fitting.pattern_options(basis))
     developed = pattern.triangle
     past_prices = None
     if "inflation" in pattern.options:

@@ -10,11 +10,16 @@ import numpy as np
 from runoff import methods
 from runoff.estimate import Estimate, to_jsonable
 from runoff.findings import Finding, InputError, merged, note
+from runoff.methods.shared.assumptions import PRIORS
+from runoff.methods.shared.steps.earned import interpolation_for
 from runoff.methods.shared.timing import add_flows
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import BASE, Plan
 from runoff.review.rewind import earlier_data
 from runoff.review.segment_data import SegmentData
+from runoff.triangle import Array
+
+_OF_EARNING = ("earned_share", "whole_period_ultimates", "whole_period_cash_flows")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +36,7 @@ class Fitting:
         key = (method, self.data, _fingerprint(method, options))
         if key not in self._outcomes:
             try:
-                self._outcomes[key] = methods.run(method, self.data, options)
+                self._outcomes[key] = _lean(methods.run(method, self.data, options, self.data.earning))
             except InputError as refusal:
                 self._outcomes[key] = refusal
             except (ArithmeticError, ValueError, MemoryError) as fault:  # one method must not lose the report
@@ -44,6 +49,9 @@ class Fitting:
     def resolve(self, name: str) -> tuple[str, dict[str, Any]]:
         """As `Plan.resolve`. An origin that has no prior, and does not need one, takes Cape Cod's."""
         method, options = self.plan.resolve(name)
+        held = self.plan.held_for(options.get("basis", "paid"))
+        if method == "cape_cod" and held and held.loss_ratio:
+            return self._with_held_loss_ratios(options, held.loss_ratio)
         without_prior = self._origins_without_prior(name)
         if without_prior:
             fitted = self._cape_cod(options).details["loss_ratio"]
@@ -51,6 +59,15 @@ class Fitting:
             given = {str(origin): ratio for origin, ratio in options["loss_ratio"].items()}
             options["loss_ratio"] = given | {origin: stand_ins[origin] for origin in without_prior}
         return method, options
+
+    def _with_held_loss_ratios(
+        self, options: Mapping[str, Any], held: Mapping[str, float]
+    ) -> tuple[str, dict[str, Any]]:
+        """Cape Cod with its loss ratios held is Bornhuetter-Ferguson. A new origin takes the newest one's."""
+        newest = list(held.values())[-1]
+        on_development = {key: value for key, value in options.items() if key not in PRIORS}
+        ratios = {origin: held.get(origin, newest) for origin in self.data.paid.origins}
+        return "bornhuetter_ferguson", on_development | {"loss_ratio": ratios}
 
     def _origins_without_prior(self, name: str) -> list[str]:
         prior, origins = self.plan.resolve(name)[1].get("loss_ratio"), self.data.paid.origins
@@ -73,6 +90,13 @@ class Fitting:
         stood_in = note("prior_from_cape_cod", origins=without_prior)
         return replace(estimate, findings=(*estimate.findings, stood_in))
 
+    def pattern_options(self, basis: str) -> dict[str, Any]:
+        """The options of `fit_pattern` that give the pattern which the methods use."""
+        options, data = self.plan.pattern_options(basis), self.data
+        if data.earning and data.paid.part < 1:
+            options["interpolation"] = interpolation_for(data.earning, data.paid)
+        return options
+
     def component_fits(self) -> dict[str, Estimate]:
         """The methods that the selection is made of."""
         return {name: self.fit(name) for name in self.plan.weights(self.data.paid.origins)}
@@ -85,16 +109,24 @@ class Fitting:
         paid, stand_ins = self.data.paid, stand_ins or {}
         weights = self.plan.weights(paid.origins)
         parts = {name: stand_ins[name] if name in stand_ins else self.fit(name) for name in weights}
-        ultimates, flows = np.zeros(len(paid.origins)), np.zeros((len(paid.origins), 1))
-        for name, weight in weights.items():
-            # An origin without weight must not pass on a method's NaN.
-            ultimates += np.where(weight > 0, weight * parts[name].ultimates, 0.0)
-            column = weight[:, None]
-            flows = add_flows(flows, np.where(column > 0, column * np.asarray(parts[name].cash_flows), 0.0))
+        ultimates = _mixed(weights, {name: part.ultimates for name, part in parts.items()})
+        flows = _mixed_flows(weights, {name: np.asarray(part.cash_flows) for name, part in parts.items()})
         flows[:, 0] += ultimates - paid.latest - flows.sum(axis=1)  # what close_oldest took as paid
         findings = merged({self.plan.title(name): as_reviewed(part) for name, part in parts.items()})
+        details = {}
+        if (self.data.earned_shares < 1).any():
+            details = {
+                "earned_share": self.data.earned_shares,
+                "whole_period_ultimates": _mixed(
+                    weights, {n: whole_period_ultimates(p) for n, p in parts.items()}
+                ),
+                "whole_period_cash_flows": _mixed_flows(
+                    weights, {n: whole_period_flows(p) for n, p in parts.items()}
+                ),
+            }
+        options = {"weights": weights}
         mix = Estimate(
-            "selected", {"weights": weights}, paid, ultimates, cash_flows=flows, findings=tuple(findings)
+            "selected", options, paid, ultimates, cash_flows=flows, findings=tuple(findings), details=details
         )
         only, *others = parts.values()
         return mix if others else replace(mix, error=only.error, one_year_error=only.one_year_error)
@@ -122,11 +154,39 @@ class Fitting:
             return None
 
     def earlier(self, periods: int) -> "Fitting":
-        """The same plan on the data as they stood so many diagonals ago."""
+        """The same plan on the data as they stood so many diagonals ago, for whole origin periods."""
         key = (self.data, periods)
         if key not in self._rewound:
-            self._rewound[key] = SegmentData(**earlier_data(self.data, periods))
+            self._rewound[key] = SegmentData(**earlier_data(self.data.whole_periods, periods), earning=None)
         return replace(self, data=self._rewound[key])
+
+
+def whole_period_ultimates(estimate: Estimate) -> Array:
+    """With the claims that are still to occur."""
+    return np.asarray(estimate.details.get("whole_period_ultimates", estimate.ultimates))
+
+
+def whole_period_flows(estimate: Estimate) -> Array:
+    return np.asarray(estimate.details.get("whole_period_cash_flows", estimate.cash_flows))
+
+
+def _mixed(weights: Mapping[str, Array], amounts: Mapping[str, Array]) -> Array:
+    """By origin. An origin without weight must not pass on a method's NaN."""
+    return np.sum(
+        [np.where(weight > 0, weight * amounts[name], 0.0) for name, weight in weights.items()], axis=0
+    )
+
+
+def _mixed_flows(weights: Mapping[str, Array], flows: Mapping[str, Array]) -> Array:
+    columns = {name: weight[:, None] for name, weight in weights.items()}
+    return add_flows(*(np.where(weight > 0, weight * flows[name], 0.0) for name, weight in columns.items()))
+
+
+def _lean(estimate: Estimate) -> Estimate:
+    """Where every origin is finished, the details on whole periods only repeat the estimate."""
+    if np.any(estimate.details.get("earned_share", 0) < 1):
+        return estimate
+    return replace(estimate, details={k: v for k, v in estimate.details.items() if k not in _OF_EARNING})
 
 
 def as_reviewed(estimate: Estimate) -> list[Finding]:

@@ -10,8 +10,8 @@ from runoff import checks, methods
 from runoff.findings import InputError
 from runoff.language import Phrase
 from runoff.methods.shared import pattern
-from runoff.methods.shared.assumptions import JUDGED, PRIORS, Assumptions, merge_assumptions
-from runoff.review.choices import Judgement, Selection, selection_by_origin
+from runoff.methods.shared.assumptions import JUDGED, PRIORS, Merged, merge_assumptions
+from runoff.review.choices import Held, Judgement, Selection, selection_by_origin
 from runoff.triangle import Array
 
 BASE = "mack"  # the chain ladder on paid: the yardstick, and what is booked where nothing is selected
@@ -35,6 +35,7 @@ class Plan:
     selections: tuple[Selection, ...] = ()
     seed: int = 0
     draws: int = 10_000
+    held: tuple[Held, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -73,7 +74,7 @@ class Plan:
 
     def _judged_options(self, method: str, options: Mapping[str, Any]) -> dict[str, Any]:
         takes = methods.options_of(method)
-        develops_both = "incurred_options" in takes
+        develops_both = methods.METHODS[method].on_both
         basis = "incurred" if options.get("basis") == "incurred" and not develops_both else "paid"
         judged = self.assumptions(basis, priors=True).options
         # A pattern that is given leaves nothing for judgement on development to act on.
@@ -85,11 +86,18 @@ class Plan:
         on_incurred = {k: v for k, v in self.assumptions("incurred").options.items() if k in takes}
         return reached | {"incurred_options": on_incurred} if develops_both and on_incurred else reached
 
-    def assumptions(self, basis: str = "paid", priors: bool = False) -> Assumptions:
+    def assumptions(self, basis: str = "paid", priors: bool = False) -> Merged:
         """The judgement on one triangle. A segment's own replaces the company's; exclusions add up."""
         general = [j.on_basis(basis, priors) for j in self.judgements if not j.segment]
         own = [j.on_basis(basis, priors) for j in self.judgements if j.segment]
-        return merge_assumptions(general, own)
+        merged, held = merge_assumptions(general, own), self.held_for(basis)
+        if held is None:
+            return merged
+        factors = held.factors | (merged.factors or {})
+        return replace(merged, factors=factors, tail=held.tail, tail_age=held.tail_age, tail_from=None)
+
+    def held_for(self, basis: str) -> Held | None:
+        return next((held for held in reversed(self.held) if held.basis == basis), None)
 
     def pattern_options(self, basis: str = "paid") -> dict[str, Any]:
         """The judgement on one triangle, as options for `runoff.chain_ladder`."""
@@ -130,11 +138,12 @@ class Plan:
     def for_segment(self, segment: Mapping[str, str]) -> "Plan":
         """Without the choices that are for other segments."""
 
-        def applies(choice: Judgement | Selection) -> bool:
+        def applies(choice: Judgement | Selection | Held) -> bool:
             return (choice.segment or {}).items() <= segment.items()
 
         return replace(
             self,
             judgements=tuple(filter(applies, self.judgements)),
             selections=tuple(filter(applies, self.selections)),
+            held=tuple(filter(applies, self.held)),
         )

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from runoff.review.diagnostics.diagnose import Diagnostics
     from runoff.review.distribution.outcomes import ReserveDistribution
     from runoff.review.factors import Factors
+    from runoff.review.movement.expectation import Expectation
     from runoff.review.movement.movement import Movement
     from runoff.review.review import Failure, Key, Segment
     from runoff.review.segment_data import SegmentData
@@ -99,6 +100,8 @@ class SegmentResult(Position):
         What the report calls each method, and the methods that some judgement reaches.
     judgement_effects, selection_effects
         What each of the plan's choices adds to the reserve; None if there is no reserve without it.
+    expectation
+        What is expected of each of the next twelve months, on paid and on incurred.
     choices
         The selection that holds for each origin; None where it is the paid chain ladder.
     factors, diagnostics
@@ -116,6 +119,7 @@ class SegmentResult(Position):
     judged: frozenset[str]
     judgement_effects: tuple[tuple[Judgement, float | None], ...]
     selection_effects: tuple[tuple[Selection, float | None], ...]
+    expectation: Expectation
     choices: tuple[Selection | None, ...]
     factors: Mapping[str, Factors]
     diagnostics: Mapping[str, Diagnostics]

@@ -100,6 +100,7 @@ def _segment(line: SegmentResult, lang: str) -> Json:
             }
             for choice, effect in line.selection_effects
         ],
+        "expectation": line.expectation,
         "factors": line.factors,
         "paid_and_incurred": compared and compared.to_dict(lang),
         "diagnostics": {basis: tests.to_dict(lang) for basis, tests in line.diagnostics.items()},

@@ -24,6 +24,13 @@ class Previous:
     data: SegmentData
     plan: Plan
     stored: Mapping[str, Any] | None = None
+    files: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+
+    @property
+    def booked_whole_periods(self) -> bool:
+        """Release 0.1, which stored no expectation, booked an unfinished origin's whole period."""
+        is_unfinished = bool((self.data.earned_shares < 1).any())
+        return is_unfinished and self.stored is not None and "expectation" not in self.stored
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from runoff.findings import Finding
 from runoff.methods import INPUTS
+from runoff.methods.shared.earning import Earning
+from runoff.methods.shared.inputs import per_origin
 from runoff.triangle import Array, Triangle
 
 if TYPE_CHECKING:
@@ -23,6 +27,8 @@ class SegmentData(Mapping[str, Any]):
     premium : array (origins,)
     transactions
         What the triangles were made from, if they were not read as triangles.
+    earning
+        When an origin's claims occur. With None, estimates are for whole origin periods.
     """
 
     paid: Triangle
@@ -30,6 +36,7 @@ class SegmentData(Mapping[str, Any]):
     premium: Array | None = None
     counts: Triangle | None = None
     transactions: Claims | None = None
+    earning: Earning | None = field(default_factory=Earning)
 
     # A fit is remembered by the object that it was made on, so equal data need not be compared.
     __eq__ = object.__eq__
@@ -49,6 +56,26 @@ class SegmentData(Mapping[str, Any]):
     @property
     def triangles(self) -> dict[str, Triangle]:
         return {name: given for name, given in self.items() if isinstance(given, Triangle)}
+
+    @property
+    def earned_shares(self) -> Array:
+        """The share of each origin's claims that had occurred by the valuation date."""
+        return self.earning.shares(self.paid) if self.earning else np.ones(len(self.paid.origins))
+
+    @property
+    def earned_premium(self) -> Array | None:
+        if self.premium is None:
+            return None
+        given = per_origin("premium", self.premium, self.paid)
+        return given if self.earning and self.earning.premium_to_date else given * self.earned_shares
+
+    @property
+    def whole_periods(self) -> SegmentData:
+        """The same data, for estimates that include the claims still to occur."""
+        shares, premium = self.earned_shares, self.premium
+        if premium is not None and self.earning and self.earning.premium_to_date:
+            premium = per_origin("premium", premium, self.paid) / np.where(shares > 0, shares, 1.0)
+        return replace(self, premium=premium, earning=None)
 
     @property
     def reading(self) -> list[Finding]:

@@ -65,6 +65,9 @@ def _figures(page: ReviewPage, position: Position) -> None:
     if not np.isnan(newest):
         year = page.words("summary.accident_year", year=position.by_year.origins[-1])
         tiles.append((page.words("review.loss_ratio"), page.write(newest, ".1%"), year))
+    if position.amounts.whole_periods is not None and len(tiles) < 4:
+        whole = page.number(position.amounts.whole_period_reserve)
+        tiles.append((page.words("summary.whole_periods"), whole, page.words("summary.not_booked")))
     if len(tiles) < 3:
         day = position.valuation_date or page.words("summary.undated")
         tiles.append((page.words("summary.valuation"), page.write(day), ""))
@@ -88,6 +91,18 @@ def _reserve(page: ReviewPage, position: Position, previous: float | None) -> No
         sentences.append("summary.confident")
         values["low"], values["high"] = map(page.money, position.distribution.range_90)
     _paragraph(page, sentences, values)
+    amounts = position.amounts
+    if amounts.whole_periods is not None:
+        unfinished = [
+            o
+            for o, gap in zip(amounts.origins, amounts.whole_periods - amounts.ultimates, strict=True)
+            if abs(gap) > 0
+        ]
+        page.say(
+            "summary.earned_basis",
+            origins=unfinished or amounts.origins[-1:],
+            whole=page.money(amounts.whole_period_reserve),
+        )
 
 
 def _earlier_and_newest(page: ReviewPage, position: Position) -> None:

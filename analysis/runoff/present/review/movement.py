@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from runoff.findings import InputError
 from runoff.language import Phrase, cell
 from runoff.present import charts
+from runoff.present.review import against_expected
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import by_origin
 from runoff.present.summary import amount_format
@@ -37,7 +38,7 @@ def section(page: ReviewPage, position: Position, *, chart: bool = True) -> None
     if not moved.re_estimate:
         _waterfall(page, moved, chart)
     if moved.months and not np.isnan(moved.actual).all():
-        _payments(page, moved)
+        against_expected.section(page, moved)
     if moved.restated:
         _restated(page, moved)
     page.findings(moved.findings)
@@ -111,27 +112,6 @@ def _waterfall_chart(page: ReviewPage, totals: dict[str, float]) -> Figure:
     axes.set(xlim=(low, high + (0.14 * (high - low) or 1)), xlabel=page.unit)
     axes.grid(False)
     return figure
-
-
-def _payments(page: ReviewPage, moved: Movement) -> None:
-    """Actual against expected. A re-estimate says so in its heading, its caption and its legend."""
-    known, again = ~np.isnan(moved.actual), moved.re_estimate
-    origins = tuple(np.array(moved.origins)[known].tolist())
-    actual, expected = moved.actual[known], moved.expected[known]
-    page.heading(_key("re_estimate" if again else "payments"), level=2)
-    if again:
-        page.say(_key("re_estimate_intro"))
-    amounts = {"actual": page.money(actual.sum()), "expected": page.money(expected.sum())}
-    difference = page.money(actual.sum() - expected.sum(), "+")
-    page.say(_key("paid"), months=moved.months, difference=difference, **amounts)
-    heads = [page.words(_key(k)) for k in ("re_estimated" if again else "expected", "actual", "difference")]
-    frame = by_origin(
-        page, origins, dict(zip(heads, (expected, actual, actual - expected), strict=True)), _ROWS
-    )
-    ratio = page.words(_key("ratio"))
-    frame[ratio] = frame[heads[1]] / frame[heads[0]].where(frame[heads[0]] > 1e-9 * np.abs(expected).sum())
-    caption = page.words(_key("re_estimate_table" if again else "paid_table"))
-    page.amounts("actual-expected", frame, caption, {ratio: ",.0%"}, total=True)
 
 
 def _restated(page: ReviewPage, moved: Movement) -> None:

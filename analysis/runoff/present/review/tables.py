@@ -38,11 +38,13 @@ def amounts_by_origin(page: ReviewPage, amounts: Amounts, most: int | None = Non
         columns["review.case"] = amounts.incurred - amounts.paid
         columns["review.ibnr"] = amounts.ultimates - amounts.incurred
     columns |= {"label.reserve": amounts.reserves, "label.ultimate": amounts.ultimates}
+    if amounts.whole_periods is not None:
+        columns["review.whole_period"] = amounts.whole_periods
     if amounts.premium is not None:
         columns["label.premium"] = np.where(np.isnan(amounts.paid), np.nan, amounts.premium)
     frame = by_origin(page, amounts.origins, {page.words(key): x for key, x in columns.items()}, most)
     if amounts.premium is not None:
-        ultimate, premium = frame.iloc[:, -2], frame.iloc[:, -1]
+        ultimate, premium = frame[page.words("label.ultimate")], frame.iloc[:, -1]
         frame[page.words("review.loss_ratio")] = ultimate / premium.where(premium > 0)
     return frame
 

@@ -18,7 +18,7 @@ from runoff.triangle import Triangle
 def old_plan(previous: Fitting, current: Fitting, months: int) -> Plan:
     """The old judgement and selections, made to cover the origins and periods of the current data."""
     plan = previous.plan
-    if previous.data.paid.step != current.data.paid.step and plan.judgements:
+    if previous.data.paid.step != current.data.paid.step and (plan.judgements or plan.held):
         raise InputError("movement_other_step")
     methods = {}
     for name in plan.weights(previous.data.paid.origins):
@@ -74,6 +74,9 @@ def _options(
         carried["inflation"] = {p: rate for p, rate in rates.items() if has_period(new, p)}
     if isinstance(rates := options.get("future_inflation"), list | tuple):
         carried["future_inflation"] = list(rates[min(months // 12, len(rates) - 1) :])
+    gains_an_age_early = months < 12 and new.ages[-1] > old.ages[-1]
+    if gains_an_age_early and isinstance(options.get("tail"), int | float) and options["tail"] != 1:
+        carried.setdefault("tail_age", old.ages[-1])  # or the same tail would start a period later
     if "incurred_options" in options:
         carried["incurred_options"] = _options(options["incurred_options"], now, old, new, months)
     if isinstance(exclude := options.get("exclude"), list | tuple):

@@ -10,12 +10,13 @@ import numpy as np
 from runoff.estimate import to_jsonable
 from runoff.findings import Finding
 from runoff.review.amounts import common_rows
+from runoff.review.movement.against_expected import AgainstExpected, add_against_expected
 from runoff.review.movement.restated import Restatement
 from runoff.review.valuation.years import Years
 from runoff.triangle import Array
 
 STEPS = (
-    *("opening", "segments_gone", "dropped", "rerun", "restated", "payments", "experience"),
+    *("opening", "segments_gone", "dropped", "rerun", "basis", "restated", "payments", "experience"),
     *("new_origins", "assumptions", "selections", "not_analysed", "segments_new", "closing"),
 )
 OTHER = "–"  # the label of a row that is no origin
@@ -33,8 +34,9 @@ class Movement:
         True if there is no previous review, and today's settings on the diagonal before stand in.
     origins, ages
         The origins of either date, and their ages in months now. Every array has one value for each.
-    actual, expected
-        Payments since; NaN for an origin that is not in both.
+    against_expected, year_to_date
+        By basis: over those months, and over the `months_into_year` since the last year end. The
+        second is empty unless the reviews chain back to that year end.
     waterfall
         Each step's amounts, from ``opening`` to ``closing``. Empty for a re-estimate.
     """
@@ -44,11 +46,21 @@ class Movement:
     re_estimate: bool
     origins: tuple[str, ...]
     ages: tuple[int, ...]
-    actual: Array
-    expected: Array
+    against_expected: Mapping[str, AgainstExpected]
+    year_to_date: Mapping[str, AgainstExpected] = field(default_factory=dict)
+    months_into_year: int = 12
     findings: tuple[Finding, ...] = ()
     waterfall: Mapping[str, Array] = field(default_factory=dict)
     restated: tuple[Restatement, ...] = ()
+
+    @property
+    def actual(self) -> Array:
+        """Payments since; NaN for an origin that is not in both."""
+        return self.against_expected["paid"].actual
+
+    @property
+    def expected(self) -> Array:
+        return self.against_expected["paid"].expected
 
     @property
     def totals(self) -> dict[str, float]:
@@ -78,8 +90,8 @@ class Movement:
             self,
             origins=(OTHER, *self.origins),
             ages=(self.ages[0], *self.ages),
-            actual=np.append(np.nan, self.actual),
-            expected=np.append(np.nan, self.expected),
+            against_expected={basis: own.with_first_row() for basis, own in self.against_expected.items()},
+            year_to_date={basis: own.with_first_row() for basis, own in self.year_to_date.items()},
             waterfall={
                 step: np.append(row.get(step, 0.0), self.waterfall.get(step, nothing))
                 for step in STEPS
@@ -89,6 +101,10 @@ class Movement:
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         columns = {"origin": self.origins, "actual": self.actual, "expected": self.expected, **self.waterfall}
+        since, this_year = (
+            {basis: own.to_dict(self.origins) for basis, own in span.items()}
+            for span in (self.against_expected, self.year_to_date)
+        )
         result = {
             "since": self.since,
             "months": self.months,
@@ -98,14 +114,19 @@ class Movement:
             "by_origin": [
                 dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
             ],
+            "against_expected": since,
+            "year_to_date": {"months": self.months_into_year, **this_year} if this_year else None,
             "restated": [change._asdict() for change in self.restated],
             "findings": [finding.to_dict(lang) for finding in self.findings],
         }
         return to_jsonable(result)
 
 
-def add_movements(parts: Sequence[Movement], calendars: Sequence[Years]) -> Movement:
-    """The sum of several segments' movements, of which the first gives the dates."""
+def add_movements(parts: Sequence[Movement], calendars: Sequence[Years], correlation: Array) -> Movement:
+    """The sum of several segments' movements, of which the first gives the dates.
+
+    `correlation` is that between the segments' surprises.
+    """
     rows = common_rows(calendars, [part.origins for part in parts], [part.ages for part in parts])
     steps = [step for step in STEPS if any(step in part.waterfall for part in parts)]
     waterfall = {
@@ -115,13 +136,19 @@ def add_movements(parts: Sequence[Movement], calendars: Sequence[Years]) -> Move
     ages = np.zeros(len(rows.labels), int)
     for places, part in zip(rows.places, parts, strict=True):
         np.maximum.at(ages, places, part.ages)
+
+    def added(spans: Sequence[Mapping[str, AgainstExpected]]) -> dict[str, AgainstExpected]:
+        shared = [basis for basis in spans[0] if all(basis in span for span in spans)]
+        return {b: add_against_expected([span[b] for span in spans], rows, correlation) for b in shared}
+
     return Movement(
         since=parts[0].since,
         months=parts[0].months,
         re_estimate=parts[0].re_estimate,
         origins=rows.labels,
         ages=tuple(ages.tolist()),
-        actual=rows.add([part.actual for part in parts]),
-        expected=rows.add([part.expected for part in parts]),
+        against_expected=added([part.against_expected for part in parts]),
+        year_to_date=added([part.year_to_date for part in parts]),
+        months_into_year=parts[0].months_into_year,
         waterfall=waterfall,
     )

@@ -6,98 +6,138 @@ the difference between two runs, so the steps add up to the new reserve:
     opening       the reserve as it was booked
     dropped       origins that the data no longer hold
     rerun         the old data and settings, in today's version of runoff
+    basis         from whole periods to the claims that had occurred, if it booked whole periods
     restated      the old settings, on the old period as the new data have it
     payments      what the old origins have paid since
-    experience    the change in their ultimates from the new data, on the old settings
-    new_origins   the booked reserve of the origins that have begun since
+    experience    the change in the ultimates of the old claims from the new data, on the old settings
+    new_origins   the claims that have occurred since: a new origin's reserve, and what an old one has earned
     assumptions   the new judgement, with the old selections
     selections    the new selections
 
 Effects interact, so another order would split the same total differently.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from runoff.estimate import Estimate
-from runoff.findings import Finding, InputError, note, warning
+from runoff.findings import Finding, InputError, attempt, note, warning
 from runoff.language import Phrase
-from runoff.review.fitting import Fitting
+from runoff.review.fitting import Fitting, whole_period_flows, whole_period_ultimates
+from runoff.review.movement.against_expected import AgainstExpected
 from runoff.review.movement.carry import old_plan, old_selections, selections_for
+from runoff.review.movement.expectation import (
+    Expectation,
+    expect,
+    expectation_of,
+    expected_after,
+    stored_expectation,
+)
 from runoff.review.movement.movement import STEPS, Movement
 from runoff.review.movement.restated import Restatement, comparable, restate
 from runoff.review.review import Previous
 from runoff.review.rewind import for_earlier
+from runoff.review.segment_data import SegmentData
 from runoff.triangle import Array, Triangle
 
-_ONLY_IF_ANY = ("dropped", "rerun", "restated")
+_ONLY_IF_ANY = ("dropped", "rerun", "basis", "restated")
 
 
-def movement(fitting: Fitting, previous: Previous | None) -> Movement:
+@dataclass(frozen=True)
+class _Origins:
+    """The origins of either date, oldest first, with their ages in months now."""
+
+    labels: tuple[str, ...]
+    ages: tuple[int, ...]
+
+    def along(self, amounts: Array, triangle: Triangle, absent: float = 0.0) -> Array:
+        own = amounts if np.isnan(absent) else np.nan_to_num(amounts)
+        by_origin = dict(zip(triangle.origins, own, strict=True))
+        return np.array([by_origin.get(origin, absent) for origin in self.labels])
+
+
+def movement(fitting: Fitting, previous: Previous | None, months_into_year: int = 12) -> Movement:
     """Since the previous review; or, without one, the last diagonal against a re-estimate."""
-    return _re_estimate(fitting) if previous is None else _since(previous, fitting)
+    return _re_estimate(fitting) if previous is None else _since(previous, fitting, months_into_year)
 
 
-def _since(previous: Previous, current: Fitting) -> Movement:
+def _since(previous: Previous, current: Fitting, months_into_year: int) -> Movement:
     old, new = previous.data.paid, current.data.paid
-    months, findings = months_between(old, new), list[Finding]()
-    ages = _ages(old, months) | _ages(new)
-    origins = tuple(sorted(ages, key=ages.__getitem__, reverse=True))
-
-    def along(amounts: Array, t: Triangle) -> Array:
-        by_origin = dict(zip(t.origins, np.nan_to_num(amounts), strict=True))
-        return np.array([by_origin.get(origin, 0.0) for origin in origins])
-
+    months = months_between(old, new)
+    ages = dict(sorted((_ages(old, months) | _ages(new)).items(), key=lambda item: -item[1]))
+    origins = _Origins(tuple(ages), tuple(ages.values()))
     before = replace(current, plan=previous.plan, data=previous.data)
     restated, changes = restate(previous.data, current.data, months)
-    reserves, flows = _as_booked(previous, before)
-    opening, closing = along(reserves, old), along(current.selected().reserves, new)
-    in_old, in_new = np.isin(origins, old.origins), np.isin(origins, new.origins)
-    both = in_old & in_new
-    actual = (along(new.latest, new) - along(restated.paid.latest, old)) * both
-    steps = {"opening": opening, "dropped": -opening * ~in_new, "payments": -actual, "closing": closing}
-    steps["new_origins"] = closing * ~in_old
 
-    runs: dict[str, Callable[[], Estimate]] = {
-        "rerun": before.selected,
-        "restated": replace(before, data=restated).selected if changes else before.selected,
-        "experience": lambda: replace(current, plan=old_plan(before, current, months)).selected(),
-        "assumptions": lambda: replace(current, plan=old_selections(before, current, months)).selected(),
-    }
-    level = opening * both  # the reserve so far, before payments are taken off
-    for step, run in runs.items():
-        try:
-            fit = run()
-        except InputError as refusal:
-            findings.append(warning("step_merged", step=Phrase(f"movement.step.{step}"), why=refusal.phrase))
-            steps[step] = 0 * level
-            continue
-        reached = along(fit.reserves, fit.paid) * both + actual * (step in ("experience", "assumptions"))
-        steps[step], level = reached - level, reached
-    steps["selections"] = closing * both + actual - level
-
-    noise = 1e-12 * np.abs(along(new.latest, new)).sum()
-    waterfall = {
-        step: steps[step]
-        for step in STEPS
-        if step in steps and (step not in _ONLY_IF_ANY or np.abs(steps[step]).max() > noise)
-    }
+    waterfall, findings = _steps(previous, before, restated if changes else before.data, current, origins)
     findings += _history(old, new, months, changes, {step: float(x.sum()) for step, x in waterfall.items()})
-    expected = along(_expected(old, flows, months, findings), old)
+    expectation, flows = _as_expected(previous, before)
+    since = _against_expected(
+        restated, current.data, origins, expected_after(months, expectation, old, flows)
+    )
+    if months and (months - round((1 - old.part) * old.step)) % old.step:
+        findings.append(note("expected_pro_rata", months=months))
     return Movement(
         since=old.valuation,
         months=months,
         re_estimate=False,
-        origins=origins,
-        ages=tuple(ages[origin] for origin in origins),
-        actual=np.where(both, actual, np.nan),
-        expected=np.where(both, expected, np.nan),
+        origins=origins.labels,
+        ages=origins.ages,
+        against_expected=since,
+        year_to_date=_year_to_date(previous, since, origins, months, months_into_year),
+        months_into_year=months_into_year,
         findings=tuple(findings),
         waterfall=waterfall,
         restated=tuple(changes),
     )
+
+
+def _steps(
+    previous: Previous, before: Fitting, restated: SegmentData, current: Fitting, origins: _Origins
+) -> tuple[dict[str, Array], list[Finding]]:
+    old, new, along = before.data.paid, current.data.paid, origins.along
+    months = months_between(old, new)
+    opening, closing = along(_as_booked(previous, before), old), along(current.selected().reserves, new)
+    in_old, in_new = np.isin(origins.labels, old.origins), np.isin(origins.labels, new.origins)
+    both = in_old & in_new
+    paid_since = (along(new.latest, new) - along(restated.paid.latest, old)) * both
+    steps = {"opening": opening, "dropped": -opening * ~in_new, "payments": -paid_since, "closing": closing}
+    steps["new_origins"] = closing * ~in_old
+
+    as_then = replace(before, data=before.data.whole_periods) if previous.booked_whole_periods else before
+    runs: dict[str, Callable[[], Estimate]] = {
+        "rerun": as_then.selected,
+        "basis": before.selected,
+        "restated": replace(before, data=restated).selected,
+        "experience": lambda: replace(current, plan=old_plan(before, current, months)).selected(),
+        "assumptions": lambda: replace(current, plan=old_selections(before, current, months)).selected(),
+    }
+    fits = {step: attempt(run) for step, run in runs.items()}
+    findings = []
+    level = opening * both  # the reserve so far, before payments are taken off
+    for step, fit in fits.items():
+        if isinstance(fit, InputError):
+            findings.append(warning("step_merged", step=Phrase(f"movement.step.{step}"), why=fit.phrase))
+            steps[step] = 0 * level
+            continue
+        reached = along(fit.reserves, fit.paid) * both + paid_since * (step in ("experience", "assumptions"))
+        steps[step], level = reached - level, reached
+    steps["selections"] = closing * both + paid_since - level
+
+    then, now = fits["restated"], fits["experience"]
+    if isinstance(then, Estimate) and isinstance(now, Estimate):
+        # Of an origin that was unfinished, only the share then earned can have had experience.
+        share = along(before.data.earned_shares, old)
+        change = along(whole_period_ultimates(now), new) - along(whole_period_ultimates(then), old)
+        newly_earned = np.where(both & (share < 1) & (months > 0), steps["experience"] - share * change, 0.0)
+        steps["experience"] = steps["experience"] - newly_earned
+        steps["new_origins"] = steps["new_origins"] + newly_earned
+
+    noise = 1e-12 * np.nansum(np.abs(new.latest))
+    shown = [s for s in STEPS if s in steps and (s not in _ONLY_IF_ANY or np.abs(steps[s]).max() > noise)]
+    return {step: steps[step] for step in shown}, findings
 
 
 def _re_estimate(current: Fitting) -> Movement:
@@ -112,36 +152,76 @@ def _re_estimate(current: Fitting) -> Movement:
         options, said = for_earlier(options, paid, before)
         parts[name] = earlier.run(method, options)
         findings += [finding for finding in said if finding not in findings]
-    n, months = len(before.origins), months_between(before, paid)
-    expected = _expected(before, np.asarray(earlier.selected(parts).cash_flows), months, findings)
-    actual = paid.latest[:n] - before.latest
-    beyond = (paid.last[:n] >= len(before.ages)) & (actual != 0)
+    flows, months = np.asarray(earlier.selected(parts).cash_flows), months_between(before, paid)
+
+    def judged(basis: str) -> dict[str, object]:
+        return for_earlier(current.plan.assumptions(basis).options, paid, before)[0]
+
+    expectation = expect(earlier.data, flows, judged("paid"), judged("incurred"), current.data.earning)
+    origins = _Origins(before.origins, tuple(_ages(before, months).values()))
+    expected = expected_after(months, expectation, before, flows)
+    compared = _against_expected(earlier.data, current.data, origins, expected)
+    beyond = (paid.last[: len(before.origins)] >= len(before.ages)) & (compared["paid"].actual != 0)
     if beyond.any():
         findings.append(note("expected_from_tail", origins=before.origins_at(beyond), age=before.ages[-1]))
-    ages = tuple(_ages(before, months).values())
-    expected = np.where(np.isnan(actual), np.nan, expected)
-    return Movement(before.valuation, months, True, before.origins, ages, actual, expected, tuple(findings))
+    if months % before.step:
+        findings.append(note("expected_pro_rata", months=months))
+    return Movement(
+        before.valuation, months, True, origins.labels, origins.ages, compared, findings=tuple(findings)
+    )
 
 
-def _as_booked(previous: Previous, before: Fitting) -> tuple[Array, Array]:
-    """The reserves and cash flows that were reported at the time, where they were stored."""
+def _as_booked(previous: Previous, before: Fitting) -> Array:
+    """The reserves that were reported at the time, where they were stored."""
     if previous.stored is None:
-        selected = before.selected()
-        return selected.reserves, np.asarray(selected.cash_flows)
-    rows, flows = previous.stored["selected"]["by_origin"], previous.stored["cash_flows"]
+        return before.selected().reserves
+    rows = previous.stored["selected"]["by_origin"]
     if tuple(row["origin"] for row in rows) != previous.data.paid.origins:
         raise InputError("movement_stored_differs")
-    return np.array([row["reserve"] for row in rows], float), np.array(flows, float)
+    return np.array([row["reserve"] for row in rows], float)
 
 
-def _expected(before: Triangle, flows: Array, months: int, findings: list[Finding]) -> Array:
-    """The cash flows of the next `months`, each period's spread evenly over it."""
-    first = round((1 - before.part) * before.step) or before.step
-    ends = first + before.step * np.arange(flows.shape[1])
-    lengths = np.diff(ends, prepend=0)
-    if months and (months - first) % before.step:
-        findings.append(note("expected_pro_rata", months=months))
-    return flows @ ((months - ends + lengths) / lengths).clip(0, 1)
+def _as_expected(previous: Previous, before: Fitting) -> tuple[Expectation, Array]:
+    """What the previous review stored. If that is only its cash flows, they are split over the months now."""
+    stored = previous.stored
+    if stored is None:
+        flows = whole_period_flows(before.selected())
+    else:
+        details = stored["selected"].get("details", {})
+        flows = np.array(details.get("whole_period_cash_flows") or stored["cash_flows"], float)
+    if stored and "expectation" in stored:
+        return stored_expectation(stored), flows
+    return expectation_of(before, flows), flows
+
+
+def _against_expected(
+    old: SegmentData, new: SegmentData, origins: _Origins, expected: Mapping[str, tuple[Array, Array, float]]
+) -> dict[str, AgainstExpected]:
+    found = {}
+    for basis, (amounts, errors, total_error) in expected.items():
+        if basis in new:
+            now, then = (origins.along(data[basis].latest, data.paid, np.nan) for data in (new, old))
+            unknown = 0 * (now - then)
+            amounts, errors = (origins.along(x, old.paid, np.nan) + unknown for x in (amounts, errors))
+            found[basis] = AgainstExpected(now - then, amounts, errors, total_error)
+    return found
+
+
+def _year_to_date(
+    previous: Previous,
+    since: dict[str, AgainstExpected],
+    origins: _Origins,
+    months: int,
+    months_into_year: int,
+) -> dict[str, AgainstExpected]:
+    """Empty unless the reviews chain back to the last year end."""
+    if months == months_into_year:
+        return since
+    so_far = ((previous.stored or {}).get("movement") or {}).get("year_to_date") or {}
+    if so_far.get("months") != months_into_year - months:
+        return {}
+    earlier = {b: AgainstExpected.from_dict(so_far[b], origins.labels) for b in since if b in so_far}
+    return {basis: since[basis].after(own) if months else own for basis, own in earlier.items()}
 
 
 def _history(
@@ -154,6 +234,8 @@ def _history(
         findings.append(note("history_not_compared"))
     if "rerun" in totals:
         findings.append(warning("rerun_differs", effect=totals["rerun"]))
+    if "basis" in totals:
+        findings.append(note("basis_changed", effect=totals["basis"]))
     if "dropped" in totals:
         dropped = [origin for origin in old.origins if origin not in new.origins]
         findings.append(warning("origins_dropped", origins=dropped, reserve=-totals["dropped"]))

@@ -16,13 +16,17 @@ from runoff.triangle import Array, Index, Triangle, month_end
 
 @dataclass(frozen=True, eq=False)
 class Years:
-    """`of` is each origin's accident year, and `elapsed` the months of the current year that have run."""
+    """`of` is each origin's accident year, and `elapsed` the months since the last diagonal that ends a year.
+
+    That is `months_into_year`, unless the diagonals are yearly and end in another month.
+    """
 
     paid: Triangle
     of: Index
     elapsed: int
     labels: tuple[str, ...]
     findings: tuple[Finding, ...]
+    months_into_year: int = 12
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -90,6 +94,7 @@ def accident_years(paid: Triangle, year_end: int = 12) -> Years:
         elapsed = (paid.newest_age - 1) % 12 + 1
     else:
         elapsed = (paid.valuation.month - year_end - 1) % 12 + 1 if paid.valuation else 12
+    months_into_year = elapsed
     findings = (warning("not_at_year_end", months=elapsed),) if elapsed < 12 else ()
     if paid.step == 12 and paid.part == 1:
         elapsed = 12  # the diagonals are all that is known, whatever month they end in
@@ -102,7 +107,7 @@ def accident_years(paid: Triangle, year_end: int = 12) -> Years:
     else:
         final = month_end(paid.valuation, 12 - elapsed).year if paid.valuation else count
         labels = tuple(str(final - k) for k in reversed(range(count)))
-    return Years(paid, count - 1 - ago, elapsed, labels, findings)
+    return Years(paid, count - 1 - ago, elapsed, labels, findings, months_into_year)
 
 
 def _ages(paid: Triangle) -> Index:
