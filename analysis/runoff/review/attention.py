@@ -54,7 +54,7 @@ def kept_choices(segment: Segment, fitting: Fitting) -> list[Finding]:
         afresh = attempt(replace(fitting, plan=replace(plan, held=())).selected)
         effect = math.nan if isinstance(afresh, InputError) else afresh.reserve - fitting.selected().reserve
         findings.append(warning("patterns_held", reason=plan.held[0].reason, effect=effect))
-    months = previous and attempt(months_between, previous.data.paid, paid)
+    months = None if previous is None else attempt(months_between, previous.data.paid, paid)
     if previous is None or not isinstance(months, int):
         return findings
     before = previous.data.paid

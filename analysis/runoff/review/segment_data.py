@@ -35,6 +35,7 @@ class SegmentData(Mapping[str, Any]):
     incurred: Triangle | None = None
     premium: Array | None = None
     counts: Triangle | None = None
+    closed_counts: Triangle | None = None
     transactions: Claims | None = None
     earning: Earning | None = field(default_factory=Earning)
 
