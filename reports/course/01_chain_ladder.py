@@ -1,5 +1,5 @@
 # %% tags=["parameters"]
-book = None  # a CSV file with the columns of the first chapter; None for the course's own company
+book = None  # a CSV file as the introduction describes; None for the course's own company
 line = None  # None for the first; the others are othliab, ppauto, prodliab and wkcomp
 year = None  # the year end at which we stand; None for the last accident year
 
@@ -14,34 +14,8 @@ studied = company.line
 # %% [markdown]
 # # The triangle and the chain ladder
 #
-# An insurer is paid first and pays later. A crash in December may be reported in March, argued over for two
-# years and settled in the third. So at each year end the insurer owes money whose amount nobody knows, and
-# its accounts must state that amount all the same. The figure is the **claims reserve**.
-#
-# This course sets the reserve of a real company, in six steps: the chain ladder; premium and priors; paid
-# against incurred; judgement; uncertainty; and the balance sheet. It needs no more than averages, variances
-# and a little NumPy.
-
-# %%
-if book is None:
-    page.text(
-        "The company is Grinnell Mutual, an American insurer. Its figures are from its public Schedule P "
-        "filings, as published by the Casualty Actuarial Society. They are in thousands of dollars, net of "
-        "reinsurance."
-    )
-page.text(
-    "We stand at the end of {year}, and work on **{line}**, one of {count} lines."
-    + " The table also holds the years that followed. No method may see them, but we can mark "
-    "each answer against what happened." * bool(studied.outcome),
-    year=company.year,
-    line=studied.name,
-    count=len(company.lines),
-)
-
-# %% [markdown] tags=["show"]
-# **To work in it**, run `runoff notebooks DIR` and open the chapters in JupyterLab. The first cell of each
-# chooses the line and the year, or a table of your own with the columns `line`, `accident_year`,
-# `calendar_year`, `paid`, `incurred` and `premium`. Paid and incurred are cumulative.
+# Claims are paid slowly, and at much the same pace from one year to the next. The chain ladder rests on
+# that alone. It starts from a table with a row for each accident year and year end.
 
 # %% tags=["show"]
 import numpy as np
@@ -49,8 +23,9 @@ import pandas as pd
 
 import runoff as ro
 
-rows = company.rows[(company.rows["line"] == studied.key) & (company.rows["calendar_year"] <= company.year)]
-rows.head(3)
+rows = company.rows[company.rows["line"] == company.line.key]
+rows = rows[rows["calendar_year"] <= company.year]  # hide the future
+rows[["accident_year", "calendar_year", "paid", "incurred", "premium"]].head(3)
 
 # %% [markdown]
 # ## The triangle
@@ -145,7 +120,8 @@ print(f"Reserve: {C[:, -1].sum() - paid.latest.sum():,.0f}")
 # these to check the method a year later, and to discount the reserve.
 
 # %% tags=["show"]
-pd.Series(fit.payments, company.year + 1 + np.arange(len(fit.payments)), name="payments").round().to_frame().T
+years = company.year + 1 + np.arange(len(fit.payments))
+pd.DataFrame([fit.payments.round()], ["payments"], years).astype(int)
 
 # %%
 page.text(

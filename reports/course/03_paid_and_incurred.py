@@ -1,5 +1,5 @@
 # %% tags=["parameters"]
-book = None  # a CSV file with the columns of the first chapter; None for the course's own company
+book = None  # a CSV file as the introduction describes; None for the course's own company
 line = None  # None for the first; the others are othliab, ppauto, prodliab and wkcomp
 year = None  # the year end at which we stand; None for the last accident year
 
@@ -40,7 +40,7 @@ page.text(
     "The chain ladder gives a reserve of {incurred:,.0f} on incurred claims, and {paid:,.0f} on paid. Both "
     "are measured from what has been paid, and both triangles must end at the same ultimate, so at least "
     "one is wrong. The case reserves alone are {case:,.0f}."
-    + " **The paid chain ladder does not even cover the claims that are already known.**"
+    + " **The paid chain ladder is below what the handlers expect of the known claims.**"
     * bool(on_paid.reserve < case),
     incurred=on_incurred.reserve,
     paid=on_paid.reserve,

@@ -1,5 +1,5 @@
 # %% tags=["parameters"]
-book = None  # a CSV file with the columns of the first chapter; None for the course's own company
+book = None  # a CSV file as the introduction describes; None for the course's own company
 line = None  # None for the first; the others are othliab, ppauto, prodliab and wkcomp
 year = None  # the year end at which we stand; None for the last accident year
 
@@ -138,6 +138,12 @@ with example(page):
         best=table[heads[-1]].idxmin(),
         cells=len(trials["Chain ladder"].cells),
     )
+    if company.line.outcome and table[heads[-1]].idxmin() == "Chain ladder":
+        page.text(
+            "The chain ladder went on to miss the whole reserve by {miss:+.0%}. A back-test cannot see the "
+            "newest origins, and they hold most of the reserve.",
+            miss=plain.reserve / company.line.outcome - 1,
+        )
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises {.unnumbered}

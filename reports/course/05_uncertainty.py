@@ -1,5 +1,5 @@
 # %% tags=["parameters"]
-book = None  # a CSV file with the columns of the first chapter; None for the course's own company
+book = None  # a CSV file as the introduction describes; None for the course's own company
 line = None  # None for the first; the others are othliab, ppauto, prodliab and wkcomp
 year = None  # the year end at which we stand; None for the last accident year
 

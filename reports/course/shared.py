@@ -41,5 +41,5 @@ def loss_ratio_chart(line: Line, fits: Mapping[str, Estimate]) -> Figure:
     charts.label_ticks(axes, line.paid.origins)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set(xlabel="Accident year", ylabel="Ultimate loss ratio")
-    charts.legend_above(axes)
+    figure.legend(loc="outside right upper")
     return figure

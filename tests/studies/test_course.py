@@ -5,12 +5,12 @@ import warnings
 
 import pandas as pd
 import pytest
+from runoff.studies.course.company import FILE, load_company
 
 import runoff as ro
 from chapters import captured, run_study
 from runoff.publish import notebooks
 from runoff.studies.chapter_files import chapter_files
-from runoff.studies.course.company import FILE, load_company
 
 
 def test_every_cell_runs_and_the_prose_cites_only_what_is_there():
@@ -23,7 +23,8 @@ def test_every_cell_runs_and_the_prose_cites_only_what_is_there():
                     exec(cell.source, names)
                 else:
                     shown.append(cell.source)
-            assert sum("solution" in cell.metadata.tags for cell in cells) in (2, 3), file.name
+            solutions = sum("solution" in cell.metadata.tags for cell in cells)
+            assert solutions in (2, 3) or file.stem == "00_about", file.name
     text = "\n".join(shown).replace("\\", "")
     names = re.findall(r"\{#((?:tbl|fig|sec)-[\w-]*\w)", text)
     assert len(names) == len(set(names))

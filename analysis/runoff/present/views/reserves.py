@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from runoff.language import capital, say
+from runoff.language import capital, catalogue, say
 from runoff.present import charts
 from runoff.present.summary import amount_format
 from runoff.present.views.parts import Summary, names, p_value, rows_canvas
@@ -80,7 +80,8 @@ def diagnostics_summary(result: Diagnostics) -> Summary:
     frame = pd.DataFrame(list(rows.values()), pd.Index(rows, name=heads[0]), heads[1:])
     spec = amount_format(result.triangle.latest)
     title = f"Tests of a chain ladder reserve of {result.reserve:{spec}}"
-    return Summary(title, frame, f"+{spec}", "Effects overlap and must not be added.")
+    remark = "Effects overlap and must not be added." * bool(frame[heads[-1]].count() > 1)
+    return Summary(title, frame, f"+{spec}", remark)
 
 
 def diagnostics_chart(result: Diagnostics) -> Figure:
@@ -114,7 +115,8 @@ def backtest_summary(result: Backtest) -> Summary:
     frame.loc[say("label.total")] = frame.sum()
     spec = amount_format(frame.to_numpy())
     formats = {"Forecast": spec, "Actual": spec, "Difference": f"+{spec}"}
-    title = f"Back-test of {result.estimate.method}: payments on the hidden diagonals"
+    method = catalogue("en").get(f"method.{result.estimate.method}.name", result.estimate.method)
+    title = f"{method}: a back-test on the hidden diagonals' payments"
     remark = "The difference is actual less forecast: above zero where the method fell short."
     return Summary(title, frame, formats, remark, total=True)
 
