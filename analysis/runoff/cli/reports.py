@@ -65,6 +65,34 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 
 @app.command()
+def roll(
+    old: Annotated[Path, typer.Argument(metavar="OLD_REPORT")],
+    new: Annotated[Path, typer.Argument(metavar="NEW_FOLDER")],
+    valuation: Annotated[
+        str | None, typer.Option(metavar="DATE", help="By default as far on as last time, or a quarter.")
+    ] = None,
+    hold: Annotated[
+        bool, typer.Option("--hold", help="A quick close: keep the last patterns and loss ratios.")
+    ] = False,
+) -> None:
+    """Write the next review's settings from the last report.
+
+    \b
+      runoff roll 2024q4/report 2025q1
+      runoff roll 2025q1/report 2025q2 --hold
+    """
+    from runoff.present.markup import one_line
+    from runoff.publish.roll import roll as roll_forward
+
+    rolled = roll_forward(old, new, valuation, hold=hold)
+    print(f"Wrote {rolled.settings_file}, for {rolled.valuation}.")
+    print("Replace with the files of that date:", *(f"  {new / name}" for name in rolled.to_replace), sep="\n")
+    if rolled.to_look_at:
+        print("Take a fresh look at:", *(f"  {one_line(f.message)}" for f in rolled.to_look_at), sep="\n")
+    print("Then build it with:", shlex.join(["runoff", "report", str(rolled.settings_file), "-o", str(new / "report")]))
+
+
+@app.command()
 def verify(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     rerun: Annotated[

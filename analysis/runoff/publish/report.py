@@ -20,7 +20,7 @@ from runoff.publish.previous import previous_files
 from runoff.review.result import ReviewResult
 
 SETTINGS_ENDINGS = (".yml", ".yaml")
-_AS_WRITTEN = "review.as-written.yml"
+AS_WRITTEN = "review.as-written.yml"
 _KERNELS = 2  # the time goes into charts, which two cores can share
 _SAVE = "from runoff.publish.results import save; save(settings, '..')"
 
@@ -51,7 +51,7 @@ def report(
         inputs = folder / "inputs"
         _gather(content, source.parent, inputs)
         if written:
-            shutil.copyfile(_as_written(source), inputs / _AS_WRITTEN)
+            shutil.copyfile(_as_written(source), inputs / AS_WRITTEN)
         build(folder, _job(content, inputs, progress), formats, progress)
 
 
@@ -82,7 +82,7 @@ def _as_written(source: Path) -> Path:
         recorded = manifest.read(source.absolute().parent.parent)["files"]
     except InputError:
         return source
-    first = source.with_name(_AS_WRITTEN)
+    first = source.with_name(AS_WRITTEN)
     unedited = recorded.get("inputs/review.yml") == manifest.sha256(source)
     return first if unedited and first.is_file() else source
 

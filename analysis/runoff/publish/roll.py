@@ -1,0 +1,195 @@
+"""Write the next review's settings from a report folder, and say what needs a fresh look."""
+
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from runoff import checks
+from runoff.findings import Finding, InputError, attempt, merged, warning
+from runoff.language import Phrase, say
+from runoff.publish import manifest, settings
+from runoff.publish.previous import previous_files, stored_settings
+from runoff.publish.report import AS_WRITTEN
+from runoff.publish.schema import SOURCES, Settings
+from runoff.publish.segment_files import read_segment_files
+from runoff.publish.yaml_edit import EditableYaml
+from runoff.publish.yaml_text import Place
+from runoff.review.factors import fit_factors
+from runoff.review.fitting import Fitting
+from runoff.review.review import segment_name
+from runoff.review.segment_data import SegmentData
+from runoff.review.stale import stale_choices
+from runoff.triangle import Triangle, month_end
+
+_QUARTER = 3
+
+
+@dataclass(frozen=True)
+class Rolled:
+    """`to_replace` names the copies in the new folder that still hold the old date's data."""
+
+    settings_file: Path
+    valuation: date
+    to_replace: list[str]
+    to_look_at: list[Finding]
+
+
+@dataclass(frozen=True)
+class _Line:
+    segment: dict[str, str]
+    fitting: Fitting
+
+
+def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool = False) -> Rolled:
+    """Every judgement is kept, with its reason and the comments around it.
+
+    Parameters
+    ----------
+    valuation
+        The new date. By default it is as far on as the last review was, or else a quarter.
+    hold
+        A quick close: also write the last review's patterns and Cape Cod's loss ratios, to be held.
+    """
+    previous_files(report)
+    chosen, inputs = stored_settings(report), report / "inputs"
+    lines = _lines(chosen, inputs)
+    then = next((line.fitting.data.paid.valuation for line in lines), None)
+    if then is None:
+        raise InputError("roll_undated")
+    now = _next_date(then, valuation, manifest.results(report))
+    months = 12 * (now.year - then.year) + now.month - then.month
+
+    content = settings.read(inputs / "review.yml")[0]
+    text = EditableYaml.read(inputs / (AS_WRITTEN if (inputs / AS_WRITTEN).is_file() else "review.yml"))
+    _bring_to(text, text.content, content, ())  # flags, and the names of the copies
+    for place in _valuation_places(content):
+        text.set(place, now.isoformat())
+    text.set(("previous",), _path_from(target, report))
+    if chosen.date:
+        text.set(("date",), (now + max(chosen.date - then, timedelta(0))).isoformat())
+    text.remove(("held",))
+    if hold:
+        text.set(("held",), [entry for line in lines for entry in _held(line, then, chosen.language)])
+
+    names = list(dict.fromkeys(str(holder[key]) for holder, key in settings.file_slots(content)))
+    _write(target, text, inputs, names)
+    kept = {*chosen.chapters, chosen.valuation.earlier_estimates, *(e.earlier_estimates for e in chosen.segments)}
+    to_look_at = [*_stale(lines, months, hold), *_stale_words(chosen, then)]
+    return Rolled(target / "review.yml", now, [name for name in names if name not in kept], to_look_at)
+
+
+def _lines(chosen: Settings, inputs: Path) -> list[_Line]:
+    found = []
+    for key, read in read_segment_files(chosen, inputs).items():
+        segment = dict(zip(chosen.by, key, strict=True))
+        if isinstance(read.data, SegmentData) and (chosen.segment or {}).items() <= segment.items():
+            found.append(_Line(segment, Fitting(chosen.plan_for(segment), read.data)))
+    return found
+
+
+def _next_date(then: date, given: str | None, results: Mapping[str, Any]) -> date:
+    last_step = results.get("movement") or {}
+    months = last_step.get("months") if last_step.get("waterfall") else None
+    now = checks.valuation(given) or month_end(then, months or _QUARTER)
+    if now <= then or now != month_end(now):
+        raise InputError("roll_date", day=now, before=then)
+    return now
+
+
+def _bring_to(text: EditableYaml, written: Any, wanted: Any, place: Place) -> None:
+    """Edit only the values that differ, so that the comments stay."""
+    if isinstance(written, dict) and isinstance(wanted, dict):
+        for key in written.keys() - wanted.keys():
+            if written[key] is not None:
+                text.remove((*place, key))
+        for key, value in wanted.items():
+            _bring_to(text, written.get(key), value, (*place, key))
+    elif isinstance(written, list) and isinstance(wanted, list) and len(written) == len(wanted):
+        for number, (old, new) in enumerate(zip(written, wanted, strict=True)):
+            _bring_to(text, old, new, (*place, number))
+    elif written != wanted:
+        text.set(place, wanted)
+
+
+def _valuation_places(content: Mapping[str, Any]) -> Iterator[Place]:
+    """The company's date, and any that a segment or a file has of its own."""
+    yield "data", "valuation"
+    sections: dict[Place, Any] = {("data",): content.get("data")}
+    sections |= {("segments", n, "data"): own.get("data") for n, own in enumerate(content.get("segments", []))}
+    for place, data in sections.items():
+        holders = {place: data} | {(*place, name): (data or {}).get(name) for name in SOURCES}
+        yield from ((*at, "valuation") for at, own in holders.items() if isinstance(own, dict) and "valuation" in own)
+
+
+def _path_from(folder: Path, to: Path) -> str:
+    try:
+        return Path(os.path.relpath(to.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return to.resolve().as_posix()
+
+
+def _held(line: _Line, then: date, lang: str) -> Iterator[dict[str, Any]]:
+    """The entries under ``held`` for one segment."""
+    fitting = line.fitting
+    for basis in ("paid", "incurred"):
+        factors = attempt(fit_factors, fitting, basis) if basis in fitting.data else None
+        if factors is None or isinstance(factors, InputError):
+            continue
+        pattern, ages = factors.pattern, fitting.data.paid.ages
+        entry: dict[str, Any] = {"reason": say("roll.held_reason", lang, day=then)}
+        entry |= {"segment": line.segment} if line.segment else {}
+        entry["basis"] = basis
+        entry["factors"] = {age: f for age, f in zip(ages, pattern.factors.tolist(), strict=False) if f > 0}
+        entry |= {"tail": pattern.tail.factor, "tail_age": ages[-1]}
+        cape_cod = attempt(fitting.fit, f"cape_cod_{basis}") if "premium" in fitting.data else None
+        if cape_cod is not None and not isinstance(cape_cod, InputError):
+            ratios = zip(cape_cod.paid.origins, cape_cod.details["loss_ratio"].tolist(), strict=True)
+            entry["loss_ratio"] = {origin: ratio for origin, ratio in ratios if np.isfinite(ratio)}
+        yield entry
+
+
+def _write(target: Path, text: EditableYaml, inputs: Path, names: list[str]) -> None:
+    """A file that is already in the new folder is taken to be the new date's, and stays."""
+    if (target / "review.yml").exists():
+        raise InputError("would_overwrite", path=str(target / "review.yml"))
+    if (target / manifest.NAME).exists() or target.resolve().is_relative_to(inputs.parent.resolve()):
+        raise InputError("roll_into_report", path=str(target))
+    target.mkdir(parents=True, exist_ok=True)
+    for name in names:
+        if not (target / name).exists():
+            shutil.copyfile(inputs / name, target / name)
+    text.write(target / "review.yml")
+
+
+def _stale(lines: list[_Line], months: int, hold: bool) -> list[Finding]:
+    by_line = {}
+    for line in lines:
+        plan, paid = replace(line.fitting.plan, held=()), line.fitting.data.paid
+        oldest = paid.newest_age + paid.origin_months * (len(paid.origins) - 1)
+        gains_an_age = not hold and oldest <= paid.ages[-1] < oldest + months
+        name = segment_name(tuple(line.segment.values()))
+        by_line[name] = stale_choices(plan, plan, paid, months, _begun(paid, months), gains_an_age)
+    return merged(by_line)
+
+
+def _begun(paid: Triangle, months: int) -> list[str | Phrase]:
+    """The origins that will have begun. A book in run-off gets none."""
+    if paid.newest_age > paid.origin_months:
+        return []
+    count, newest = (paid.newest_age + months - 1) // paid.origin_months, paid.origins[-1]
+    if newest.isdecimal():
+        return [str(int(newest) + k) for k in range(1, count + 1)]
+    return [Phrase("roll.period_after", {"origin": newest})] if count else []
+
+
+def _stale_words(chosen: Settings, then: date) -> list[Finding]:
+    has_commentary = chosen.commentary or any(entry.commentary for entry in chosen.segments)
+    keys = ["title"] * (str(then.year) in (chosen.title or "")) + ["commentary"] * bool(has_commentary)
+    keys += ["valuation.discount_rate"] * (chosen.valuation.discount_rate is not None)
+    return [warning("roll_kept", keys=keys)] if keys else []
