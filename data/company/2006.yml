@@ -28,7 +28,7 @@ segments:
     title: Private motor liability
     group: Motor
     judgement:
-      - reason: Case reserves of 0.5% of paid claims are still open at the last age.
+      - reason: Case reserves of 0.5% of paid claims are still open after nine years.
         tail: 1.005
   - segment: {line: comauto}
     title: Commercial motor liability
@@ -37,7 +37,7 @@ segments:
     title: Other liability
     group: Liability
     judgement:
-      - reason: Case reserves of 1% of paid claims are still open at the last age.
+      - reason: Case reserves of 1% of paid claims are still open after nine years.
         tail: 1.01
   - segment: {line: prodliab}
     title: Product liability
@@ -57,7 +57,7 @@ segments:
   - segment: {line: wkcomp}
     title: Workers' compensation
     judgement:
-      - reason: Case reserves of 2.5% of paid claims are still open at the last age.
+      - reason: Case reserves of 2.5% of paid claims are still open after nine years.
         tail: 1.025
 
 valuation:
@@ -65,4 +65,4 @@ valuation:
   earlier_estimates: booked_to_2005.csv
 
 commentary:
-  summary: The amounts are net of reinsurance and include defence costs. Estimates up to 2005 are the company's own, as it filed them.
+  total: The amounts include defence costs. Estimates up to 2005 are the company's own, as it filed them.

@@ -31,7 +31,7 @@ segments:
     title: Özel araç sorumluluk
     group: Motorlu araç
     judgement:
-      - reason: Son gelişim döneminde, ödenen hasarın %0,5 kadarı dosya muallağı olarak hâlâ açıktır.
+      - reason: Onuncu yılın sonunda, ödenen hasarın %0,5 kadarı dosya muallağı olarak hâlâ açıktır.
         tail: 1.005
   - segment: {line: comauto}
     title: Ticari araç sorumluluk
@@ -40,7 +40,7 @@ segments:
     title: Diğer sorumluluk
     group: Sorumluluk
     judgement:
-      - reason: Son gelişim döneminde, ödenen hasarın %0,8 kadarı dosya muallağı olarak hâlâ açıktır.
+      - reason: Onuncu yılın sonunda, ödenen hasarın %0,8 kadarı dosya muallağı olarak hâlâ açıktır.
         tail: 1.008
   - segment: {line: prodliab}
     title: Ürün sorumluluk
@@ -63,11 +63,11 @@ segments:
   - segment: {line: wkcomp}
     title: İş kazası
     judgement:
-      - reason: Son gelişim döneminde, ödenen hasarın %1 kadarı dosya muallağı olarak hâlâ açıktır.
+      - reason: Onuncu yılın sonunda, ödenen hasarın %1 kadarı dosya muallağı olarak hâlâ açıktır.
         tail: 1.01
 
 valuation:
   discount_rate: 0.04   # an assumption for the example, not a market rate
 
 commentary:
-  summary: Tutarlar reasürans sonrası nettir ve savunma giderlerini içerir. 2005'e kadarki tahminler şirketin kendi bildirdiği tahminlerdir.
+  total: Tutarlar savunma giderlerini içerir. 2005'e kadarki tahminler şirketin kendi bildirdiği tahminlerdir.

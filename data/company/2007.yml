@@ -30,7 +30,7 @@ segments:
     title: Private motor liability
     group: Motor
     judgement:
-      - reason: Case reserves of 0.5% of paid claims are still open at the last age.
+      - reason: Case reserves of 0.5% of paid claims are still open after ten years.
         tail: 1.005
   - segment: {line: comauto}
     title: Commercial motor liability
@@ -39,7 +39,7 @@ segments:
     title: Other liability
     group: Liability
     judgement:
-      - reason: Case reserves of 0.8% of paid claims are still open at the last age.
+      - reason: Case reserves of 0.8% of paid claims are still open after ten years.
         tail: 1.008
   - segment: {line: prodliab}
     title: Product liability
@@ -62,13 +62,13 @@ segments:
   - segment: {line: wkcomp}
     title: Workers' compensation
     judgement:
-      - reason: Case reserves of 1% of paid claims are still open at the last age.
+      - reason: Case reserves of 1% of paid claims are still open after ten years.
         tail: 1.01
 
 valuation:
   discount_rate: 0.04   # an assumption for the example, not a market rate
 
 commentary:
-  summary: The amounts are net of reinsurance and include defence costs. Estimates up to 2005 are the company's own, as it filed them.
+  total: The amounts include defence costs. Estimates up to 2005 are the company's own, as it filed them.
 
 chapters: [hindsight.py]

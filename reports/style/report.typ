@@ -60,7 +60,12 @@
   set text(size: 9.5pt)
   show outline.entry.where(level: 1): set text(weight: "bold")
   show outline.entry: set block(above: 0.5em)
-  outline(title: none, depth: 2, indent: 1.2em)
+  context {
+    let entries = outline(title: none, depth: 2, indent: 1.2em)
+    let count = query(heading).filter(it => it.level <= 2).len()
+    // A company's contents would spill a few lines onto a second page.
+    if count > 52 and count <= 110 { block(height: (count / 2 + 2) * 11.2pt, columns(2, gutter: 18pt, entries)) } else { entries }
+  }
 }
 
 #let faint(body) = text(fill: soft, style: "italic", body)

@@ -31,10 +31,10 @@ def summary(page: ReviewPage, result: ReviewResult) -> None:
         page.say("summary.method", method=_methods(page, only))
     else:
         company.by_segment(page, result)
-    if not isinstance(total.movement, InputError) and total.movement.waterfall:
-        movement.waterfall_chart(page, total.movement)
     if page.about.purpose:
         page.say("summary.purpose", purpose=page.about.purpose)
+    if not isinstance(total.movement, InputError) and total.movement.waterfall:
+        movement.waterfall_chart(page, total.movement)
 
 
 def segment_opening(page: ReviewPage, line: SegmentResult) -> None:
