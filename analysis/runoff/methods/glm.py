@@ -14,7 +14,8 @@ from runoff.estimate import Estimate
 from runoff.findings import InputError, note, warning
 from runoff.methods import check_options, with_steps
 from runoff.methods.shared.glms.increments import fit_increments
-from runoff.methods.shared.glms.model import FAMILIES, flows, select_family
+from runoff.methods.shared.glms.model import FAMILIES, Family, flows, select_family
+from runoff.methods.shared.glms.power import profile_power
 from runoff.methods.shared.glms.recursive import fit_recursive
 from runoff.methods.shared.inputs import data_findings
 from runoff.triangle import Triangle
@@ -26,7 +27,9 @@ LARGEST_DESIGN = 15_000_000  # Cells times parameters: twenty years of months, a
 
 
 @with_steps
-def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float | None = None) -> Estimate:
+def glm(
+    paid: Triangle, *, family: str = "odp", link: str = "log", power: float | str | None = None
+) -> Estimate:
     """Fit a generalised linear model, and give its reserve with the prediction error.
 
     Parameters
@@ -35,8 +38,9 @@ def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float 
         The first five model the increments by origin and age. "onb" is the over-dispersed negative
         binomial model of the cumulative amounts, and "nonb" its normal approximation.
     link : "log", "identity", "sqrt", "inverse" or "inverse_squared"
-    power : number from 1 to 3
-        The Tweedie family's power of the mean in the variance.
+    power : number from 1 to 3, or "profile"
+        The Tweedie family's power of the mean in the variance. With "profile" it is the one between
+        1.05 and 1.95 that has the highest profile likelihood.
 
     Returns
     -------
@@ -51,9 +55,17 @@ def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float 
     >>> round(fit.reserve), round(fit.std_error), fit.details["degrees_of_freedom"]
     (113, 19, 1)
     """
-    chosen, findings = select_family(family, link, power), data_findings(paid)
+    chosen, findings = _family(family, link, power), data_findings(paid)
     if int(paid.known.sum()) * sum(paid.shape) > LARGEST_DESIGN:
         raise InputError("glm_too_large", origins=paid.shape[0], ages=paid.shape[1])
+    profiled = {}
+    if _is_profile(power):
+        profile = profile_power(paid, chosen.link)
+        chosen, profiled = (
+            chosen._replace(power=profile.power),
+            {"power": profile.power, "power_interval": [profile.low, profile.high]},
+        )
+        findings.append(profile.finding)
     model = fit_recursive(paid, chosen) if chosen.power is None else fit_increments(paid, chosen)
 
     from runoff.methods.shared.glms.inference import chi_square_test, infer
@@ -79,6 +91,7 @@ def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float 
         "aic": found.aic,
         "aic_of": found.aic_of,
         **model.details,
+        **profiled,
     }
     return Estimate(
         "glm",
@@ -90,6 +103,15 @@ def glm(paid: Triangle, *, family: str = "odp", link: str = "log", power: float 
         findings=tuple(findings),
         details=details,
     )
+
+
+def _is_profile(power: Any) -> bool:
+    return isinstance(power, str) and power == "profile"
+
+
+def _family(family: Any, link: Any, power: Any) -> Family:
+    """The checked choice. A power that is to be profiled is 1.5 until then."""
+    return select_family(family, link, 1.5 if _is_profile(power) else power)
 
 
 def compare_glms(paid: Triangle, models: Iterable[str | Mapping[str, Any]] | None = None) -> pd.DataFrame:
@@ -113,8 +135,10 @@ def compare_glms(paid: Triangle, models: Iterable[str | Mapping[str, Any]] | Non
     for model in [models] if isinstance(models, str | Mapping) or not np.iterable(models) else models:
         options = dict(model) if isinstance(model, Mapping) else {"family": model}
         check_options("glm", options)
-        chosen = select_family(options.get("family", "odp"), options.get("link", "log"), options.get("power"))
-        name = " ".join(str(value) for value in chosen.options.values() if value != "log")
+        power = options.get("power")
+        named = _family(options.get("family", "odp"), options.get("link", "log"), power).options
+        named |= {"power": power} if _is_profile(power) else {}
+        name = " ".join(str(value) for value in named.values() if value != "log")
         try:
             fit = glm(paid, **options)
         except InputError as error:

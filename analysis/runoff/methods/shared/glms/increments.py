@@ -4,6 +4,8 @@
 
 φ is Pearson's χ² over its degrees of freedom. With the log link, an origin or age that is all zero
 has a mean of zero and no variance. It says nothing about φ, so it is set aside with its parameter.
+The gamma and inverse Gaussian densities have no zeros, but the estimating equations need only the mean
+and the variance, so any other zero is fitted by quasi-likelihood.
 """
 
 from dataclasses import dataclass
@@ -59,11 +61,13 @@ def fit_increments(paid: Triangle, family: Family, *, signed: bool = False) -> I
     power, link = family.power, LINKS[family.link]
     known, ahead = ~np.isnan(paid.incremental), to_come(paid)
     y = np.where(known, paid.incremental, 0.0)
-    if power > 1 and (unfit := known & ((y <= 0) if power >= 2 else (y < 0))).any():
-        named = {"family": family.name, "cells": paid.cells(unfit)}
+    if power > 1 and (y < 0).any():
+        named = {"family": family.name, "cells": paid.cells(y < 0)}
         raise InputError("glm_not_positive", **named) if power >= 2 else InputError("glm_negative", **named)
     rows, columns, findings = _lines(paid, family, y, known, signed and (power, link) == (1, LOG))
     used = known & rows[:, None] & columns
+    if power >= 2 and (used & (y == 0)).any():
+        findings.append(note("glm_quasi_zeros", family=family.name, cells=paid.cells(used & (y == 0))))
     if (unseen := ahead[rows].any(axis=0) & ~known[rows].any(axis=0)).any():
         raise InputError("glm_age_unseen", ages=paid.ages_at(unseen))
     if (unseen := ahead.any(axis=1) & (paid.latest != 0) & ~(known[:, columns]).any(axis=1)).any():

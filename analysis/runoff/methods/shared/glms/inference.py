@@ -87,7 +87,7 @@ def _of_increments(model: Increments) -> Inference:
         reduced = np.broadcast_to(means, used.shape)[used]
         effects[name] = (2 * (_quasi(y, fit.mu, power) - _quasi(y, reduced, power)) / phi, df)
 
-    defined = power == 0 or (y >= 0).all()
+    defined = power == 0 or (y > 0 if power >= 2 else y >= 0).all()
     if power == 1:
         aic, aic_of = -2 * family.loglike(y, fit.mu) + 2 * len(terms), "counts"
     else:
