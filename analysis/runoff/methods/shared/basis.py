@@ -10,6 +10,7 @@ from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods.shared.inputs import data_findings, require_same_origins, require_same_periods
 from runoff.methods.shared.pattern import allocate_cash_flows
+from runoff.methods.shared.tails import DOUBTS
 from runoff.methods.shared.timing import cash_flows
 from runoff.triangle import Array, Triangle
 
@@ -75,6 +76,8 @@ class Basis:
         """The result, from the developed triangle's future movements (origins, ages and tail)."""
         ultimates = self.developed.latest + future.sum(axis=1)
         findings = self.findings + findings + negative_total(self.paid, ultimates, self.incurred is not None)
+        if options.get("tail", 1) != 1:
+            findings += self._tail_share(future, ultimates, options["tail"], findings)
         if self.incurred is not None:
             details = details | split(self.paid, self.incurred, ultimates)
         if self.developed is self.paid:
@@ -91,6 +94,15 @@ class Basis:
             details=details,
             **errors,
         )
+
+    def _tail_share(self, future: Array, ultimates: Array, tail: Any, said: list[Finding]) -> list[Finding]:
+        """How much of the reserve a fitted tail is. It is a warning where the tail has been doubted."""
+        amount = float(np.nansum(future[:, len(self.paid.ages) :]))
+        reserve = float(np.nansum(ultimates - self.paid.latest))
+        if not (isinstance(tail, str) and amount and reserve):
+            return []
+        tell = warning if any(finding.code in DOUBTS for finding in said) else note
+        return [tell("tail_share", amount=amount, share=amount / reserve, reserve=reserve - amount)]
 
 
 def select_basis(

@@ -7,7 +7,14 @@ With k = 1, 2, ... numbering the factors, each curve is a straight line through 
     weibull          log(-log(1 - 1 / f))    = a + b log k
 
 The tail is the product of the curve's next 100 factors. Bondy's rule repeats the last factor,
-as the product of its square root, its fourth root and so on.
+as the product of its square root, its fourth root and so on. Its general form is one more curve,
+
+    generalised_bondy    log f = c B^k
+
+by least squares through all the factors above 0, with B = 1/2 as Bondy's own.
+
+A curve is doubted if it explains under half of the factors' scatter, or if over the last three steps
+it has more than twice the development that the data have. A tail of under 1% is doubted for neither.
 """
 
 from dataclasses import dataclass, field, replace
@@ -16,9 +23,10 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
-from runoff.triangle import Array, Triangle
+from runoff.triangle import Array, Index, Triangle
 
-CURVES = ("exponential", "inverse_power", "weibull")
+CURVES = ("exponential", "inverse_power", "weibull", "generalised_bondy")
+DOUBTS = ("tail_poor_fit", "tail_out_of_line", "tail_cut_short", "tail_unusual")
 PERIODS = 100
 _YEARS_OF_A_GIVEN_TAIL = 20
 
@@ -82,24 +90,59 @@ def _given(triangle: Triangle, factors: Array, factor: float) -> Tail:
 
 def _curve(triangle: Triangle, factors: Array, curve: str, start: int) -> Tail:
     ages = np.array(triangle.ages[:-1])
-    fit = (factors > 1) & (ages >= start)
-    if fit.sum() < 2:
+    fit = (factors > (0 if curve == "generalised_bondy" else 1)) & (ages >= start)
+    if (fit & (factors > 1)).sum() < 2:
         raise InputError("tail_needs_factors", curve=curve)
     k = np.arange(1.0, len(factors) + 2 * PERIODS + 1)
-    x = k if curve == "exponential" else np.log(k)
-    y = np.log(-np.log1p(-1 / factors[fit])) if curve == "weibull" else np.log(factors[fit] - 1)
-    b, a = np.polyfit(x[: len(factors)][fit], y, 1)
-    # The sum of k ** b is finite only for b below -1.
-    if not {"exponential": b < -1e-9, "inverse_power": b < -1, "weibull": b > 1e-9}[curve]:
-        raise InputError("tail_does_not_decay", curve=curve, slope=b)
-    line = np.exp(np.minimum(a + b * x, 700))
-    curve_factors = -1 / np.expm1(-line) if curve == "weibull" else 1 + line
+    fitter = _bondy if curve == "generalised_bondy" else _line
+    curve_factors, explained = fitter(curve, k, np.flatnonzero(fit), factors[fit])
     fitted, steps, beyond = np.split(curve_factors, [len(factors), len(factors) + PERIODS])
-    findings = [note("tail_fitted", curve=curve, factor=steps.prod(), periods=PERIODS)]
+    tail = float(steps.prod())
+    findings = [note("tail_fitted", curve=curve, factor=tail, periods=PERIODS)]
     if (left_out := ~fit & (ages >= start)).any():
         findings.append(note("tail_left_out", ages=ages[left_out].tolist()))
     if beyond.prod() > 1.005:
         findings.append(warning("tail_cut_short", periods=PERIODS, more=beyond.prod() - 1))
-    if steps.prod() > 2:
-        findings.append(warning("tail_unusual", factor=steps.prod()))
+    if tail > 2:
+        findings.append(warning("tail_unusual", factor=tail))
+    if tail > 1.01 and explained < 0.5:
+        findings.append(warning("tail_poor_fit", explained=max(explained, 0.0)))
+    last = np.flatnonzero(~np.isnan(factors))[-3:]
+    by_curve, observed = fitted[last].prod() - 1, factors[last].prod() - 1
+    if tail > 1.01 and by_curve > 2 * observed:
+        findings.append(
+            warning("tail_out_of_line", age=int(ages[last[0]]), curve=by_curve, observed=observed)
+        )
     return Tail(steps, fitted, tuple(findings))
+
+
+def _line(curve: str, k: Array, at: Index, f: Array) -> tuple[Array, float]:
+    """The curve's factors at every k, from those at some of them, and the fit's R²."""
+    x = k if curve == "exponential" else np.log(k)
+    y = np.log(-np.log1p(-1 / f)) if curve == "weibull" else np.log(f - 1)
+    b, a = np.polyfit(x[at], y, 1)
+    # The sum of k ** b is finite only for b below -1.
+    if not {"exponential": b < -1e-9, "inverse_power": b < -1, "weibull": b > 1e-9}[curve]:
+        raise InputError("tail_does_not_decay", curve=curve, slope=b)
+    line = np.exp(np.minimum(a + b * x, 700))
+    return -1 / np.expm1(-line) if curve == "weibull" else 1 + line, _explained(y, a + b * x[at])
+
+
+def _bondy(curve: str, k: Array, at: Index, f: Array) -> tuple[Array, float]:
+    """As `_line`. Given B, the best c is a regression's, so the search is in B alone, on ever finer grids."""
+    y, low, high = np.log(f), 0.0, 1.0
+    for _ in range(5):
+        B = np.linspace(low, high, 101)
+        powers = B[:, None] ** (at - at[0])
+        c = powers @ y / (powers**2).sum(axis=1)
+        best = int(((y - c[:, None] * powers) ** 2).sum(axis=1).argmin())
+        low, high = B[max(best - 1, 0)], B[min(best + 1, 100)]
+    if B[best] > 1 - 1e-6:
+        raise InputError("tail_does_not_decay", curve=curve, slope=0.0)
+    # Before the first age that is fitted, the curve is drawn back only as far as it stays a number.
+    logs = c[best] * max(B[best], 1e-6) ** np.maximum(k - 1 - at[0], -40)
+    return np.exp(logs.clip(-50, 50)), _explained(y, logs[at])
+
+
+def _explained(y: Array, fitted: Array) -> float:
+    return 1 - float(((y - fitted) ** 2).mean() / y.var()) if y.var() else 1.0
