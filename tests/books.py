@@ -175,4 +175,5 @@ class Book:
 
         paid = cumulative(amounts, delay)
         incurred = paid + 0.9 * np.maximum(cumulative(amounts, delay // 3) - paid, 0)
-        return {"paid": paid, "incurred": incurred, "counts": cumulative(counts, delay // 3)}
+        numbers = {"counts": cumulative(counts, delay // 3), "closed_counts": cumulative(counts, delay)}
+        return {"paid": paid, "incurred": incurred, **numbers}

@@ -22,9 +22,9 @@ def test_the_figures_are_chainladder_pythons(name, last, basis):
     assert fit.ultimates == approx(values[f"{basis}_at_last_age"], rel=1e-8)
 
 
-def test_weighted_by_the_case_reserves_it_is_eclr():
-    fit = case_outstanding(PAID, INCURRED, average="volume")
-    assert fit.cash_flows == approx(ro.eclr(PAID, INCURRED).cash_flows)
+def test_on_one_ratio_at_each_age_it_is_eclr():
+    fit = case_outstanding(PAID, INCURRED, last=1, tail=1.02)
+    assert fit.cash_flows == approx(ro.eclr(PAID, INCURRED, last=1, tail=1.02).cash_flows)
 
 
 def test_a_ratio_of_zero_is_data():

@@ -38,8 +38,8 @@ def test_the_peers_and_the_definition(name):
     assert fit.cash_flows.sum(axis=1) == approx(fit.reserves)
 
 
-@pytest.mark.parametrize(("step", "newest_age"), [(12, 12), (12, 5), (3, 12), (3, 6)])
-def test_a_known_curve_is_recovered_at_any_month_end_and_across_a_hole(step, newest_age):
+@pytest.mark.parametrize(("step", "newest_age"), [(12, 12), (3, 12), (3, 6)])
+def test_a_known_curve_is_recovered_in_any_grain_and_across_a_hole(step, newest_age):
     ages, reached = np.arange(step, 73, step), newest_age + 12 * np.arange(6)[::-1, None]
     ultimates = np.array([900.0, 1000, 1100, 950, 1200, 1300])
     values = ultimates[:, None] * weibull(np.minimum(ages, reached))
@@ -79,3 +79,9 @@ def test_an_origin_with_nothing_paid_is_reserved_only_from_premium():
 def test_amounts_that_never_grow_or_never_level_off_are_refused(row):
     with pytest.raises(ro.InputError, match="do not grow and then level off"):
         clark(ro.Triangle.from_cumulative(upper(np.tile(row, (6, 1)))))
+
+
+def test_a_given_tail_takes_the_place_of_the_curves():
+    fit = clark(GENINS, tail=1.05)
+    assert fit.ultimates == approx(1.05 * clark(GENINS, max_age=120).ultimates)
+    assert "own_tail_replaced" in codes(fit) and "clark_tail" not in codes(fit)

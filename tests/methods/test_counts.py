@@ -5,9 +5,11 @@ import pytest
 from pytest import approx
 
 import runoff as ro
+from books import Book
 from checked import CASES, berquist_sherman_data
 from count_books import book
 from pairs import edited
+from runoff.methods import options_of, run
 from runoff.methods.berquist_sherman import berquist_sherman
 from runoff.methods.disposal_rate import disposal_rate
 from samples import codes
@@ -120,3 +122,48 @@ def test_late_ages_share_a_severity():
     pooled = np.nansum(paid.incremental[:, 5:]) / np.nansum(closed.incremental[:, 5:])
     assert fit.details["severities"][5:] == approx([pooled] * 4)
     assert fit.reserves[0] == approx((AUTO[1].latest[0] - closed.latest[0]) * pooled)
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("mack", {}),
+        ("mack", {"basis": "incurred", "last": 3}),
+        ("munich", {}),
+        ("eclr", {}),
+        ("glm", {}),
+        ("barnett_zehnwirth", {}),
+        ("case_outstanding", {}),
+        ("cape_cod", {"trend": 0.05}),
+        ("disposal_rate", {"severity_trend": 0.05}),
+    ],
+)
+def test_any_method_can_follow_the_restatement(method, options):
+    data, truth = book(faster=0.3, stronger=0.4)
+    data["premium"] = 3000 * data["counts"].latest
+    asked = {"settlement_speed": True, "case_trend": 0.05, "tail": 1.1}
+    fit = run(method, data, options | {k: v for k, v in asked.items() if k in options_of(method)})
+    assert fit.ultimates == approx(1.1 * truth, rel=1e-6)
+    assert np.array_equal(fit.paid.values, data["paid"].values, equal_nan=True)
+    assert fit.options["settlement_speed"] and "settlement_restated" in codes(fit)
+
+
+def test_a_restatement_that_cannot_act_says_so():
+    data, _ = book()
+    assert "case_trend_unused" in codes(run("mack", data, {"case_trend": 0.05}))
+    with pytest.raises(ro.InputError, match="--closed-counts FILE"):
+        run("mack", data | {"closed_counts": None}, {"settlement_speed": True})
+
+
+def test_a_steady_book_is_left_as_it_is_at_a_quarter_end():
+    steady = Book(6, 3)
+    data = steady.inputs | {"closed_counts": steady.triangle("closed_counts")}
+    plain = run("mack", data, {"basis": "incurred"}, steady.earning)
+    asked = {"basis": "incurred", "settlement_speed": True, "case_trend": 0.0}
+    assert run("mack", data, asked, steady.earning).reserves == approx(plain.reserves, rel=1e-6, abs=1e-6)
+
+
+def test_a_given_tail_takes_the_place_of_the_claims_still_open():
+    to_last_age = disposal_rate(*AUTO, close_remaining=False)
+    fit = disposal_rate(*AUTO, tail=1.01)
+    assert fit.ultimates == approx(1.01 * to_last_age.ultimates) and "own_tail_replaced" in codes(fit)

@@ -15,7 +15,7 @@ GRAINS = [(12, 12), (12, 6), (12, 3), (12, 1), (6, 6), (3, 3), (3, 1), (1, 1)]
 
 
 def fit(name, book, data=None, **options):
-    usual = {"loss_ratio": LOSS_RATIO, "draws": 1000}
+    usual = {"loss_ratio": LOSS_RATIO, "draws": 1000, "curve": "weibull"}
     options = {key: value for key, value in usual.items() if key in options_of(name)} | options
     return run(name, data or book.inputs, options, book.earning)
 
@@ -56,7 +56,7 @@ def test_other_books_with_annual_history(kind):
 @pytest.mark.parametrize(("step", "months"), [(12, 3), (12, 10), (6, 8)])
 def test_every_method_finds_the_truth_in_a_part_period(name, step, months):
     book = Book(7, months, step=step, claims=200_000)
-    found = fit(name, book)
+    found = fit(name, book, book.inputs | {"closed_counts": book.triangle("closed_counts")})
     assert found.reserve == pytest.approx(book.reserve, rel=0.05)
     np.testing.assert_allclose(found.cash_flows.sum(axis=1), found.reserves, atol=1e-9)
     assert "origin_unfinished" not in codes(found) and "earned_basis" in codes(found)

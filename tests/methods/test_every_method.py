@@ -75,8 +75,16 @@ ODD += [[], [[1], [1, 2]], {}, {"x": {}}, np.ones(3), np.array(1.5)]
 def outcome(method, paid, incurred, unit=1.0, **options):
     """The estimate, once it has been found sound, or None for a refusal."""
     data = {name: t.with_values(unit * t.values) for name, t in (("paid", paid), ("incurred", incurred))}
+    if "curve" in options_of(method):  # These amounts never level off, and a growth curve must.
+        ages = np.linspace(0, 1, paid.shape[1])
+        data["paid"] = paid.with_values(
+            data["paid"].values * np.exp(0.9 * (1 - ages) ** 1.5 - np.exp(-4 * ages))
+        )
     data["premium"] = unit * np.linspace(1.2e6, 1.6e6, len(paid.origins))
     data["counts"] = paid.with_values(np.ceil(np.sqrt(np.abs(paid.values))))
+    data["closed_counts"] = paid.with_values(
+        np.floor(data["counts"].values * np.linspace(0.5, 1, paid.shape[1]))
+    )
     usual = {"loss_ratio": 0.7, "draws": 50}
     options = {key: usual[key] for key in options_of(method) if key in usual} | options
     try:

@@ -18,10 +18,11 @@ from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import InputError
 from runoff.language import Phrase
-from runoff.methods.shared.assumptions import PRIORS
+from runoff.methods.shared.assumptions import PRIORS, RESTATING
 from runoff.methods.shared.earning import Earning
 from runoff.methods.shared.named_inputs import INPUTS as INPUTS
 from runoff.methods.shared.pattern import fit_pattern
+from runoff.triangle import Triangle
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ class MethodSpec:
         It takes a part period as it is, with the help of its parameter ``chosen``.
     to_date
         Its ultimates hold nothing for claims that are still to occur.
+    without_tail
+        For a method with a tail of its own: the options that end it at a triangle's last age, so that
+        a tail that is given can take its place.
     ignores
         The options that have no meaning for it, each with the key of the reason under ``why_not``.
     """
@@ -62,6 +66,7 @@ class MethodSpec:
     develops: bool = True
     part_periods: bool = False
     to_date: bool = False
+    without_tail: Callable[[Triangle], dict[str, Any]] | None = None
     ignores: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
@@ -85,10 +90,10 @@ METHODS = {
             on_both=True,
             ignores=dict.fromkeys(_FACTORS, "on_logarithms"),
         ),
-        MethodSpec("bornhuetter_ferguson", "exposure", usual=_PAID, has_error=False),
-        MethodSpec("benktander", "exposure", usual=_PAID, has_error=False),
+        MethodSpec("bornhuetter_ferguson", "exposure", usual=_PAID),
+        MethodSpec("benktander", "exposure", usual=_PAID),
         MethodSpec("loss_development", "exposure", has_error=False),
-        MethodSpec("cape_cod", "exposure", usual=_PAID, has_error=False),
+        MethodSpec("cape_cod", "exposure", usual=_PAID),
         MethodSpec(
             "additive",
             "exposure",
@@ -108,6 +113,25 @@ METHODS = {
             ignores=dict.fromkeys(("average", "factors", "trim"), "on_premium"),
         ),
         MethodSpec("frequency_severity", "frequency_severity", usual=_PAID, has_error=False),
+        MethodSpec(
+            "disposal_rate",
+            "disposal_rate",
+            usual=_PAID,
+            has_error=False,
+            without_tail=lambda t: {"close_remaining": False},
+            ignores=dict.fromkeys(_FACTORS, "on_counts"),
+        ),
+        MethodSpec(
+            "case_outstanding",
+            "case_outstanding",
+            joint=True,
+            on_both=True,
+            has_error=False,
+            ignores=dict.fromkeys(_FACTORS, "on_case"),
+        ),
+        MethodSpec("clark", "clark", without_tail=lambda t: {"max_age": t.ages[-1]}),
+        MethodSpec("clark_cape_cod", "clark", without_tail=lambda t: {"max_age": t.ages[-1]}),
+        MethodSpec("barnett_zehnwirth", "barnett_zehnwirth"),
         MethodSpec("glm", "glm"),
         MethodSpec("correlated_glm", "correlated_glm"),
         MethodSpec("bootstrap", "bootstrap", usual=_PAID, simulates=True),
@@ -145,6 +169,8 @@ def parameters(name: str) -> dict[str, Parameter]:
         keys += [*_ERRORS[:-1] * spec.has_error, *["incurred_options"] * spec.on_both]
         steps = _pattern_parameters()
         steps["interpolation"] = steps["interpolation"].replace(default="exposure")
+    if spec.develops or "development" in _signature(name):
+        keys += RESTATING if "incurred" in own else RESTATING[:1]
     steps |= {key: Parameter(key, Parameter.KEYWORD_ONLY, default=None) for key in keys}
     return own | {key: p for key, p in steps.items() if key not in own and key not in spec.ignores}
 
@@ -186,6 +212,8 @@ def why_not(name: str, key: str) -> Phrase | None:
         return Phrase(f"why_not.{spec.ignores[key]}")
     if key in PRIORS:
         return Phrase("why_not.no_such_prior")
+    if key == "case_trend" and spec.develops:
+        return Phrase("why_not.no_case_reserves")
     if not spec.develops:
         return Phrase("why_not.stated")
     if key in (*_ERRORS, "last_variance"):
@@ -242,6 +270,10 @@ def run(
     [[0.0, 100.0, 380.0], [0.0, 100.0, 80.0]]
     """
     check_call(name, data, options)
+    if options.keys() & RESTATING:
+        return import_module("runoff.methods.shared.steps.handling").run_restated(
+            name, data, options, earning
+        )
     inputs = {key: data[key] for key in parameters(name) if key in INPUTS and data.get(key) is not None}
     if earning is None and not _calls_for_steps(name, inputs["paid"], options):
         return bare_function(name)(**inputs, **options)

@@ -26,8 +26,9 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
+from runoff.methods import with_steps
 from runoff.methods.shared.glms.model import flows
-from runoff.methods.shared.inputs import data_findings, premium_by_origin, require_whole_periods
+from runoff.methods.shared.inputs import data_findings, premium_by_origin
 from runoff.methods.shared.timing import to_come
 from runoff.methods.shared.trend_design import Design, trend_design
 from runoff.triangle import Array, Index, Mask, Triangle
@@ -36,6 +37,7 @@ LARGEST_DESIGN = 15_000_000  # Cells times parameters, as for the GLMs.
 LARGEST_LOG = 150.0  # Of a mean or a variance whose square must stay finite.
 
 
+@with_steps
 def barnett_zehnwirth(
     paid: Triangle,
     premium: Any = None,
@@ -75,7 +77,6 @@ def barnett_zehnwirth(
     (1213, 141, 4)
     """
     findings = data_findings(paid)
-    require_whole_periods("barnett_zehnwirth", paid)
     if paid.values.size * sum(paid.shape) > 2 * LARGEST_DESIGN:
         raise InputError("trends_too_large", origins=paid.shape[0], ages=paid.shape[1])
     past, ahead = _cells(paid, origin_steps is None, age_knots is None, findings)

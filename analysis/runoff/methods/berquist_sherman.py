@@ -17,6 +17,7 @@ where a and a + 1 are the ages whose counts bracket K*, or the nearest pair if n
     I*[i, j] = P[i, j] + A*[i, j] O[i, j]
 
 With both, the second takes P* and the open count that goes with K*. No origin's latest amounts change.
+After a part period, "now" is the last whole diagonal.
 
 References
 ----------
@@ -34,7 +35,7 @@ from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods.shared.counts import check_counts, ultimate_counts
 from runoff.methods.shared.inflation import _rate, steep
-from runoff.methods.shared.inputs import require_same_periods, require_whole_periods
+from runoff.methods.shared.inputs import require_same_periods
 from runoff.triangle import Array, Index, Mask, Triangle
 
 
@@ -84,8 +85,7 @@ def berquist_sherman(
     if not checks.flag("settlement_speed", settlement_speed) and case_trend is None:
         raise InputError("nothing_to_restate")
     findings = check_counts(paid, counts, closed_counts)
-    require_whole_periods("berquist_sherman", paid)
-    past = np.arange(len(paid.ages)) < paid.last[:, None]
+    past = (np.arange(len(paid.ages)) < paid.last[:, None]) & _whole(paid)
     P, K = paid.values, closed_counts.values
     if settlement_speed:
         P, K = _at_todays_speed(paid, ultimate_counts(counts), K, past & paid.known, findings)
@@ -109,7 +109,7 @@ def _at_todays_speed(
     """P* and K*. Where a cell cannot be restated, it stays as it is and a finding names it."""
     P = t.values
     disposal = K / np.where(N > 0, N, np.nan)[:, None]
-    now = _newest(~np.isnan(disposal))
+    now = _newest(~np.isnan(disposal) & _whole(t))
     K_star = N[:, None] * disposal[now, np.arange(len(t.ages))]
     wanted = past & (N != 0)[:, None] & ~np.isclose(K_star, K, rtol=1e-12, atol=0)
 
@@ -151,7 +151,7 @@ def _at_todays_strength(
 ) -> Array:
     """I*. An age at which nothing is open now has no average case reserve, and keeps its own."""
     I, t = incurred.values, incurred
-    now, ages = _newest(~np.isnan(I - P + O)), np.arange(len(t.ages))
+    now, ages = _newest(~np.isnan(I - P + O) & _whole(t)), np.arange(len(t.ages))
     A = ((I - P) / np.where(O > 0, O, np.nan))[now, ages]
     years = (now - np.arange(len(t.origins))[:, None]) * t.origin_months / 12
     I_star = P + np.where(O == 0, 0.0, A / (1 + trend) ** years * O)
@@ -159,6 +159,11 @@ def _at_todays_strength(
     if (stuck := past & np.isnan(I_star)).any():
         findings.append(warning("case_not_restated", cells=t.cells(stuck)))
     return np.where(past & ~stuck, I_star, I)
+
+
+def _whole(t: Triangle) -> Mask:
+    """The cells that stand at their column's age, as those of a part period do not."""
+    return (t.calendar < 0) | (t.part == 1)
 
 
 def _newest(known: Mask) -> Index:

@@ -15,27 +15,27 @@ J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapt
 
 # ruff: noqa: E741  (I is incurred, as in the papers)
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
 from runoff import checks
 from runoff.estimate import Estimate
-from runoff.findings import warning
+from runoff.findings import InputError, warning
+from runoff.methods import with_steps
 from runoff.methods.shared import joint, ratios
-from runoff.methods.shared.pattern import AVERAGES
+from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.triangle import Array, Triangle
 
 
+@with_steps
 def case_outstanding(
     paid: Triangle,
     incurred: Triangle,
     *,
     basis: str = "paid",
-    average: str = "simple",
-    last: int | None = None,
-    exclude: Any = (),
     close_oldest: bool = False,
+    chosen: Mapping[str, Chosen] | None = None,
 ) -> Estimate:
     """Run off the case reserves. It suits claims that are nearly all reported in their first period.
 
@@ -43,9 +43,8 @@ def case_outstanding(
     ----------
     basis : "paid" (default) or "incurred"
         On paid, the case reserves that are left at the last age are not in the ultimate.
-    average : "simple" (default), "volume" or "regression"
-    last, exclude, close_oldest
-        As in `chain_ladder`.
+    close_oldest : bool
+        Treat the case reserves at the last age as paid.
 
     Returns
     -------
@@ -60,42 +59,39 @@ def case_outstanding(
     [0.0, 10.0, 50.0]
     """
     basis = checks.choice("basis", basis, ("paid", "incurred"))
-    alpha = AVERAGES[checks.choice("average", average, AVERAGES)]
     paid, incurred, findings = joint.prepare("case_outstanding", paid, incurred, close_oldest)
     P, I = paid.values.copy(), incurred.values.copy()
     R = np.where(np.abs(I - P) <= 1e-12 * np.abs(I), 0.0, I - P)  # rounding error is no case reserve
-    exclude = checks.builtin(exclude)
-    chosen = ratios.select(paid, last, False, exclude or [])
-
-    used = chosen & (R[:, :-1] > 0)
-    before = np.where(used, R[:, :-1], 1.0)
-    weights = used * before**alpha
-    total = weights.sum(axis=0)
+    left_out = chosen_for(chosen, "paid", paid).left_out | chosen_for(chosen, "incurred", incurred).left_out
+    kept = ratios.whole_pairs(paid) & ~left_out
+    if not kept.any(axis=0).all():
+        raise InputError("eclr_no_step_left", ages=paid.ages_at(~kept.any(axis=0)))
+    used = kept & (R[:, :-1] > 0)
+    count = used.sum(axis=0)
 
     def averaged(after: Array, otherwise: float) -> Array:
-        sums = (weights * np.where(used, after, 0) / before).sum(axis=0)
-        return np.divide(sums, total, out=np.full(len(total), otherwise), where=total > 0)
+        sums = (np.where(used, after, 0) / np.where(used, R[:, :-1], 1)).sum(axis=0)
+        return np.divide(sums, count, out=np.full(len(count), otherwise), where=count > 0)
 
     # At an age with no ratio, a case reserve is paid as it stands.
     a, b = averaged(np.diff(P), 1.0), averaged(R[:, 1:], 0.0)
     moved = (np.diff(P) != 0) | (np.diff(I) != 0)
-    if (left_out := chosen & ~used & moved).any():
-        findings.append(warning("case_ratio_left_out", cells=paid.cells(left_out)))
+    if (unused := kept & ~used & moved).any():
+        findings.append(warning("case_ratio_left_out", cells=paid.cells(unused)))
 
     ahead, _ = joint.steps_ahead(paid)
     for j, rows in enumerate(ahead.T):
         R[rows, j + 1] = b[j] * R[rows, j]
         P[rows, j + 1] = P[rows, j] + a[j] * R[rows, j]
         I[rows, j + 1] = P[rows, j + 1] + R[rows, j + 1]
-    if (unseen := (total == 0) & (ahead & (R[:, :-1] != 0)).any(axis=0)).any():
+    if (unseen := (count == 0) & (ahead & (R[:, :-1] != 0)).any(axis=0)).any():
         findings.append(warning("case_paid_as_it_stands", ages=paid.ages_at(unseen)))
-    still_paying = (moved & chosen).any(axis=0)[::-1].cumsum()[::-1] > 0
+    still_paying = (moved & kept).any(axis=0)[::-1].cumsum()[::-1] > 0
     if (empty := (paid.calendar[:, :-1] == 0) & (R[:, :-1] <= 0) & still_paying).any():
         findings.append(warning("case_nothing_to_run_off", cells=paid.cells(empty)))
 
     ultimates, flows, found, details = joint.two_ultimates(paid, incurred, P, I, basis)
-    options = {"basis": basis, "average": average, "close_oldest": bool(close_oldest)}
-    options |= {name: value for name, value in (("last", last), ("exclude", exclude)) if value}
+    options = {"basis": basis, "close_oldest": bool(close_oldest)}
     return Estimate(
         "case_outstanding",
         options,

@@ -28,6 +28,7 @@ D. R. Clark (2003), LDF curve-fitting and stochastic reserving: a maximum likeli
 CAS Forum, Fall.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,15 +36,17 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
-from runoff.methods.exposure import _premium
+from runoff.methods import with_steps
 from runoff.methods.shared.basis import Basis, select_basis
 from runoff.methods.shared.growth import CURVES, Curve, fit_curve
+from runoff.methods.shared.priors import PriorOptions, checked_premium
 from runoff.triangle import Array, Index, Mask, Triangle
 
 YEARS_OF_TAIL = 50  # What the curve still holds this long after the last age is paid in one sum.
 LARGE_TAIL = 0.5  # Of the reserve.
 
 
+@with_steps
 def clark(
     paid: Triangle,
     incurred: Triangle | None = None,
@@ -65,7 +68,8 @@ def clark(
     Returns
     -------
     Estimate
-        Its details hold ω, θ in months, σ², the process and parameter errors, and the residuals.
+        Its details hold ω, θ in months, σ², U as ``levels``, G(T) as ``reached``, the process and
+        parameter errors, and the residuals.
 
     Examples
     --------
@@ -85,6 +89,7 @@ def clark(
     return _clark("clark", data, np.arange(n), np.ones(n), curve, max_age, findings)
 
 
+@with_steps
 def clark_cape_cod(
     paid: Triangle,
     premium: Any,
@@ -93,6 +98,10 @@ def clark_cape_cod(
     curve: str = "loglogistic",
     max_age: int | None = None,
     basis: str | None = None,
+    trend: Any = 0.0,
+    rate_changes: Any = None,
+    policy_months: int = 12,
+    law_factors: Any = None,
 ) -> Estimate:
     """Clark's Cape Cod method: one loss ratio for all origins, fitted with the growth curve.
 
@@ -101,6 +110,8 @@ def clark_cape_cod(
     premium : one value for each origin
     curve, max_age, basis
         As in `clark`.
+    trend, rate_changes, policy_months, law_factors
+        How cost and rates differ between the origins, as in `prior_loss_ratios`.
 
     Returns
     -------
@@ -115,19 +126,23 @@ def clark_cape_cod(
     (1594, 194, 0.811)
     """
     data = select_basis(paid, incurred, basis)
-    volume, findings = _premium(premium, data.developed)
-    return _clark("clark_cape_cod", data, np.zeros(len(volume), int), volume, curve, max_age, findings)
+    premium, findings = checked_premium(premium, data.developed)
+    chosen = PriorOptions(trend, rate_changes, policy_months, law_factors)
+    v = premium * chosen.levels(data.developed, findings).relative
+    fit = _clark("clark_cape_cod", data, np.zeros(len(v), int), v, curve, max_age, findings)
+    U = fit.details["levels"]
+    details = {"loss_ratio": U / np.where(premium > 0, premium, np.nan), "prior": U * fit.details["reached"]}
+    return replace(fit, options={**fit.options, **chosen.given}, details={**fit.details, **details})
 
 
 def _clark(
     method: str, data: Basis, group: Index, v: Array, curve: str, max_age: int | None, findings: list[Finding]
 ) -> Estimate:
-    t, n = data.developed, len(v)
+    t = data.developed
     curve = checks.choice("curve", curve, CURVES)
     T = np.inf if max_age is None else checks.whole("max_age", max_age, t.ages[-1], 12_000)
-    age = np.array(t.ages) - (t.calendar == 0) * (1 - t.part) * t.step  # of each cell
-    latest_age = age[np.arange(n), t.last]
-    ages = np.unique([0, *age[t.known], *latest_age, t.ages[-1], T])
+    ages = np.array(sorted({0, *t.ages, T}), dtype=float)
+    age, latest_age = np.broadcast_to(t.ages, t.shape), ages[t.last + 1]
     G = Curve(curve, ages, t.origin_months)
 
     def between(start: Any, end: Any) -> Array:
@@ -171,14 +186,13 @@ def _clark(
     means, residuals = np.full((2, *t.shape), np.nan)
     means[fitted], residuals[fitted] = mu, (X - mu) / np.sqrt((sigma2 or 1) * mu)
     details = {"ages": t.ages, "omega": omega, "theta": float(np.exp(c / omega)), "sigma2": sigma2}
-    details |= {"tail": float(at_cut / at_last_age), "fitted": means, "residuals": residuals}
+    details |= {"levels": U, "reached": float(at_cut), "curve_tail": float(at_cut / at_last_age)}
+    details |= {"fitted": means, "residuals": residuals}
     details |= {"process_error": root(process)._asdict(), "parameter_error": root(parameter)._asdict()}
-    if method == "clark_cape_cod":
-        details |= {"prior": U, "loss_ratio": U / np.where(v > 0, v, np.nan)}
     findings += _tail_findings(t, future, float(at_cut / at_last_age))
     error = root(process + parameter)
     if error.total > max(np.abs(R).sum(), 0.05 * np.abs(emerged).sum()):
-        findings.append(warning("clark_poor_fit", std_error=error.total, development=float(R.sum())))
+        findings.append(warning("clark_poor_fit", amount=error.total, expected=float(R.sum())))
     options = {"curve": curve} | ({} if max_age is None else {"max_age": int(T)})
     return data.estimate(method, future, options, findings, details, error=error)
 

@@ -18,23 +18,24 @@ References
 J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 11, approach 3.
 """
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import InputError, note, warning
-from runoff.methods.shared import ratios
+from runoff.methods import with_steps
 from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.counts import check_counts, ultimate_counts
 from runoff.methods.shared.inflation import _rate, steep
-from runoff.methods.shared.inputs import require_whole_periods
 from runoff.triangle import Array, Mask, Triangle
 
 FEWEST_CLOSINGS = 30  # Behind a severity of its own, unless pool_from is given.
 
 
+@with_steps
 def disposal_rate(
     paid: Triangle,
     counts: Triangle,
@@ -42,8 +43,8 @@ def disposal_rate(
     *,
     severity_trend: float = 0.0,
     pool_from: int | None = None,
-    last: int | None = None,
-    exclude: Any = (),
+    close_remaining: bool = True,
+    chosen: Mapping[str, Chosen] | None = None,
 ) -> Estimate:
     """Project the closings of each origin, and price each at the severity of its age.
 
@@ -59,8 +60,8 @@ def disposal_rate(
     pool_from : int
         The age in months from which all closings share one severity. By default, the age from which
         some age has fewer than 30 closings behind it, and at the latest the last age.
-    last, exclude
-        Which periods go into the disposal rates and severities, as in `chain_ladder`.
+    close_remaining : bool
+        Whether to reserve the claims that are still open at the last age.
 
     Returns
     -------
@@ -77,32 +78,29 @@ def disposal_rate(
     """
     data = select_basis(paid, None, None)
     findings = check_counts(paid, counts, closed_counts)
-    require_whole_periods("disposal_rate", paid)
     trend = _rate("severity_trend", severity_trend)
     (n, m), N, K = paid.shape, ultimate_counts(counts), closed_counts.values
     K_latest = K[np.arange(n), paid.last]
     if (lacking := np.isnan(N + K_latest) & ~np.isnan(paid.latest)).any():
         raise InputError("latest_counts_needed", origins=paid.origins_at(lacking))
 
-    # A cell goes with the link ratio that ends in it. Nothing is left to close at the first age.
-    exclude = checks.builtin(exclude)
-    used = np.column_stack([paid.known[:, 0], ratios.select(paid, last, False, exclude or [])])
-    if last is not None:
-        used[:, 0] &= used[::-1, 0].cumsum()[::-1] <= last
+    # A cell goes with the link ratio that ends in it, and one at the first age with the ratio after it.
+    left_out = chosen_for(chosen, "paid", paid).left_out
+    used = paid.known & ~np.pad(left_out, ((0, 0), (1, 0)), "edge" if m > 1 else "constant")
     d = _disposal_rates(paid, K, N, used & ~np.isnan(K + N[:, None]))
     T = (1 + trend) ** (np.arange(n)[::-1] * paid.origin_months / 12)
     s, pooled = _severities(paid, paid.incremental * T[:, None], closed_counts.incremental, used, pool_from)
 
     to_close = np.maximum(N - K_latest, 0) + 0 * paid.latest  # an origin without data has no reserve
     closings = to_close[:, None] * _shares_to_come(paid, d)
+    closings[:, -1] *= checks.flag("close_remaining", close_remaining)
     future = closings * s / T[:, None]
-    findings.append(note("severity_pooled", age=paid.ages[pooled], severity=float(s[-1])))
+    findings.append(note("severity_pooled", age=paid.ages[pooled]))
     if (negative := (s[:m] < 0) & (closings[:, :m] > 0).any(axis=0)).any():
         findings.append(warning("severity_negative", ages=paid.ages_at(negative)))
     findings += steep("severity_trend", trend)
 
-    chosen = {"pool_from": pool_from, "last": last, "exclude": exclude or None}
-    options = {"severity_trend": trend} | {k: v for k, v in chosen.items() if v is not None}
+    options = {"severity_trend": trend, "pool_from": pool_from, "close_remaining": bool(close_remaining)}
     details = {"ages": paid.ages, "ultimate_counts": N, "disposal_rates": d, "severities": s}
     data.options.clear()  # there is no choice of basis
     return data.estimate("disposal_rate", future, options, findings, details | {"closings": closings})

@@ -9,24 +9,39 @@ from typing import Any
 
 import numpy as np
 
+from runoff import checks
 from runoff.estimate import Estimate
-from runoff.findings import warning
-from runoff.methods.exposure import _loss_ratios, _premium
-from runoff.methods.shared.basis import pair
-from runoff.methods.shared.inputs import data_findings
+from runoff.findings import InputError, note, warning
+from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.pattern import OPTIONS, fit_pattern
+from runoff.methods.shared.priors import PriorOptions, checked_premium, from_experience, select_prior
 from runoff.methods.shared.stated import stated_estimate
 from runoff.triangle import Triangle
 
 
 def expected_loss_ratio(
-    paid: Triangle, premium: Any, incurred: Triangle | None = None, *, loss_ratio: Any
+    paid: Triangle,
+    premium: Any,
+    incurred: Triangle | None = None,
+    *,
+    loss_ratio: Any,
+    trend: Any = 0.0,
+    rate_changes: Any = None,
+    policy_months: int = 12,
+    law_factors: Any = None,
+    loss_ratio_at: Any = None,
+    prior_from: Any = None,
+    basis: str | None = None,
+    **development: Any,
 ) -> Estimate:
     """Take the prior as the ultimate. It suits an origin too young for its claims to say anything.
 
     Parameters
     ----------
-    premium : one value for each origin
-    loss_ratio : one number, or one for each origin
+    premium, loss_ratio, trend, rate_changes, policy_months, law_factors, loss_ratio_at, prior_from
+        As in `bornhuetter_ferguson`.
+    basis
+        With the options of `chain_ladder`, how the first ultimates of ``loss_ratio="experience"`` are made.
 
     Returns
     -------
@@ -39,14 +54,27 @@ def expected_loss_ratio(
     >>> expected_loss_ratio(paid, [250, 300], loss_ratio=0.7).reserves.round(6).tolist()
     [25.0, 90.0]
     """
-    findings = data_findings(paid) if incurred is None else pair(paid, incurred)[1]
-    volume, doubts = _premium(premium, paid)
-    ratios = _loss_ratios(loss_ratio, paid)
-    ultimates = np.where(np.isnan(paid.latest), np.nan, ratios * volume)
+    checks.options("expected_loss_ratio", development, OPTIONS)
+    develops = from_experience(loss_ratio)
+    data = select_basis(paid, incurred, "paid" if basis is None and not develops else basis)
+    volume, findings = checked_premium(premium, paid)
+    chosen = PriorOptions(trend, rate_changes, policy_months, law_factors, loss_ratio_at, prior_from)
+    options, cdf = {"loss_ratio": loss_ratio, **chosen.given}, np.ones(len(volume))
+    if develops:
+        pattern = fit_pattern(data.developed, data.name, **development)
+        if not (pattern.cdf > 0).all():
+            raise InputError("no_share_reached", origins=paid.origins_at(~(pattern.cdf > 0)))
+        options, cdf = {**options, **data.options, **pattern.options}, pattern.cdf
+        findings += pattern.findings
+    elif development.keys() - {"interpolation"}:
+        findings.append(note("nothing_developed", options=sorted(development.keys() - {"interpolation"})))
+
+    prior = select_prior(data.developed, volume, cdf, loss_ratio, chosen, findings)
+    ultimates = prior.ultimates + 0 * paid.latest  # an origin without data has no reserve
+    ratios = prior.ultimates / np.where(volume == 0, np.nan, volume)
     if (ratios > 5).any():
-        doubts.append(warning("loss_ratio_unusual", ratio=float(ratios.max())))
-    details = {"prior": ultimates, "loss_ratio": ratios}
-    options = {"loss_ratio": loss_ratio}
+        findings.append(warning("loss_ratio_unusual", ratio=float(np.nanmax(ratios))))
+    details = {"prior": ultimates, "loss_ratio": ratios, "first_loss_ratio": ratios}
     return stated_estimate(
-        "expected_loss_ratio", paid, incurred, ultimates, options, findings + doubts, details
+        "expected_loss_ratio", paid, incurred, ultimates, options, data.findings + findings, details
     )

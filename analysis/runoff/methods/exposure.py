@@ -12,15 +12,17 @@ With γ[i] the share of its ultimate that origin i should have reached, and a[i]
     additive                premium × Σ ζ                       from ζ
 
 where ζ[j] is the sum of the movements at age j over the premium of the origins that have one.
+`runoff.methods.shared.levels` allows for trend and rate changes, and `runoff.methods.shared.prior_error`
+has the prediction error.
 
 References
 ----------
 K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,30 +33,53 @@ from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
 from runoff.methods.shared.basis import Basis, select_basis
 from runoff.methods.shared.chosen import Chosen, chosen_for
-from runoff.methods.shared.inflation import steep
-from runoff.methods.shared.inputs import per_origin, premium_by_origin, unfinished
 from runoff.methods.shared.pattern import Pattern, fit_pattern
+from runoff.methods.shared.prior_error import prior_error
+from runoff.methods.shared.priors import Prior, PriorOptions, checked_premium, select_prior
 from runoff.methods.shared.timing import to_come
 from runoff.triangle import Array, Triangle
 
-Prior = Callable[[Array, Array, Array], Array]  # from the latest amounts, γ and premium
 
-
+@with_steps
 def bornhuetter_ferguson(
     paid: Triangle,
     premium: Any,
     incurred: Triangle | None = None,
     *,
     loss_ratio: Any,
+    trend: Any = 0.0,
+    rate_changes: Any = None,
+    policy_months: int = 12,
+    law_factors: Any = None,
+    loss_ratio_at: Any = None,
+    prior_from: Any = None,
+    prior_cv: float | None = None,
+    prior_correlation: float = 0.5,
     basis: str | None = None,
     pattern: Any = None,
     **development: Any,
 ) -> Estimate:
     """Reserve the undeveloped share of a prior ultimate.
 
-    `premium` has one value for each origin. `loss_ratio` is one number, or one for each origin.
-    `pattern` is the share of ultimate reached at each age; without it, the chain ladder's is used,
-    with the options of `chain_ladder`.
+    Parameters
+    ----------
+    premium : one value for each origin
+    loss_ratio : one number, one for each origin, or "experience"
+        The last is `prior_loss_ratios` of the chain ladder's ultimates, over the origins in `prior_from`.
+    loss_ratio_at : origin
+        The one whose cost and rates a single `loss_ratio` is for. The other origins' follow from it.
+    trend, rate_changes, policy_months, law_factors
+        How cost and rates differ between the origins, as in `prior_loss_ratios`.
+    prior_cv, prior_correlation : float
+        The uncertainty of an origin's expected loss ratio, as a share of it, and its correlation between
+        origins. With `prior_cv` there is a standard error.
+    pattern : list
+        The share of ultimate reached at each age. Without it, the chain ladder's is used, with the
+        options of `chain_ladder`.
+
+    Returns
+    -------
+    Estimate
 
     Examples
     --------
@@ -63,27 +88,33 @@ def bornhuetter_ferguson(
     >>> fit.reserves.round(6).tolist()
     [0.0, 42.0, 140.0]
     """
-
-    def prior(latest: Array, reached: Array, volume: Array) -> Array:
-        return _loss_ratios(loss_ratio, paid) * volume
-
-    options = {"loss_ratio": loss_ratio}
-    return _principle(
-        "bornhuetter_ferguson", prior, options, paid, premium, incurred, basis, pattern, development
-    )
+    case = _prepare(paid, premium, incurred, basis, pattern, development)
+    chosen = PriorOptions(trend, rate_changes, policy_months, law_factors, loss_ratio_at, prior_from)
+    prior = select_prior(case.t, case.premium, case.pattern.cdf, loss_ratio, chosen, case.findings)
+    options = {"loss_ratio": loss_ratio, **chosen.given}
+    return _principle("bornhuetter_ferguson", case, prior, prior, options, prior_cv, prior_correlation)
 
 
+@with_steps
 def benktander(
     paid: Triangle,
     premium: Any,
     incurred: Triangle | None = None,
     *,
     loss_ratio: Any,
+    trend: Any = 0.0,
+    rate_changes: Any = None,
+    policy_months: int = 12,
+    law_factors: Any = None,
+    loss_ratio_at: Any = None,
+    prior_from: Any = None,
+    prior_cv: float | None = None,
+    prior_correlation: float = 0.5,
     basis: str | None = None,
     pattern: Any = None,
     **development: Any,
 ) -> Estimate:
-    """`bornhuetter_ferguson` a second time, with its own ultimate as the prior.
+    """`bornhuetter_ferguson` a second time, with its own ultimate as the prior. The options are the same.
 
     Examples
     --------
@@ -91,29 +122,39 @@ def benktander(
     >>> benktander(paid, [300, 300, 400], loss_ratio=0.7).reserves.round(6).tolist()
     [0.0, 46.8, 135.0]
     """
+    case = _prepare(paid, premium, incurred, basis, pattern, development)
+    chosen = PriorOptions(trend, rate_changes, policy_months, law_factors, loss_ratio_at, prior_from)
+    first = select_prior(case.t, case.premium, case.pattern.cdf, loss_ratio, chosen, case.findings)
+    to_come = 1 - 1 / case.pattern.cdf
+    second = Prior(
+        case.t.latest + to_come * first.ultimates, np.eye(len(to_come)) + to_come[:, None] * first.slopes
+    )
+    options = {"loss_ratio": loss_ratio, **chosen.given}
+    return _principle("benktander", case, first, second, options, prior_cv, prior_correlation)
 
-    def prior(latest: Array, reached: Array, volume: Array) -> Array:
-        return latest + (1 - reached) * _loss_ratios(loss_ratio, paid) * volume
 
-    options = {"loss_ratio": loss_ratio}
-    return _principle("benktander", prior, options, paid, premium, incurred, basis, pattern, development)
-
-
+@with_steps
 def cape_cod(
     paid: Triangle,
     premium: Any,
     incurred: Triangle | None = None,
     *,
-    trend: float = 0.0,
+    trend: Any = 0.0,
     decay: float = 1.0,
+    rate_changes: Any = None,
+    policy_months: int = 12,
+    law_factors: Any = None,
+    prior_cv: float | None = None,
+    prior_correlation: float = 0.5,
     basis: str | None = None,
     pattern: Any = None,
     **development: Any,
 ) -> Estimate:
     """`bornhuetter_ferguson` with the loss ratio that the data show on used-up premium.
 
-    Each origin's loss ratio is taken from all origins, their claims brought to its level at the
-    yearly `trend`, and weighted by `decay` to the power of their distance in periods.
+    Each origin's loss ratio is taken from all origins, with their claims and premium brought to its
+    level, and weighted by `decay` to the power of their distance in periods. The other options are
+    those of `bornhuetter_ferguson`; `prior_cv` is how far an origin's own loss ratio may lie from that.
 
     Examples
     --------
@@ -121,17 +162,18 @@ def cape_cod(
     >>> cape_cod(paid, [300, 300, 480]).details["loss_ratio"].round(3).tolist()  # 522 / 780
     [0.669, 0.669, 0.669]
     """
-    trend, decay = checks.number("trend", trend, -0.5, 2), checks.number("decay", decay, 0, 1)
-
-    def prior(latest: Array, reached: Array, volume: Array) -> Array:
-        distance = np.subtract.outer(*[np.arange(len(latest))] * 2)
-        weight = decay ** np.abs(distance) * ~np.isnan(latest)
-        claims = (weight * (1 + trend) ** (distance * paid.origin_months / 12)) @ np.nan_to_num(latest)
-        used_up = weight @ (reached * volume)
-        return volume * claims / np.where(used_up > 0, used_up, np.inf)
-
-    options = {"trend": trend, "decay": decay}
-    return _principle("cape_cod", prior, options, paid, premium, incurred, basis, pattern, development)
+    decay = checks.number("decay", decay, 0, 1)
+    case = _prepare(paid, premium, incurred, basis, pattern, development)
+    chosen = PriorOptions(trend, rate_changes, policy_months, law_factors)
+    levels, latest = chosen.levels(case.t, case.findings), case.t.latest
+    distance = np.abs(np.subtract.outer(*[np.arange(len(latest))] * 2))
+    weight = decay**distance * ~np.isnan(latest)
+    used_up = weight @ (case.premium * levels.on_level / case.pattern.cdf)
+    per_claim = case.premium * levels.relative / np.where(used_up > 0, used_up, np.inf)
+    slopes = per_claim[:, None] * weight * levels.cost
+    prior = Prior(slopes @ np.nan_to_num(latest), slopes)
+    options = {"trend": 0.0, "decay": decay, **chosen.given}
+    return _principle("cape_cod", case, prior, prior, options, prior_cv, prior_correlation)
 
 
 def loss_development(
@@ -175,7 +217,7 @@ def additive(
     """
     data = select_basis(paid, incurred, basis)
     t = data.developed
-    volume, findings = _premium(premium, t)
+    volume, findings = checked_premium(premium, t)
     left_out, _, made = chosen_for(chosen, data.name, t)
     movements = np.where(np.pad(left_out, ((0, 0), (1, 0))), np.nan, t.incremental)
     # A part period's movement counts only at an age that has no other, and for the share that it covers.
@@ -198,51 +240,48 @@ def additive(
     return data.estimate("additive", future, {}, findings, details)
 
 
-def _principle(
-    method: str,
-    prior: Prior,
-    options: dict[str, Any],
-    paid: Triangle,
-    premium: Any,
-    incurred: Triangle | None,
-    basis: str | None,
-    pattern: Any,
-    development: dict[str, Any],
-) -> Estimate:
+class _Case(NamedTuple):
+    """The checked data, and their pattern."""
+
+    data: Basis
+    t: Triangle
+    premium: Array
+    pattern: Pattern
+    findings: list[Finding]
+
+
+def _prepare(
+    paid: Triangle, premium: Any, incurred: Triangle | None, basis: str | None, pattern: Any, development: Any
+) -> _Case:
     data = select_basis(paid, incurred, basis)
-    t = data.developed
-    volume, findings = _premium(premium, t)
+    volume, findings = checked_premium(premium, data.developed)
     developed = _develop(data, pattern, development)
-    if (lacking := ~(developed.cdf > 0)).any():
-        raise InputError("no_share_reached", origins=t.origins_at(lacking))
-    reached = 1 / developed.cdf
-    a = prior(t.latest, reached, volume) + 0 * t.latest  # an origin without data has no reserve
-    expected, actual = np.nansum(a * reached), np.nansum(t.latest)
+    lacking = ~(developed.cdf > 0)
+    if lacking.any():
+        raise InputError("no_share_reached", origins=paid.origins_at(lacking))
+    return _Case(data, data.developed, volume, developed, [*developed.findings, *findings])
+
+
+def _principle(
+    method: str, case: _Case, first: Prior, prior: Prior, options: dict[str, Any], cv: Any, correlation: Any
+) -> Estimate:
+    """`first` is the prior before Benktander's step."""
+    data, t, premium, pattern, findings = case
+    a = prior.ultimates + 0 * t.latest  # an origin without data has no reserve
+    expected, actual = np.nansum(a / pattern.cdf), np.nansum(t.latest)
     if actual > 0 and not actual / 2 < expected < actual * 2:
         findings.append(warning("prior_far_from_data", expected=float(expected), actual=float(actual)))
-    findings += steep("trend", options.get("trend"))
-    details = developed.details | {"prior": a, "loss_ratio": a / np.where(volume == 0, np.nan, volume)}
-    future = (a * reached)[:, None] * developed.growth
-    return data.estimate(
-        method, future, {**options, **developed.options}, [*developed.findings, *findings], details
-    )
+    volume = np.where(premium == 0, np.nan, premium)
+    details = pattern.details | {"prior": a, "loss_ratio": a / volume}
+    details["first_loss_ratio"] = first.ultimates / volume
 
-
-def _premium(premium: Any, t: Triangle) -> tuple[Array, list[Finding]]:
-    volume, findings = premium_by_origin(premium, t), []
-    if (volume < 0).any() or not volume.any():
-        raise InputError("premium_not_positive", origins=t.origins_at(volume <= 0))
-    if not volume.all():
-        findings.append(warning("premium_zero", origins=t.origins_at(volume == 0)))
-    if unfinished(t):
-        findings.append(warning("premium_of_part_period", origin=t.origins[-1]))
-    return volume, findings
-
-
-def _loss_ratios(loss_ratio: Any, t: Triangle) -> Array:
-    values = per_origin("loss_ratio", loss_ratio, t)
-    checks.number("loss_ratio", values.min(), 0)
-    return values
+    error, correlation = None, checks.number("prior_correlation", correlation, 0, 1)
+    if cv is not None:
+        error, parts = prior_error(pattern, prior, checks.number("prior_cv", cv, 0, 1), correlation, findings)
+        details |= parts
+        options |= {"prior_cv": cv, "prior_correlation": correlation}
+    future = (a / pattern.cdf)[:, None] * pattern.growth
+    return data.estimate(method, future, {**options, **pattern.options}, findings, details, error=error)
 
 
 def _develop(data: Basis, pattern: Any, development: dict[str, Any]) -> Pattern:

@@ -34,6 +34,7 @@ from runoff.findings import note, warning
 from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
 from runoff.methods.shared.basis import select_basis
+from runoff.methods.shared.cdr import yearly_errors
 from runoff.methods.shared.mack_steps import ORIGINS, STEPS, Steps, future_steps, over_origins
 from runoff.methods.shared.one_year import one_year_terms
 from runoff.methods.shared.pattern import fit_pattern
@@ -64,8 +65,8 @@ def mack(
     future_inflation_std_error : float
         The standard error of the yearly rate of future inflation.
 
-    The other options are those of `chain_ladder`. ``details`` has σ, se(f), and the process and
-    parameter parts of the error.
+    The other options are those of `chain_ladder`. ``details`` has σ, se(f), the process and
+    parameter parts of the error, and as ``cdr_std_errors`` the part that each future year will show.
 
     Examples
     --------
@@ -86,9 +87,8 @@ def mack(
     tail_sigma2, tail_se2 = tail_variances(pattern, sigma2, se2, given, findings)
     details = pattern.details | {"sigma": np.sqrt(sigma2), "factor_std_error": np.sqrt(se2)}
     details |= {"tail_sigma": np.sqrt(tail_sigma2), "tail_std_error": np.sqrt(tail_se2)}
-    process, parameter, one_year = squared_errors(
-        future_steps(pattern), np.append(sigma2, tail_sigma2), np.append(se2, tail_se2)
-    )
+    model = (future_steps(pattern), np.append(sigma2, tail_sigma2), np.append(se2, tail_se2))
+    process, parameter, one_year = squared_errors(*model)
     if np.isnan(process[-1] + parameter[-1]):
         return data.estimate("mack", future, options, [*findings, warning("no_variance")], details)
     if paid.part < 1:
@@ -99,6 +99,7 @@ def mack(
         return StdError(np.sqrt(mse[:-1]) + absent, float(mse[-1]) ** 0.5)
 
     details |= {"process_error": root(process)._asdict(), "parameter_error": root(parameter)._asdict()}
+    details |= yearly_errors(data.developed, *model)
     errors = {"error": root(process + parameter), "one_year_error": root(one_year)}
     return data.estimate("mack", future, options, findings, details, **errors)
 

@@ -9,7 +9,10 @@ from typing import Any, Literal
 
 from runoff.findings import Finding, InputError, note
 
-PRIORS = frozenset({"loss_ratio", "trend", "decay"})  # these belong to no one triangle
+LEVELS = ("trend", "rate_changes", "policy_months", "law_factors", "loss_ratio_at", "prior_from")
+PRIORS = frozenset({"loss_ratio", "decay", "prior_cv", "prior_correlation", *LEVELS})  # these need premium
+RESTATING = ("settlement_speed", "case_trend")
+FOR_EITHER_BASIS = PRIORS | {*RESTATING, "severity_trend"}  # these belong to no one triangle
 BY_AGE = ("average", "last", "trim", "benchmark")
 
 
@@ -51,7 +54,7 @@ class Assumptions:
     """A pattern to borrow from by credibility or, with ages, to take factors from: a name such as
     us_private_auto, or shares of ultimate by age in months, as {paid: {12: 0.4, 24: 0.8, 36: 1}}."""
     tail: float | str | None = None
-    """A factor, or exponential, inverse_power, weibull or bondy."""
+    """A factor, or exponential, inverse_power, weibull, bondy or generalised_bondy."""
     tail_from: int | None = None
     """The first age in months that the tail curve is fitted to."""
     tail_age: int | None = None
@@ -68,10 +71,30 @@ class Assumptions:
     """Future yearly inflation: one rate, or one for each coming year, the last going on."""
     future_inflation_std_error: float | None = None
     """The standard error of the yearly rate of future inflation, such as 0.02."""
-    loss_ratio: float | dict[str, float] | None = None
-    """The prior loss ratio as a fraction: one, or one for each origin."""
-    trend: float | None = None
-    """Cape Cod's yearly trend in the loss ratio."""
+    settlement_speed: bool | None = None
+    """Restate past payments at the latest speed of closing claims (Berquist-Sherman). Needs both counts."""
+    case_trend: float | None = None
+    """Restate past case reserves at the latest strength (Berquist-Sherman), less this yearly cost trend."""
+    severity_trend: float | None = None
+    """The disposal-rate method's yearly trend in the cost of a claim."""
+    loss_ratio: float | Literal["experience"] | dict[str, float] | None = None
+    """The prior loss ratio as a fraction: one, one for each origin, or experience for the origins' own."""
+    loss_ratio_at: str | None = None
+    """The origin that a single loss_ratio is for. Trend, rate changes and law carry it to the others."""
+    prior_from: list[str] | None = None
+    """The origins that a loss_ratio of experience averages. By default, all."""
+    trend: float | dict[str, float] | None = None
+    """The yearly trend in the loss ratio at level rates: one rate, or each by the date that it runs from."""
+    rate_changes: dict[str, float] | None = None
+    """Changes in premium rates by date, such as {2021-07-01: 0.05}."""
+    policy_months: int | None = None
+    """The term of a policy, for rate_changes: 12 by default, and 0 if a change applies to all at once."""
+    law_factors: dict[str, float] | None = None
+    """By origin, what its claims would be multiplied by under today's law and cover."""
+    prior_cv: float | None = None
+    """The prior's uncertainty as a share of it, such as 0.1. It gives the methods on premium an error."""
+    prior_correlation: float | None = None
+    """The correlation of that uncertainty between origins. By default 0.5."""
     decay: float | None = None
     """Cape Cod's weight on an origin one period further away, from 0 to 1."""
 

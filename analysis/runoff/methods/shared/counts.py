@@ -29,7 +29,14 @@ def check_counts(paid: Triangle, reported: Triangle, closed: Triangle) -> list[F
 
 
 def ultimate_counts(reported: Triangle) -> Array:
-    """Each origin's number of claims, by the volume-weighted chain ladder with no tail."""
+    """Each origin's number of claims, by the volume-weighted chain ladder with no tail.
+
+    After a part period it is that of the last whole diagonal, since a pattern that is interpolated would
+    pass for a change in the share of claims closed. An origin that has begun since has none.
+    """
+    if reported.part < 1:
+        before = ultimate_counts(reported.earlier(1))
+        return np.append(before, np.full(len(reported.origins) - len(before), np.nan))
     try:
         growth = fit_pattern(reported).growth
     except InputError as error:

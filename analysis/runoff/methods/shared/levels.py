@@ -92,7 +92,7 @@ def trend_factors(origins: Any, trend: Any) -> Array:
     t = _periods(origins)
     length = t.origin_months / 12
     if not hasattr(trend, "items"):
-        return (1 + _rate("trend", trend)) ** (length * np.arange(len(t.origins))[::-1])
+        return (1 + checks.number("trend", trend, -0.5, 2)) ** (length * np.arange(len(t.origins))[::-1])
     times, rates = _by_date("trend", trend)
     middles = _starts(t, "trend") + length / 2
     if not len(times) or times[0] > middles[0] + 1e-9:
@@ -125,7 +125,7 @@ def find_levels(
     if law_factors is not None:
         law_factors = checks.builtin(law_factors)
         if isinstance(law_factors, Mapping):
-            _named("law_factors", list(law_factors), t)
+            named_origins("law_factors", list(law_factors), t)
             law_factors = dict.fromkeys(t.origins, 1.0) | {str(k): v for k, v in law_factors.items()}
         law = per_origin("law_factors", law_factors, t)
         checks.positive("law_factors", law.min())
@@ -168,14 +168,15 @@ def prior_loss_ratios(
 def experience_weights(t: Triangle, premium: Array, levels: Levels, prior_from: Any) -> Array:
     """The matrix (origins, origins) that takes first ultimates to prior loss ratios."""
     usable = (premium > 0) & ~np.isnan(t.latest)
-    chosen = usable if prior_from is None else _named("prior_from", checks.builtin(prior_from), t)
+    chosen = usable if prior_from is None else named_origins("prior_from", prior_from, t)
     if (chosen & ~usable).any() or not chosen.any():
         raise InputError("no_experience", origins=t.origins_at(~usable) or list(t.origins))
     per_unit = chosen / np.where(chosen, premium * levels.relative, 1.0) / chosen.sum()
     return np.outer(levels.relative, per_unit)
 
 
-def _named(name: str, labels: Any, t: Triangle) -> Mask:
+def named_origins(name: str, labels: Any, t: Triangle) -> Mask:
+    labels = checks.builtin(labels)
     listed = labels if isinstance(labels, list) else [labels]
     return np.isin(t.origins, [checks.choice(name, str(label), t.origins) for label in listed])
 

@@ -42,6 +42,12 @@ class Change:
     restated_reserve: float | None
 
     @property
+    def in_words(self) -> dict[str, Any]:
+        """The values of its finding."""
+        effect = (self.restated_reserve or 0) - (self.reserve or 0)
+        return {"rate": self.rate, "reserve": self.reserve, "amount": self.restated_reserve, "effect": effect}
+
+    @property
     def matters(self) -> bool:
         if self.reserve is None or self.restated_reserve is None or self.p_value >= SIGNIFICANCE:
             return False
@@ -78,10 +84,10 @@ class ClaimsHandling:
     def findings(self) -> tuple[Finding, ...]:
         found = []
         if self.settlement and self.settlement.matters:
-            found.append(warning("settlement_changed", **vars(self.settlement)))
+            found.append(warning("settlement_changed", **self.settlement.in_words))
         if self.case_strength and self.case_strength.matters:
             trends = {"case_trend": self.case_trend, "payment_trend": self.payment_trend}
-            found.append(warning("case_strength_changed", **vars(self.case_strength), **trends))
+            found.append(warning("case_strength_changed", **self.case_strength.in_words, **trends))
         return tuple(found)
 
     def to_dict(self) -> dict[str, Any]:

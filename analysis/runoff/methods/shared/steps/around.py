@@ -1,6 +1,7 @@
 """The order of the steps around an estimator.
 
-    adjust    premium to whole periods; prices to the last diagonal's; a part period to its end;
+    adjust    for claims handling (`runoff.methods.shared.steps.handling`, which `run` calls first);
+              premium to whole periods; prices to the last diagonal's; a part period to its end;
               the history to the chosen factors
     fit       the estimator, as in its paper
     extend    the rest of the part period, the tail, future inflation; then the earned share
@@ -20,6 +21,7 @@ from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, note
 from runoff.methods import MethodSpec
 from runoff.methods.shared.basis import pair
+from runoff.methods.shared.cdr import with_years_in_line
 from runoff.methods.shared.earning import Earning
 from runoff.methods.shared.inputs import data_findings
 from runoff.methods.shared.pattern import Pattern, fit_pattern
@@ -59,7 +61,7 @@ def run_steps(
             change = extend.with_inflation_risk(unchanged, given["future_inflation_std_error"])
             fit = carry_over(fit, change, spec.simulates, stream=1)
     fit = replace(fit, options={**fit.options, **given}, findings=(*fit.findings, *doubts))
-    return fit if earning is None else earned_part(spec, fit, data, earning)
+    return with_years_in_line(fit if earning is None else earned_part(spec, fit, data, earning))
 
 
 def _adjust_fit_extend(
@@ -80,6 +82,13 @@ def _adjust_fit_extend(
     patterns = fit_patterns(spec, judged, real, findings)
     part = data["paid"].part < 1
     adjusted = adjust.whole_periods(real, patterns) if part and not spec.part_periods else dict(real)
+    if part and "closed_counts" in adjusted:  # The two counts are completed apart.
+        closed = np.minimum(adjusted["closed_counts"].values, adjusted["counts"].values)
+        closed = np.where(data["paid"].calendar == 0, closed, adjusted["closed_counts"].values)
+        adjusted["closed_counts"] = adjusted["closed_counts"].with_values(closed)
+    if spec.without_tail and judged.by_triangle[judged.level].keys() & {"tail", "tail_age"}:
+        options = {**options, **spec.without_tail(data["paid"])}
+        findings.append(note("own_tail_replaced"))
     estimator: Callable[..., Estimate] = methods.bare_function(spec.name)
     if methods.takes_chosen(spec.name):
         chosen = {name: adjust.left_to_the_estimator(adjusted[name], p) for name, p in patterns.items()}
