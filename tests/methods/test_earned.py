@@ -74,7 +74,9 @@ def test_a_year_end_is_left_as_it_is(name):
 
 
 @pytest.mark.parametrize("name", ["chain_ladder", "glm"])
-@pytest.mark.parametrize(("step", "months", "within"), [(3, 3, 1e-9), (1, 7, 1e-9), (3, 4, 0.01)])
+@pytest.mark.parametrize(
+    ("step", "months", "within"), [(3, 3, 1e-9), (1, 7, 1e-9), (3, 4, 0.01), (12, 3, 0.02), (12, 8, 0.02)]
+)
 def test_claims_still_to_occur_will_cost_more_under_inflation(name, step, months, within):
     book = Book(6, months, inflation=0.5, step=step)
     found = fit(name, book, inflation=0.5, future_inflation=0.5)

@@ -121,7 +121,7 @@ def _made(pattern: Pattern, occurrence: Array) -> Array:
     """
     t = pattern.triangle
     factors = np.append(pattern.all_factors, np.ones(MONTHS // t.step + 1))
-    shares, columns = progress(t, factors, occurrence), np.arange(len(factors) + 1)
+    shares, columns = progress(t, factors, occurrence, pattern.rise), np.arange(len(factors) + 1)
     gone = round(t.part % 1 * t.step)
     months = gone + np.arange(MONTHS + 1) - t.step * periods_ahead(t, len(columns))[..., None]
     reached = shares[columns[:, None], months.clip(0, t.step)]

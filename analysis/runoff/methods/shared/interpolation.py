@@ -10,16 +10,19 @@ a claim that has been paid x months after it occurred, the origin has reached
 Until a period after the last claim can occur, a step is split as W rises. A later step is split
 geometrically, at the rate at which the movements fell from the step before it to itself.
 
-Movements count by their size, so that the rule holds for an incurred pattern that also falls.
+Movements count by their size, so that the rule holds for an incurred pattern that also falls. If
+inflation has been taken out of the pattern, each month's share is raised by the prices of that month.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from runoff import checks
 from runoff.findings import InputError
+from runoff.methods.shared.inflation import future_index, past_index
 from runoff.triangle import Array, Triangle
 
 RULES = ("pro_rata", "exposure")
@@ -56,12 +59,25 @@ def occurrence_of(triangle: Triangle, interpolation: object) -> Array:
     return weights / weights.sum()
 
 
-def progress(triangle: Triangle, factors: Array, occurrence: Array) -> Array:
+def progress(triangle: Triangle, factors: Array, occurrence: Array, rise: float = 1.0) -> Array:
     """The share of each column's movement that is made after 0, 1, ... `step` months of its step.
 
     `factors` run on through the tail, and the result has a row for each column that they reach.
+    Prices grow by the factor `rise` over a step.
     """
-    step, sizes = triangle.step, _sizes(factors)
+    sizes = _sizes(factors)
+    shares = _split(triangle, sizes, occurrence)
+    if rise == 1:
+        return shares
+    # The pattern is at one price for each step, so a movement that comes late in its step looks too large.
+    prices = rise ** np.linspace(0, 1, triangle.step + 1)
+    shares = _split(triangle, sizes / (np.diff(shares, prepend=0.0) @ prices), occurrence)
+    priced = (np.diff(shares, prepend=0.0) * prices).cumsum(axis=1)
+    return priced / priced[:, -1:]
+
+
+def _split(triangle: Triangle, sizes: Array, occurrence: Array) -> Array:
+    step = triangle.step
     elapsed = np.arange(step + 1) / step
     both = np.append(False, (sizes[:-1] > 0) & (sizes[1:] > 0))
     fall = np.ones(len(sizes))
@@ -72,7 +88,7 @@ def progress(triangle: Triangle, factors: Array, occurrence: Array) -> Array:
     ends = triangle.ages[0] + step * np.arange(len(sizes))
     young = ends - step < len(occurrence) + triangle.origin_months
     young[0] = True
-    curve = fit_delay(triangle, factors, occurrence).reached(occurrence, int(ends[young].max()))
+    curve = _delay(triangle, sizes, occurrence).reached(occurrence, int(ends[young].max()))
     for j in np.flatnonzero(young):
         levels = curve[np.maximum(ends[j] - step + np.arange(step + 1), 0)]
         start = levels[0] if j else 0.0  # the first movement is all since the origin began
@@ -81,9 +97,22 @@ def progress(triangle: Triangle, factors: Array, occurrence: Array) -> Array:
     return shares
 
 
+def price_rise(triangle: Triangle, inflation: Any, future_inflation: Any) -> float:
+    """The growth in prices, over the period under way or about to start, that a pattern does not hold."""
+    if inflation is None:
+        return 1.0
+    period_before = triangle.calendar == -1
+    if triangle.part < 1 and period_before.any():
+        return float(past_index(triangle, inflation)[period_before][0])
+    return float(future_index(triangle, None, future_inflation, 1)[0])
+
+
 def fit_delay(triangle: Triangle, factors: Array, occurrence: Array) -> Delay:
     """The delay that meets the pattern after one and two origin periods; exponential with one of them."""
-    sizes = _sizes(factors)
+    return _delay(triangle, _sizes(factors), occurrence)
+
+
+def _delay(triangle: Triangle, sizes: Array, occurrence: Array) -> Delay:
     reached = sizes.cumsum() / sizes.sum()
     ages = triangle.ages[0] + triangle.step * np.arange(len(sizes))
     columns = np.unique(np.searchsorted(ages, triangle.origin_months * np.array([1, 2])))

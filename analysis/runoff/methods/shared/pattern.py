@@ -21,7 +21,7 @@ from runoff.methods.shared import ratios
 from runoff.methods.shared.averages import AVERAGES, Choice, average_by_age
 from runoff.methods.shared.averages import average_factors as average_factors
 from runoff.methods.shared.inflation import future_index, in_latest_money, rate_doubts
-from runoff.methods.shared.interpolation import occurrence_of, progress
+from runoff.methods.shared.interpolation import occurrence_of, price_rise, progress
 from runoff.methods.shared.replacements import borrow, from_benchmarks, replace_factors, set_by_hand
 from runoff.methods.shared.tails import Tail, make_tail, taking_over
 from runoff.methods.shared.timing import cash_flows, periods_ahead, to_come
@@ -52,6 +52,8 @@ class Pattern:
         The projected cumulative amount, as a multiple of the latest.
     prices : (origins, ages and tail) or None
         The price level of each future cell.
+    rise : float
+        The growth in prices over the current period, by which a step is split into months.
     growth : (origins, ages and tail)
         Each future movement in the money of its day, as a multiple of the latest amount as paid.
     """
@@ -69,6 +71,7 @@ class Pattern:
     ahead: Array
     levels: Array
     prices: Array | None
+    rise: float
     growth: Array
     options: Mapping[str, Any]
     findings: tuple[Finding, ...]
@@ -122,6 +125,7 @@ def times(amounts: Array, multiples: Array) -> Array:
 def fit_pattern(
     triangle: Triangle,
     basis: str | None = None,
+    rise: float = 1.0,
     *,
     average: str = "volume",
     last: int | None = None,
@@ -141,6 +145,7 @@ def fit_pattern(
     """Estimate a triangle's pattern. `runoff.chain_ladder` describes the options.
 
     `basis` says whether the triangle is paid or incurred, which only a benchmark needs to know.
+    `rise` is the `price_rise` of a triangle that has already had its inflation taken out.
 
     Examples
     --------
@@ -155,6 +160,7 @@ def fit_pattern(
     )
     t = triangle if inflation is None else in_latest_money(triangle, inflation)
     occurrence = occurrence_of(t, interpolation)
+    rise *= price_rise(triangle, inflation, future_inflation)
     general = {"average": average, "last": last, "trim": trim}
     choices, averages, weights, window, used, findings = average_by_age(
         t, general, by_age, [] if exclude is None else exclude
@@ -190,7 +196,9 @@ def fit_pattern(
     beyond = beyond or make_tail(t, f, tail, tail_from)
     first = np.ones(len(t.origins))
     if t.part < 1:
-        shares = None if interpolation == "pro_rata" else progress(t, np.append(f, beyond.steps), occurrence)
+        shares = None
+        if interpolation != "pro_rata":
+            shares = progress(t, np.append(f, beyond.steps), occurrence, rise)
         findings.append(_allow_for_part_period(t, f, shares, ahead, first))
 
     steps = np.empty((len(t.origins), len(t.ages) + len(beyond.steps)))
@@ -208,7 +216,7 @@ def fit_pattern(
         restated = np.divide(t.latest, triangle.latest, out=np.ones(len(first)), where=triangle.latest != 0)
         growth *= prices * restated[:, None]
     selected = (choices, f, averages, weights, credibility, window, used, beyond)
-    projected = (ahead, levels, prices, growth)
+    projected = (ahead, levels, prices, rise, growth)
     return Pattern(t, AVERAGES[average], *selected, *projected, options, (*findings, *beyond.findings))
 
 

@@ -73,7 +73,7 @@ def left_to_the_estimator(t: Triangle, pattern: Pattern) -> Chosen:
     left_out = _pairs(t) & ~pattern.used & pattern.used.any(axis=0)
     made = np.ones(len(t.ages))
     if t.part < 1:
-        shares = progress(t, pattern.all_factors, occurrence_of(t, pattern.interpolation))
+        shares = progress(t, pattern.all_factors, occurrence_of(t, pattern.interpolation), pattern.rise)
         made = shares[: len(t.ages), round(t.part * t.step)]
     return Chosen(left_out, pattern.factors, made)
 

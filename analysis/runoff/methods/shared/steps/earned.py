@@ -17,7 +17,7 @@ from runoff.methods import MethodSpec
 from runoff.methods.shared.earning import Earning, occurred_shares, origin_ages
 from runoff.methods.shared.inflation import future_index
 from runoff.methods.shared.inputs import premium_by_origin
-from runoff.methods.shared.interpolation import fit_delay
+from runoff.methods.shared.interpolation import fit_delay, price_rise
 from runoff.methods.shared.pattern import plain_factors
 from runoff.methods.shared.steps.spread import Change, carry_over
 from runoff.triangle import Array, Triangle
@@ -87,12 +87,13 @@ def earned_part(spec: MethodSpec, fit: Estimate, data: Mapping[str, Any], earnin
 
 def _claim_shares(fit: Estimate, earning: Earning) -> Array:
     """The earned share of each ultimate. Claims of a later period are paid later, at higher prices."""
-    paid, rates = fit.paid, fit.options.get("future_inflation")
-    if rates is None:
-        return earning.shares(paid)
+    paid, past, future = fit.paid, fit.options.get("inflation"), fit.options.get("future_inflation")
     occurrence = earning.occurrence(paid.origin_months)
-    rise = future_index(paid, None, rates, 1)[0]  # from one period to the next
-    return occurred_shares(paid, occurrence * rise ** (np.arange(len(occurrence)) // paid.step))
+    periods = np.arange(len(occurrence)) / paid.step
+    if past is not None:
+        return occurred_shares(paid, occurrence * price_rise(paid, past, future) ** periods)
+    # Future inflation alone is put on whole periods' payments, and so only on later periods' claims.
+    return occurred_shares(paid, occurrence * future_index(paid, None, future, 1)[0] ** np.floor(periods))
 
 
 def _earned_flows(paid: Triangle, flows: Array, reserves: Array, earning: Earning) -> Array:

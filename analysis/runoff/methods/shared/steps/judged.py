@@ -13,6 +13,7 @@ from runoff.methods import MethodSpec, own_parameters, why_not
 from runoff.methods.shared import pattern
 from runoff.methods.shared.assumptions import JUDGED, PRIORS
 from runoff.methods.shared.averages import average_by_age, average_factors
+from runoff.methods.shared.interpolation import price_rise
 from runoff.methods.shared.pattern import Pattern, fit_pattern
 from runoff.methods.shared.ratios import whole_pairs
 from runoff.triangle import Triangle
@@ -77,12 +78,13 @@ def fit_patterns(
     if "factors" in spec.ignores:
         for name, own in options.items():
             own["factors"] = _where_all_excluded(data[name], own, findings)
-    patterns = {name: fit_pattern(data[name], name, **options[name]) for name in options}
+    rise = price_rise(data["paid"], judged.prices.get("inflation"), judged.prices.get("future_inflation"))
+    patterns = {name: fit_pattern(data[name], name, rise, **options[name]) for name in options}
     other = "paid" if judged.level == "incurred" else "incurred"
     if "tail" in options.get(other, {}) and not options[judged.level].keys() & _TAIL:
         tail = _implied_tail(patterns[other].tail.factor, data[other], data[judged.level])
         patterns[judged.level] = fit_pattern(
-            data[judged.level], judged.level, **options[judged.level], tail=tail
+            data[judged.level], judged.level, rise, **options[judged.level], tail=tail
         )
         findings.append(note(f"tail_from_{other}", given=patterns[other].tail.factor, factor=tail))
     return patterns
