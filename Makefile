@@ -6,15 +6,16 @@ STUDIES := karatas2021 yeldan2018 arslan_altas karadag2014 barlas2010
 SHARED := _quarto.yml $(wildcard reports/style/*) $(shell find analysis -name '*.py' -o -name '*.toml')
 EXAMPLE := $(SHARED) $(wildcard reports/review/*.py data/company/* data/calibration/*)
 
-.PHONY: all example studies test lint bench calibration clean
+.PHONY: all example studies course test lint bench calibration clean
 .SECONDEXPANSION:
 
 all: .venv/quarto
-	@$(MAKE) --no-print-directory -j$(JOBS) example studies
-	@echo "The example is build/example/2007/report.pdf; the studies are at build/studies/index.html."
+	@$(MAKE) --no-print-directory -j$(JOBS) example studies course
+	@echo "The example is build/example/2007/report.pdf; the course and the studies are at build/studies/index.html."
 
 example: $(foreach name,2007 2007-tr,build/example/$(name)/manifest.json)
 studies: $(STUDIES:%=build/studies/%/manifest.json)
+course: build/studies/course/manifest.json
 
 build/example/2006/manifest.json: $(EXAMPLE) | .venv/quarto
 	$(RUNOFF) report data/company/2006.yml -o $(@D)
@@ -22,8 +23,11 @@ build/example/2006/manifest.json: $(EXAMPLE) | .venv/quarto
 build/example/2007/manifest.json build/example/2007-tr/manifest.json: build/example/2006/manifest.json
 	$(RUNOFF) report data/company/$(notdir $(@D)).yml -o $(@D)
 
-build/studies/%/manifest.json: $(SHARED) $$(shell find reports/ledger reports/$$* data/$$* -type f) | .venv/quarto
+build/studies/%/manifest.json: $(SHARED) $$(shell find reports/ledger reports/$$* data/$$* -type f ! -name '*.pyc') | .venv/quarto
 	$(RUNOFF) reproduce $* -o build/studies
+
+build/studies/course/manifest.json: $(EXAMPLE) $(wildcard reports/course/*.py) | .venv/quarto
+	$(RUNOFF) reproduce course -o build/studies
 
 test: .venv/dev .venv/quarto
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(JOBS) --dist loadfile $(PYTEST)

@@ -18,7 +18,7 @@ _FORMS: dict[str, tuple[dict[str, type], set[str]]] = {
     "study": ({"study": str, "set": dict}, set()),
     "backtest": (
         {"files": dict, "methods": list, "options": dict, "reading": dict},
-        {"by", "group", "size", "title", "workers"},
+        {"by", "diagonals", "group", "language", "size", "title", "workers"},
     ),
 }
 
