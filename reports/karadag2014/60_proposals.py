@@ -88,8 +88,9 @@ by_hand.round(4)
 # %% [markdown]
 # ## Partial credibility for a GLM
 #
-# Full credibility is all or nothing. Section 4.2 describes a middle way, a credibility *matrix* taken from
-# Hachemeister's regression model, and gives no formula. What follows is derived from that description.
+# Full credibility is all or nothing. The thesis's section 4.2 describes a middle way, a credibility
+# *matrix* taken from Hachemeister's regression model, and gives no formula. What follows is derived from
+# that description.
 #
 # Let each group $k$ have coefficients of its own, with mean $\beta_0$ and covariance $A$ over the groups.
 # Fitted alone, a group gives $b_k$, with covariance $V_k$. The best linear estimate is
@@ -127,9 +128,9 @@ with example(page):
 # %% [markdown]
 # ## The negative binomial model
 #
-# The Poisson model allows no difference between rows of one class. Section 2.3.3 names the usual remedy:
-# multiply each row's frequency by a gamma variable with mean 1 and shape $\theta$. A row with $m$ expected
-# claims then has
+# The Poisson model allows no difference between rows of one class. The thesis's section 2.3.3 names the
+# usual remedy: multiply each row's frequency by a gamma variable with mean 1 and shape $\theta$. A row with
+# $m$ expected claims then has
 #
 # $$\mathrm{Var}[N] = m + m^2 / \theta.$$
 #

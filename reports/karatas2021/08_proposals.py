@@ -37,8 +37,8 @@ premiums = list(case.lines.premiums.T)
 # join all of a diagonal's cells: those of line $s$ by a copula with the parameter $\theta_s$, and the two
 # lines by another,
 #
-# $$C(u) = C_{\theta_0}\big(C_{\theta_1}(u_1),\ C_{\theta_2}(u_2)\big), \qquad
-# C_\theta(v) = \Big(1 + \sum_j (v_j^{-\theta} - 1)\Big)^{-1/\theta}.$$
+# $$C(u) = C_{\theta_0}\left(C_{\theta_1}(u_1),\ C_{\theta_2}(u_2)\right), \qquad
+# C_\theta(v) = \left(1 + \sum_j (v_j^{-\theta} - 1)\right)^{-1/\theta}.$$
 #
 # Here $u_s$ holds the probabilities of line $s$'s cells under their margins. With Clayton's family this is
 # a copula if $0 < \theta_0 \le \min(\theta_1, \theta_2)$: cells of one line are at least as dependent as
@@ -81,7 +81,7 @@ with example(page):
 # Clayton density
 #
 # $$\prod_{k<d} (1 + k\theta) \prod_j u_j^{-\theta-1}
-# \Big(1 + \sum_j (u_j^{-\theta} - 1)\Big)^{-1/\theta - d}.$$
+# \left(1 + \sum_j (u_j^{-\theta} - 1)\right)^{-1/\theta - d}.$$
 
 # %% tags=["show"]
 from scipy.stats import norm
@@ -123,9 +123,9 @@ with example(page):
             else "so **the cells are dependent**."
         )
         + "\n\nThe estimates are too low on average, because the origin and age effects absorb part of "
-        "what a diagonal shares. On triangles of this size drawn with θ = 1 throughout, their medians are "
-        "{medians:.2f}. When θ is fitted, the draws are therefore made from its bootstrap, moved up by the "
-        "shortfall that the bootstrap shows.",
+        "what a diagonal shares. On a hundred triangles of this size drawn with θ = 1 throughout, their "
+        "medians are {medians:.2f}. When θ is fitted, the draws are therefore made from its bootstrap, "
+        "moved up by the shortfall that the bootstrap shows.",
         between=fitted.theta,
         within=list(fitted.theta_within.values()),
         names=list(fitted.names),

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from pytest import approx
+from scipy import optimize
 
 import runoff as ro
 from pairs import edited
@@ -51,6 +52,27 @@ def test_the_means_are_statsmodels_gee(along, family):
     theirs = np.exp(design[~known] @ model.fit(maxiter=200, ctol=1e-7).params).sum()
     fit = correlated_glm(PAID, along=along, correlation=0.3, family=family)
     assert fit.reserve - fit.details["carried_forward"] == approx(theirs, rel=1e-7)
+
+
+def test_a_fit_whose_whole_steps_swing_solves_the_estimating_equations():
+    rows = pd.read_csv(DATA / "company" / "schedule_p.csv").query(
+        "line == 'othliab' and calendar_year <= 2007"
+    )
+    paid = ro.read_triangle(
+        rows, origin="accident_year", development="calendar_year", value="paid", cumulative=True
+    )
+    i, j = np.indices((10, 10))
+    design, known = np.concatenate([np.eye(10)[i], np.eye(10)[j][..., 1:]], axis=-1), paid.known
+    X, diagonal = design[known], (i + j)[known]
+    W = np.linalg.inv(0.5 * (diagonal[:, None] == diagonal) + 0.5 * np.eye(len(X)))
+
+    def equations(beta):
+        root = np.exp(X @ beta / 2)
+        return X.T * root @ W @ (paid.incremental[known] / root - root)
+
+    start = np.linalg.lstsq(X, np.log(ro.glm(paid).details["fitted"][known]))[0]
+    beta = optimize.root(equations, start).x
+    assert correlated_glm(paid, correlation=0.5).reserve == approx(np.exp(design[~known] @ beta).sum())
 
 
 def test_the_articles_triangle_shows_no_correlation():

@@ -198,13 +198,18 @@ def _solve(plain: Increments, layout: _Layout, rho: float) -> Array:
     """β, from the independent fit's. A step is kept short enough for the linearisation to hold."""
     X = layout.known.design
     beta = np.linalg.lstsq(X, np.log(plain.mean[plain.used]))[0]
-    for _ in range(500):
+    share, last_move = 1.0, np.zeros(len(X))
+    for _ in range(2000):
         white = layout.whiten(rho, np.column_stack(_scaled(plain, X, np.exp(X @ beta))))[0]
         step = np.linalg.lstsq(white[:, :-1], white[:, -1])[0]
-        longest = np.abs(X @ step).max()
-        beta = beta + step / max(1, 2 * longest)
+        move = X @ step
+        longest = np.abs(move).max()
         if longest < 1e-9:
-            return beta
+            return beta + step
+        # Under a strong correlation whole steps swing to and fro about the solution for ever.
+        if move @ last_move < -0.5 * last_move @ last_move:
+            share /= 2
+        beta, last_move = beta + share * step / max(1, 2 * longest), move
         if np.abs(X @ beta - np.log(plain.mean[plain.used])).max() > 15:
             break  # A mean is on its way to zero.
     raise InputError("correlated_not_converged", rho=rho)
