@@ -20,6 +20,7 @@ from runoff.methods.shared import settlement
 from runoff.methods.shared.basis import negative_total, select_basis, split
 from runoff.methods.shared.inputs import premium_by_origin
 from runoff.methods.shared.pattern import allocate_cash_flows
+from runoff.methods.shared.stability import find_extremes
 from runoff.triangle import Array, Mask, Triangle
 
 LOW_EFFECTIVE_SIZE = 400
@@ -146,11 +147,16 @@ def summarise(
 ) -> Estimate:
     """The estimate that simulated ultimates (draws, origins) amount to: their mean and spread."""
     reserves = ultimates - paid.latest
-    total, mean = np.nansum(reserves, axis=1), paid.latest + reserves.mean(axis=0)
+    total = np.nansum(reserves, axis=1)
     median, high = np.quantile(total, [0.5, 0.8])
-    noise = 1e-9 * np.nansum(np.abs(mean))
+    noise = 1e-9 * np.nansum(np.abs(paid.latest + reserves.mean(axis=0)))
     if total.mean() > high + noise:
         findings = [*findings, warning("mean_in_the_tail", mean=float(total.mean()), median=float(median))]
+    extremes = find_extremes(total)
+    if extremes is not None:
+        extremes.pull_in(reserves)
+        total, findings = np.nansum(reserves, axis=1), [*findings, extremes.finding]
+    mean = paid.latest + reserves.mean(axis=0)
     return Estimate(
         method,
         options,
