@@ -18,11 +18,13 @@ from runoff.estimate import to_json, to_jsonable
 from runoff.publish import manifest
 from runoff.publish.backtest import backtest
 from runoff.review.calibration import calibrate, summary
+from runoff.review.calibration.candidates import named
+from runoff.review.calibration.scores import score_squares
 from runoff.review.ranges import RESULT
 
 BY = ["company", "line"]
 WITH_LESS_DATA = ["review:paid+incurred", "review:paid+premium", "review:paid"]
-METHODS = ["review", "review/stack", *WITH_LESS_DATA, "blend", "csr", "mack", "bootstrap"]
+METHODS = ["review", "review/stack", "blend", "csr", "mack", "bootstrap"]
 TITLES = {
     "en": "Do the ranges hold? US insurers, accident years 1998–2007",
     "tr": "Aralıklar tutuyor mu? ABD sigortacıları, 1998–2007 kaza yılları",
@@ -40,6 +42,13 @@ def write_inputs(folder):
     return files
 
 
+def with_less_data():
+    """Reviews of the clean squares without incurred or premium: the rows to add to each table."""
+    scores = score_squares(squares(), named(WITH_LESS_DATA, {"draws": 2000}), BY.index("line"), WORKERS)
+    tables = {"clean": scores.to_ultimate, "one_year": scores.one_year, "totals": scores.totals}
+    return to_jsonable({name: summary(rows) for name, rows in tables.items()})
+
+
 def short_triangles():
     """The clean histories, cut to their first few origins and ages."""
     tables = {}
@@ -53,6 +62,8 @@ def store(report):
     results = json.loads((report / "results.json").read_text("utf-8"))
     scores = pd.DataFrame(results["scores"]).query("clean and method == 'review'")
     tables = {name: rows for name, rows in results["summary"].items() if name != "not_clean_by_group"}
+    for name, rows in with_less_data().items():
+        tables[name] += rows
     content = {
         "format": 1,
         "provenance": {
