@@ -2,35 +2,27 @@
 
 from __future__ import annotations
 
-import calendar
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from runoff import checks
+from runoff.arrays import Array as Array
+from runoff.arrays import Index as Index
+from runoff.arrays import Mask as Mask
 from runoff.findings import Finding, InputError
 from runoff.language import Phrase, cell
+from runoff.months import GRAINS as GRAINS
+from runoff.months import month_end as month_end
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-Index = NDArray[np.intp]
-GRAINS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
-
-
-def month_end(day: date, months: int = 0) -> date:
-    """The last day of the month that lies `months` after `day`'s."""
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, calendar.monthrange(year, month + 1)[1])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -271,13 +263,17 @@ def _grid(values: Any) -> Array:
 
 
 def _from_frame(frame: Any, cumulative: bool, origins: Any = None, ages: Any = None, **when: Any) -> Triangle:
-    from runoff.io.read import read_triangle
+    # Imported late only for speed: most triangles are not made from a DataFrame.
+    from runoff.reading.options import Reading
+    from runoff.reading.pipeline import read_all
 
     index = frame.index if origins is None else checks.labels(origins)
     columns = frame.columns if ages is None else checks.labels(ages)
     if frame.shape != (len(index), len(columns)):
         raise InputError("labels_do_not_fit", origins=len(index), ages=len(columns))
-    return read_triangle(frame.set_axis(index).set_axis(columns, axis=1), cumulative=cumulative, **when)
+    how = Reading.of({"cumulative": cumulative, **when})
+    labelled = frame.set_axis(index).set_axis(columns, axis=1)
+    return cast(Triangle, read_all(labelled, how, (), Triangle)[()])
 
 
 def _origin_months(grid: Array, ages: list[int], years: bool) -> int:

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import runoff as ro
-from runoff.io.numbers import read_numbers
 from runoff.io.read import read_table
 from runoff.io.review_inputs import Source, read_inputs
+from runoff.reading.values.numbers import read_numbers
 from samples import AWKWARD, codes
 
 NAN = np.nan
@@ -70,6 +70,13 @@ def assert_clean(triangle):
         WIDE.replace("\n20", "\n"),
         WIDE.replace("\n20", "\n'"),
         WIDE.replace("12,24,36", "1st,2nd,3rd"),
+        WIDE.replace("12,24,36", "First,Second,Third"),
+        WIDE.replace("12,24,36", "Year 1,Year 2,3+"),
+        WIDE.replace("12,24,36", "12 months,2 years,36 months"),
+        WIDE.replace("12,24,36", "Im Anfalljahr,Ein Jahr später,Zwei Jahre später"),
+        *(WIDE.replace("12,", f"{first},") for first in ("12 mo.", "First", "", "n/a")),
+        WIDE.replace("12,24,36", "First,2,3"),
+        WIDE.replace("12,24,36", ",2,3"),
         WIDE.replace("12,24,36", "+0,+1,+2"),
         WIDE.replace("12,24,36", "1,2,3+"),
         WIDE.removeprefix("ay,"),
@@ -156,14 +163,10 @@ def test_the_whole_column_decides(cells, values):
         (long() + "2022,2020,7\n", "valued_before_origin", "line 8"),
         (long("02/03/{y}", "04/05/{v}"), "dates_ambiguous", "--day-first"),
         (long(development="{j}") + "2021,9000,1\n" * 3, "too_many_periods", "1,500"),
-        (WIDE.replace("2021", "2021 & prior"), "origin_pooled", "'2021 & prior' in line 2"),
-        (WIDE.replace("2021", "Prior"), "origin_pooled", "separately"),
-        (long().replace("\n2021", "\n2021 ve öncesi"), "origin_pooled", "line 2"),
-        (WIDE.replace("2021", "<=2021"), "origin_pooled", "line 2"),
         (WIDE.replace("12,24,36", "12-24,24-36,36-48"), "ages_unreadable", "link ratios"),
-        (WIDE.replace("12,24,36", "First,Second,Third"), "ages_unreadable", "First, Second and Third"),
+        (WIDE.replace("12,24,36", ",1,2"), "age_unreadable", "'B'"),
+        (WIDE.replace("12,", "l2,"), "age_unreadable", "'l2'"),
         (WIDE.replace("12,24,36", "12:24,24:36,36:48"), "ages_unreadable", "12:24"),
-        (WIDE.replace("12,24,36", "Year 1,Year 2,3+"), "development_unreadable", "'3+'"),
         (WIDE.replace("12,24,36", "AY+1,AY+2,AY+3"), "development_unreadable", "'AY+1'"),
         ("2021,9000,100,150,165\n2022,9100,110,160\n2023,9200,120\n", "header_needed", "first row"),
         ("", "no_rows", "paid.csv"),
@@ -208,7 +211,7 @@ def test_years_without_a_header_are_never_amounts(save):
 
 
 def test_doubts_are_warnings(save):
-    damaged = save(WIDE.replace("12,", "n/a,"))
+    damaged = save(WIDE.replace(",36", ",later"))
     assert "read_columns_skipped" in codes(ro.read_triangle(damaged, cumulative=True), "warning")
     fallen = ro.read_triangle(save(WIDE.replace("1800", "0")), cumulative=True)
     assert codes(fallen, "warning") == {"falls_to_zero"}
@@ -278,7 +281,7 @@ def test_a_far_cell_is_refused_before_the_workbook_is_opened(tmp_path):
 
 def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
     pd.DataFrame(np.zeros((200, 20))).to_excel(tmp_path / "big.xlsx")
-    monkeypatch.setattr("runoff.io.limits.BYTES", 2 * (tmp_path / "big.xlsx").stat().st_size)
+    monkeypatch.setattr("runoff.reading.limits.BYTES", 2 * (tmp_path / "big.xlsx").stat().st_size)
     with pytest.raises(ro.InputError, match="beyond the limit"):
         ro.read_triangle(tmp_path / "big.xlsx")
 

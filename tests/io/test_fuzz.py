@@ -51,7 +51,7 @@ def damaged(rng):
 
 @pytest.mark.parametrize(("seed", "count", "streamed"), [(0, 800, 10**9), (1, 60, 0)])
 def test_damaged_files(tmp_path, monkeypatch, seed, count, streamed):
-    monkeypatch.setattr("runoff.io.files.sources.STREAMED", streamed)
+    monkeypatch.setattr("runoff.reading.sources.STREAMED", streamed)
     rng, path, read = random.Random(seed), tmp_path / "damaged.csv", 0
     paid = ro.read_triangle(AWKWARD / "saved-wide.csv")
     for _ in range(count):

@@ -51,7 +51,8 @@ def test_change_of_grain(cumulative, options, shape, last, part):
     triangle = ro.read_triangle(rows(cumulative), cumulative=cumulative, **options)
     np.testing.assert_array_equal(triangle.values, expected(*shape))
     assert (triangle.origins[-1], triangle.part) == (last, part)
-    assert not codes(triangle, "warning")
+    # The first year to June has only the origins from January.
+    assert codes(triangle, "warning") == ({"first_origin_short"} if "year_end" in options else set())
 
 
 @pytest.mark.parametrize("ages", [range(3, 43, 3), range(14), range(1, 15), np.arange(1, 15) / 4])

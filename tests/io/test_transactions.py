@@ -43,7 +43,7 @@ def cumulative(rows, amounts, cap=np.inf):
     ],
 )
 def test_small_and_large_files_agree(rows, tmp_path, monkeypatch, streamed, form):
-    monkeypatch.setattr("runoff.io.files.sources.STREAMED", 0 if streamed else 10**9)
+    monkeypatch.setattr("runoff.reading.sources.STREAMED", 0 if streamed else 10**9)
     rows.to_csv(tmp_path / "rows [1].csv", index=False, **form)
     paid = ro.read_triangle(tmp_path / "rows [1].csv", cumulative=False, **COLUMNS)
     np.testing.assert_allclose(paid.values, cumulative(rows, rows.paid))
@@ -52,7 +52,7 @@ def test_small_and_large_files_agree(rows, tmp_path, monkeypatch, streamed, form
 
 
 def test_a_late_row_in_another_form_is_read_or_refused(rows, tmp_path, monkeypatch):
-    monkeypatch.setattr("runoff.io.files.sources.STREAMED", 0)
+    monkeypatch.setattr("runoff.reading.sources.STREAMED", 0)
     path = tmp_path / "rows.csv"
     path.write_text(rows.to_csv(index=False) + '1,30/06/2021,31/07/2021,1,"(1,000.00)",0\n')
     assert ro.read_triangle(path, **COLUMNS).latest.sum() == pytest.approx(rows.paid.sum() - 1000)
@@ -66,7 +66,7 @@ def test_a_late_row_in_another_form_is_read_or_refused(rows, tmp_path, monkeypat
 
 
 def test_a_large_parquet_file(rows, tmp_path, monkeypatch):
-    monkeypatch.setattr("runoff.io.files.sources.STREAMED", 0)
+    monkeypatch.setattr("runoff.reading.sources.STREAMED", 0)
     duckdb.from_df(rows).write_parquet(str(tmp_path / "rows.parquet"))
     claims = ro.read_transactions(tmp_path / "rows.parquet", claim="claim", reserve="case", **COLUMNS)
     np.testing.assert_allclose(claims.incurred.values, cumulative(rows, rows.paid + rows.case))
@@ -134,8 +134,8 @@ def test_kinds_and_segments_whose_names_look_like_sql(rows):
 
 
 def test_a_bad_amount_far_down_a_large_file_is_named_by_its_line(rows, tmp_path, monkeypatch):
-    monkeypatch.setattr("runoff.io.files.sources.STREAMED", 0)
-    monkeypatch.setattr("runoff.io.files.sources._HEAD", 50)
+    monkeypatch.setattr("runoff.reading.sources.STREAMED", 0)
+    monkeypatch.setattr("runoff.reading.sources._HEAD", 50)
     rows.assign(paid=rows.paid.astype(object).mask(rows.index == 600, "tbc")).to_csv(
         tmp_path / "a.csv", index=False
     )

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from runoff.cli.flags import Sets, app, given_only, take_files, with_data_flags
+from runoff.cli.flags import Sets, app, given_only, take_files, with_data_flags, with_reading_flags
 from runoff.methods import METHODS
-from runoff.publish.yaml_text import assignments
+from runoff.publish.yaml_text import assignments, dump
 
 
 @app.command()
@@ -46,3 +46,29 @@ def estimate(
         print(json.dumps(segments_to_dict(by, results), allow_nan=False))
     else:
         print(terminal.results(by, results))
+
+
+@app.command()
+@with_reading_flags
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A triangle, a long table or transactions.")],
+    **data: Any,
+) -> None:
+    """Show how a claims file is read.
+
+    It lists the tables found, what was taken for what, what was left out and why, the triangle, and the
+    settings that would pin that reading. A file that is refused is shown as far as it was read.
+
+    \b
+      runoff inspect book.xlsx
+      runoff inspect book.xlsx --sheet Motor --table Incurred
+    """
+    from runoff.io.inspection import inspect_file
+    from runoff.present import terminal
+
+    by = data.pop("by") or []
+    seen = inspect_file(file, given_only(data), by)
+    settings = {"data": {"paid": {"file": file.as_posix(), **seen.options}} | ({"by": by} if by else {})}
+    print(terminal.inspection(seen, dump(settings)))
+    if seen.refusal:
+        raise seen.refusal

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from runoff.io.options import Reading
 from runoff.methods.shared.named_inputs import INPUTS
+from runoff.reading.options import Reading
 
 app = typer.Typer(
     add_completion=False,
@@ -28,6 +28,9 @@ _INPUT_HELP = {name: given.help for name, given in INPUTS.items() if name != "pa
 _METAVARS = dict.fromkeys(("origin", "development", "value"), "COL") | {
     "year_end": "MM-DD",
     "valuation": "DATE",
+    "table": "TITLE",
+    "where": "COL=LABEL",
+    "time_zone": "ZONE",
 }
 
 
@@ -40,6 +43,14 @@ def with_data_flags(command: Callable[..., None]) -> Callable[..., None]:
         flag = name.replace("_", "-")
         text = f"The column of {name.replace('_', ' ')}: in the --{flag} file, or else in FILE."
         flags[f"{name}_value"] = Annotated[str | None, typer.Option(metavar="COL", help=text)]
+    return with_reading_flags(command, flags)
+
+
+def with_reading_flags(
+    command: Callable[..., None], more: dict[str, Any] | None = None
+) -> Callable[..., None]:
+    """Give a command's ``**data`` a flag for each reading option, after any `more`."""
+    flags = dict(more or {})
     flags["by"] = Annotated[
         list[str] | None, typer.Option(metavar="COL", help="Run each segment; may be repeated.")
     ]

@@ -9,24 +9,30 @@ import numpy as np
 import pandas as pd
 
 from runoff.findings import Finding, InputError, note, warning
-from runoff.io import labels
-from runoff.io.files.table import Table
-from runoff.io.layout.roles import holds
-from runoff.io.numbers import read_numbers
+from runoff.reading.layout.roles import holds
+from runoff.reading.tables.table import Table
+from runoff.reading.values import labels
 
 
 def to_frame(table: Table) -> pd.DataFrame:
+    table = without_remarks(table)
     findings = list(table.findings)
     names = [name or table.title(k) for k, name in enumerate(table.names)]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError("column_repeats", name=repeated[0])
-    for row, rest in ((-1, slice(-1)), (0, slice(1, None))):
-        if len(table.lines) > 2 and _is_apart(table, row):
-            findings.append(note("read_rows_skipped", rows=[int(table.lines[row])]))
-            table = replace(table, columns=[cells[rest] for cells in table.columns], lines=table.lines[rest])
     frame = pd.DataFrame({name: _column(table, k, findings) for k, name in enumerate(names)})
     frame.attrs["findings"] = tuple(f for k, f in enumerate(findings) if f not in findings[:k])
     return frame
+
+
+def without_remarks(table: Table) -> Table:
+    """Without a first row of units, or a last one of totals or remarks."""
+    for row, rest in ((-1, slice(-1)), (0, slice(1, None))):
+        if len(table.lines) > 2 and _is_apart(table, row):
+            findings = [*table.findings, note("read_rows_skipped", rows=[int(table.lines[row])])]
+            columns = [cells[rest] for cells in table.columns]
+            table = replace(table, columns=columns, lines=table.lines[rest], findings=findings)
+    return table
 
 
 def _is_apart(table: Table, row: int) -> bool:
@@ -43,14 +49,15 @@ def _is_apart(table: Table, row: int) -> bool:
 
 
 def _column(table: Table, column: int, findings: list[Finding]) -> Any:
-    values, codes = table.distinct(column)
+    dated = labels.says(table.names[column], "when", "development")
+    values, codes = table.times(column) if dated else table.distinct(column)
     texts = [labels.text(value) for value in values]
     filled = [value for value, text in zip(values, texts, strict=True) if text]
     if filled and all(isinstance(value, date) for value in filled):
         return pd.to_datetime([text or None for text in texts])[codes]
     percent = np.array(["%" in text for text in texts])
     cells = [text.strip("% ") if p else value for value, text, p in zip(values, texts, percent, strict=True)]
-    numbers = read_numbers(cells, table.how.decimal, table.separator)
+    numbers = table.read_numbers(cells, [column])
     coded = any(len(text) > 1 and text.isdecimal() and text[0] == "0" for text in texts)
     read = 0 if coded else int((~np.isnan(numbers.values)).sum())
     if read and not numbers.bad.any():

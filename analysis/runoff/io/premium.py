@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from runoff.arrays import Array, Index
 from runoff.findings import InputError
-from runoff.io import labels
-from runoff.io.files.sources import Opened
-from runoff.io.files.table import Table
-from runoff.io.layout import roles
-from runoff.io.layout.records import Key, read_keys
-from runoff.io.options import Reading
-from runoff.io.period_labels import YEARS
-from runoff.io.periods import end_of, full_years, periods_of, read_periods
-from runoff.io.shape.axes import origin_starts
-from runoff.triangle import Array, Index, Triangle
+from runoff.months import end_of
+from runoff.reading.layout import roles
+from runoff.reading.layout.records import Key, read_keys
+from runoff.reading.options import Reading
+from runoff.reading.shape.axes import origin_starts
+from runoff.reading.sources import Opened
+from runoff.reading.tables.table import Table
+from runoff.reading.values import labels
+from runoff.reading.values.label_runs import counted_back
+from runoff.reading.values.period_labels import YEARS
+from runoff.reading.values.periods import full_years, periods_of, read_periods
+from runoff.triangle import Triangle
 
 
 class Premiums:
@@ -24,7 +27,7 @@ class Premiums:
 
     def __init__(self, source: Any, by: Sequence[str], options: dict[str, Any]) -> None:
         how = Reading.of(options)
-        table = Opened(source, how, premium=True).table
+        table = Opened(source, how, "premium", by).table
         taken = [table.find(name, "by") for name in by]
         self.table = table = table if taken else _upright(table)
         self.side, self.value = _columns(table, table.without(taken))
@@ -36,9 +39,13 @@ class Premiums:
                 raise InputError(
                     "premium_sheet_unclear", sheets=[doubt.values["sheet"], *doubt.values["others"]]
                 )
+            if doubt.code == "tables_ambiguous":
+                raise InputError(
+                    "premium_table_unclear", tables=[doubt.values["table"], *doubt.values["others"]]
+                )
             if doubt.code == "decimal_ambiguous" and doubt.severity == "warning":
                 raise InputError("premium_decimal_unclear", **doubt.values)
-        cells, self.codes = table.distinct(self.side)
+        cells, self.codes = table.times(self.side)
         self.texts = list(map(labels.text, cells))
         (self.periods,), dates = read_periods([cells], how.day_first)
         self.years = periods_of(full_years(cells), how.day_first)
@@ -66,9 +73,10 @@ class Premiums:
     def _parts(self, triangle: Triangle, codes: Index) -> tuple[dict[int, int], list[list[int]]]:
         """The period that each label names, and the periods that make up each origin."""
         count, dated = len(triangle.origins), np.flatnonzero(self.periods.ok).tolist()
-        if not dated:
+        if not dated or counted_back(self.texts)[1]:
             ranks = {origin: k for k, origin in enumerate(triangle.origins)}
-            return {k: ranks[t] for k, t in enumerate(self.texts) if t in ranks}, [[k] for k in range(count)]
+            texts = [t if t in ranks else t.replace(" ", "") for t in self.texts]
+            return {k: ranks[t] for k, t in enumerate(texts) if t in ranks}, [[k] for k in range(count)]
         own = periods_of(triangle.origins)
         periods = self.periods if own.kind == "number" else self.years
         if own.ok.all() and own.kind == periods.kind and own.kind in (*YEARS, "number"):
@@ -100,7 +108,11 @@ class Premiums:
         for row, code in zip(rows.tolist(), self.codes[rows].tolist(), strict=True):
             label, known = self.texts[code], values[row] == values[row]
             if code not in parts:
-                if known and labels.has_digit(label) and not labels.is_summary(label):
+                if (
+                    known
+                    and labels.has_digit(label)
+                    and not (labels.is_summary(label) or labels.is_pooled(label))
+                ):
                     raise table.refusal("origin_unreadable", row, self.side)
             elif self.numbers.bad[row]:
                 raise table.refusal("amount_unreadable", row, self.value)
@@ -120,9 +132,7 @@ def _columns(table: Table, free: list[int]) -> tuple[int, int]:
         return side, value
     others = [k for k in free if k != side]
     numeric = [k for k in others if roles.holds(table, k, roles.is_amount)]
-    found = (
-        roles.named_like(table, labels.PREMIUM, others) or [k for k in numeric if table.names[k]] or numeric
-    )
+    found = roles.named_like(table, "premium", others) or [k for k in numeric if table.names[k]] or numeric
     if len(found) != 1:
         raise InputError("premium_column_unclear", columns=table.titles(free))
     return side, found[0]

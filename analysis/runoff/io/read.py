@@ -1,21 +1,18 @@
-"""Files and DataFrames in, triangles out. The options are the fields of `runoff.io.options.Reading`."""
+"""Files and DataFrames in, triangles out. The options are the fields of `runoff.reading.options.Reading`."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
+from runoff.arrays import Array
 from runoff.findings import InputError
-from runoff.io.files.sources import Opened, locate, located
-from runoff.io.layout import roles
-from runoff.io.layout.records import Key, Records
-from runoff.io.layout.rows import read_records
-from runoff.io.options import Reading
-from runoff.io.periods import periods_of
 from runoff.io.premium import Premiums
-from runoff.io.shape.build import build_all
-from runoff.io.shape.plan import make_plan
-from runoff.triangle import Array, Triangle
+from runoff.reading.layout.records import Key
+from runoff.reading.options import Reading
+from runoff.reading.pipeline import read_all
+from runoff.reading.sources import Opened, located
+from runoff.triangle import Triangle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +30,11 @@ def read_triangle(source: Any, **options: Any) -> Triangle:
         CSV or other delimited text, xlsx, xls, ods or Parquet.
     **options
         cumulative, origin, development, value, grain, year_end, valuation, ages, origin_grain,
-        sheet, cells, decimal, day_first, encoding.
+        sheet, cells, table, where, origins_across, decimal, day_first, time_zone, encoding.
+
+    Returns
+    -------
+    Triangle
 
     Examples
     --------
@@ -43,21 +44,14 @@ def read_triangle(source: Any, **options: Any) -> Triangle:
     >>> paid.latest.tolist(), paid.ages, str(paid.valuation)
     ([150.0, 120.0], (12, 24), '2023-12-31')
     """
-    triangle: Triangle = alone(read_segments(source, (), **options))[()]
-    return triangle
-
-
-def alone(segments: dict[Key, Any]) -> dict[Key, Any]:
-    """Without segments, there is nothing to go on with after a refusal."""
-    if isinstance(refusal := segments.get(()), InputError):
-        raise refusal
-    return segments
+    return cast(Triangle, read_segments(source, (), **options)[()])
 
 
 def read_segments(source: Any, by: str | Sequence[str], **options: Any) -> dict[Key, Triangle | InputError]:
     """One triangle for each combination of the columns `by`, all valued at the file's date.
 
-    A segment that cannot be read holds its `InputError`. The options are those of `read_triangle`.
+    One whose rows stop on an earlier diagonal is valued there, with a warning. A segment that cannot
+    be read holds its `InputError`. The options are those of `read_triangle`.
 
     Examples
     --------
@@ -67,35 +61,11 @@ def read_segments(source: Any, by: str | Sequence[str], **options: Any) -> dict[
     >>> segments["fire",].latest.tolist(), segments["motor",].code
     ([100.0], 'amount_unreadable')
     """
-    opened = Opened(source, Reading.of(options))
-    with located(source):
-        records = _summed(opened, as_names(by)) or read_records(opened.table, as_names(by))
-        triangles = build_all(make_plan(records))
-    return {key: locate(triangle, source) for key, triangle in triangles.items()}
+    return read_all(source, Reading.of(options), as_names(by), Triangle)
 
 
 def as_names(by: str | Sequence[str]) -> list[str]:
     return [by] if isinstance(by, str) else list(by)
-
-
-def _summed(source: Opened, by: list[str]) -> Records | None:
-    """The sums of a large file of increments, by DuckDB. Anything else is for reading into memory."""
-    if not source.streams or source.how.cumulative:
-        return None
-    head = source.head
-    taken = [head.find(name, "by") for name in by]
-    if roles.age_columns(head, taken):
-        return None
-    found = roles.long_roles(head, taken)
-    # The order of day and month is not settled yet, so these must be events in either.
-    events = any(all(periods_of(head.sample(k), first).loose for first in (True, False)) for k in found[:2])
-    if not events and not (source.how.cumulative is False and source.too_large):
-        return None
-    from runoff.io.files.duck import connect
-    from runoff.io.sql.scan import scan
-
-    with connect() as connection:
-        return scan(connection, source, found, taken).records
 
 
 def read_premium(source: Any, triangle: Triangle, **options: Any) -> Array:
@@ -119,6 +89,6 @@ def read_table(source: Any, **options: Any) -> pd.DataFrame:
     """Any other table, such as policies or a yield curve. ``attrs["findings"]`` says how it was read."""
     from runoff.io.frames import to_frame
 
-    opened = Opened(source, Reading.of(options))
+    opened = Opened(source, Reading.of(options), purpose=None)
     with located(source):
         return source if opened.kind == "frame" else to_frame(opened.table)

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import Finding, InputError, attempt, note, warning
-from runoff.io import read
-from runoff.io.files.sources import format_of, locate, located
-from runoff.io.layout.records import Key as Key
 from runoff.io.premium import Premiums
 from runoff.methods.shared.named_inputs import BY_ORIGIN, TRIANGLES
+from runoff.reading.layout.records import Key as Key
+from runoff.reading.options import Reading
+from runoff.reading.pipeline import alone, read_all
+from runoff.reading.sources import format_of, locate, located
 from runoff.triangle import Triangle
 
 _CUMULATIVE = {"read_as_cumulative": True, "cumulative_guessed": True}
@@ -38,18 +39,19 @@ def read_inputs(
     columns = {name: {"value": shared[key]} for name in sources if (key := f"{name}_value") in shared}
     sources = {name: Source(s.path, {**s.options, **columns.get(name, {})}) for name, s in sources.items()}
     shared = {key: value for key, value in shared.items() if not key.endswith("_value")}
-    for name in TRIANGLES:
-        if name != "paid" and name in sources and sources[name] == sources.get("paid"):
-            raise InputError("same_column_twice", name=name).at(sources[name].path.name)
     if source := sources.get("transactions"):
         from runoff.io import transactions
 
         options = {k: v for k, v in shared.items() if k != "cumulative"} | dict(source.options)
-        claims = read.alone(transactions.read_transaction_segments(source.path, by, **options))
+        claims = alone(transactions.read_transaction_segments(source.path, by, **options))
         made = [name for name in TRIANGLES if name in transactions.Claims.__dataclass_fields__]
         found = {name: {key: getattr(c, name, c) for key, c in claims.items()} for name in made}
         found["transactions"] = claims
     sources, shared = _with_sheets(sources, shared)
+    if shared.get("table") is not None and "paid" in sources:  # Other inputs find theirs by their titles.
+        paid = sources["paid"]
+        sources = {**sources, "paid": Source(paid.path, {"table": shared["table"], **paid.options})}
+        shared = {key: value for key, value in shared.items() if key != "table"}
     found |= _triangles({name: sources[name] for name in TRIANGLES if name in sources}, shared, by)
     for name in BY_ORIGIN:
         if name in sources:
@@ -101,7 +103,10 @@ def _triangles(
         paid, file = found.get("paid", {}), source.path.name
         optional = shared.keys() - source.options.keys() if len(sources) > 1 else set()
         options = {**shared, **source.options}
-        segments, notes, misfits[name] = _fitted(source.path, by, options, optional, _inferred(paid))
+        segments, notes, misfits[name] = _fitted(name, source.path, by, options, optional, _inferred(paid))
+        # One file can hold both, in tables or sheets whose titles say which is which.
+        if name != "paid" and source == sources.get("paid") and _same(segments, paid):
+            raise InputError("same_column_twice", name=name).at(file)
         if {_inferred(paid), _inferred(segments)} == {True, False}:
             notes.append(warning("read_unlike_paid", file=file))
         if name != "paid" and "value" in options and "value" not in misfits[name] and _same(segments, paid):
@@ -115,7 +120,12 @@ def _triangles(
 
 
 def _fitted(
-    path: Path, by: Sequence[str], options: dict[str, Any], optional: set[str], like_paid: bool | None
+    name: str,
+    path: Path,
+    by: Sequence[str],
+    options: dict[str, Any],
+    optional: set[str],
+    like_paid: bool | None,
 ) -> tuple[Segments, list[Finding], dict[str, InputError]]:
     """Read a file without the `optional` columns that it lacks. Unclear amounts are totals if paid are."""
     options = dict(options)
@@ -123,7 +133,7 @@ def _fitted(
     misfits: dict[str, InputError] = {}
     while True:
         try:
-            return read.alone(read.read_segments(path, by, **options)), notes, misfits
+            return read_all(path, Reading.of(options), by, Triangle, name), notes, misfits
         except InputError as error:
             columns = {"column_not_found": error.values.get("option"), "value_in_wide_table": "value"}
             if (option := str(columns.get(error.code))) in optional and option in options:
@@ -154,9 +164,9 @@ def _inferred(segments: Segments) -> bool | None:
 
 def _premium_options(source: Source, paid: Source | None, shared: Mapping[str, Any]) -> dict[str, Any]:
     """Only the way of writing carries over to premium, unless it stands in the table of paid claims."""
-    carried = ["decimal", "day_first", "encoding"]
+    carried = ["decimal", "day_first", "encoding", "time_zone"]
     if paid and source.path == paid.path and source.options.get("sheet") is None:
-        shared, carried = {**shared, **paid.options}, [*carried, "origin", "sheet", "cells"]
+        shared, carried = {**shared, **paid.options}, [*carried, "origin", "sheet", "cells", "where"]
     return {key: shared[key] for key in carried if key in shared} | dict(source.options)
 
 
@@ -172,4 +182,4 @@ def _premiums(
     }
     columns = {"origin": premiums.table.title(premiums.side), "value": premiums.table.title(premiums.value)}
     notes = [replace(note("read_for_premium", what=f.phrase), severity=f.severity) for f in premiums.findings]
-    return read.alone(found), [note("read_premium", file=path.name, **columns), *notes]
+    return alone(found), [note("read_premium", file=path.name, **columns), *notes]

@@ -7,19 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from runoff.arrays import Array, Index
 from runoff.findings import InputError
-from runoff.io.files import duck
-from runoff.io.files.sources import Opened, locate, located
-from runoff.io.layout.records import Key
-from runoff.io.layout.roles import long_roles
-from runoff.io.options import Transactions
-from runoff.io.read import alone, as_names
-from runoff.io.shape.build import summed_triangle
-from runoff.io.shape.plan import Plan, make_plan
-from runoff.io.sql.claims import Columns, History
-from runoff.io.sql.scan import scan
+from runoff.io.read import as_names
 from runoff.language import Phrase, write
-from runoff.triangle import Array, Index, Triangle
+from runoff.reading.files import duck
+from runoff.reading.layout.records import Key
+from runoff.reading.layout.roles import long_roles
+from runoff.reading.options import Transactions
+from runoff.reading.pipeline import alone, plan_for
+from runoff.reading.shape.build import summed_triangle
+from runoff.reading.shape.plan import Plan
+from runoff.reading.sources import Opened, locate, located
+from runoff.reading.sql.claims import Columns, History
+from runoff.reading.sql.scan import scan
+from runoff.triangle import Triangle
 
 
 class Line(NamedTuple):
@@ -94,7 +96,7 @@ def read_transaction_segments(
 ) -> dict[Key, Claims | InputError]:
     """`read_transactions` for each combination of the columns `by`. A bad segment holds its error."""
     how = Transactions.of(options)
-    opened = Opened(source, how)
+    opened = Opened(source, how, by=as_names(by))
     with located(source), duck.connect() as connection:
         head = opened.head
         taken = [head.find(name, "by") for name in as_names(by)]
@@ -103,7 +105,7 @@ def read_transaction_segments(
         scanned = scan(connection, opened, long_roles(head, [*taken, *named.values()]), taken, **named)
         if scanned.records.development.kind == "number":
             raise InputError("transactions_need_dates")
-        plan, counts, excess, large = make_plan(scanned.records), None, None, None
+        plan, counts, excess, large = plan_for(scanned.records, "paid"), None, None, None
         if how.claim:
             history = History(scanned, plan)
             if how.large_threshold or how.large_fence:
@@ -142,7 +144,7 @@ def _triangle(plan: Plan, segment: int, used: Index, amount: Array, more: Column
     if more:
         start, end = np.append(start, more["start"]), np.append(end, more["stop"])
         amount = np.append(amount, more[name] if name == "count" else -more[name])
-    return summed_triangle(plan, segment, start, end, amount)
+    return Triangle(*summed_triangle(plan, segment, start, end, amount))
 
 
 def _listed(plan: Plan, large: Columns) -> pd.DataFrame:

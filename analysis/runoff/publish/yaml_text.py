@@ -1,18 +1,48 @@
 """YAML as people mean it, with the line of every key.
 
 Only true, false, null and plain decimal numbers are anything but text. So ``no`` is not false,
-``010`` is not eight, ``1e6`` is a number, and a key that is given twice is an error.
+``010`` is not eight, ``1e6`` is a number, and a key that is given twice is an error. A number
+remembers how it was typed, so that a label such as ``1.10`` stays that where text is wanted.
 """
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
-from runoff.findings import InputError
+from runoff.findings import Finding, InputError, warning
 
 Place = tuple[str | int, ...]
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _NUMBER = re.compile(r"[-+]?((0|[1-9]\d{0,99})(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_COMMENT = re.compile(r"(?P<gap>[ \t]+)(?P<lost>#.*)")
 _MOST_VALUES = 100_000
+_PROSE = ("reason", "title", "purpose", "author", "commentary")
+
+
+class _Typed:
+    """A number whose text is not the one that Python would give it."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class _TypedFloat(_Typed, float):
+    pass
+
+
+class _TypedInt(_Typed, int):
+    pass
+
+
+def _as_typed(text: str) -> Any:
+    value = scalar(text)
+    if type(value) not in (int, float) or str(value) == text:
+        return value
+    typed = _TypedInt(value) if isinstance(value, int) else _TypedFloat(value)
+    typed.text = text
+    return typed
 
 
 def scalar(text: str) -> Any:
@@ -36,7 +66,7 @@ def parse(text: str) -> tuple[Any, dict[Place, int]]:
         if isinstance(node, yaml.ScalarNode):
             # JSON, which is YAML too, writes an emoji as two escapes.
             joined = node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-            return joined if node.style else scalar(joined)
+            return joined if node.style else _as_typed(joined)
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, (*place, i)) for i, item in enumerate(node.value)]
         mapping = {}
@@ -60,6 +90,30 @@ def parse(text: str) -> tuple[Any, dict[Place, int]]:
         ) from None
 
 
+def cut_short(text: str) -> list[Finding]:
+    """A warning for each piece of prose that a # ends, as in ``reason: Claim #4711 was settled``.
+
+    A comment that is set off as is usual, by two spaces before its # and one after, is taken for one.
+    The text must be one that `parse` accepts.
+    """
+    import yaml
+
+    def walk(node: yaml.Node | None, keys: tuple[str, ...]) -> Iterator[Finding]:
+        if isinstance(node, yaml.MappingNode):
+            for key, value in node.value:
+                yield from walk(value, (*keys, str(key.value)))
+        elif isinstance(node, yaml.SequenceNode):
+            for item in node.value:
+                yield from walk(item, keys)
+        elif isinstance(node, yaml.ScalarNode) and not node.style and set(keys) & set(_PROSE):
+            comment = _COMMENT.match(text, node.end_mark.index)
+            if comment and (comment["lost"][1:2].strip() or (node.value and len(comment["gap"]) == 1)):
+                line = node.end_mark.line + 1
+                yield warning("text_cut_short", line=line, key=keys[-1], lost=comment["lost"].strip()[:80])
+
+    return list(walk(yaml.compose(text, yaml.SafeLoader), ())) if "#" in text else []
+
+
 def dump(content: Any) -> str:
     """Text that `parse` reads back as the same content."""
     import yaml
@@ -73,7 +127,12 @@ def dump(content: Any) -> str:
             "tag:yaml.org,2002:str", value, None if scalar(value) is value else '"'
         )
 
+    def number(dumper: yaml.SafeDumper, value: _Typed) -> yaml.Node:
+        # Under the tag that YAML would give the bare text, it is written without quotes.
+        return dumper.represent_scalar(dumper.resolve(yaml.ScalarNode, value.text, (True, False)), value.text)
+
     Dumper.add_representer(str, text)
+    Dumper.add_multi_representer(_Typed, number)
     return yaml.dump(content, Dumper=Dumper, allow_unicode=True, sort_keys=False)
 
 
