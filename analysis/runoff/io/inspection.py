@@ -18,7 +18,7 @@ from runoff.reading.values import labels
 from runoff.triangle import Triangle
 
 # What a finding shows to have been inferred, as an option.
-_INFERRED = {
+_INFERRED: dict[str, dict[str, Any]] = {
     "read_day_first": {"day_first": True},
     "read_month_first": {"day_first": False},
     "read_decimal_comma": {"decimal": ","},

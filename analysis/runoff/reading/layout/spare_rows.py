@@ -16,7 +16,7 @@ from runoff.reading.values.label_runs import is_span
 
 def why_not_data(records: Records) -> dict[int, str]:
     count = len(records.table.lines)
-    dated = (records.origin.ok & records.development.ok).reshape(-1, count).any(axis=0)
+    dated = np.asarray((records.origin.ok & records.development.ok).reshape(-1, count).any(axis=0))
     reasons = dict.fromkeys(np.flatnonzero(records.totals[:count]).tolist(), "total")
     if dated.all():
         return reasons
@@ -25,7 +25,7 @@ def why_not_data(records: Records) -> dict[int, str]:
     return _of_long(records, dated) | reasons
 
 
-def is_sum(amount: Any, parts: Any, count: int, whole: bool) -> Any:
+def is_sum(amount: Any, parts: Any, count: Any, whole: bool) -> Any:
     """Whether an amount is the sum of `count` parts, each of which may have been rounded."""
     rounding = (count + 1) * (0.5 if whole else 0.05)
     return np.abs(amount - parts) <= np.minimum(rounding, 0.005 * np.abs(parts)) + 1e-9 * np.abs(parts)

@@ -7,7 +7,8 @@ import numpy as np
 from runoff.arrays import Mask
 from runoff.findings import Finding, InputError, warning
 from runoff.language import Phrase
-from runoff.months import first_day, last_day
+from runoff.months import last_day
+from runoff.reading.shape.axes import month_name
 from runoff.reading.shape.plan import Plan
 from runoff.reading.shape.valuation import rows_by_period
 from runoff.reading.values import labels
@@ -134,5 +135,7 @@ def short_first_origins(plan: Plan) -> dict[int, Finding]:
         chance = empty ** (missing // axes.origin_months)
         if missing >= grid.months / 6 and chance < 0.05 and final >= first - missing + grid.months:
             origin = plan.labels[(first - grid.first) // grid.months]
-            found[segment] = warning("first_origin_short", origin=origin, start=first_day(first))
+            found[segment] = warning(
+                "first_origin_short", origin=origin, month=month_name(first + 1), year=first // 12
+            )
     return found

@@ -65,7 +65,8 @@ def summed_triangle(plan: Plan, segment: int, start: Index, end: Index, amount: 
         raise InputError("no_amounts")
     findings, transactions = list(plan.findings[segment]), plan.records.transactions
     if segment in plan.own_ends:  # Its later rows are all blank.
-        start, end, amount = (part[end <= plan.own_ends[segment]] for part in (start, end, amount))
+        kept = end <= plan.own_ends[segment]
+        start, end, amount = start[kept], end[kept], amount[kept]
     row = plan.own.row(start)
     column, top = plan.own.column(row, end), int(row.min())
     reached = plan.own.column(np.arange(top, len(plan.labels)), plan.own_ends.get(segment, plan.valuation))

@@ -105,7 +105,8 @@ def rows_by_period(group: Index, end: Index, rows: Index, groups: int, valuation
     """The rows of each group in each period up to the valuation, as (groups, periods)."""
     back = (valuation - end) // step
     periods = int(back.max(initial=0)) + 1
-    return np.bincount(group * periods + back, rows, groups * periods).reshape(groups, periods)[:, ::-1]
+    counts = np.bincount(group * periods + back, rows, groups * periods).astype(float)
+    return counts.reshape(groups, periods)[:, ::-1]
 
 
 def closing(records: Records, grid: Grid, last: int) -> int:

@@ -22,7 +22,7 @@ def join_split_dates(table: Table, least: int) -> Table:
     joined, dropped = table, list[int]()
     for year in years:
         own = {unit: k for k, unit in parts.items() if _year_of(table, k, unit, years) == year}
-        units = next(([u] for u in ("month", "quarter", "half") if u in own), [])
+        units: list[str] = next(([u] for u in ("month", "quarter", "half") if u in own), [])
         units += ["day"] if units == ["month"] and "day" in own else []
         if units and len(table.names) - len(dropped) - len(own) >= least and _is_wanted(table, year):
             joined = _joined(joined, year, {unit: own[unit] for unit in units})
