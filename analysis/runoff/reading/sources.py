@@ -125,7 +125,7 @@ class Opened:
     def _frame(self, most: int | None) -> Table:
         if self.triangle:
             limits.check_ages(["", *self.given.columns])
-        return from_frame(self.given.iloc[:most], self.how)
+        return from_frame(self.given.iloc[:most] if most else self.given, self.how)
 
     def _file(self, most: int | None) -> Table:
         how, captions = self.how, [self.path.stem]

@@ -38,8 +38,17 @@ def swapped_by_amounts(
     np.add.at(grid, (rows, columns), amount[known] * np.sign(amount[known].sum()))
     as_taken, swapped = _development_in(grid, cumulative), _development_in(grid.T, cumulative)
     if swapped > max(2 * as_taken, 0.1):
-        return True
+        # In a thin triangle, or where business shrank as its claims ran off, either way can look right.
+        cells = np.prod([len(np.unique(p.number[p.ok])) for p in (origin, development)])
+        thin = (grid > 0).sum() < 0.4 * cells
+        return None if thin or as_taken > 0.25 or (not cumulative and _decays(grid)) else True
     return False if as_taken > 2 * swapped else None
+
+
+def _decays(grid: Array) -> bool:
+    """Whether the later half of the oldest rows is far below their first."""
+    oldest, half = grid[:2].sum(axis=0), grid.shape[1] // 2
+    return bool(half and oldest[half:].mean() < 0.4 * oldest[:half].mean())
 
 
 def _development_in(grid: Array, cumulative: bool | None) -> float:
@@ -47,7 +56,7 @@ def _development_in(grid: Array, cumulative: bool | None) -> float:
     before, after = grid[:, :-1], grid[:, 1:]
     paired = (before > 0) & (after > 0)
     steps = paired.any(axis=0)
-    if steps.sum() < 2:
+    if steps.sum() < 2 or paired.sum() < 3:
         return 0.0
     growth = np.log((after * paired).sum(axis=0)[steps] / (before * paired).sum(axis=0)[steps])
     rising = np.mean(after[paired] >= 0.98 * before[paired])

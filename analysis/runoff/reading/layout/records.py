@@ -94,9 +94,18 @@ class Records:
 
     def screen(self, skipped: Mask) -> None:
         """Drop the records that are no data, and refuse the segments with one that cannot be read."""
-        kept, cell = np.flatnonzero(~skipped), self.cell
-        if not len(kept):
+        if skipped.all():
             raise InputError("no_rows")
+        if skipped.any():
+            self._keep(np.flatnonzero(~skipped))
+        for role, periods in (("origin", self.origin), ("development", self.development)):
+            # A transaction with no date is listed; one whose date is mistyped could be mended.
+            listed = self.transactions and periods.kind
+            self.refuse(periods.mistyped if listed else ~periods.ok, f"{role}_unreadable", role)
+        self.refuse(self.bad & (~self.void | self.transactions), "amount_unreadable", "value")
+
+    def _keep(self, kept: Index) -> None:
+        cell = self.cell
         for name in ("origin", "development", "amount", "bad", "void", "rows"):
             setattr(self, name, getattr(self, name)[kept])
         self.sums = {name: values[kept] for name, values in self.sums.items()}
@@ -104,11 +113,6 @@ class Records:
         self.cell = lambda k, role: cell(kept[k], role)
         left, self.segment = _ranked(self.segment[kept])
         self.keys = [self.keys[k] for k in left.tolist()]
-        for role, periods in (("origin", self.origin), ("development", self.development)):
-            # A transaction with no date is listed; one whose date is mistyped could be mended.
-            listed = self.transactions and periods.kind
-            self.refuse(periods.mistyped if listed else ~periods.ok, f"{role}_unreadable", role)
-        self.refuse(self.bad & (~self.void | self.transactions), "amount_unreadable", "value")
 
     def refuse(self, where: Mask, code: str, role: str) -> None:
         """Hold a refusal for each segment with a marked record, and raise it if no segment is left."""

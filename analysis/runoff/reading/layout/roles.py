@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from runoff.findings import InputError
 from runoff.reading.tables.table import Column, Table
 from runoff.reading.values import labels, vocabulary
-from runoff.reading.values.label_runs import is_span, plain_ages, unit_of
+from runoff.reading.values.label_runs import counted_back, is_span, plain_ages, unit_of
 from runoff.reading.values.measures import basis_of, measure_of
 from runoff.reading.values.period_labels import is_calendar, kind_of, stem_of
 from runoff.reading.values.periods import full_years, periods_of
@@ -49,6 +49,9 @@ def headed_by_time(table: Table, taken: Sequence[int]) -> list[int]:
     # Under AY, AY+1, AY+2, the first may be the origins themselves.
     if names[0] != table.names[0] and periods_of(table.sample(0), day_first=True).close:
         names[0] = table.names[0]
+    numbers, counted = counted_back(names)
+    if len(counted) > 2:  # Origins such as N-1 and N, along the top.
+        names = [str(number) for number in numbers]
     kinds = {k: kind_of(names[k]) for k in table.without(taken)}
     ages = [k for k, kind in kinds.items() if kind]
     stems = {k: stem_of(names[k]) for k in ages}
@@ -116,6 +119,9 @@ def label_columns(table: Table, taken: Sequence[int]) -> list[int]:
     """Other columns with a few labels, such as a line or a basis. Rows that differ in them get added up."""
 
     def is_label(k: int) -> bool:
+        # Running totals are never added up, so only a label in words can matter among them.
+        if table.how.cumulative and labels.is_value(table.cell(0, k)):
+            return False
         cells, name = table.sample(k), table.names[k]
         if not cells or name in table.segments or len(set(map(labels.text, cells))) > min(10, len(cells) - 1):
             return False

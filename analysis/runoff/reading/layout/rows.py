@@ -33,7 +33,7 @@ def read_records(table: Table, by: Sequence[str]) -> Records:
     records.findings += said
     records.left_out = left_out
     records.unlike = _unlike_the_rest(records, skipped)
-    records.screen(np.resize(skipped, len(records.amount)))
+    records.screen(np.tile(skipped, len(records.amount) // len(skipped)))
     return records
 
 
@@ -58,7 +58,7 @@ def _told(records: Records, reasons: dict[int, str]) -> list[Finding]:
 
 def _unlike_the_rest(records: Records, skipped: Mask) -> Table | None:
     """The rows of the segments in which no label is of the file's kind, as 1, 2, 3 among years."""
-    if len(records.keys) == 1:
+    if len(records.keys) == 1 or (records.origin.ok.all() and records.development.ok.all()):
         return None
     count = len(skipped)
     segment, dated = records.segment[:count], (records.origin.ok & records.development.ok).reshape(-1, count)

@@ -80,7 +80,7 @@ def tell_unused(
 
 
 def _filled(table: Table, column: int) -> int:
-    return sum(not labels.is_blank(cell) for cell in table.columns[column])
+    return int((np.abs(table.numbers([column]).values) > 0).sum())
 
 
 def _sums_up(table: Table, column: int, ages: list[int]) -> bool:

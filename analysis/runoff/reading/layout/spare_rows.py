@@ -44,9 +44,9 @@ def _of_wide(records: Records, layout: Wide, dated: Mask) -> dict[int, str]:
         cells, own = table.row(k), amounts[k]
         label = "" if layout.side is None else labels.text(cells[layout.side])
         beside = [cell for j, cell in enumerate(cells) if j not in layout.ages]
-        # Below the triangle, a row in words cannot be the next origin if it is longer than the last.
+        # Below the triangle, a row in words cannot be the next origin unless it is shorter than the last.
         below = 0 <= last < k and sum(map(str.isalpha, label)) > 2
-        longer = np.count_nonzero(own) > np.count_nonzero(amounts[last]) or not own.any()
+        longer = np.count_nonzero(own) >= max(np.count_nonzero(amounts[last]), 2) or not own.any()
         if labels.is_pooled(label) and not labels.is_summary(label) and own.any() and not layout.turned:
             reasons[k] = "pooled"
         elif any(map(labels.is_total, cells)) or _is_total(own, amounts, dated, records, k, whole):
@@ -66,9 +66,12 @@ def _is_total(own: Array, amounts: Array, dated: Mask, records: Records, row: in
     """Of all the rows, or of those of its segment."""
     same = records.segment[: len(dated)] == records.segment[row]
     groups = [rows for rows in (dated, dated & same) if rows.sum() > 1]
-    return any(
-        own.any() and is_sum(own, amounts[rows].sum(axis=0), rows.sum(), whole).all() for rows in groups
-    )
+    for rows in groups if own.any() else ():
+        sums = amounts[rows].sum(axis=0)
+        near = (np.abs(own - sums) <= np.maximum((rows.sum() + 1) / 2, 1e-9 * np.abs(sums))).all()
+        if near and is_sum(own.sum(), sums.sum(), amounts[rows].size, whole):
+            return True
+    return False
 
 
 def _are_factors(own: Array, data: Array) -> bool:

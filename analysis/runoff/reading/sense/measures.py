@@ -43,6 +43,4 @@ def _are_fractions(amount: Array) -> bool:
     """Loss ratios lie below about 1, and link ratios around it. Money seldom does, in any unit."""
     if len(amount) < 6 or np.mean(amount % 1 > 0) < 0.5:
         return False
-    return bool(
-        np.abs(amount).max() < 2 or (np.mean(np.abs(amount - 1.15) < 0.25) > 0.5 and amount.max() < 20)
-    )
+    return bool(np.abs(amount).max() < 2 or np.mean(np.abs(amount - 1.15) < 0.25) > 0.5)

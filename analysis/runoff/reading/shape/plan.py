@@ -143,6 +143,8 @@ def _own_ends(plan: Plan) -> dict[int, int]:
     on_last = np.bincount(
         records.segment[known & (axes.end > plan.valuation - axes.step)], minlength=len(records.keys)
     )
+    if on_last.all():
+        return {}
     known &= (on_last == 0)[records.segment]
     early, group = np.unique(records.segment[known], return_inverse=True)
     counts = rows_by_period(

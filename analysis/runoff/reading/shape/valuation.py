@@ -98,7 +98,8 @@ def stops_early(rows: Array, transactions: bool) -> int:
     silent, before = len(rows) - 1 - int(active[-1]), rows[: active[-1] + 1]
     if transactions:
         return silent if silent > 1 and before[-3:].min() * silent >= 15 else 0
-    return silent if before[-1] >= max(3, before.max()) else 0
+    # A whole triangle has no fewer rows on any diagonal than on the one before. A sparse one soon has.
+    return silent if before[-1] >= 3 and (np.diff(before) >= 0).all() else 0
 
 
 def rows_by_period(group: Index, end: Index, rows: Index, groups: int, valuation: int, step: int) -> Array:

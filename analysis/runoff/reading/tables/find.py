@@ -28,7 +28,9 @@ class Block:
 
     @classmethod
     def of(cls, rows: Rows, lines: Sequence[int], positions: Sequence[int]) -> "Block":
-        kept = [k for k, row in enumerate(rows) if any(c != "" and labels.text(c) for c in row)]
+        kept = [
+            k for k, row in enumerate(rows) if row and (str(row[0]).isalnum() or any(map(labels.text, row)))
+        ]
         return cls([rows[k] for k in kept], [lines[k] for k in kept], positions)
 
     @cached_property
@@ -185,16 +187,24 @@ def _starts_over(block: Block, k: int) -> bool:
 
 
 def _top_of_titles(block: Block, header: int) -> int:
-    """Titles go up to a gap. Words above that are remarks on the table before."""
+    """Titles hold no figures, and go up to a gap. Words above that are remarks on the table before."""
+
+    def has_figures(k: int) -> bool:
+        return any(map(labels.is_value, block.rows[k]))
+
+    def follows(k: int) -> bool:
+        return block.lines[k] == block.lines[k - 1] + 1
+
     top = header
-    while top > block.at + 2 and header - top < 4 and not _holds_data(block.rows[top - 1]):
-        above = _filled(block.rows[top - 1])
-        parted = top < header and block.lines[top] - block.lines[top - 1] > 1
-        follows_data = top - 1 < header and block.lines[top - 1] - block.lines[top - 2] == 1
-        if labels.is_value(above[0]) or (parted and follows_data and _holds_data(block.rows[top - 2])):
+    while top > block.at + 2 and header - top < 4:
+        ends_the_last = follows(top - 1) and has_figures(top - 2)
+        if has_figures(top - 1) or (top < header and not follows(top) and ends_the_last):
             break
         top -= 1
-    return top
+    # A line such as 'As at, 2023-12-31' is a title all the same, if a gap parts it from the table before.
+    gap = next((k for k in range(header - 1, max(header - 5, block.at + 1), -1) if not follows(k)), top)
+    dated = all(len(_filled(row)) <= 2 and not kind_of(_filled(row)[0]) for row in block.rows[gap:top])
+    return min(gap, top) if dated else top
 
 
 def _continues(one: Block, other: Block) -> bool:
@@ -211,27 +221,39 @@ def _continues(one: Block, other: Block) -> bool:
 
 
 def _abutting(block: Block) -> list[Block]:
-    """Wide tables with nothing between them: the origins come again, or the ages do under a new title."""
-    if not block.ages or not block.ages[0]:
+    """Tables with nothing between them: origins come again, or the ages do under a new title."""
+    if len(block.names) < 5 or (not block.titles and not block.ages):
         return [block]
-    side, first = block.ages[0] - 1, block.names[block.ages[0]]
-    origins, parts = block.column(side), [list(range(block.ages[1] + 1))]
-    for k in range(block.ages[1] + 1, len(block.names)):
-        if k not in block.ages and k < block.ages[-1] and any(origins) and block.column(k) == origins:
+    side = block.ages[0] - 1 if block.ages else -1
+    parts = [[0, 1]]
+    for k in range(2, len(block.names)):
+        if k not in block.ages and k < len(block.names) - 1 and _starts_a_table(block, k, side):
             parts.append([])
-        elif block.names[k] == first and len(parts[-1]) > 2 and _has_title(block, k):
-            parts.append(list(range(side + 1)))
+        elif 0 <= side < k - 2 and block.names[k] == block.names[side + 1] and len(parts[-1]) > 2:
+            parts += [list(range(side + 1))] if _title_over(block, k) else []
         parts[-1].append(k)
     if len(parts) == 1:
         return [block]
     tables = [block.with_columns(parts[0])]
     for part in parts[1:]:
         # The title above origins that are shared is the first table's.
-        titles = [[""] * (side + 1) + row[side + 1 :] for row in block.rows[: block.at]]
+        shared = side + 1 if part[0] == 0 else 0
+        titles = [[""] * shared + row[shared:] for row in block.rows[: block.at]]
         tables.append(Block(titles + block.rows[block.at :], block.lines, block.positions).with_columns(part))
     return tables
 
 
-def _has_title(block: Block, column: int) -> bool:
-    above = [labels.text(_cell(row, column)) for row in block.rows[: block.at]]
-    return any(text and not kind_of(text) for text in above)
+def _starts_a_table(block: Block, column: int, side: int) -> bool:
+    if 0 <= side < column - 2 and column < block.ages[-1]:
+        again = block.names[column] == block.names[side] or block.column(column) == block.column(side)
+        if again and _are_labels(block.column(column)):
+            return True
+    titled = measure_of(_title_over(block, column)) and any(
+        measure_of(_title_over(block, k)) for k in range(column)
+    )
+    return bool(titled) and _stands_alone(block.with_columns(range(column, len(block.names)), 40))
+
+
+def _title_over(block: Block, column: int) -> str:
+    above = [labels.text(_cell(row, column)) for row in block.rows[: max(block.at, 0)]]
+    return " ".join(text for text in above if text and not kind_of(text))

@@ -52,7 +52,7 @@ def header_row(rows: Rows, named: Sequence[str] = ()) -> int:
         # Under a full row of names, 1, 2, 3 is the first row of data rather than a row of ages.
         elif are_ages(values, widest) and best_size < len(cells) and best_size < widest:
             return k + 1 if _numbers_its_columns(values, filled[k + 1 : k + 2]) else k
-        elif len(values) > 1 or best_size >= widest:
+        elif len(values) > 1 or best_size >= widest or len(cells) == best_size > 2:
             break
     if best_size > 1 or widest == 1:
         return best

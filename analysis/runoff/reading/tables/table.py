@@ -190,20 +190,20 @@ def refusal(code: str, place: Phrase, content: Any) -> InputError:
 
 
 def factorise(cells: list[Any]) -> Column:
-    seen: dict[Any, int] = {}
+    if bool in set(map(type, cells)):  # True would otherwise pass for 1.
+        cells = [str(cell) if isinstance(cell, bool) else cell for cell in cells]
     try:
-        # True would otherwise pass for 1.
-        codes = [seen.setdefault(str(c) if c is True or c is False else c, len(seen)) for c in cells]
+        codes = {cell: k for k, cell in enumerate(dict.fromkeys(cells))}
     except TypeError:
         return factorise([str(cell) for cell in cells])
-    return Column(list(seen), np.array(codes, dtype=np.intp))
+    return Column(list(codes), np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells)))
 
 
 def from_frame(frame: Any, how: Reading) -> Table:
     """A DataFrame's columns, after its index unless that only counts the rows."""
     index = frame.index
     names = [labels.text(name[-1] if isinstance(name, tuple) else name) for name in frame.columns]
-    columns = [frame.iloc[:, k] for k in range(len(names))]
+    columns = [cells for _, cells in frame.items()]
     if not (type(index).__name__ == "RangeIndex" and index.name is None and index[:2].tolist() == [0, 1]):
         names = [labels.text(name) for name in index.names] + names
         columns = [index.get_level_values(k).to_series() for k in range(index.nlevels)] + columns

@@ -63,7 +63,9 @@ def says(value: Any, *meanings: str) -> bool:
     (True, False)
     """
     said = words(value)
-    return not said.isdecimal() and any(vocabulary.pattern(meaning).search(said) for meaning in meanings)
+    return bool(said.strip("0123456789 ")) and any(
+        vocabulary.pattern(meaning).search(said) for meaning in meanings
+    )
 
 
 def is_just(value: Any, meaning: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from runoff.reading.values import labels, vocabulary
@@ -19,33 +19,31 @@ _NOISE = re.compile(
 _Y, _YY = r"(?P<y>[12]\d{3})", r"(?P<y>[12]\d{3}|\d\d)"
 _NAME, _GAP = rf"(?P<name>{'|'.join(MONTHS)})\.?", r"[ ./_'-]*"
 _PARTS = {"quarter": r"(?:q|qtr|quarter|quartal|c|ceyrek|t)", "half": r"(?:h|hy|s|half|yariyil)"}
+# Each is compiled when it is first tried, and most files need few.
 _FORMS = [
-    (kind, re.compile(form, re.ASCII))
-    for kind, form in [
-        ("day", rf"{_Y}[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)"),
-        ("either", rf"(?P<d>\d\d?)(?P<mark>[-/.])(?P<m>\d\d?)(?P=mark){_YY}"),
-        ("day", rf"(?P<d>\d\d?)(?:st|nd|rd|th)?{_GAP}{_NAME},?{_GAP}{_YY}"),
-        ("day", rf"{_NAME} (?P<d>\d\d?)(?:st|nd|rd|th)?,? {_Y}"),
-        ("day", r"(?P<y>(?:19|2[01])\d\d)(?P<m>\d\d)(?P<d>\d\d)"),
-        ("year", _Y),
-        ("fiscal", rf"(?:fy ?)?{_Y} ?[-/–] ?(?P<next>[12]\d{{3}}|\d\d)"),
-        ("year", r"['’](?P<y>\d\d)"),
-        ("fiscal", r"(?:fy ?|(?=\d\d/))(?P<y>\d\d)[-/–](?P<next>\d\d)"),
-        ("fy", rf"fy{_GAP}{_YY}"),
-        ("month", rf"{_Y}(?:[-/_ ]|-?m)(?P<m>\d\d?)"),
-        ("month", r"(?P<y>(?:19|2[01])\d\d)\.?(?P<m>\d\d)"),
-        ("month", rf"(?P<m>\d\d?)[-/.]{_Y}"),
-        ("month", rf"{_NAME}{_GAP}{_YY}"),
-        ("month", rf"{_Y}{_GAP}{_NAME}"),
-        ("quarter", r"(?P<y>(?:19|20)\d\d)\.?(?P<part>[1-4])"),
-        *[
-            (kind, form)
-            for kind, word in _PARTS.items()
-            # Q112 is the 112th quarter, not the first of 2012.
-            for part in (rf"{word} ?(?P<part>[1-4])(?!\d\d$)", rf"(?P<part>[1-4])\.? ?{word}")
-            for form in (rf"{_Y}{_GAP}{part}", rf"{part}{_GAP}{_YY}", rf"(?P<y>\d\d){part}")
-        ],
-    ]
+    ("day", rf"{_Y}[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)"),
+    ("either", rf"(?P<d>\d\d?)(?P<mark>[-/.])(?P<m>\d\d?)(?P=mark){_YY}"),
+    ("day", rf"(?P<d>\d\d?)(?:st|nd|rd|th)?{_GAP}{_NAME},?{_GAP}{_YY}"),
+    ("day", rf"{_NAME} (?P<d>\d\d?)(?:st|nd|rd|th)?,? {_Y}"),
+    ("day", r"(?P<y>(?:19|2[01])\d\d)(?P<m>\d\d)(?P<d>\d\d)"),
+    ("year", _Y),
+    ("fiscal", rf"(?:fy ?)?{_Y} ?[-/–] ?(?P<next>[12]\d{{3}}|\d\d)"),
+    ("year", r"['’](?P<y>\d\d)"),
+    ("fiscal", r"(?:fy ?|(?=\d\d/))(?P<y>\d\d)[-/–](?P<next>\d\d)"),
+    ("fy", rf"fy{_GAP}{_YY}"),
+    ("month", rf"{_Y}(?:[-/_ ]|-?m)(?P<m>\d\d?)"),
+    ("month", r"(?P<y>(?:19|2[01])\d\d)\.?(?P<m>\d\d)"),
+    ("month", rf"(?P<m>\d\d?)[-/.]{_Y}"),
+    ("month", rf"{_NAME}{_GAP}{_YY}"),
+    ("month", rf"{_Y}{_GAP}{_NAME}"),
+    ("quarter", r"(?P<y>(?:19|20)\d\d)\.?(?P<part>[1-4])"),
+    *[
+        (kind, form)
+        for kind, word in _PARTS.items()
+        # Q112 is the 112th quarter, not the first of 2012.
+        for part in (rf"{word} ?(?P<part>[1-4])(?!\d\d$)", rf"(?P<part>[1-4])\.? ?{word}")
+        for form in (rf"{_Y}{_GAP}{part}", rf"{part}{_GAP}{_YY}", rf"(?P<y>\d\d){part}")
+    ],
 ]
 _NUMBER = re.compile(r"([a-z_ .]*-?(?<=[a-z])[_ .-]*|)(\d{1,4}(?:[.,]\d+)?)(\.?[a-z_ ]*\.?)", re.ASCII)
 _WHOLE = re.compile(r"(1[,. ]9|2[,. ]0)\d\d([.,]0+)?|\d+[.,]0+|\d(\.\d+)?e\+?0?\d", re.ASCII)
@@ -61,6 +59,11 @@ class Stamp(NamedTuple):
     day: int = 1
     number: float = 0.0
     stem: str = ""  # The words around a number, the mark in a date, or a fiscal year's second year.
+
+
+@cache
+def _compiled(form: str) -> re.Pattern[str]:
+    return re.compile(form, re.ASCII)
 
 
 def kind_of(value: Any) -> str:
@@ -82,8 +85,11 @@ def stamp(value: Any) -> Stamp:
 
 @lru_cache(maxsize=4096)
 def _stamp(written: str) -> Stamp:
-    if written.isascii() and written.isdecimal() and len(written) < 4:
-        return Stamp("number", number=float(written))
+    if written.isascii() and written.isdecimal() and len(written) <= 4:
+        year = len(written) == 4 and written[0] in "12"
+        return Stamp("year", int(written)) if year else Stamp("number", number=float(written))
+    if not labels.has_digit(written):
+        return Stamp("")
     label = _NOISE.sub("", labels.lower(written))
     if _WHOLE.fullmatch(label):
         label = f"{float(label):.10g}" if "e" in label else _whole(label)
@@ -91,7 +97,7 @@ def _stamp(written: str) -> Stamp:
         day = date(1899, 12, 30) + timedelta(int(label[:5]))
         return Stamp("day", day.year, day.month, day.day)
     for kind, form in _FORMS:
-        if found := form.fullmatch(label):
+        if found := _compiled(form).fullmatch(label):
             parts = found.groupdict()
             year = century(int(parts["y"]))
             if kind == "fiscal" and int(parts["next"]) not in (year + 1, (year + 1) % 100):
