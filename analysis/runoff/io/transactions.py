@@ -33,6 +33,17 @@ class Line(NamedTuple):
     reserve: float
 
 
+class LargeHistory(NamedTuple):
+    """Each large claim's cumulative amounts before any cap, as (claims, ages), in the order of the list.
+
+    The triangles hold up to `cap` of each: nothing, if the claims were set apart.
+    """
+
+    paid: Array
+    incurred: Array
+    cap: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Claims:
     """What a list of transactions holds.
@@ -45,6 +56,7 @@ class Claims:
         Each large claim's origin, paid and incurred amount, before any cap; the largest first.
     reconciliation : tuple of Line
         The first line is the file and the second the triangles. The rest make up the difference.
+    large_history : LargeHistory or None
     """
 
     paid: Triangle
@@ -52,6 +64,7 @@ class Claims:
     counts: Triangle | None
     large: pd.DataFrame | None
     reconciliation: tuple[Line, ...]
+    large_history: LargeHistory | None = None
 
     def __repr__(self) -> str:
         held = [f"{name}: {t!r}" for name in ("paid", "incurred", "counts") if (t := getattr(self, name))]
@@ -106,10 +119,12 @@ def read_transaction_segments(
         if scanned.records.development.kind == "number":
             raise InputError("transactions_need_dates")
         plan, counts, excess, large = plan_for(scanned.records, "paid"), None, None, None
+        moves = None
         if how.claim:
             history = History(scanned, plan)
             if how.large_threshold or how.large_fence:
                 excess, large = history.large(how)
+                moves = history.large_moves()
             counts = history.counts(without_large=how.large == "exclude")
     members = plan.records.members(np.ones_like(plan.used))
 
@@ -125,7 +140,11 @@ def read_transaction_segments(
         if counts:
             counted = _triangle(plan, k, used, 0 * payments, _of(k, counts), "count")
         lines = _reconciled(plan, own, paid, incurred or paid, taken, how.large or "cap")
-        return Claims(paid, incurred, counted, _listed(plan, _of(k, large)) if large else None, lines)
+        if not large:
+            return Claims(paid, incurred, counted, None, lines)
+        listed = _listed(plan, _of(k, large))
+        by_age = _large_history(plan, _of(k, moves), listed.index, paid)
+        return Claims(paid, incurred, counted, listed, lines, by_age)
 
     return {key: locate(made, source) for key, made in plan.records.each(claims).items()}
 
@@ -151,6 +170,20 @@ def _listed(plan: Plan, large: Columns) -> pd.DataFrame:
     origins = [plan.labels[i] for i in plan.own.row(large["start"])]
     columns = {"origin": origins, "paid": large["paid"], "incurred": large["incurred"]}
     return pd.DataFrame(columns, pd.Index(large["claim"], name="claim"))
+
+
+def _large_history(plan: Plan, moves: Columns, names: pd.Index, paid: Triangle) -> LargeHistory:
+    rows = names.get_indexer(pd.Index(moves["claim"]))
+    columns = plan.own.column(plan.own.row(moves["start"]), moves["stop"]).clip(0, len(paid.ages) - 1)
+
+    def cumulative(name: str) -> Array:
+        amounts = np.zeros((len(names), len(paid.ages)))
+        np.add.at(amounts, (rows, columns), moves[name])
+        return amounts.cumsum(axis=1)
+
+    capped = [said.values["threshold"] for said in paid.findings if said.code == "large_claims_capped"]
+    cap = float(capped[0] or 0) if capped else 0.0
+    return LargeHistory(cumulative("paid"), cumulative("incurred"), cap)
 
 
 def _reconciled(

@@ -62,6 +62,14 @@ class History:
             FROM {kept} GROUP BY ALL ORDER BY ALL"""
         ).fetchnumpy()
 
+    def large_moves(self) -> Columns:
+        """After `large`: each large claim's own movements, before any cap."""
+        return self.execute(
+            """SELECT segment, claim, large.start, stop, running.paid::DOUBLE AS paid,
+                running.incurred::DOUBLE AS incurred
+            FROM running JOIN large USING (segment, claim) ORDER BY ALL"""
+        ).fetchnumpy()
+
     def large(self, how: Transactions) -> tuple[Columns, Columns]:
         """What is taken out of each cell, and the list of large claims."""
         exclude = how.large == "exclude"
