@@ -89,5 +89,5 @@ def are_ages(cells: list[Any], widest: int) -> bool:
         return False
     times = (periods.number if periods.kind == "number" else periods.month)[periods.ok].tolist()
     steps = [after - before for before, after in pairwise(times)]
-    small = [step for step in steps if 0 < abs(step) <= 12]
+    small = [step for step in steps if 0 < abs(step) <= 1 or abs(step) in (2, 3, 4, 6, 12)]
     return 2 * len(small) > len(steps) and (min(small) > 0 or max(small) < 0 or len(small) > 4)

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from runoff.findings import Finding, InputError, note
+from runoff.findings import Finding, InputError, note, warning
 from runoff.reading import limits
 from runoff.reading.options import Reading
 from runoff.reading.tables.choose import choose, describe
@@ -75,7 +75,10 @@ def _as_table(block: Block, unit: str, how: Reading) -> Table:
     table.header_line, table.header_width = (lines[at], len(header)) if at >= 0 else (0, max(map(len, body)))
     if at > 0:
         table.captions = [labels.text(" ".join(map(labels.text, row))) for row in rows[:at]]
-        findings.append(note("read_titles", row=lines[at], titles=list(map(labels.shown, table.captions))))
+        # Several rows of figures up there may be data whose own header was not understood.
+        figures = sum(sum(map(labels.is_value, row)) > 1 for row in rows[:at])
+        tell = warning if figures > 2 else note
+        findings.append(tell("read_titles", row=lines[at], titles=list(map(labels.shown, table.captions))))
     if block.repeats:
         findings.append(note("read_headers_repeated", rows=list(block.repeats)))
     return table
