@@ -139,6 +139,7 @@ METHODS = {
         MethodSpec("blend", "blend", usual=_PAID, simulates=True, on_both=True),
     )
 }
+MULTIVARIATE = "multivariate_chain_ladder"  # It takes every segment at once, so it is not in the table.
 
 
 def function(name: str) -> Callable[..., Estimate]:

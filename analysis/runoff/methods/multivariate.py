@@ -31,14 +31,14 @@ Y. Zhang (2010), A general multivariate chain ladder model, Insurance: Mathemati
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from runoff import checks
 from runoff.estimate import Estimate, StdError, to_jsonable
-from runoff.findings import Finding, InputError, merged
+from runoff.findings import Finding, InputError, merged, note
 from runoff.methods.shared.basis import negative_total
 from runoff.methods.shared.inputs import data_findings, require_complete, require_same_periods
 from runoff.methods.shared.seemingly_unrelated import Step, fit_steps
@@ -160,6 +160,20 @@ def multivariate_chain_ladder(
     together = np.sqrt((P + E)[:-1].sum(axis=(1, 2)))
     found = merged({str(name): line.findings for name, line in lines.items()})
     return MultivariateEstimate(lines, P[-1], E[-1], together, np.array([s.B for s in steps]), tuple(found))
+
+
+def estimates_together(triangles: Mapping[Any, Triangle], options: Mapping[str, Any]) -> dict[Any, Estimate]:
+    """Each line's estimate, with the figures of all lines in its details and in a note."""
+    checks.options(METHOD, options, list(multivariate_chain_ladder.__kwdefaults__ or ()))
+    fit = multivariate_chain_ladder(triangles, **options)
+    independent = float(np.linalg.norm([line.std_error or 0 for line in fit.lines.values()]))
+    figures = {"count": len(fit.lines), "reserve": fit.reserve, "amount": fit.std_error}
+    said = note("multivariate_together", **figures, expected=independent)
+    together = {"reserve": fit.reserve, "std_error": fit.std_error, "correlation": fit.correlation.values}
+    return {
+        name: replace(line, findings=(*line.findings, said), details={"all_lines": together})
+        for name, line in fit.lines.items()
+    }
 
 
 def _project(t: Triangle, C: Array, steps: list[Step], cross_term: bool) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from runoff.estimate import Estimate
 from runoff.findings import InputError
 from runoff.language import Phrase, capital
 from runoff.present import charts
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from runoff.review.result import SegmentResult
 
 _LISTED = 6
+_WITH_RESIDUALS = ("barnett_zehnwirth", "clark", "clark_cape_cod")
 
 
 def _key(name: str) -> str:
@@ -38,6 +40,7 @@ def section(page: ReviewPage, line: SegmentResult) -> None:
         _influence(page, basis, result)
     if line.data.incurred is not None:
         _drift(page, line.data.paid, line.data.incurred)
+    _fitted_models(page, line)
     if line.backtests:
         _backtests(page, line)
 
@@ -100,6 +103,32 @@ def residual_chart(page: ReviewPage, t: Triangle, cells: np.ndarray, name: str, 
         axes.set(title=page.words(_key(title)), xlabel=page.words(label))
     panels[0].set_ylabel(name)
     return figure
+
+
+def _fitted_models(page: ReviewPage, line: SegmentResult) -> None:
+    """The residuals of each method that fits a curve or trends, in which what it lacks will show."""
+    fits = {name: fit for name, fit in line.estimates.items() if fit.method in _WITH_RESIDUALS}
+    for number, (name, fit) in enumerate(fits.items(), 1):
+        details = fit.details
+        page.heading("curves.title", level=2, method=page.title(name))
+        if "omega" in details:
+            page.say(
+                "curves.clark", curve=fit.options["curve"], omega=details["omega"], theta=details["theta"]
+            )
+        else:
+            page.say("curves.log_linear", count=len(details["coefficients"]), sigma2=details["sigma2"])
+            _calendar_trends(page, number, fit)
+        if np.isfinite(details["residuals"]).sum() >= 5:
+            figure = residual_chart(page, fit.paid, details["residuals"], page.words(_key("residual")))
+            page.figure(f"model-{number}", figure, page.words("curves.residuals", method=page.title(name)))
+
+
+def _calendar_trends(page: ReviewPage, number: int, fit: Estimate) -> None:
+    terms = [term for term in fit.details["coefficients"] if term["term"] == "calendar"]
+    if terms:
+        rows = {term["from"]: (term["estimate"], term["std_error"]) for term in terms}
+        frame = page.frame(rows, "curves.from", "curves.trend", "label.std_error")
+        page.table(f"trends-{number}", frame, page.words("curves.trends"), ".3f")
 
 
 def _periods(page: ReviewPage, t: Triangle, periods: range) -> tuple[str, list[str]]:

@@ -90,8 +90,9 @@ class ClaimsHandling:
             found.append(warning("case_strength_changed", **self.case_strength.in_words, **trends))
         return tuple(found)
 
-    def to_dict(self) -> dict[str, Any]:
-        return to_jsonable({name: vars(x) if isinstance(x, Change) else x for name, x in vars(self).items()})
+    def to_dict(self, lang: str = "en") -> dict[str, Any]:
+        figures = {name: vars(x) if isinstance(x, Change) else x for name, x in vars(self).items()}
+        return to_jsonable(figures | {"findings": [finding.to_dict(lang) for finding in self.findings]})
 
 
 def diagnose_counts(
