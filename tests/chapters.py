@@ -3,14 +3,15 @@
 import contextlib
 import json
 import re
-import runpy
+from functools import cache
 from unittest.mock import patch
 
 import runoff as ro
 from runoff.bundled import REPORTS
 from runoff.present import page
-from runoff.present.review.page import ReviewPage
 from runoff.publish import lesson, notebooks
+from runoff.publish import open_review as opening
+from runoff.publish.report import review_chapters
 from runoff.studies.chapter_files import chapter_files
 from runoff.studies.store import save
 
@@ -28,12 +29,21 @@ def captured(as_in_jupyter=False):
         yield shown
 
 
-def run_review(review, *chapters):
-    """What some chapters, such as "review/20_data", show of a review, without Markdown's escapes."""
-    with captured() as shown, patch.object(ro, "open_review", lambda _: (review, ReviewPage(review))):
-        for chapter in chapters:
-            runpy.run_path(str(REPORTS / f"{chapter}.py"))
+def run_review(result, *starts, as_in_jupyter=False):
+    """What a result's chapters show, without Markdown's escapes. With `starts`, those so named alone."""
+    with captured(as_in_jupyter) as shown, patch.object(opening, "open_result", lambda _: result):
+        for chapter in review_chapters(result):
+            if chapter.path.name.startswith(starts or ""):
+                names = {}
+                for cell in _cells(chapter.path):
+                    exec(cell.source, names)
+                    names |= chapter.parameters
     return "\n".join(shown).replace("\\", "")
+
+
+@cache
+def _cells(path):
+    return [cell for cell in notebooks.load(path).cells if cell.cell_type == "code"]
 
 
 def run_study(study, folder, as_printed=False, **parameters):

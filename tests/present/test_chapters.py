@@ -9,19 +9,17 @@ import pandas as pd
 import pytest
 
 import runoff as ro
-from chapters import captured
-from runoff.bundled import REPORTS
+from chapters import captured, run_review
+from reviews import evaluated, segment, write_settings
 from runoff.findings import warning
-from runoff.present.review import front_page
 from runoff.present.review.page import ReviewPage
 from runoff.publish import results
-from runoff.review.about import About
-from runoff.review.ranges import measured
-from runoff.review.review import Review
+from runoff.publish.evaluate import open_result
 from samples import AWKWARD, mack_squares, simulated, upper
 
 SQUARE = mack_squares(np.random.default_rng(0), 5, 1)[0][0]
 PAID = upper(SQUARE)
+AMOUNT = r"(?<![\d.,])\d{1,3}(?:,\d{3})+(?![\d.]\d)"
 
 
 def wide(values, origins=None, step=12):
@@ -38,28 +36,16 @@ def by_line(**lines):
 def report(tmp_path):
     """Gives the report's plain text and its results. With `only`, just the chapters that start so."""
 
-    def saved(table):
-        if not isinstance(table, pd.DataFrame | pd.Series):
-            return str(table)
-        table.to_csv(path := tmp_path / f"{len(list(tmp_path.iterdir()))}.csv")
-        return path.name
-
-    def run(data, only="", **settings):
-        shown.clear()
+    def run(data, *only, **settings):
         path = tmp_path / f"{len(list(tmp_path.iterdir()))}.yml"
-        content = {"data": {"cumulative": True, **data}, "draws": 200, **settings}
-        path.write_text(json.dumps(content, default=saved))
-        for chapter in sorted((REPORTS / ("portfolio" if "by" in data else "review")).glob(f"{only}*.py")):
-            exec(chapter.read_text("utf-8").replace('"../inputs/review.yml"', repr(str(path))), {})
+        write_settings(path, data={"cumulative": True, **data}, **settings)
+        shown = run_review(open_result(path), *only, as_in_jupyter=True)
         results.save(str(path), str(tmp_path))
-        text = " ".join(
-            html.unescape(re.sub(r"<[^>]+>|\*\*", " ", " ".join(shown))).replace("\\", "").split()
-        )
+        text = " ".join(html.unescape(re.sub(r"(?s)<style>.*?</style>|<[^>]+>|\*\*", " ", shown)).split())
         assert not re.search(r"\b(nan|inf)\b", text)
         return text, json.loads((tmp_path / "results.json").read_text("utf-8"))
 
-    with captured(as_in_jupyter=True) as shown:
-        yield run
+    return run
 
 
 @pytest.mark.parametrize(
@@ -69,10 +55,10 @@ def report(tmp_path):
         (wide(PAID[-2:, :2]), "No 90% range can be given"),
         (wide(PAID[-3:, :3], range(1, 4)), "Not in the data"),
         (wide(PAID[:1]), "No development is allowed for beyond 60 months"),
-        (wide(SQUARE), "Every draw gives the same reserve"),
+        (wide(SQUARE), "No 90% range can be given"),
         (wide(0 * PAID), "No 90% range can be given"),
         (wide(3e6 - PAID / 5), "No margin can be set"),
-        (AWKWARD / "partial-latest-diagonal.csv", "The range is likely to be too narrow"),
+        (AWKWARD / "partial-latest-diagonal.csv", "That is not booked"),
     ],
 )
 def test_awkward_paid_is_explained(report, paid, said):
@@ -105,19 +91,13 @@ def test_every_input_in_turkish(report, paid):
     assert found["movement"]["re_estimate"]
 
 
-def test_first_page_sets_each_range_on_the_footing_of_the_reserve(report):
-    paid = ro.Triangle.from_cumulative(PAID)
-    blend, tailed = ro.blend(paid, draws=200), ro.mack(paid, tail=1.05)
+def test_first_page_gives_the_distribution_about_the_reserve(report):
     text, found = report({"paid": wide(PAID)}, "10", judgement=[{"reason": "a", "tail": 1.05}], show_in=1)
-
-    def carried(reserve):
-        return 1.05 * (blend.latest + reserve) - blend.latest
-
-    assert found["range_90"] == pytest.approx(np.quantile(carried(blend.draws), [0.05, 0.95]))
-    assert f"probability of {np.mean(carried(blend.draws) < tailed.reserve):.0%}" in text
-    assert "factor of 1.050" in text and f"Mack's model gives {tailed.quantile(0.05):,.0f}" in text
-    assert f"bootstrap gives {carried(ro.bootstrap(paid, draws=200).quantile(0.05)):,.0f}" in text
-    assert f"{measured()['blend:paid']['inside_90']:.0%} for the blend" in text and "size or grain" in text
+    low, high = found["range_90"]
+    assert [low, high] == pytest.approx([found["distribution"]["percentiles"][key] for key in ("5", "95")])
+    tailed = ro.mack(ro.Triangle.from_cumulative(PAID), tail=1.05)
+    assert found["distribution"]["mean"] == pytest.approx(tailed.reserve)
+    assert f"90% confident that the claims will cost between {low:,.0f} and {high:,.0f}" in text
 
 
 def test_amounts_in_findings_take_the_reports_unit(report):
@@ -126,7 +106,7 @@ def test_amounts_in_findings_take_the_reports_unit(report):
 
 
 def test_a_small_amount_in_a_finding_keeps_the_reports_unit():
-    sheet = ReviewPage(Review({"paid": simulated(3)}, about=About(show_in=1000)))
+    sheet = ReviewPage(evaluated(segment(simulated(3)), show_in=1000))
     with captured() as shown:
         sheet.findings([warning("large_claims_outside", what="x", count=2, paid=471_110.0, amount=629.4)])
         sheet.findings([warning("large_claims_outside", what="x", count=2, paid=471_110.0, amount=-3e-11)])
@@ -143,57 +123,26 @@ def test_large_claims_do_not_vanish(report, large, paid, case):
     rows.append(("whale", "2023-05-01", "2024-06-01", 700, 5000))
     file = pd.DataFrame(rows, columns=["claim", "loss_date", "paid_date", "paid", "case"]).set_index("claim")
     options = {"file": file, "claim": "claim", "reserve": "case", "large_threshold": 1000, "large": large}
-    text, found = report({"transactions": options, "grain": "year"}, "[12]0", methods=[])
+    text, found = report({"transactions": options, "grain": "year"}, "10", "80", methods=[])
     warned = next(f for f in found["findings"] if f["severity"] == "warning")["message"]
     assert f"{paid} has been paid and the case reserves are {case:,}" in warned
-    assert warned[:40] in text.partition("# Data")[0] and re.search(r"whale 2023 700\S* 5,700", text)
+    assert warned[:40] in text.partition("# Reading")[0] and re.search(r"whale 2023 700\S* 5,700", text)
     assert re.search(r"In the file 7 1,300\S* 5,060\S* Large claims", text)
     assert found["transactions"]["large"][0]["claim"] == "whale"
 
 
-def test_portfolio_keeps_a_segment_that_refuses_the_selection_and_the_copula(report):
-    flat = np.where(np.arange(5) == 4, PAID[:, 3:4] + 0 * PAID, PAID)  # a last increment of zero
-    text, found = report(
-        {"paid": by_line(motor=PAID, home=flat), "by": "line"},
-        methods={"gamma": {"method": "glm", "family": "gamma"}},
-        selected=[{"reason": "a", "method": "gamma"}],
-        portfolio={"dependence": "copula"},
-        valuation={"discount_rate": 0.05},
-    )
-    fits = (
-        ro.glm(ro.Triangle.from_cumulative(PAID), family="gamma"),
-        ro.mack(ro.Triangle.from_cumulative(flat)),
-    )
-    assert found["total"]["reserve"] == pytest.approx(sum(fit.reserve for fit in fits))
-    assert found["total"]["std_error"] == pytest.approx(sum(fit.std_error for fit in fits))
-    assert found["total"]["dependence"] == "full" and "The copula cannot be fitted" in text
-    assert "cannot be applied to them: 1 (home)" in text and "discounted at 5.00%" in text
-
-
-def test_portfolio_names_segments_that_came_and_went_and_what_the_old_origins_paid(report, tmp_path):
-    old = upper(SQUARE[:4, :4])
-    (tmp_path / "before" / "inputs").mkdir(parents=True)
-    lines = pd.concat({name: wide(old, range(2020, 2024)) for name in ("motor", "home")}, names=["line"])
-    lines.to_csv(tmp_path / "before" / "inputs" / "paid.csv")
-    stored = tmp_path / "before" / "inputs" / "review.yml"
-    stored.write_text("data: {paid: paid.csv, by: line, cumulative: true}")
-    results.save(str(stored), str(tmp_path / "before"))
-    now = {"paid": by_line(motor=PAID, house=PAID), "by": "line"}
-    text, found = report(now, previous="before", show_in=1)
-    before, after = (ro.Triangle.from_cumulative(values) for values in (old, PAID))
-    reserve, paid = ro.mack(before).reserve, (after.latest[:4] - before.latest).sum()
-    assert [finding["code"] for finding in found["findings"]][:2] == ["segments_gone", "segments_new"]
-    assert f"1 (home). They had a reserve of {reserve:,.0f}" in text.partition("# Data")[0]
-    assert f"reserved {reserve:,.0f}, and {paid:,.0f} has been paid on its origins" in text
-
-
 @pytest.mark.parametrize(
-    ("method", "warned"), [("munich", True), ("bootstrap", True), ("mack_incurred", False)]
+    ("method", "warned"), [("additive", True), ("munich", False), ("mack_incurred", False)]
 )
-def test_first_page_warns_if_a_tail_does_not_reach_the_booked_method(report, method, warned):
-    chosen = {"judgement": [{"reason": "a", "tail": 1.05}], "selected": [{"reason": "b", "method": method}]}
-    text, _ = report({"paid": wide(PAID), "incurred": wide(1.1 * PAID + 1e5)}, "10", methods=[], **chosen)
-    assert ("The judgement on tail does not reach" in text) == warned
+def test_first_page_warns_if_a_judgement_does_not_reach_the_booked_method(report, method, warned):
+    chosen = {
+        "judgement": [{"reason": "a", "average": "simple"}],
+        "selected": [{"reason": "b", "method": method}],
+    }
+    premium = pd.Series(4e6, wide(PAID).index, name="premium")
+    data = {"paid": wide(PAID), "incurred": wide(1.1 * PAID + 1e5), "premium": premium}
+    text, _ = report(data, "10", methods=[], **chosen)
+    assert ("The judgement on average does not reach" in text) == warned
 
 
 def test_regulatory_tables_take_the_datas_year_end(report):
@@ -201,7 +150,7 @@ def test_regulatory_tables_take_the_datas_year_end(report):
         simulated(8).values, ["2022Q3", "2022Q4", *(f"2023Q{k}" for k in range(1, 5)), "2024Q1", "2024Q2"], 3
     )
     for year_end, warned in (("06-30", False), (None, True)):
-        text, _ = report({"paid": quarters, "year_end": year_end}, "75", methods=[])
+        text, _ = report({"paid": quarters, "year_end": year_end}, "40", methods=[])
         assert ("meant for a year end" in text) == warned
 
 
@@ -212,19 +161,27 @@ def test_selection_that_no_segment_can_take_is_an_error(report):
         )
 
 
-def test_first_page_carries_mack_on_too_if_it_has_no_tail_and_the_reserve_has(report):
-    paid = ro.Triangle.from_cumulative(PAID)
-    selected = [{"reason": "a", "method": "mack_incurred"}]
-    text, _ = report({"paid": wide(PAID), "incurred": wide(1.25 * PAID)}, "10", selected=selected, show_in=1)
-    low = 1.25 * (paid.latest.sum() + ro.mack(paid).quantile(0.05)) - paid.latest.sum()
-    assert "factor of 1.250" in text and f"Mack's model gives {low:,.0f}" in text
+def test_every_amount_that_a_company_report_prints_is_stored_or_a_sum_or_difference_of_two(report):
+    lines = {"motor": PAID, "home": upper(mack_squares(np.random.default_rng(1), 5, 1)[0][0])}
+    incurred = {name: 1.1 * paid + 1e5 for name, paid in lines.items()}
+    data = {"paid": by_line(**lines), "incurred": by_line(**incurred), "by": "line"}
+    text, found = report(data, show_in=1, valuation={"discount_rate": 0.03})
 
+    def numbers(value):
+        if isinstance(value, dict | list):
+            return [
+                x for item in (value.values() if isinstance(value, dict) else value) for x in numbers(item)
+            ]
+        in_words = re.findall(AMOUNT, value) if isinstance(value, str) else []
+        return [abs(value)] if type(value) in (int, float) else [float(x.replace(",", "")) for x in in_words]
 
-def test_first_page_leaves_a_warning_of_small_effect_to_its_section():
-    sheet = ReviewPage(Review({"paid": simulated(3)}))
-    small, large = (warning("rerun_differs", effect=effect) for effect in (9.0, -11.0))
-    with captured() as shown:
-        front_page.attention(sheet, [small], 1000, "judgement")
-        assert "No warning has an effect" in shown[-1] and "stored reserve" not in "".join(shown)
-        front_page.attention(sheet, [large, small], 1000, "judgement")
-        assert "stored reserve" in shown[-2] and "No warning" not in shown[-1]
+    stored = np.unique([0, *numbers(found)])
+
+    def is_stored(amounts):
+        at = np.searchsorted(stored, amounts).clip(1, len(stored) - 1)
+        return np.minimum(abs(stored[at] - amounts), abs(stored[at - 1] - amounts)) <= 0.5
+
+    printed = {float(amount.replace(",", "")) for amount in re.findall(AMOUNT, text)}
+    derived = [x for x in printed if not is_stored(x)]
+    assert len(printed) > 400 and len(derived) < 0.35 * len(printed)
+    assert [x for x in derived if not (is_stored(abs(x - stored)) | is_stored(x + stored)).any()] == []

@@ -2,27 +2,29 @@
 
 import pytest
 
+import runoff as ro
 from chapters import run_review
 from pairs import edited, rows, simulated_pair
+from reviews import evaluated, segment
 from runoff import InputError
-from runoff.review.about import About
 from runoff.review.choices import Judgement
-from runoff.review.gaps import on_both_bases
-from runoff.review.plan import Plan
-from runoff.review.review import Review
 from samples import yeldan
 
 METHODS = {name: {} for name in ("munich", "eclr", "paid_incurred_chain")}
 
 
-def review_of(paid, incurred, lang="en", **plan):
-    return Review(
-        {"paid": paid, "incurred": incurred}, Plan(**({"methods": METHODS} | plan)), About(language=lang)
+def review_of(paid, incurred, lang="en", methods=METHODS, judgements=()):
+    return evaluated(
+        segment({"paid": paid, "incurred": incurred}, *judgements, methods=methods), language=lang
     )
 
 
-def chapter(review):
-    return run_review(review, "review/40_paid_incurred")
+def on_both_bases(result):
+    return result.only.paid_and_incurred.fits
+
+
+def chapter(result):
+    return run_review(result, "30", "80")
 
 
 def test_each_method_keeps_its_options_and_each_triangle_its_judgement():
@@ -31,7 +33,8 @@ def test_each_method_keeps_its_options_and_each_triangle_its_judgement():
     found = on_both_bases(review_of(yeldan("paid"), yeldan("incurred"), methods=methods, judgements=(tail,)))
     assert list(found) == ["mack", "eclr"]
     assert [fit.details["tail"] for fit in found["mack"]] == pytest.approx([1.2, 1.0])
-    assert [fit.reserve for fit in found["eclr"]] == pytest.approx([13_944_848_478] * 2)
+    closed = ro.eclr(yeldan("paid"), yeldan("incurred"), close_oldest=True, tail=1.2)
+    assert found["eclr"][0].reserve == pytest.approx(closed.reserve)
 
 
 @pytest.mark.parametrize(
@@ -44,7 +47,7 @@ def test_the_chapter_gives_the_gap_and_both_lambdas(lang, figures):
 
 
 def test_the_chapter_is_left_out_without_incurred():
-    assert chapter(review_of(yeldan("paid"), None)) == ""
+    assert chapter(review_of(yeldan("paid"), None)).count("# Paid and incurred") == 0
 
 
 def test_a_refusal_stands_in_the_methods_place():

@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 import pytest
+from runoff.review.portfolio import Portfolio
 
 import runoff as ro
 from chapters import run_review
@@ -12,7 +13,6 @@ from runoff.present.review.page import ReviewPage
 from runoff.present.workbook.review import write as write_workbook
 from runoff.review.about import About
 from runoff.review.plan import Plan
-from runoff.review.portfolio import Portfolio
 from runoff.review.review import Review
 from runoff.review.valuation.settings import Valuation
 from runoff.review.valuation.value import value

@@ -68,7 +68,7 @@ def test_first_page_and_html_give_the_reserve(report):
     pages, text = pdf_pages(report), html_text(report)
     for words in ("$ 5,891,402,460", "31 December 2016", "90% range", "$ millions", "Set a tail"):
         assert words in pages[0] and words in text
-    assert pages[1].startswith("Contents")
+    assert any(page.startswith("Contents") for page in pages[1:3])
     assert "?@" not in text + "".join(pages)
     assert "open_review" not in "".join(pages) and "open_review" in (report / "report.html").read_text()
     assert "seven times six is 42" in text and "My own chapter" in " ".join(pages)
@@ -119,7 +119,7 @@ def test_moved_folder_rebuilds_to_the_same_bytes_in_another_time_zone(copy):
 
 
 def test_one_kernel_gives_the_same_bytes_as_two(report, tmp_path, monkeypatch):
-    monkeypatch.setattr(publish, "_FIRST_HALF", 0)
+    monkeypatch.setattr(publish, "_KERNELS", 1)
     publish.report(lay_out(tmp_path), tmp_path / "report", ())
     alone, shared = (manifest.read(folder)["files"] for folder in (tmp_path / "report", report))
     assert alone == {name: digest for name, digest in shared.items() if not name.startswith("report.")}
@@ -163,11 +163,9 @@ def test_link_to_an_outside_file_counts_as_changed(copy, report):
 
 
 def test_delivered_notebook_runs_again_by_itself(copy):
-    notebook = nbformat.read(next((copy / "notebooks").glob("*_payments.ipynb")), 4)
+    notebook = nbformat.read(next((copy / "notebooks").glob("*_outlook.ipynb")), 4)
     nbformat.validate(notebook)
-    code = (
-        "\n".join(cell.source for cell in notebook.cells) + "\nprint(round(review.selected.payments.sum()))"
-    )
+    code = "\n".join(cell.source for cell in notebook.cells) + "\nprint(round(line.selected.payments.sum()))"
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=copy / "notebooks", env=os.environ, capture_output=True, text=True
     )

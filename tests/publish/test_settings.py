@@ -5,7 +5,7 @@ import yaml
 from runoff import InputError
 from runoff.bundled import DATA
 from runoff.publish import schema, settings, starter, yaml_text
-from runoff.publish.load_review import open_review
+from runoff.publish.open_review import open_review
 
 DATA_LINE = "data: {paid: paid.csv}\n"
 
@@ -42,6 +42,15 @@ DATA_LINE = "data: {paid: paid.csv}\n"
         (DATA_LINE + "date: 15.02.2017", "line 2: .* Write it as YYYY-MM-DD"),
         (DATA_LINE + "format: 2", "Upgrade runoff"),
         ("data: {incurred: a.csv}", "either 'paid' or 'transactions'"),
+        (DATA_LINE + "weather: fine", "line 2: 'weather' is no setting here. The manual"),
+        (
+            "segments:\n- {segment: {line: a}, data: {paid: a.csv}, judgment: []}",
+            "line 2: .* mean 'judgement'",
+        ),
+        ("segments:\n- {segment: {line: a}, data: {incurred: a.csv}}", "line 2: Give either 'paid'"),
+        (DATA_LINE + "segments:\n- {segment: {line: a}, data: {paid: b.csv}}", "line 1: .* Give 'by'"),
+        ("segments:\n" + "- {segment: {line: a}, data: {paid: a.csv}}\n" * 2, "line 3: .* given data twice"),
+        (DATA_LINE + "segment: {line: a}", "line 2: The segment line: a matches none"),
         ("just words", "holds no settings"),
         ("a: &a [*a]", "far more values"),
     ],
@@ -92,9 +101,9 @@ def test_starter_runs_as_it_is_and_with_its_comments_taken_in(tmp_path):
     assert len(settings.validate(yaml_text.parse(taken_in)[0]).judgement) == 6
 
 
-@pytest.mark.parametrize("name", ["starter", "2015", "2016", "2016-tr"])
+@pytest.mark.parametrize("name", ["example/starter", "example/2016", "company/2007", "company/2007-tr"])
 def test_examples_pass_the_schema_as_an_editor_reads_them(name):
-    content = yaml_text.parse((DATA / "example" / f"{name}.yml").read_text("utf-8"))[0]
+    content = yaml_text.parse((DATA / f"{name}.yml").read_text("utf-8"))[0]
     jsonschema.validate(content, schema.schema())
     assert schema.schema()["$defs"]["Judgement"]["properties"]["tail"]["description"].startswith("A factor")
     with pytest.raises(jsonschema.ValidationError):

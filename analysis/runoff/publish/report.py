@@ -49,7 +49,7 @@ def report(
     settings.validate(content)
     with staged(target) as folder:
         inputs = folder / "inputs"
-        _gather(content, source.parent, inputs)
+        gather_inputs(content, source.parent, inputs)
         if written:
             shutil.copyfile(_as_written(source), inputs / AS_WRITTEN)
         build(folder, _job(content, inputs, progress), formats, progress)
@@ -87,7 +87,7 @@ def _as_written(source: Path) -> Path:
     return first if unedited and first.is_file() else source
 
 
-def _gather(content: dict[str, Any], base: Path, inputs: Path) -> None:
+def gather_inputs(content: dict[str, Any], base: Path, inputs: Path) -> None:
     """Copy in every file that the settings name, and store settings that name the copies."""
     kept: dict[Path, str] = {}
     for holder, key in settings.file_slots(content):
