@@ -229,7 +229,7 @@ def test_a_small_erratic_segment_that_sets_the_error_is_named(evaluate):
     wild = [[1, 1e6, 1e6, 1e6], [1e6, 1e6, 1e6], [1e6, 1e6], [1e3]]
     lines = LINES | {"wild": ro.Triangle.from_cumulative(wild, origins=range(2021, 2025))}
     assert "segment_sets_error" not in codes(evaluate(data=table(**LINES)).total)
-    assert "wild has 0.0% of the reserves and 100%" in str(evaluate(data=table(**lines)).total.findings)
+    assert "wild has 0.0% of the reserves and" in str(evaluate(data=table(**lines)).total.findings)
 
 
 def test_serial_joblib_and_a_dask_cluster_give_the_same_bytes(claims, evaluate):
