@@ -5,6 +5,7 @@ from unittest.mock import Mock
 import pytest
 
 from chapters import run_study
+from runoff.present import markup
 from runoff.publish import notebooks
 from runoff.studies.chapter import show_comparison
 from runoff.studies.chapter_files import chapter_files
@@ -34,6 +35,7 @@ def test_the_chapters_run_and_cite_only_what_is_there(study, tmp_path):
     names = re.findall(r"\{#((?:tbl|fig|sec)-[\w-]*\w)", text)
     assert len(names) == len(set(names))
     assert set(re.findall(r"@((?:tbl|fig|sec)-[\w-]*\w)", text)) <= set(names)
+    assert not re.search(r"@(tbl|fig|sec)-|\{#", markup.for_jupyter(re.sub(r".*\{#(tbl|fig)-.*", "", text)))
     assert results and not re.search(r"\bnan\b", text)
 
 
