@@ -37,7 +37,7 @@ def conclusions() -> list[Conclusion]:
             f"On common rows its AIC is {aic['sex + engine']:,.2f}. The lowest is {aic.iloc[0]:,.2f}, for "
             f"{aic.index[0]}.",
         ),
-        "In that model, only men with small engines are fully credible": (
+        "In the thesis's model, only men with small engines are fully credible": (
             credible == [("small", "male")],
             f"Fully credible: {', '.join(map(label, credible)) or 'none'}, at "
             f"{classes['probability'].max():.1%}. With the dispersion that the 36 rows show, "
