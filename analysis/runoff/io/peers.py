@@ -7,57 +7,83 @@ import numpy as np
 import pandas as pd
 
 from runoff.findings import InputError, note
-from runoff.io.periods import end_of, first_day, last_day
-from runoff.io.read import read_triangle
-from runoff.triangle import Triangle
+from runoff.io.read import read_segments
+from runoff.months import end_of, first_day, last_day
+from runoff.triangle import Array, Index, Mask, Triangle
 
 _GRAINS = {"Y": "year", "S": "half", "Q": "quarter", "M": "month"}
 _UNDATED_END = 12 * 2101  # chainladder needs dates, so origins without them are made to end by 2100.
 
 
-def from_chainladder(triangle: Any) -> Triangle:
-    """One chainladder triangle, cumulative or incremental.
+def from_chainladder(triangle: Any) -> Any:
+    """A chainladder triangle, cumulative or incremental, with any number of segments and columns.
 
     chainladder stores zero as missing. An empty cell up to the valuation date is taken as zero if it
     is an increment, or if it comes before an origin's first amount in a period for which the data
     reach that far back. Any other stays unknown.
+
+    Returns
+    -------
+    Triangle, or a dict of them
+        With several columns, a dict by column. With several segments, a dict as `read_segments` gives:
+        by the tuple of a segment's labels, with an `InputError` for one that has no amounts. With
+        both, a dict by column of those.
 
     Examples
     --------
     >>> import chainladder
     >>> from_chainladder(chainladder.load_sample("raa"))
     <Triangle: origins 1981 to 1990, ages 12 to 120 months, latest 160,987>
+    >>> from_chainladder(chainladder.load_sample("berqsherm"))["Paid"]["Auto",]
+    <Triangle: origins 1969 to 1976, ages 12 to 96 months, latest 90,937>
     """
     if not hasattr(triangle, "origin_grain") or triangle.is_pattern or triangle.is_ultimate:
         raise InputError("peer_not_claims")
-    if (count := triangle.shape[0] * triangle.shape[1]) > 1:
-        raise InputError("peer_not_single", count=count)
-    values = np.array(triangle.set_backend("numpy").values[0, 0], dtype=float)
+    values = np.array(triangle.set_backend("numpy").values, dtype=float)  # segment, column, origin, age
     valued = pd.DatetimeIndex(triangle.valuation)
-    end = np.array(12 * valued.year + valued.month).reshape(values.shape, order="F")
+    end = np.array(12 * valued.year + valued.month).reshape(values.shape[2:], order="F")
     opened = pd.DatetimeIndex(triangle.odims)
-    start = np.broadcast_to(np.array(12 * opened.year + opened.month - 1)[:, None], values.shape)
-    empty = np.isnan(values)
-    if empty.all():
-        raise InputError("no_amounts")
+    start = np.broadcast_to(np.array(12 * opened.year + opened.month - 1)[:, None], end.shape)
     past = (end > start) & (end <= end_of(triangle.valuation_date))
-    zero = past & empty & (end >= end[~empty].min())
-    if triangle.is_cumulative is not False:
-        zero &= (~empty).cumsum(axis=1) == 0
-    rows = pd.DataFrame(
-        {
-            "origin": list(map(first_day, start[past])),
-            "valuation": list(map(last_day, end[past])),
-            "amount": np.where(zero, 0, values)[past],
-        }
+    dates = pd.DataFrame(
+        {"origin": list(map(first_day, start[past])), "valuation": list(map(last_day, end[past]))}
     )
-    if triangle.is_cumulative is False:
-        rows = rows.fillna(0.0)
-    read = read_triangle(rows, cumulative=triangle.is_cumulative, origin_grain=_GRAINS[triangle.origin_grain])
-    findings = [finding for finding in read.findings if finding.code != "read_long"]
-    if zero.any():
-        findings.append(note("read_peer_zeros", count=int(zero.sum())))
-    return replace(read, findings=tuple(findings))
+    keys = [tuple(map(str, labels)) for labels in triangle.index.to_numpy()]
+    columns = {}
+    for column, name in enumerate(triangle.columns):
+        segments = _read(triangle, values[:, column], past, end, dates)
+        if values.shape[:2] == (1, 1) and isinstance(segments[0], InputError):
+            raise segments[0]
+        columns[name] = dict(zip(keys, segments, strict=True)) if len(keys) > 1 else segments[0]
+    return columns if len(columns) > 1 else columns.popitem()[1]
+
+
+def _read(
+    peer: Any, values: Array, past: Mask, end: Index, dates: pd.DataFrame
+) -> list[Triangle | InputError]:
+    """One column's segments, in one pass of the reader. `dates` are those of the `past` cells."""
+    empty = np.isnan(values)
+    first_seen = np.where(empty, np.inf, end).min(axis=(1, 2), keepdims=True)
+    zero = past & empty & (end >= first_seen)
+    if peer.is_cumulative is not False:
+        zero &= (~empty).cumsum(axis=2) == 0
+    amounts = np.where(zero | (empty & (peer.is_cumulative is False)), 0, values)[:, past]
+
+    found: list[Triangle | InputError] = [InputError("no_amounts")] * len(values)
+    filled = np.flatnonzero(~empty.all(axis=(1, 2)))
+    if not filled.size:
+        return found
+    rows = dates.iloc[np.tile(np.arange(len(dates)), len(filled))].reset_index(drop=True)
+    rows = rows.assign(amount=amounts[filled].ravel(), segment=filled.repeat(len(dates)))
+    names = {"origin": "origin", "development": "valuation", "value": "amount"}
+    how = {"cumulative": peer.is_cumulative, "origin_grain": _GRAINS[peer.origin_grain]}
+    for (segment,), read in read_segments(rows, "segment", **names, **how).items():
+        if isinstance(read, Triangle):
+            findings = [finding for finding in read.findings if finding.code != "read_long"]
+            zeros = int(zero[int(segment)].sum())
+            read = replace(read, findings=(*findings, *[note("read_peer_zeros", count=zeros)] * bool(zeros)))
+        found[int(segment)] = read
+    return found
 
 
 def to_chainladder(triangle: Triangle, column: str = "values") -> Any:

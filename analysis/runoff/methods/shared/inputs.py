@@ -8,6 +8,7 @@ from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.methods.shared.timing import to_come
+from runoff.reading.arrow import as_pandas
 from runoff.triangle import Array, Triangle
 
 
@@ -80,6 +81,7 @@ def per_origin(name: str, value: Any, triangle: Triangle) -> Array:
 
     A DataFrame is one column of values, or the origins and the values.
     """
+    value = as_pandas(value)
     if hasattr(value, "columns") and value.shape[1] in (1, 2):
         value = value.iloc[:, -1].set_axis(value.iloc[:, 0] if value.shape[1] == 2 else value.index)
     if hasattr(value, "items") and not hasattr(value, "columns"):

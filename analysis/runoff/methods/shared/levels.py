@@ -34,6 +34,7 @@ from runoff import checks
 from runoff.findings import InputError
 from runoff.methods.shared.inflation import _rate
 from runoff.methods.shared.inputs import per_origin, premium_by_origin
+from runoff.reading.arrow import as_pandas
 from runoff.triangle import Array, Mask, Triangle
 
 
@@ -199,6 +200,7 @@ def _starts(t: Triangle, name: str) -> Array:
 
 def _by_date(name: str, given: Any) -> tuple[Array, Array]:
     """The times in years, in order, and the rate at each."""
+    given = as_pandas(given)
     if hasattr(given, "columns") and len(given.columns) == 2:
         pairs = list(zip(*(given[column] for column in given.columns), strict=True))
     elif hasattr(given, "items") and not hasattr(given, "columns"):
