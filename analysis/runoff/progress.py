@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-PATIENCE = 2.0  # Seconds of work before anything shows.
+PATIENCE = 2.0  # Seconds of processor time before anything shows.
 Item = TypeVar("Item")
 
 
@@ -15,9 +15,9 @@ def counted(items: Sequence[Item], label: str, may_stop_early: bool = False) -> 
     A loop that `may_stop_early` shows its count without a bar. Where standard error is a log and not a
     terminal, the count is written less often.
     """
-    started = time.monotonic()
+    started = time.process_time()
     for done, item in enumerate(items):
-        if time.monotonic() - started > PATIENCE:
+        if time.process_time() - started > PATIENCE:
             # Importing tqdm takes longer than most loops do.
             from tqdm import tqdm
 

@@ -11,6 +11,7 @@ import xlsxwriter
 import xlwt
 
 import runoff as ro
+from samples import codes
 
 ROWS = [["ay", 12, 24, 36], [2021, 100, 150, 165], [2022, 110, 160, None], [2023, 120, None, None]]
 
@@ -102,3 +103,43 @@ def test_damaged_workbooks_give_a_triangle_or_a_refusal(tmp_path):
         except ro.InputError as error:
             assert str(error).startswith("a.xlsx")
     assert 8 < read < 80
+
+
+def test_error_cells_without_a_reference(tmp_path):
+    path = xlsx(tmp_path / "a.xlsx", lambda sheet: sheet.write_formula("C3", "=#REF!", None, "#REF!"))
+    repacked(path, lambda name, content: re.sub(rb' r="\w+"', b"", content) if "sheet2" in name else content)
+    with pytest.raises(ro.InputError, match="'#REF!' in cell C3"):
+        ro.read_triangle(path)
+
+
+@pytest.mark.parametrize("form", ["xlsx", "xls"])
+def test_bare_serial_dates_counted_from_1904(tmp_path, form):
+    def serial(year):
+        return (date(year, 12, 31) - date(1904, 1, 1)).days
+
+    rows = [
+        ["ay", "valuation", "paid"],
+        [2022, serial(2022), 9],
+        [2022, serial(2023), 12],
+        [2023, serial(2023), 8],
+    ]
+    path = tmp_path / f"a.{form}"
+    if form == "xlsx":
+        book = xlsxwriter.Workbook(path, {"date_1904": True})
+        sheet = book.add_worksheet()
+    else:
+        book = xlwt.Workbook()
+        book.dates_1904, sheet = 1, book.add_sheet("Paid")
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell)
+    book.close() if form == "xlsx" else book.save(path)
+    paid = ro.read_triangle(path, cumulative=True)
+    assert (paid.valuation, paid.latest.tolist()) == (date(2023, 12, 31), [12, 8])
+
+
+def test_data_on_a_hidden_sheet_alone(tmp_path):
+    path = xlsx(tmp_path / "a.xlsx", lambda sheet: sheet.hide())
+    paid = ro.read_triangle(path)
+    assert (paid.latest.tolist(), codes(paid, "warning")) == ([165, 160, 120], {"sheet_hidden"})
+    assert not codes(ro.read_triangle(path, sheet="Paid"), "warning")

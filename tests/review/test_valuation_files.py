@@ -1,9 +1,17 @@
 """A curve and earlier estimates, as people save them."""
 
+from pathlib import Path
+
 import pytest
 
 from runoff import InputError
-from runoff.review.valuation.files import read_curve, read_earlier
+from runoff.review.valuation.earlier_file import EarlierFile
+from runoff.review.valuation.files import read_curve
+
+
+def read_earlier(path):
+    read = EarlierFile.read(Path(path), (), False)
+    return read.records, read.findings
 
 
 @pytest.mark.parametrize(

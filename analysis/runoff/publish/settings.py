@@ -1,19 +1,35 @@
 """Read and check a settings file, with errors that give the line."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any, get_args
 
-from pydantic import ValidationError
+from pydantic import PrivateAttr, ValidationError
 
 from runoff import checks
-from runoff.findings import InputError, attempt
+from runoff.findings import Finding, InputError, attempt
 from runoff.language import Phrase
 from runoff.publish import yaml_text
 from runoff.publish.schema import FORMAT, SOURCES, Section, SegmentEntry, Settings, schema
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import Plan
 from runoff.review.valuation.settings import FILES
+
+AS_WRITTEN = "review.as-written.yml"
+_NUMBER_OR_WORD = ("tail", "loss_ratio")  # Such keys take text too, so the schema leaves "1.05" as text.
+
+
+class Checked(Settings):
+    """Settings, with the warnings that their text gave rise to."""
+
+    _doubts: tuple[Finding, ...] = PrivateAttr(())
+
+
+def doubts_of(chosen: Settings) -> tuple[Finding, ...]:
+    return chosen._doubts if isinstance(chosen, Checked) else ()
 
 
 def read(path: Path) -> tuple[dict[str, Any], Settings]:
@@ -25,9 +41,22 @@ def read(path: Path) -> tuple[dict[str, Any], Settings]:
         if not isinstance(content, dict):
             raise InputError("settings_not_a_mapping")
         content = {key: value for key, value in content.items() if value is not None}
+        _recall_comments(content, path)
         return content, validate(content, lines)
     except InputError as error:
         raise error.at(path.name) from None
+
+
+def _recall_comments(content: dict[str, Any], path: Path) -> None:
+    """A report folder's settings have no comments, but the file as it was written is kept beside them."""
+    written = path.with_name(AS_WRITTEN)
+    if path.name != "review.yml" or not written.is_file():
+        return
+    for (*parents, key), marked in yaml_text.texts_cut_short(yaml_text.parse(_text(written))[0]):
+        with suppress(LookupError, TypeError):
+            holder: Any = reduce(getitem, parents, content)
+            if holder[key] == marked:
+                holder[key] = marked
 
 
 def _text(path: Path) -> str:
@@ -47,14 +76,26 @@ def validate(content: Mapping[str, Any], lines: Mapping[yaml_text.Place, int] | 
     if isinstance(content.get("format"), int) and content["format"] > FORMAT:
         raise InputError("manifest_too_new", path="It", found=content["format"], known=FORMAT)
     try:
-        settings = Settings.model_validate(content)
+        settings = Checked.model_validate(_with_numbers(content))
     except ValidationError as invalid:
         # A misspelt key also makes the right one missing, and is the better thing to report.
         first = min(invalid.errors(), key=lambda e: e["type"] == "missing")
         raise placed(_explain(first), *first["loc"]) from None
     for place, error in _faults(settings):
         raise placed(error, *place)
+    settings._doubts = tuple(text.finding for _, text in yaml_text.texts_cut_short(dict(content)))
     return settings
+
+
+def _with_numbers(content: Any, place: yaml_text.Place = ()) -> Any:
+    """A number in quotes is that number, in an option that could be either and in a method's options."""
+    if isinstance(content, Mapping):
+        return {key: _with_numbers(value, (*place, key)) for key, value in content.items()}
+    if isinstance(content, list):
+        return [_with_numbers(value, (*place, k)) for k, value in enumerate(content)]
+    is_option = place[-3:-2] == ("methods",) or (place[-1] in _NUMBER_OR_WORD and "segment" not in place)
+    number = yaml_text.scalar(content.strip()) if is_option and isinstance(content, str) else None
+    return number if type(number) in (int, float) else content
 
 
 def _faults(settings: Settings) -> Iterator[tuple[yaml_text.Place, InputError]]:

@@ -36,6 +36,25 @@ class _TypedInt(_Typed, int):
     pass
 
 
+class CutShort(str):
+    """Prose that a # ends, as in ``reason: Claim #4711 was settled``, with the warning that says so."""
+
+    finding: Finding
+
+
+def _as_prose(value: Any, place: Place, line: int, comment: re.Match[str] | None) -> Any:
+    """A comment that is set off as is usual, by two spaces before its # and one after, is taken for one."""
+    if value is None or comment is None or not set(place) & set(_PROSE):
+        return value
+    if len(comment["gap"]) > 1 and not comment["lost"][1:2].strip():
+        return value
+    marked = CutShort(value)
+    marked.finding = warning(
+        "text_cut_short", line=line, key=str(place[-1]), lost=comment["lost"].strip()[:80]
+    )
+    return marked
+
+
 def _as_typed(text: str) -> Any:
     value = scalar(text)
     if type(value) not in (int, float) or str(value) == text:
@@ -66,7 +85,10 @@ def parse(text: str) -> tuple[Any, dict[Place, int]]:
         if isinstance(node, yaml.ScalarNode):
             # JSON, which is YAML too, writes an emoji as two escapes.
             joined = node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-            return joined if node.style else _as_typed(joined)
+            if node.style:
+                return joined
+            comment = _COMMENT.match(text, node.end_mark.index)
+            return _as_prose(_as_typed(joined), place, node.end_mark.line + 1, comment)
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, (*place, i)) for i, item in enumerate(node.value)]
         mapping = {}
@@ -90,28 +112,13 @@ def parse(text: str) -> tuple[Any, dict[Place, int]]:
         ) from None
 
 
-def cut_short(text: str) -> list[Finding]:
-    """A warning for each piece of prose that a # ends, as in ``reason: Claim #4711 was settled``.
-
-    A comment that is set off as is usual, by two spaces before its # and one after, is taken for one.
-    The text must be one that `parse` accepts.
-    """
-    import yaml
-
-    def walk(node: yaml.Node | None, keys: tuple[str, ...]) -> Iterator[Finding]:
-        if isinstance(node, yaml.MappingNode):
-            for key, value in node.value:
-                yield from walk(value, (*keys, str(key.value)))
-        elif isinstance(node, yaml.SequenceNode):
-            for item in node.value:
-                yield from walk(item, keys)
-        elif isinstance(node, yaml.ScalarNode) and not node.style and set(keys) & set(_PROSE):
-            comment = _COMMENT.match(text, node.end_mark.index)
-            if comment and (comment["lost"][1:2].strip() or (node.value and len(comment["gap"]) == 1)):
-                line = node.end_mark.line + 1
-                yield warning("text_cut_short", line=line, key=keys[-1], lost=comment["lost"].strip()[:80])
-
-    return list(walk(yaml.compose(text, yaml.SafeLoader), ())) if "#" in text else []
+def texts_cut_short(content: Any, place: Place = ()) -> Iterator[tuple[Place, CutShort]]:
+    """Each piece of prose in some content that a # has ended."""
+    if isinstance(content, CutShort):
+        yield place, content
+    elif isinstance(content, dict | list):
+        for key, value in content.items() if isinstance(content, dict) else enumerate(content):
+            yield from texts_cut_short(value, (*place, key))
 
 
 def dump(content: Any) -> str:
@@ -132,6 +139,7 @@ def dump(content: Any) -> str:
         return dumper.represent_scalar(dumper.resolve(yaml.ScalarNode, value.text, (True, False)), value.text)
 
     Dumper.add_representer(str, text)
+    Dumper.add_representer(CutShort, lambda dumper, value: text(dumper, str(value)))
     Dumper.add_multi_representer(_Typed, number)
     return yaml.dump(content, Dumper=Dumper, allow_unicode=True, sort_keys=False)
 

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
+
+import numpy as np
+import pandas as pd
 
 from runoff.findings import Finding, InputError
 from runoff.io.read import read_table
+from runoff.reading.values import labels
+from runoff.reading.values.periods import read_periods
 from runoff.review.review import Key
-from runoff.review.valuation.files import read_earlier
 from runoff.review.valuation.history import Earlier
 
 
@@ -21,8 +26,14 @@ class EarlierFile:
 
     @classmethod
     def read(cls, path: Path, by: Sequence[str], must_name_segments: bool) -> "EarlierFile":
-        records, findings = read_earlier(str(path))
-        table = read_table(str(path)).rename(columns=lambda head: str(head).strip().lower())
+        table = read_table(path)
+        findings = table.attrs["findings"]
+        table = table.rename(columns=lambda head: str(head).strip().lower())
+        try:
+            records, of_dates = _estimates(table)
+        except InputError as error:
+            raise error.at(path.name) from None
+        findings += tuple(of_dates)
         columns = [column.strip().lower() for column in by]
         if by and all(column in table for column in columns):
             return cls(
@@ -37,6 +48,33 @@ class EarlierFile:
             return tuple(self.records)
         wanted = tuple(map(_label, segment))
         return tuple(record for record, key in zip(self.records, self.keys, strict=True) if key == wanted)
+
+
+def _estimates(named: pd.DataFrame) -> tuple[list[Earlier], list[Finding]]:
+    amounts = [name for name in ("ultimate", "reserve") if name in named]
+    keyed = {"origin", "valuation"} <= set(named) and named[["origin", "valuation"]].notna().all(axis=None)
+    if not (keyed and amounts):
+        raise InputError("earlier_estimates_form")
+    cells = named[amounts]
+    _refuse_cells(cells, cells.notna() & cells.apply(pd.to_numeric, errors="coerce").isna())
+    if not all(map(pd.api.types.is_numeric_dtype, cells.dtypes)):
+        raise InputError("earlier_estimates_form")
+    given = named["valuation"].tolist()
+    (days,), findings = read_periods([given], None)
+    valuations = [
+        date.fromordinal(day).isoformat() if ok and days.kind == "day" else labels.text(cell)
+        for cell, day, ok in zip(given, days.day.tolist(), days.ok, strict=True)
+    ]
+    records = [
+        Earlier(labels.text(row["origin"]), valuation, **{name: float(row[name]) for name in amounts})
+        for row, valuation in zip(named.to_dict("records"), valuations, strict=True)
+    ]
+    return records, findings
+
+
+def _refuse_cells(table: pd.DataFrame, faulty: pd.DataFrame) -> None:
+    for row, column in np.argwhere(faulty.to_numpy()).tolist():
+        raise InputError("number_needed", row=row + 1, column=str(table.columns[column]))
 
 
 def _label(cell: object) -> str:
