@@ -40,6 +40,8 @@ def test_a_reason_cut_short(tmp_path, reason, lost):
 
 
 def test_a_number_in_quotes(tmp_path):
-    _, chosen = read(tmp_path, 'judgement:\n- {reason: "12", tail: "1.05"}\nmethods: {mack: {tail: "1.02"}}')
+    _, chosen = read(
+        tmp_path, 'judgement:\n- {reason: "12", tail: "1.05"}\nmethods: {bootstrap: {draws: "500"}}'
+    )
     assert (chosen.judgement[0].reason, chosen.judgement[0].tail) == ("12", 1.05)
-    assert chosen.methods == {"mack": {"tail": 1.02}}
+    assert chosen.methods == {"bootstrap": {"draws": 500}}

@@ -151,6 +151,9 @@ def origin_column(table: Table, among: Sequence[int]) -> int | None:
     """Of a wide table or a premium file. None if nothing looks like origins."""
     if table.how.origin:
         return table.find(table.how.origin, "origin")
+    for k in among[:3]:
+        if counted_back(table.sample(k))[1][-1:] not in ([], ["0"]):  # N-2, N-1, N, perhaps beside row codes.
+            return k
     timed = [k for k in among if holds(table, k, _is_period)]
     if named := named_like(table, "origin", timed):
         return one(table, named, "origin")

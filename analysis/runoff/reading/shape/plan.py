@@ -8,7 +8,7 @@ import numpy as np
 from runoff.arrays import Mask
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
-from runoff.months import last_day
+from runoff.months import end_of, last_day
 from runoff.reading.layout.records import Records
 from runoff.reading.shape.ages import from_ages
 from runoff.reading.shape.axes import Axes, period
@@ -78,6 +78,7 @@ def make_plan(records: Records) -> Plan:
         cumulative, last = False, int(axes.end[known].max())
     else:
         last = int(axes.end[known & moved if (known & moved).any() else known].max())
+        refuse_voids(records, axes, live, min(last, end_of(how.day)) if how.day and axes.dated else last)
         cumulative = is_cumulative(records, axes, known & (axes.end <= last))
         last = past_zeros(records, axes, known, last, cumulative)
     summed = not cumulative and not records.wide
@@ -90,7 +91,6 @@ def make_plan(records: Records) -> Plan:
         valuation = stated(records, axes, known, last, how.day, summed)
     elif transactions and records.development.kind == "day" and axes.step == 1:
         valuation = closing(records, grid, last)
-    refuse_voids(records, axes, live, valuation)
     # A wide table's row of future cells is no origin yet, but a blank row on the diagonal is one.
     used = live & (axes.end <= valuation)
     if not (used & known).any():
