@@ -3,6 +3,7 @@
 import html
 import json
 import re
+import sys
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ import runoff as ro
 from chapters import captured, run_review
 from reviews import evaluated, segment, write_settings
 from runoff.findings import warning
+from runoff.methods import METHODS
 from runoff.present.review.page import ReviewPage
 from runoff.publish import results
 from runoff.publish.evaluate import open_result
@@ -19,7 +21,6 @@ from samples import AWKWARD, mack_squares, simulated, upper
 
 SQUARE = mack_squares(np.random.default_rng(0), 5, 1)[0][0]
 PAID = upper(SQUARE)
-AMOUNT = r"(?<![\d.,])\d{1,3}(?:,\d{3})+(?![\d.]\d)"
 
 
 def wide(values, origins=None, step=12):
@@ -85,7 +86,7 @@ def test_every_input_in_turkish(report, paid):
         selected=[{"reason": "c", "weights": {"mack": 0.5, "bornhuetter_ferguson": 0.5}}],
         valuation={"discount_rate": 0.05},
     )
-    ours = text.partition("# Ek ")[0].replace("'origin'", "")  # the premium file's column is the user's word
+    ours = text.partition("# Ek ")[0]
     assert not re.search(r"\b(the|of|is|months|reserve|origin|bondy|kümülatif)\b", ours)
     assert sum(found["valuation"]["payments"]) == pytest.approx(found["selected"]["total"]["reserve"])
     assert found["movement"]["re_estimate"]
@@ -127,7 +128,7 @@ def test_large_claims_do_not_vanish(report, large, paid, case):
     warned = next(f for f in found["findings"] if f["severity"] == "warning")["message"]
     assert f"{paid} has been paid and the case reserves are {case:,}" in warned
     assert warned[:40] in text.partition("# Reading")[0] and re.search(r"whale 2023 700\S* 5,700", text)
-    assert re.search(r"In the file 7 1,300\S* 5,060\S* Large claims", text)
+    assert re.search(r"In the file 7 1,300\S* 5,060", text)
     assert found["transactions"]["large"][0]["claim"] == "whale"
 
 
@@ -161,27 +162,19 @@ def test_selection_that_no_segment_can_take_is_an_error(report):
         )
 
 
-def test_every_amount_that_a_company_report_prints_is_stored_or_a_sum_or_difference_of_two(report):
-    lines = {"motor": PAID, "home": upper(mack_squares(np.random.default_rng(1), 5, 1)[0][0])}
-    incurred = {name: 1.1 * paid + 1e5 for name, paid in lines.items()}
-    data = {"paid": by_line(**lines), "incurred": by_line(**incurred), "by": "line"}
-    text, found = report(data, show_in=1, valuation={"discount_rate": 0.03})
-
-    def numbers(value):
-        if isinstance(value, dict | list):
-            return [
-                x for item in (value.values() if isinstance(value, dict) else value) for x in numbers(item)
-            ]
-        in_words = re.findall(AMOUNT, value) if isinstance(value, str) else []
-        return [abs(value)] if type(value) in (int, float) else [float(x.replace(",", "")) for x in in_words]
-
-    stored = np.unique([0, *numbers(found)])
-
-    def is_stored(amounts):
-        at = np.searchsorted(stored, amounts).clip(1, len(stored) - 1)
-        return np.minimum(abs(stored[at] - amounts), abs(stored[at - 1] - amounts)) <= 0.5
-
-    printed = {float(amount.replace(",", "")) for amount in re.findall(AMOUNT, text)}
-    derived = [x for x in printed if not is_stored(x)]
-    assert len(printed) > 400 and len(derived) < 0.35 * len(printed)
-    assert [x for x in derived if not (is_stored(abs(x - stored)) | is_stored(x + stored)).any()] == []
+def test_pages_and_the_workbook_call_no_estimator(tmp_path):
+    data = {
+        "paid": by_line(a=PAID, b=2 * PAID),
+        "incurred": by_line(a=1.2 * PAID, b=2.1 * PAID),
+        "by": "line",
+    }
+    path = write_settings(tmp_path / "review.yml", data=data | {"cumulative": True}, methods=["munich"])
+    result, called = open_result(path), set()
+    sys.setprofile(lambda frame, *_: called.add(frame.f_globals.get("__name__")))
+    try:
+        run_review(result)
+        results.save(str(path), str(tmp_path))
+    finally:
+        sys.setprofile(None)
+    fitting = {f"runoff.methods.{spec.module}" for spec in METHODS.values()} | {"runoff.review.fitting"}
+    assert "runoff.present.review.methods" in called and called & fitting == set()

@@ -98,7 +98,7 @@ def test_starter_runs_as_it_is_and_with_its_comments_taken_in(tmp_path):
     taken_in = "\n".join(
         line.replace("# ", "", 1) if line.lstrip().startswith("#") else line for line in lines
     )
-    assert len(settings.validate(yaml_text.parse(taken_in)[0]).judgement) == 6
+    assert len(settings.validate(yaml_text.parse(taken_in)[0]).judgement) == 7
 
 
 @pytest.mark.parametrize("name", ["example/starter", "example/2016", "company/2007", "company/2007-tr"])

@@ -86,10 +86,15 @@ def roll(
 
     rolled = roll_forward(old, new, valuation, hold=hold)
     print(f"Wrote {rolled.settings_file}, for {rolled.valuation}.")
-    print("Replace with the files of that date:", *(f"  {new / name}" for name in rolled.to_replace), sep="\n")
+    print(
+        "Replace with the files of that date:", *(f"  {new / name}" for name in rolled.to_replace), sep="\n"
+    )
     if rolled.to_look_at:
         print("Take a fresh look at:", *(f"  {one_line(f.message)}" for f in rolled.to_look_at), sep="\n")
-    print("Then build it with:", shlex.join(["runoff", "report", str(rolled.settings_file), "-o", str(new / "report")]))
+    print(
+        "Then build it with:",
+        shlex.join(["runoff", "report", str(rolled.settings_file), "-o", str(new / "report")]),
+    )
 
 
 @app.command()

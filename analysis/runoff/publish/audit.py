@@ -11,6 +11,7 @@ from runoff.present.markup import one_line
 from runoff.publish import manifest
 from runoff.publish.build import Progress, quiet
 from runoff.publish.compare import TOLERANCE, changed_values, listed
+from runoff.publish.corrections import Correction, sort_changes
 from runoff.publish.folder import looks_like_file
 
 # The settings that a manifest of each kind must have, and those that it may have.
@@ -72,9 +73,19 @@ def verify(
         if revised:
             lines.append(f"This release revises the verdict of {revised} printed figure(s).")
     # A later release may give more figures. The same one gives no more and no fewer.
-    changes = changed_values(old, new, numbers_only=True, added=same)
+    changes = changed_values(old | {"format": None}, new | {"format": None}, numbers_only=True, added=same)
+    corrected: dict[Correction, list[str]] = {}
+    if recorded["kind"] == "review":
+        try:
+            corrected, changes = sort_changes(changes, old, new, str(recorded["versions"].get("runoff", "")))
+        except (KeyError, TypeError, AttributeError):
+            raise InputError("results_unreadable", path=str(folder / "results.json")) from None
+    for correction, figures in corrected.items():
+        title = f"Corrected in release {correction.release}, where {correction.what}"
+        lines += listed(title, figures, None)
+    every = "every other" if corrected else "every"
     lines += listed("Numbers that differ in the rebuild", changes) or [
-        f"Rebuilt: every number in results.json agrees within a relative {TOLERANCE:g}."
+        f"Rebuilt: {every} number in results.json agrees within a relative {TOLERANCE:g}."
     ]
     # Nothing hashes the manifest, so its account of the settings is checked against those that ran.
     stated, run = (

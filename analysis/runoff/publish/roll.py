@@ -79,7 +79,11 @@ def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool
 
     names = list(dict.fromkeys(str(holder[key]) for holder, key in settings.file_slots(content)))
     _write(target, text, inputs, names)
-    kept = {*chosen.chapters, chosen.valuation.earlier_estimates, *(e.earlier_estimates for e in chosen.segments)}
+    kept = {
+        *chosen.chapters,
+        chosen.valuation.earlier_estimates,
+        *(e.earlier_estimates for e in chosen.segments),
+    }
     to_look_at = [*_stale(lines, months, hold), *_stale_words(chosen, then)]
     return Rolled(target / "review.yml", now, [name for name in names if name not in kept], to_look_at)
 
@@ -121,10 +125,14 @@ def _valuation_places(content: Mapping[str, Any]) -> Iterator[Place]:
     """The company's date, and any that a segment or a file has of its own."""
     yield "data", "valuation"
     sections: dict[Place, Any] = {("data",): content.get("data")}
-    sections |= {("segments", n, "data"): own.get("data") for n, own in enumerate(content.get("segments", []))}
+    sections |= {
+        ("segments", n, "data"): own.get("data") for n, own in enumerate(content.get("segments", []))
+    }
     for place, data in sections.items():
         holders = {place: data} | {(*place, name): (data or {}).get(name) for name in SOURCES}
-        yield from ((*at, "valuation") for at, own in holders.items() if isinstance(own, dict) and "valuation" in own)
+        yield from (
+            (*at, "valuation") for at, own in holders.items() if isinstance(own, dict) and "valuation" in own
+        )
 
 
 def _path_from(folder: Path, to: Path) -> str:
