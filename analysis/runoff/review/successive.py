@@ -88,8 +88,12 @@ def _stored_estimates(segment: Segment) -> list[Earlier]:
         return []
     made = _date_of(accident_years(previous.data.paid), 0)
     own = [{**row, "valuation": made} for row in previous.stored["selected"]["by_origin"]]
+    for row, provisions in zip(own, (previous.stored.get("bridge") or {}).get("by_origin", ()), strict=False):
+        row |= {key: provisions[key] for key in ("gross", "net", "expenses")}
+    for row in own:  # a review without a bridge booked the selected reserve as it was
+        row |= {key: row.get(key, row["reserve"]) for key in ("gross", "net")}
     carried = (previous.stored.get("valuation") or {}).get("earlier_estimates", ())
     return [
-        Earlier(**{field: row[field] for field in Earlier._fields if row[field] is not None})
+        Earlier(**{field: row[field] for field in Earlier._fields if row.get(field) is not None})
         for row in (*carried, *own)
     ]

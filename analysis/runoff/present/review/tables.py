@@ -62,6 +62,8 @@ def runs(line: SegmentResult, chosen: Sequence[bool]) -> str:
 
 
 def mix(page: ReviewPage, choice: Selection | None) -> str:
+    if choice is not None and not choice.mix:
+        return page.words("bridge.by_hand")
     weights = {"mack": 1.0} if choice is None else choice.mix
     titles = {page.title(name): weight for name, weight in weights.items()}
     return " + ".join(
