@@ -75,6 +75,8 @@ def estimate_files(
     dask: str | None = None,
 ) -> dict[Key, Estimate | InputError]:
     """One method on files. A refusal is raised unless some other segment has a result."""
+    if method == methods.MULTIVARIATE:
+        return _estimate_together(options, files, reading, by)
     methods.check_call(method, files, options)
     inputs = read_inputs({name: Source(path) for name, path in files.items()}, reading, by)
     results = each(partial(methods.run, method, options=options), inputs, workers, dask)
@@ -83,6 +85,19 @@ def estimate_files(
         assert isinstance(refusal, InputError)
         raise refusal if refusal is inputs[key] else refusal.at(", ".join([files["paid"].name, *key]))
     return results
+
+
+def _estimate_together(
+    options: Mapping[str, Any], files: Mapping[str, Path], reading: Mapping[str, Any], by: Sequence[str]
+) -> dict[Key, Estimate | InputError]:
+    """The segments as the lines of one model, which none of them can be left out of."""
+    from runoff.methods.multivariate import estimates_together
+
+    inputs = read_inputs({name: Source(path) for name, path in files.items()}, reading, by)
+    lines: dict[str, Any] = {
+        ", ".join(key): data if isinstance(data, InputError) else data["paid"] for key, data in inputs.items()
+    }
+    return dict(zip(inputs, estimates_together(lines, options).values(), strict=True))
 
 
 def segments_to_dict(by: Sequence[str], results: Mapping[Key, Estimate | InputError]) -> dict[str, Any]:
