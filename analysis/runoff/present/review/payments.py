@@ -25,6 +25,8 @@ def section(page: ReviewPage, position: Position, *, chart: bool = True) -> None
         page.say("payments.none")
         return
     page.say("payments.intro", amount=page.money(table.iloc[0, 0]), period=table.index[0])
+    if position.bridge.items:
+        page.say("bridge.payments_note")
     page.amounts("payments", table, page.words("payments.table"), {table.columns[1]: ".1%"}, total=True)
     if chart:
         figure, axes = charts.canvas(height=2.0)
@@ -36,7 +38,7 @@ def section(page: ReviewPage, position: Position, *, chart: bool = True) -> None
 
 def payment_table(page: ReviewPage, position: Position) -> pd.DataFrame:
     """By period, or by year if the periods are many; the far future shares a row."""
-    value, day, reserve = position.valuation.value, position.valuation_date, position.reserve
+    value, day, reserve = position.valuation.value, position.valuation_date, position.bridge.net
     groups, left = value.groups(_ROWS), reserve
     rows: dict[str, list[float | None]] = {}
     for group in np.unique(groups) if value.payments.any() else ():
