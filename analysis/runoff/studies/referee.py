@@ -88,7 +88,7 @@ def _places(entries: Sequence[Entry]) -> str:
     """Such as "Tables 5.4, 5.7; Appendix 9". A table's title starts with its place, before a colon."""
     tables = about(entries[0].study)["tables"]
     places = dict.fromkeys(tables[entry.table]["title"].split(":")[0] for entry in entries)
-    parts = []
+    parts: list[str] = []
     for one, several in (("Table ", "Tables "), ("Appendix ", "Appendices ")):
         same = [place for place in places if place.startswith((one, several))]
         numbers = ", ".join(place.partition(" ")[2] for place in same)
