@@ -13,7 +13,7 @@ all: .venv/quarto
 	@$(MAKE) --no-print-directory -j$(JOBS) example studies course
 	@echo "The example is build/example/2007/report.pdf; the course and the studies are at build/studies/index.html."
 
-example: $(foreach name,2007 2007-tr,build/example/$(name)/manifest.json)
+example: $(foreach name,2007 2007-tr,build/example/$(name)/manifest.json) build/simulated/june/report/manifest.json
 studies: $(STUDIES:%=build/studies/%/manifest.json)
 course: build/studies/course/manifest.json
 
@@ -22,6 +22,14 @@ build/example/2006/manifest.json: $(EXAMPLE) | .venv/quarto
 
 build/example/2007/manifest.json build/example/2007-tr/manifest.json: build/example/2006/manifest.json
 	$(RUNOFF) report data/company/$(notdir $(@D)).yml -o $(@D)
+
+build/simulated/june/report/manifest.json: $(EXAMPLE) $(wildcard data/simulated/*) | .venv/quarto
+	rm -rf build/simulated
+	$(RUNOFF) report data/simulated/december.yml -o build/simulated/december/report --to none
+	$(RUNOFF) roll build/simulated/december/report build/simulated/march
+	$(RUNOFF) report build/simulated/march/review.yml -o build/simulated/march/report --to none
+	$(RUNOFF) roll build/simulated/march/report build/simulated/june
+	$(RUNOFF) report build/simulated/june/review.yml -o $(@D)
 
 build/studies/%/manifest.json: $(SHARED) $$(shell find reports/ledger reports/$$* data/$$* -type f ! -name '*.pyc') | .venv/quarto
 	$(RUNOFF) reproduce $* -o build/studies
