@@ -36,6 +36,10 @@ def ours(job, n):
     return {
         "On-levelling": lambda: ro.on_level_factors(paid, RATES),
         "Trend": lambda: ro.trend_factors(paid, {"1990-01-01": 0.03, "2020-01-01": 0.05}),
+        "Chain ladder with a tail curve": lambda: ro.chain_ladder(paid, tail="exponential").reserve,
+        "Benktander": lambda: ro.benktander(paid, premium, loss_ratio=0.7).reserve,
+        "Additive": lambda: ro.additive(paid, premium).reserve,
+        "Tweedie GLM": lambda: ro.glm(paid, family="tweedie", power=1.5).reserve,
         "Expected loss ratio": lambda: ro.expected_loss_ratio(paid, premium, loss_ratio=0.7).reserve,
         "Bornhuetter-Ferguson": lambda: ro.bornhuetter_ferguson(paid, premium, loss_ratio=0.7).reserve,
         "Cape Cod, on level": lambda: ro.cape_cod(paid, premium, trend=0.03, rate_changes=RATES).reserve,
@@ -81,6 +85,10 @@ def peer(job, n):
     return {
         "On-levelling": lambda: on_level().fit(premium).olf_,
         "Trend": lambda: cl.Trend([0.05, 0.03], dates).fit(paid).trend_,
+        "Chain ladder with a tail curve": lambda: developed(cl.TailCurve()),
+        "Benktander": lambda: cl.Benktander(0.7, n_iters=2).fit(paid, sample_weight=premium).ibnr_.sum(),
+        "Additive": lambda: developed(cl.IncrementalAdditive(), sample_weight=premium),
+        "Tweedie GLM": lambda: developed(cl.TweedieGLM(power=1.5)),
         "Expected loss ratio": lambda: cl.ExpectedLoss(0.7).fit(paid, sample_weight=premium).ibnr_.sum(),
         "Bornhuetter-Ferguson": lambda: (
             cl.BornhuetterFerguson(0.7).fit(paid, sample_weight=premium).ibnr_.sum()
@@ -99,7 +107,8 @@ def peer(job, n):
 JOBS = (
     "On-levelling", "Trend", "Expected loss ratio", "Bornhuetter-Ferguson", "Cape Cod, on level",
     "Berquist-Sherman", "Disposal rate", "Case outstanding", "Clark", "Clark's Cape Cod",
-    "Barnett-Zehnwirth", "Generalised Bondy tail",
+    "Barnett-Zehnwirth", "Generalised Bondy tail", "Chain ladder with a tail curve", "Benktander", "Additive",
+    "Tweedie GLM",
 )  # fmt: skip
 # 32×32 has ten times the cells of 10×10.
 CASES = [

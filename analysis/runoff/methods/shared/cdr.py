@@ -1,9 +1,14 @@
 """The claims development result of each future year, as seen today (Merz and Wüthrich, 2014).
 
 In the notation of `runoff.methods.mack`. Each year shows some link ratios. One moves its own origin by
-G, and moves the factor, and so every origin behind it, by its share of the enlarged S. That is the
-one-year error. In a later year the sums are the same, but S has grown by the ratios seen before, and
-the factor's variance has shrunk with it. The years' mean squared errors add up to Mack's.
+G, and moves the factor, and so every origin behind it, by its share of the enlarged S. For one year and
+one step, let W be the sum of the weights Ĉ^α of the ratios that are seen, N the sum of their G, P the
+sum of their process variances, and B the sum of G over the origins behind. With S the denominator at the
+start of that year, S' = S + W, and v the factor's variance then, which has shrunk as S has grown,
+
+    mse = P + N² v + (2 N B + B² W / S') (σ² + W v) / S'
+
+The first year is the one-year error, and the years add up to Mack's.
 
 A tail, or a factor set by hand, is never estimated again. Its error comes to light origin by origin,
 and each year takes what its origins add to the variance of all that has come to light so far.
@@ -20,8 +25,7 @@ from typing import Any
 import numpy as np
 
 from runoff.estimate import Estimate
-from runoff.methods.shared.mack_steps import Steps, over_origins
-from runoff.methods.shared.one_year import one_year_terms
+from runoff.methods.shared.mack_steps import Steps
 from runoff.methods.shared.timing import periods_ahead
 from runoff.triangle import Array, Triangle
 
@@ -29,24 +33,35 @@ from runoff.triangle import Array, Triangle
 def yearly_errors(t: Triangle, steps: Steps, sigma2: Array, se2: Array) -> dict[str, Any]:
     """For an estimate's details: each year's standard error, until nothing is left to develop."""
     G, weight, _, S = steps
+    n, m = G.shape
     needed = weight.any(axis=0)
-    var_F = np.where(needed, sigma2, 0.0) / np.where(weight > 0, weight, np.inf)
-    var_f = np.where(needed, se2, 0.0)
+    sigma2, se2 = np.where(needed, sigma2, 0.0), np.where(needed, se2, 0.0)
+    process = G**2 * sigma2 / np.where(weight > 0, weight, np.inf)
 
-    # The years are a batch axis. The first also holds the rest of a part period.
-    year = np.maximum(periods_ahead(t, G.shape[1] + 1)[:, 1:] - (t.part < 1), 0) // (12 // t.step)
-    uncertain = (weight > 0) & (var_F + var_f > 0)
-    years = np.arange(year[uncertain].max(initial=0) + 1)[:, None, None]
-    seen, past = year == years, year < years
-    S_then = S + over_origins(weight * past)
+    # The year in which each step is seen. The first also holds the rest of a part period.
+    year = np.maximum(periods_ahead(t, m + 1)[:, 1:] - (t.part < 1), 0) // (12 // t.step)
+    count, slot = int(year.max()) + 1, (year * m + np.arange(m)).ravel()
+    W, N, P = (np.bincount(slot, x.ravel(), count * m).reshape(count, m) for x in (weight, G, process))
+    earlier = N.cumsum(axis=0) - N
+    B = N.sum(axis=0) - earlier - N
+    S_after = np.maximum(S + W.cumsum(axis=0), 1e-300)
     fixed = np.isinf(S)
-    var_f_then = var_f * np.divide(S, S_then, out=np.ones_like(S_then), where=~fixed & (S > 0))
+    v = se2 * np.divide(S, S_after - W, out=np.ones_like(W), where=~fixed & (S > 0))
 
-    each, total = one_year_terms(Steps(G * ~past, weight, seen, S_then), var_F, var_f_then)
-    total += fixed * 2 * over_origins(G * seen) * over_origins(G * past) * var_f
+    pull = np.where(W > 0, sigma2 + W * v, 0.0) / S_after
+    revision = W / S_after * pull  # the variance of the factor's move
+    total = P + N**2 * v + 2 * N * B * pull + B**2 * revision
+    total += fixed * 2 * N * earlier * se2
+
+    own = process + G**2 * v.ravel()[slot].reshape(n, m)
+    each = np.bincount((year + count * np.arange(n)[:, None]).ravel(), own.ravel(), n * count).reshape(
+        n, count
+    )
+    each += np.einsum("yij,ij,yj->iy", year > np.arange(count)[:, None, None], G**2, revision)
+    years = int(np.flatnonzero(each.any(axis=0)).max(initial=0)) + 1
     return {
-        "cdr_std_errors": np.sqrt(np.maximum(total.sum(axis=(1, 2)), 0)),
-        "cdr_std_errors_by_origin": np.sqrt(each.sum(axis=2).T) + 0 * t.latest[:, None],
+        "cdr_std_errors": np.sqrt(np.maximum(total[:years].sum(axis=1), 0)),
+        "cdr_std_errors_by_origin": np.sqrt(each[:, :years]) + 0 * t.latest[:, None],
     }
 
 

@@ -83,12 +83,11 @@ def _chart(page: ReviewPage, t: Triangle, ratios: dict[str, Array]) -> Figure:
 
 def _table(page: ReviewPage, t: Triangle, name: str, cells: Array) -> None:
     """The newest origins at the youngest ages, if there are too many for a page."""
-    index = pd.Index(t.origins, name=page.words("label.origin"))
-    frame = pd.DataFrame(cells, index, pd.Index(t.ages, name=page.words("label.age_months")))
+    frame = pd.DataFrame(cells, pd.Index(t.origins, name=page.words("review.origin_by_age")), t.ages)
     shown = frame.iloc[-_MOST_IN_A_TABLE:, :_MOST_IN_A_TABLE]
     caption, spec = page.words(f"counts.{name}"), ".1%"
     if name != "closure_rates":
         caption += f" ({page.about.currency})" if page.about.currency else ""
         spec = ",.0f" if np.nanmax(np.abs(cells), initial=0) >= 100 else ",.2f"
     note = "" if shown.shape == frame.shape else page.words("counts.cut")
-    page.table(name.replace("_", "-"), shown, caption, spec, note=note)
+    page.table(name.replace("_", "-"), shown, caption, spec, note=note, missing="")
