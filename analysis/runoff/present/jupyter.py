@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from runoff.language import say
 from runoff.present import charts, markup, tree_charts, views
+from runoff.present.exhibit import exhibit_of
 from runoff.present.summary import amount_format, estimate_rows
 from runoff.present.tables import Table
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from runoff.classes.tree import Tree
     from runoff.estimate import Estimate
     from runoff.findings import Finding
+    from runoff.review.factors import Factors
     from runoff.triangle import Triangle
 
 
@@ -37,6 +39,12 @@ def estimate_html(estimate: Estimate) -> str:
     table = Table.of(pd.DataFrame(rows, columns=heads).set_index(heads[0]), total=True)
     title = say(f"method.{estimate.method}.name")
     return f"<p><b>{title}</b></p>{table.html()}{findings_html(estimate.findings)}"
+
+
+def factors_html(factors: Factors) -> str:
+    frame, look, note = exhibit_of(factors).as_table()
+    title, table = say(f"data.ratios_{factors.basis}"), Table.of(frame, **look).html()
+    return f"<p><b>{title}</b></p>{table}<p>{markup.html(note)}</p>{findings_html(factors.pattern.findings)}"
 
 
 def result_html(result: Any) -> str:

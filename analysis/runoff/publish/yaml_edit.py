@@ -126,7 +126,7 @@ class EditableYaml:
 
     def _nodes_along(self, place: Place) -> list[yaml.Node]:
         """The root, and the node at each step of a place for as far as it exists."""
-        nodes = [yaml.compose(self.text.replace("\xa0", " "), yaml.SafeLoader)]
+        nodes: list[Any] = [yaml.compose(self.text.replace("\xa0", " "), yaml.SafeLoader)]
         for key in place:
             children: dict[str | int, yaml.Node] = {}
             if isinstance(nodes[-1], yaml.MappingNode):

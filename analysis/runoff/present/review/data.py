@@ -5,16 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from runoff.language import capital
 from runoff.present import charts
+from runoff.present.exhibit import exhibit_of
 from runoff.present.review.page import ReviewPage
 from runoff.present.summary import amount_format
 
 if TYPE_CHECKING:
     from runoff.io.transactions import Claims
-    from runoff.review.factors import Factors
     from runoff.review.result import SegmentResult
 
 _LARGE_CLAIMS = 10
@@ -90,32 +89,5 @@ def link_ratios(page: ReviewPage, line: SegmentResult) -> None:
         page.heading("data.link_ratios", level=2)
         page.say("data.link_ratios_text")
         for basis, factors in line.factors.items():
-            _link_ratios(page, basis, factors)
-
-
-def _link_ratios(page: ReviewPage, basis: str, factors: Factors) -> None:
-    """Shaded by their distance from the age's median, over the factors chosen."""
-    pattern, t = factors.pattern, factors.pattern.triangle
-    every = np.where(factors.whole, factors.link_ratios, np.nan)
-    rows = np.isfinite(every).sum(axis=1) > 0
-    table = pd.DataFrame(every[rows])
-    distance = table - table.median()
-    # Twice the usual distance gives the full colour; the floor keeps the flat old ages pale.
-    heat = distance / np.maximum(2.5 * distance.abs().mean(), 0.002 * t.step / 12)
-    labels = [*t.origins_at(rows), page.words("review.factor"), page.words("review.to_ultimate")]
-    heads = [f"{age}–{age + t.step}" for age in t.ages[:-1]]
-    index = pd.Index(labels, name=page.words("review.origin_by_age"))
-    frame = pd.DataFrame([*every[rows], pattern.factors, factors.to_ultimate], index, heads)
-    out = np.where((~pattern.used & ~np.isnan(every))[rows], "out", "")
-    notes = [page.words("review.heat_note")]
-    notes += [page.words("review.struck_note")] * bool((out == "out").any())
-    notes += [page.words("review.tail_note", tail=pattern.tail.factor)] * (pattern.tail.factor != 1)
-    notes += [page.words("review.real_note")] * ("inflation" in pattern.options)
-    look = {
-        "heat": np.vstack([heat, np.full((2, len(heads)), np.nan)]),
-        "styles": np.vstack([out, np.full((2, len(heads)), "bold")]),
-        "missing": "",
-    }
-    page.table(
-        f"ratios-{basis}", frame, page.words(f"data.ratios_{basis}"), ",.3f", note=" ".join(notes), **look
-    )
+            frame, look, note = exhibit_of(factors, page.lang).as_table(page.lang)
+            page.table(f"ratios-{basis}", frame, page.words(f"data.ratios_{basis}"), note=note, **look)

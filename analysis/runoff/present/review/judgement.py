@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,11 @@ if TYPE_CHECKING:
     from runoff.methods.shared.pattern import Pattern
     from runoff.review.choices import Judgement
     from runoff.review.result import SegmentResult
+
+_RATES = (
+    "inflation", "future_inflation", "future_inflation_std_error", "loss_ratio", "trend", "case_trend",
+    "severity_trend", "rate_changes", "prior_cv",
+)  # fmt: skip
 
 
 def section(page: ReviewPage, line: SegmentResult) -> None:
@@ -55,18 +60,45 @@ def judgement_table(page: ReviewPage, line: SegmentResult) -> pd.DataFrame:
 def _described(page: ReviewPage, judgement: Judgement) -> Iterator[str]:
     if judgement.concerns_development:
         yield page.words(f"judgement.on_{judgement.basis}")
-    for key, value in judgement.options.items():
-        spec = ".1%" if key in ("inflation", "future_inflation", "loss_ratio", "trend") else ""
-        if key == "exclude":
-            value = "; ".join(
-                ", ".join(page.words(f"judgement.by_{k}", value=v) for k, v in e.items()) for e in value
-            )
-        elif isinstance(value, dict | list):
-            pairs = value.items() if isinstance(value, dict) else enumerate(value, 1)
-            value = "; ".join(f"{label}: {page.write(item, spec)}" for label, item in pairs)
-        elif isinstance(value, str):
-            spec = "word"
-        yield page.words(f"judgement.option.{key}", value=page.write(value, spec))
+    options = judgement.options
+    by_age = options.pop("by_age", {})
+    if by_age:  # One judgement makes the same choices at each of its ages.
+        yield page.words("judgement.option.ages", value=_written(page, "ages", list(by_age)))
+        options = next(iter(by_age.values())) | options
+    for key, value in options.items():
+        if key == "trim":
+            yield _trim(page, value)
+        elif key == "benchmark":
+            name = value if isinstance(value, str) else page.words("judgement.own_benchmark")
+            yield page.words(f"judgement.{'benchmark_factors' if by_age else 'option.benchmark'}", value=name)
+        else:
+            yield page.words(f"judgement.option.{key}", value=_written(page, key, value))
+
+
+def _trim(page: ReviewPage, trim: bool | str | dict[str, int]) -> str:
+    if isinstance(trim, bool):
+        return page.words("judgement.option.trim", value=trim)
+    counts = {trim: 1} if isinstance(trim, str) else trim
+    sides = [
+        page.words(f"judgement.trim_{side}{'_many' * (count > 1)}", count=count)
+        for side, count in counts.items()
+        if count
+    ]
+    return page.words("judgement.trim_sides", sides=sides) if sides else _trim(page, False)
+
+
+def _written(page: ReviewPage, key: str, value: Any) -> str:
+    spec = ".1%" if key in _RATES else ""
+    if key == "exclude":
+        places = ([page.words(f"judgement.by_{k}", value=v) for k, v in one.items()] for one in value)
+        return "; ".join(map(", ".join, places))
+    if key == "future_inflation" and isinstance(value, list):
+        value = dict(enumerate(value, 1))
+    if isinstance(value, dict):
+        return "; ".join(f"{label}: {page.write(item, spec)}" for label, item in value.items())
+    if isinstance(value, list):  # in full: a decision must not end in "and 3 more"
+        return ", ".join(page.write(item, spec) for item in value)
+    return page.write(value, "word" if isinstance(value, str) else spec)
 
 
 def _tails(page: ReviewPage, line: SegmentResult) -> None:

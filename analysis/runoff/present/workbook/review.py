@@ -1,8 +1,10 @@
-"""A review as a workbook, for a reviewer who checks in Excel. Amounts are in the data's unit."""
+"""A review as a workbook, for those who check and choose in Excel. Amounts are in the data's unit."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,62 +13,130 @@ import pandas as pd
 
 from runoff.findings import InputError
 from runoff.language import Phrase, say
-from runoff.present.review import company, judgement, methods, regulatory, valuation_tables
+from runoff.present.review import company, judgement, regulatory, valuation_tables
 from runoff.present.review.page import ReviewPage
-from runoff.present.review.tables import amounts_by_origin, by_origin
-from runoff.present.workbook import live_chain_ladder
-from runoff.present.workbook.live_chain_ladder import FACTOR, Block, add_total, block
-from runoff.present.workbook.sheets import AMOUNT, Book, Sheet
+from runoff.present.review.tables import by_origin
+from runoff.present.workbook import summary
+from runoff.present.workbook.choices import Cell
+from runoff.present.workbook.formulas import Term
+from runoff.present.workbook.grid import AsBuilt, warn_when_stale
+from runoff.present.workbook.segment import LiveSegment, write_segment
+from runoff.present.workbook.sheets import AMOUNT, LOOKS, Book, Kind, Sheet
 from runoff.review.valuation.regulatory import S19_TRIANGLES
-from runoff.triangle import Triangle
 
 if TYPE_CHECKING:
     from runoff.review.result import Position, ReviewResult, SegmentResult
 
-LADDERS = {"paid": "mack", "incurred": "mack_incurred"}
-_RATIO = "0.0%"
+NewSheet = Callable[[str], Sheet]  # from the key of its name
+
+
+@dataclass(frozen=True)
+class LaidOut:
+    """A workbook that is ready to be saved. `reserve` is the cell of the Total's selected reserve."""
+
+    book: Book
+    segments: list[LiveSegment]
+    reserve: Cell
 
 
 def write(result: ReviewResult, path: Path) -> None:
+    lay_out(result, path).book.close()
+
+
+def lay_out(result: ReviewResult, path: Path | None = None) -> LaidOut:
     """With several segments, the Total's sheets come first, and then those of each that has a chapter."""
     page = ReviewPage(result)
-    with Book(path, page.lang, AMOUNT if result.size >= 10_000 else f"{AMOUNT}.00") as book:
+    book = Book(path, page.lang, AMOUNT if result.size >= 10_000 else f"{AMOUNT}.00")
+    front = book.sheet(page.words("workbook.sheet.summary"))
+    as_built = AsBuilt(book, json.dumps({"language": page.lang, "segment": _narrowed_to(result)}))
+    of_total = _sheets(book, "", page.words("section.total"))
+    flows = None if result.only else of_total("live.sheet.flows")
+    valued = [] if result.only else _valued(of_total, page, result.total)
+    if not result.only:
+        valued.append(_all_segments(of_total, page, result))
 
-        def sheets(prefix: str) -> Callable[[str], Sheet]:
-            return lambda key: book.sheet(prefix + page.words(f"workbook.sheet.{key}"))
-
-        _summary(sheets("")("summary"), page, result)
-        if result.only:
-            _segment(sheets(""), page, result.only)
-            return
-        _valued(sheets(""), page, result.total)
-        _all_segments(sheets(""), page, result)
+    live = []
+    with np.errstate(all="ignore"):  # both branches of a formula's IF are worked out
         for number, line in enumerate(result.detailed, 1):
-            _segment(sheets(f"{number} "), ReviewPage(result, number), line)
+            new_sheet = _sheets(book, "" if result.only else f"{number} ", line.name)
+            live.append(write_segment(new_sheet, line, as_built))
+            own_page = ReviewPage(result, number)
+            for sheet in (*_valued(new_sheet, own_page, line), _decisions(new_sheet, own_page, line)):
+                warn_when_stale(sheet, live[-1].changes)
+        changes = as_built.any_of([segment.changes for segment in live])
+        reserve = _summary(front, page, result, live, changes)
+        if flows:
+            summary.total_cash_flows(flows, page, result, live)
+    for sheet in valued:
+        warn_when_stale(sheet, changes)
+    return LaidOut(book, live, reserve)
 
 
-def _segment(sheet: Callable[[str], Sheet], page: ReviewPage, line: SegmentResult) -> None:
-    inputs, ladders = _inputs(sheet("inputs"), page, line), {}
-    for basis, factors in line.factors.items():
-        given = line.data[basis], factors, inputs[basis], line.data.paid, inputs["paid"]
-        ladders[LADDERS[basis]] = live_chain_ladder.write(sheet(basis), *given)
-    _selection(sheet("selection"), page, line, inputs["paid"], ladders)
-    _valued(sheet, page, line)
-    _findings(sheet("findings"), page, line)
+def _narrowed_to(result: ReviewResult) -> dict[str, str]:
+    """What all the segments have in common, which is all that ``--segment`` can have asked for."""
+    columns = zip(result.by, zip(*result.outcomes, strict=True), strict=True)
+    return {column: values[0] for column, values in columns if len(set(values)) == 1}
 
 
-def _valued(sheet: Callable[[str], Sheet], page: ReviewPage, position: Position) -> None:
+def _sheets(book: Book, prefix: str, owner: str) -> NewSheet:
+    def new_sheet(key: str) -> Sheet:
+        sheet = book.sheet(prefix + say(key, book.lang))
+        sheet.tab.say(0, ": ".join(filter(None, [owner, say(key, book.lang)])), bold=True, font_size=14)
+        sheet.row = 2
+        return sheet
+
+    return new_sheet
+
+
+def _summary(
+    sheet: Sheet, page: ReviewPage, result: ReviewResult, live: list[LiveSegment], changes: Term
+) -> Cell:
+    about, total, tab = result.about, result.total, sheet.tab
+    date = total.valuation_date or page.words("summary.undated")
+    unit = page.words(
+        "workbook.unit", unit=about.unit, currency=about.currency or page.words("unit.bare.ones")
+    )
+    tab.say(0, about.title or page.words("review.title"), bold=True, font_size=14)
+    tab.say(2, f"{page.words('summary.valuation')}: {page.write(date)}. {unit}")
+    sheet.row = 4
+    summary.by_segment(sheet, page, result, live)
+    amounts = summary.by_origin(sheet, page, result, live)
+    if result.only:
+        summary.by_method(sheet, page, live[0])
+    elif total.allocated:
+        _table(sheet, "valuation.segments", company.allocation_table(page, result))
+    if not isinstance(total.movement, InputError) and total.movement.waterfall:
+        steps = {page.words(f"movement.step.{step}"): x for step, x in total.movement.waterfall.items()}
+        _table(sheet, "movement.chapter.table", by_origin(page, total.movement.origins, steps))
+    _legend(sheet, page)
+    warn_when_stale(sheet, changes)
+    grid = amounts.grid
+    return Cell(grid.tab.name, grid.top + len(total.amounts.origins), amounts.figures.index("reserve") + 1)
+
+
+def _legend(sheet: Sheet, page: ReviewPage) -> None:
+    kinds = (Kind.INPUT, Kind.CHOICE, Kind.FORMULA, Kind.FIXED)
+    sheet.make_room(len(kinds) + 1)
+    sheet.tab.say(sheet.row, page.words("live.legend.title"), bold=True, font_size=12)
+    for row, kind in enumerate(kinds, sheet.row + 1):
+        sheet.tab.put(row, 0, page.words(f"live.kind.{kind.value}"), **LOOKS[kind] | {"align": "left"})
+        sheet.tab.worksheet.write_string(row, 1, page.words(f"live.legend.{kind.value}"))
+
+
+def _valued(new_sheet: NewSheet, page: ReviewPage, position: Position) -> list[Sheet]:
+    """The sheets that are fixed as a whole: they rest on simulation, or on earlier reviews."""
     valued = position.valuation
-    _valuation(sheet("valuation"), page, position)
-    template = sheet("s19")
+    sheets = [new_sheet(f"workbook.sheet.{key}") for key in ("valuation", "s19", "ifrs")]
+    valuation, template, ifrs = sheets
+    _valuation(valuation, page, position)
     for name in S19_TRIANGLES:
         _table(template, f"regulatory.s19.{name}", regulatory.s19_table(page, valued, name))
-    ifrs = sheet("ifrs")
     _table(ifrs, "regulatory.development", regulatory.development_table(page, valued))
     _table(ifrs, "regulatory.reconciliation", regulatory.reconciliation_table(page, valued))
+    return sheets
 
 
-def _all_segments(sheet: Callable[[str], Sheet], page: ReviewPage, result: ReviewResult) -> None:
+def _all_segments(new_sheet: NewSheet, page: ReviewPage, result: ReviewResult) -> Sheet:
     """Every segment's origins and findings, also of those that have no sheets of their own."""
     by, title = list(result.by), page.words("workbook.sheet.findings")
     heads = [page.words(f"label.{head}") for head in ("origin", "paid", "ultimate", "reserve")]
@@ -81,92 +151,19 @@ def _all_segments(sheet: Callable[[str], Sheet], page: ReviewPage, result: Revie
             strict=True,
         )
     ]
-    sheet("origins").table(page.words("summary.table"), pd.DataFrame(origins, columns=[*by, *heads]))
+    sheet = new_sheet("workbook.sheet.origins")
+    sheet.table(page.words("summary.table"), pd.DataFrame(origins, columns=[*by, *heads]), fixed=True)
     rows = [[*key, Phrase("portfolio.no_result"), why.error.phrase] for key, why in result.failed.items()]
     found = {("",) * len(by): result.total.findings} | {key: x.findings for key, x in result.segments.items()}
     rows += [[*key, Phrase(f"label.{f.severity}"), f.phrase] for key, own in found.items() for f in own]
-    sheet("findings").table(title, pd.DataFrame(rows, columns=[*by, "", title]))
+    new_sheet("workbook.sheet.findings").table(title, pd.DataFrame(rows, columns=[*by, "", title]))
+    return sheet
 
 
 def _table(sheet: Sheet, title: str, frame: pd.DataFrame, formats: dict[str, str] | None = None) -> None:
-    """A table under a title from the catalogue, with its row heads even if those have no heading."""
+    """A fixed table under a title from the catalogue, with its row heads even if those have no heading."""
     named = frame.rename_axis([name or " " for name in frame.index.names])
-    sheet.table(say(title, sheet.book.lang), named, formats or {})
-
-
-def _summary(sheet: Sheet, page: ReviewPage, result: ReviewResult) -> None:
-    about, total = result.about, result.total
-    date = total.valuation_date or page.words("summary.undated")
-    unit = page.words(
-        "workbook.unit", unit=about.unit, currency=about.currency or page.words("unit.bare.ones")
-    )
-    sheet.worksheet.write_string(
-        0, 0, about.title or page.words("review.title"), sheet.book.style(bold=True, font_size=14)
-    )
-    sheet.worksheet.write_string(1, 0, f"{page.words('summary.valuation')}: {page.write(date)}. {unit}")
-    sheet.row = 3
-    ratios = {page.words("review.loss_ratio"): _RATIO, page.words("review.against"): "+0.0%;-0.0%;0.0%"}
-    if not result.only:
-        _table(sheet, "portfolio.table", company.segment_table(page, result)[0], ratios)
-    _table(sheet, "summary.table", amounts_by_origin(page, total.amounts), ratios)
-    if result.only:
-        _table(sheet, "methods.totals", methods.totals_table(page, result.only), ratios)
-    elif total.allocated:
-        _table(sheet, "valuation.segments", company.allocation_table(page, result))
-    if not isinstance(total.movement, InputError) and total.movement.waterfall:
-        steps = {page.words(f"movement.step.{step}"): x for step, x in total.movement.waterfall.items()}
-        _table(sheet, "movement.chapter.table", by_origin(page, total.movement.origins, steps))
-
-
-def _inputs(sheet: Sheet, page: ReviewPage, line: SegmentResult) -> dict[str, Block]:
-    blocks, origins = {}, line.data.paid.origins
-    if not page.result.only:
-        sheet.put(0, 0, line.name, bold=True, font_size=14)
-        sheet.row = 2
-    for name, data in line.data.items():
-        if isinstance(data, Triangle):
-            blocks[name] = block(sheet, page.words(f"data.{name}"), origins, data.ages, data.values)
-        else:
-            values = np.asarray(data, float)[:, None]
-            block(sheet, page.words(f"data.{name}"), origins, [page.words(f"label.{name}")], values)
-    return blocks
-
-
-def _selection(
-    sheet: Sheet, page: ReviewPage, line: SegmentResult, paid: Block, ladders: dict[str, Block]
-) -> None:
-    """Every method's ultimates, and the selected one as a formula on them and their weights."""
-    origins, names, selected = line.data.paid.origins, list(line.estimates), line.selected
-    titles = [page.title(name) for name in names]
-    amounts = np.column_stack([estimate.ultimates for estimate in line.estimates.values()])
-
-    def linked(_: Block, i: int, j: int) -> str:
-        # A name can be given to another method or basis, and then the worksheet is not its source.
-        ladder = ladders.get(names[j])
-        same = ladder and np.isclose(ladder.values[i, 1], amounts[i, j], 1e-9, 0)
-        return f"={ladder.elsewhere(i, 1)}" if ladder and same else ""
-
-    ultimates = block(sheet, page.words("workbook.ultimates"), origins, titles, amounts, formula=linked)
-    add_total(ultimates)
-    chosen = selected.options["weights"]
-    shares = np.column_stack([chosen.get(name, np.zeros(len(origins))) for name in names])
-    weights = block(sheet, page.words("workbook.weights"), origins, titles, shares, "0%")
-
-    def formula(own: Block, i: int, j: int) -> str:
-        rows = ",".join(f"{table(i, 0)}:{table(i, len(names) - 1)}" for table in (ultimates, weights))
-        return (
-            f"={paid.elsewhere(i, line.data.paid.last[i])}",
-            f"=SUMPRODUCT({rows})",
-            f"={own(i, 1)}-{own(i, 0)}",
-        )[j]
-
-    heads = [page.words(f"label.{key}") for key in ("paid", "ultimate", "reserve")]
-    values = np.c_[line.data.paid.latest, selected.ultimates, selected.reserves]
-    add_total(block(sheet, page.words("summary.table"), origins, heads, values, formula=formula))
-    if line.segment.plan.selections:
-        _table(sheet, "judgement.selections", judgement.selection_table(page, line))
-    if line.segment.plan.judgements:
-        _table(sheet, "judgement.table", judgement.judgement_table(page, line))
+    sheet.table(say(title, sheet.book.lang), named, formats or {}, fixed=True)
 
 
 def _valuation(sheet: Sheet, page: ReviewPage, position: Position) -> None:
@@ -175,18 +172,20 @@ def _valuation(sheet: Sheet, page: ReviewPage, position: Position) -> None:
     risk = {page.words("valuation.one_year_risk"): [margins.amounts.one_year_risk]}
     _table(sheet, "valuation.risk", page.frame(risk, "", "regulatory.amount"))
     _table(sheet, "valuation.sensitivity_table", valuation_tables.sensitivities(page, valued))
-    flows = valuation_tables.cash_flows(page, valued.value)
-    _table(sheet, "valuation.flows", flows, dict.fromkeys(flows.columns[1:3], FACTOR))
     if not isinstance(margins.risk_margin, InputError):
         _table(sheet, "valuation.capital_table", valuation_tables.capital(page, margins.risk_margin))
-    origins = pd.Index(position.amounts.origins, name=page.words("label.origin"))
-    by_row = pd.DataFrame(valued.value.flows.T).groupby(valued.value.groups()).sum(min_count=1).to_numpy().T
-    _table(sheet, "workbook.flows", pd.DataFrame(by_row, origins, flows.index[:-1]))
 
 
-def _findings(sheet: Sheet, page: ReviewPage, line: SegmentResult) -> None:
+def _decisions(new_sheet: NewSheet, page: ReviewPage, line: SegmentResult) -> Sheet:
+    """The choices in the settings with their reasons and effects, and the findings."""
+    sheet = new_sheet("workbook.sheet.findings")
+    if line.segment.plan.selections:
+        _table(sheet, "judgement.selections", judgement.selection_table(page, line))
+    if line.segment.plan.judgements:
+        _table(sheet, "judgement.table", judgement.judgement_table(page, line))
     valued, title = line.valuation, page.words("workbook.sheet.findings")
     found = (*line.findings, *line.method_findings, *valued.findings, *valued.table_findings)
     rows = [(page.words(f"label.{finding.severity}"), finding.phrase) for finding in found]
     rows += [(page.title(name), why.phrase) for name, why in line.refusals.items()]
     sheet.table(title, pd.DataFrame(rows, columns=["", title]))
+    return sheet
