@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from runoff.progress import counted
 from runoff.stats import importance
 from runoff.triangle import Array, Index
 
@@ -49,7 +50,7 @@ def posterior(y: Array, years: Array, draws: int, rng: np.random.Generator, kapp
     n = len(y)
     log_ultimates = rng.standard_normal((draws, n))
     rows = np.split(log_ultimates, repeats.cumsum()[:-1])
-    for part in model.parts(len(distinct)):
+    for part in counted(model.parts(len(distinct)), "Drawing ultimates"):
         factor = model.factor(gamma[part], variance[part])[0]
         # With A = L·Lᵀ, μ = L⁻ᵀ(L⁻¹b + z), and L⁻¹b is the factor's last row.
         for i, inverse, centre in zip(part, np.linalg.inv(factor[:, :n, :n]), factor[:, n, :n], strict=True):

@@ -16,8 +16,8 @@ USUAL_CORRELATION = 0.2  # chosen on real companies: see docs/calibration.md
 
 @dataclass(frozen=True)
 class Dependence:
-    dependence: Literal["independent", "full", "copula"] | None = None
-    """Instead of a correlation: independent, full, or copula to estimate it from the paid triangles."""
+    dependence: Literal["independent", "full", "copula", "multivariate"] | None = None
+    """Instead of a correlation: independent, full, or copula or multivariate to estimate it from paid."""
     correlation: float | dict[str, dict[str, float]] | None = None
     """Between the segments' reserves: one number, or one for each pair, as in {motor: {home: 0.5}}."""
 

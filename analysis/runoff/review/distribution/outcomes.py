@@ -155,7 +155,8 @@ class JoinedDistribution(ReserveDistribution):
     lines
         Each line's own distribution, in the order of `correlation`.
     assumed
-        The dependence in force: ``correlation``, ``independent``, ``full`` or ``copula``.
+        The dependence in force: ``correlation``, ``independent``, ``full``, ``copula`` or
+        ``multivariate``.
     std_errors
         The total's standard error were the lines ``independent``, ``full``, and as `assumed`.
     """

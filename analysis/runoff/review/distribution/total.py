@@ -11,6 +11,7 @@ import numpy as np
 from runoff.findings import Finding, InputError, warning
 from runoff.review.distribution.copula import fitted_correlation
 from runoff.review.distribution.dependence import Dependence
+from runoff.review.distribution.multivariate import multivariate_correlation
 from runoff.review.distribution.outcomes import (
     PERCENTILES,
     JoinedDistribution,
@@ -39,7 +40,7 @@ def join_distributions(
     lines
         Every line in the total. One without a distribution comes as its `certain_distribution`.
     paid
-        Their paid triangles, which only ``dependence: copula`` reads.
+        Their paid triangles, for ``dependence: copula`` and ``multivariate``.
     """
     errors = np.array([line.std_error for line in lines.values()])
     assumed, correlation, findings = _correlation(lines, paid, dependence)
@@ -90,8 +91,10 @@ def add_outcomes(lines: Mapping[str, Outcomes], dependence: Dependence, *, seed:
 def _correlation(
     lines: Mapping[str, ReserveDistribution], paid: Mapping[str, Triangle], dependence: Dependence
 ) -> tuple[str, Array, list[Finding]]:
-    """The dependence in force and its matrix: full, if the copula was asked for and cannot be fitted."""
+    """The dependence in force and its matrix: full, if it is to be estimated and cannot be."""
     names = list(lines)
+    if dependence.assumed == "multivariate":
+        return multivariate_correlation(lines, paid)
     if dependence.assumed != "copula":
         return dependence.assumed, dependence.stated_matrix(names), []
     uncertain = [k for k, name in enumerate(names) if lines[name].source.ultimate]
