@@ -150,6 +150,8 @@ def test_any_method_can_follow_the_restatement(method, options):
 
 def test_a_restatement_that_cannot_act_says_so():
     data, _ = book()
+    with pytest.raises(ro.InputError, match="counts"):
+        ro.chain_ladder(data["paid"], counts=data["counts"])
     assert "case_trend_unused" in codes(run("mack", data, {"case_trend": 0.05}))
     with pytest.raises(ro.InputError, match="--closed-counts FILE"):
         run("mack", data | {"closed_counts": None}, {"settlement_speed": True})
@@ -167,3 +169,8 @@ def test_a_given_tail_takes_the_place_of_the_claims_still_open():
     to_last_age = disposal_rate(*AUTO, close_remaining=False)
     fit = disposal_rate(*AUTO, tail=1.01)
     assert fit.ultimates == approx(1.01 * to_last_age.ultimates) and "own_tail_replaced" in codes(fit)
+
+
+def test_a_direct_call_takes_the_counts_by_keyword():
+    data, truth = book(faster=0.3)
+    assert ro.chain_ladder(**data, settlement_speed=True).ultimates == approx(truth)

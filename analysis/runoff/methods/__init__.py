@@ -72,6 +72,7 @@ class MethodSpec:
 
 _PAID, _BOTH = ("paid",), ("paid", "incurred")
 _FACTORS = ("average", "factors", "benchmark")
+_COUNTS = ("counts", "closed_counts")
 _ERRORS = ("tail_sigma", "tail_std_error", "future_inflation_std_error")
 METHODS = {
     spec.name: spec
@@ -239,6 +240,8 @@ def check_options(name: str, options: Mapping[str, Any]) -> None:
 def check_call(name: str, data: Mapping[str, Any], options: Mapping[str, Any]) -> None:
     check_options(name, options)
     for key in missing_inputs(name, data, options):
+        if key == "closed_counts":
+            raise InputError("restating_needs", option=name, key=key, flag="closed-counts")
         raise InputError("input_needed" if key in INPUTS else "option_needed", method=name, key=key)
 
 
@@ -290,11 +293,15 @@ def with_steps(estimator: Callable[..., Estimate]) -> Callable[..., Estimate]:
 
     @wraps(estimator)
     def method(*arguments: Any, **keywords: Any) -> Estimate:
+        # Berquist-Sherman's counts may come by keyword to a method that has no use for them itself.
+        counts = {key: keywords.pop(key) for key in _COUNTS if key in keywords and key not in inputs}
         options = {key: value for key, value in keywords.items() if key not in inputs}
+        if counts and not options.keys() & RESTATING:
+            check_options(name, counts)
         if not _calls_for_steps(name, arguments[0] if arguments else keywords.get("paid"), options):
             return estimator(*arguments, **keywords)
         data = signature.bind_partial(*arguments, **{key: keywords[key] for key in keywords.keys() - options})
-        return run(name, data.arguments, options)
+        return run(name, data.arguments | counts, options)
 
     shown = [p for key, p in signature.parameters.items() if key != "chosen"]
     if "development" not in signature.parameters:

@@ -4,11 +4,13 @@ from typing import Any
 
 from runoff.estimate import Estimate
 from runoff.findings import Finding, warning
+from runoff.methods import with_steps
 from runoff.methods.shared.basis import Basis, select_basis
 from runoff.methods.shared.pattern import Pattern, fit_pattern, times
 from runoff.triangle import Array, Triangle
 
 
+@with_steps
 def chain_ladder(
     paid: Triangle,
     incurred: Triangle | None = None,

@@ -12,6 +12,7 @@ import numpy as np
 from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import InputError, note, warning
+from runoff.methods import with_steps
 from runoff.methods.shared.basis import select_basis
 from runoff.methods.shared.pattern import OPTIONS, fit_pattern
 from runoff.methods.shared.priors import PriorOptions, checked_premium, from_experience, select_prior
@@ -19,6 +20,7 @@ from runoff.methods.shared.stated import stated_estimate
 from runoff.triangle import Triangle
 
 
+@with_steps
 def expected_loss_ratio(
     paid: Triangle,
     premium: Any,

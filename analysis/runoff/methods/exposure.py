@@ -176,6 +176,7 @@ def cape_cod(
     return _principle("cape_cod", case, prior, prior, options, prior_cv, prior_correlation)
 
 
+@with_steps
 def loss_development(
     paid: Triangle,
     incurred: Triangle | None = None,

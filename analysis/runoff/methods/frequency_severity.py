@@ -22,6 +22,7 @@ from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
+from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
 from runoff.methods.shared.basis import Basis, select_basis
 from runoff.methods.shared.inflation import in_latest_money
@@ -33,6 +34,7 @@ _SHARED = ("average", "last", "trim", "by_age", "exclude")
 _OWN = (*_SHARED, "factors", "tail", "tail_from", "tail_age")
 
 
+@with_steps
 def frequency_severity(
     paid: Triangle,
     counts: Triangle,
