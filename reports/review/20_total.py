@@ -4,6 +4,7 @@ settings = "../inputs/review.yml"
 # %%
 from runoff.present.review import (
     against_expected,
+    bridge,
     company,
     movement,
     payments,
@@ -18,6 +19,9 @@ company.opening(page, result)
 total, page = result.total, page.nested()
 
 # %%
+bridge.section(page, total)
+
+# %%
 movement.section(page, total, chart=False)
 against_expected.by_segment(page, result)
 
@@ -29,8 +33,8 @@ company.diversification(page, result)
 payments.section(page, total)
 
 # %%
-valuation.section(page, total.valuation)
+valuation.section(page, total)
 company.margins_by_segment(page, result)
 
 # %%
-regulatory.section(page, total.valuation)
+regulatory.section(page, total)

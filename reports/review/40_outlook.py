@@ -3,11 +3,14 @@ settings = "../inputs/review.yml"
 number = 1  # which of the segments that have a chapter
 
 # %%
-from runoff.present.review import movement, payments, regulatory, uncertainty, valuation
+from runoff.present.review import bridge, movement, payments, regulatory, uncertainty, valuation
 from runoff.publish.open_review import open_segment
 
 line, page = open_segment(settings, number)
 alone = page.result.only is not None  # among several segments, some charts are drawn for the Total instead
+
+# %%
+bridge.section(page, line, chart=alone)
 
 # %%
 movement.section(page, line, chart=not alone)
@@ -19,7 +22,7 @@ uncertainty.section(page, line)
 payments.section(page, line, chart=alone)
 
 # %%
-valuation.section(page, line.valuation, chart=alone)
+valuation.section(page, line, chart=alone)
 
 # %%
-regulatory.section(page, line.valuation)
+regulatory.section(page, line)

@@ -4,18 +4,17 @@ from datetime import date
 
 import numpy as np
 import pytest
-from runoff.review.portfolio import Portfolio
 
 import runoff as ro
 from chapters import run_review
-from runoff.estimate import to_jsonable
+from reviews import evaluated, segment
 from runoff.present.review.page import ReviewPage
 from runoff.present.workbook.review import write as write_workbook
-from runoff.review.about import About
-from runoff.review.plan import Plan
+from runoff.review.bridge.entries import Adjustment, Entries, Expenses, Reinsurance
+from runoff.review.evaluate import evaluate_review
 from runoff.review.review import Review
+from runoff.review.valuation.discounting import Curve
 from runoff.review.valuation.settings import Valuation
-from runoff.review.valuation.value import value
 
 
 def triangle(origins, ages, **labels):
@@ -34,30 +33,38 @@ SHAPES = {
 }
 
 
+@pytest.mark.parametrize("bridged", [False, True])
 @pytest.mark.parametrize(("number", "shape"), list(enumerate(SHAPES)))
-def test_the_chapters_and_the_workbook_take_any_shape(tmp_path, number, shape):
-    settings = Valuation(discount_rate=0.04, risk_adjustment="cost_of_capital") if number % 3 else Valuation()
-    review = Review({"paid": SHAPES[shape]}, Plan({}), About(language=("en", "tr")[number % 2]), settings)
-    text = run_review(review, "review/70_valuation", "review/75_regulatory")
+def test_the_chapters_and_the_workbook_take_any_shape(tmp_path, number, shape, bridged):
+    paid, given = SHAPES[shape], {}
+    if number % 3:
+        chosen = Valuation(
+            discount_rate=0.04, risk_adjustment="cost_of_capital", line_of_business="assistance"
+        )
+        given = {"valuation": chosen, "curve": Curve.flat(0.04)}
+    if bridged:
+        given["entries"] = Entries(
+            adjustments=(Adjustment(reason="why", origin=paid.origins[-1], amount=5),),
+            expenses=(Expenses(reason="why", ratio=0.05),),
+            reinsurance=(Reinsurance(reason="why", quota_share=0.3, default_probability=0.01),),
+        )
+    result = evaluated(segment(paid, **given), language=("en", "tr")[(number + bridged) % 2])
+    text = run_review(result, "10_summary", "40_outlook")
     assert all(name in text for name in ("fig-tornado", "tbl-s19-paid", "tbl-ifrs-lines"))
     assert ("tbl-capital" in text) == (shape not in ("one cell", "falling"))
-    valued = value(review)
-    lines = valued.claims_development.reconciliation
-    assert lines["shown"] + lines["earlier"] == pytest.approx(valued.value.payments.sum())
-    json.dumps(to_jsonable(valued.to_dict()), allow_nan=False)
-    write_workbook(review, tmp_path / "results.xlsx")
-
-
-@pytest.mark.parametrize("rate", [None, 0.04])
-def test_a_portfolio_is_valued_if_the_settings_ask(rate):
-    settings = Valuation(discount_rate=rate)
-    reviews = {
-        (name,): Review({"paid": SHAPES[name]}, Plan({}), valuation=settings)
-        for name in ("falling", "many years")
-    }
-    portfolio = Portfolio(["line"], reviews, Plan({}), About())
-    text = run_review(portfolio, "portfolio/40_valuation")
-    total = ReviewPage(portfolio).number(
-        sum(value(review).value.present_value for review in reviews.values())
+    assert [name in text for name in ("fig-bridge", "tbl-s19-paid-ceded", "tbl-ifrs-net")] == [bridged] * 3
+    assert [name in text for name in ("tbl-s17", "tbl-reserve-risk")] == [bool(number % 3)] * 2
+    lines = result.total.valuation.claims_development.reconciliation
+    assert lines["shown"] + lines["earlier"] + lines.get("expenses", 0) == pytest.approx(
+        result.total.bridge.gross
     )
-    assert total in text if rate else not text
+    json.dumps(result.to_dict(), allow_nan=False)
+    write_workbook(result, tmp_path / "results.xlsx")
+
+
+def test_a_company_is_valued_as_the_sum_of_its_segments():
+    given = {"valuation": Valuation(discount_rate=0.04), "curve": Curve.flat(0.04)}
+    segments = {(name,): segment(SHAPES[name], name=name, **given) for name in ("falling", "many years")}
+    result = evaluate_review(Review(segments, ("line",)), brief=True)
+    total = sum(line.valuation.value.present_value for line in result.segments.values())
+    assert f"**{ReviewPage(result).money(total)}**" in run_review(result, "20_total")

@@ -6,15 +6,14 @@ from pytest import approx
 from scipy import stats
 
 import runoff as ro
-from runoff.estimate import StdError
-from runoff.review.valuation import margins
+from runoff.review.distribution.outcomes import Outcomes, ReserveDistribution, Source
 from runoff.review.valuation.discounting import Curve, discount
+from runoff.review.valuation.margins import MarginAmounts, set_margins
+from runoff.review.valuation.settings import Valuation
 
 # Factors 1.5 and 1.1: the payments are 18 + 65 = 83 next year, and 19.5 the year after.
 PAID = ro.Triangle.from_cumulative([[100, 150, 165], [120, 180], [130]])
-FIT = replace(
-    ro.chain_ladder(PAID), error=StdError(np.zeros(3), 20), one_year_error=StdError(np.zeros(3), 10)
-)
+FIT = ro.chain_ladder(PAID)
 CURVE = Curve.of([1, 2], [0.02, 0.04])
 VALUE = discount(FIT, CURVE, "end")
 PRESENT = 83 / 1.02 + 19.5 / 1.04**2
@@ -59,38 +58,52 @@ def test_what_is_no_curve_is_refused(terms, rates):
         Curve.of(terms, rates)
 
 
+def spread(error, one_year):
+    """Log-normal outcomes about the reserve, evenly spread over the probabilities."""
+    levels = (np.arange(100_000) + 0.5) / 100_000
+    year = one_year and Outcomes(lognormal(one_year).ppf(levels), 102.5)
+    return ReserveDistribution(lognormal(error).ppf(levels), 102.5, year, {}, (), (), Source(), ())
+
+
+SPREAD = spread(20, 10)
+
+
 @pytest.mark.parametrize(
-    ("options", "second_year"),
+    ("options", "rate", "second_year"),
     [
-        ({}, 19.5 * 1.02 / 1.04**2 / PRESENT),
-        ({"run_off": "square_root"}, (19.5 * 1.02 / 1.04**2 / PRESENT) ** 0.5),
-        ({"run_off": [1, 0.4], "taper": 0.9}, 0.36),
-        ({"run_off": [1, 0.4], "taper": 0.1, "taper_floor": 0.5}, 0.2),
+        ({}, 0.06, 19.5 * 1.02 / 1.04**2 / PRESENT),
+        ({"capital_run_off": "square_root"}, 0.06, (19.5 * 1.02 / 1.04**2 / PRESENT) ** 0.5),
+        ({"capital_run_off": "cdr"}, 0.06, 0.3),
+        ({"capital_run_off": [1, 0.4], "taper": 0.9, "cost_of_capital": 0.05}, 0.05, 0.36),
+        ({"capital_run_off": [1, 0.4], "taper": 0.1, "taper_floor": 0.5}, 0.06, 0.2),
+        ({"capital_run_off": [1, 0.4], "risk_margin_rules": 2027}, 0.0475, 0.4 * 0.96),
     ],
 )
-def test_the_risk_margin(options, second_year):
-    risk = lognormal(10).ppf(0.995) - 102.5
-    assert margins.one_year_risk(FIT) == approx(risk)
-    expected = 0.05 * risk * PRESENT / 102.5 * (1 / 1.02 + second_year / 1.04**2)
-    assert margins.cost_of_capital(VALUE, 0.05, **options).margin == approx(expected)
+def test_the_risk_margin(options, rate, second_year):
+    risk, got = lognormal(10).ppf(0.995) - 102.5, set_margins(VALUE, SPREAD, Valuation(**options), [10, 3])
+    assert got.one_year_risk == approx(risk)
+    expected = rate * risk * PRESENT / 102.5 * (1 / 1.02 + second_year / 1.04**2)
+    assert got.risk_margin.margin == approx(expected)
+
+
+def test_the_taper_of_2027_stops_at_a_half():
+    chosen = Valuation(risk_margin_rules=2027, capital_run_off=[1] * 20)
+    costs = set_margins(discount(FIT, None), SPREAD, chosen, formula_capital=100).risk_margin.costs
+    assert costs[[0, 16, 17, 19]].tolist() == approx([4.75, 4.75 * 0.96**16, 2.375, 2.375])
 
 
 def test_the_risk_adjustment_and_its_confidence_level():
-    assert margins.at_confidence(VALUE, 0.8) == approx((lognormal(20).ppf(0.8) / 102.5 - 1) * PRESENT)
-    assert margins.confidence_of(VALUE, 0.1 * PRESENT) == approx(lognormal(20).cdf(1.1 * 102.5))
-
-
-def test_draws_are_used_where_there_are_any():
-    draws = np.linspace(52.5, 152.5, 10_001)
-    fit = replace(FIT, draws=draws, one_year_draws=102.5 + (draws - 102.5) / 2)
-    value = discount(fit, Curve.flat(0))
-    assert (margins.one_year_risk(fit), margins.at_confidence(value, 0.75)) == approx((24.75, 25))
-    assert margins.confidence_of(value, 10) == approx(0.6, abs=2e-4)
+    got = set_margins(VALUE, SPREAD, Valuation(confidence=0.8))
+    assert (got.risk_adjustment, got.confidence) == approx(
+        ((lognormal(20).ppf(0.8) / 102.5 - 1) * PRESENT, 0.8)
+    )
+    by_cost = set_margins(VALUE, SPREAD, Valuation(risk_adjustment="cost_of_capital"))
+    assert by_cost.confidence == approx(lognormal(20).cdf(102.5 * (1 + by_cost.risk_adjustment / PRESENT)))
 
 
 def test_no_margin_is_made_up():
-    value = discount(ro.chain_ladder(PAID), CURVE)
-    with pytest.raises(ro.InputError, match="one-year"):
-        margins.cost_of_capital(value)
-    with pytest.raises(ro.InputError, match="standard error"):
-        margins.at_confidence(value, 0.75)
+    got = set_margins(VALUE, spread(20, None), Valuation())
+    assert (got.one_year_risk.code, got.risk_margin.code) == ("no_one_year_error",) * 2
+    assert set_margins(VALUE, SPREAD, Valuation(capital_run_off="cdr")).risk_margin.code == "no_yearly_errors"
+    no_range = ro.InputError("distribution_no_scatter")
+    assert set_margins(VALUE, no_range, Valuation()).amounts == MarginAmounts(None, None, None)

@@ -6,9 +6,10 @@ import pytest
 from pytest import approx
 
 import runoff as ro
+from runoff.review.valuation import regulatory
+from runoff.review.valuation.development import development_of
 from runoff.review.valuation.discounting import Curve, discount
 from runoff.review.valuation.history import Earlier, arrange
-from runoff.review.valuation.regulatory import claims_development, s19
 from runoff.review.valuation.years import accident_years
 
 ORIGINS = [2021, 2022, 2023]
@@ -21,6 +22,23 @@ YOUNGEST = 65 / 1.1 + 19.5 / 1.21
 def parts(paid, records=(), **options):
     years, fit = accident_years(paid), ro.chain_ladder(paid, **options)
     return years, discount(fit, Curve.flat(0.1), "end"), arrange(years, records, fit.ultimates)
+
+
+def book(years, value, history, incurred=None):
+    reserves = value.flows.sum(axis=1)
+    return development_of(years, reserves, 0 * reserves, value, history, incurred)
+
+
+def s19(*given):
+    return regulatory.s19(book(*given))
+
+
+def gaps(*given):
+    return regulatory.gaps({"gross": book(*given)})
+
+
+def claims_development(years, value, history, risk_adjustment):
+    return regulatory.claims_development(book(years, value, history), value, risk_adjustment)
 
 
 def filled(frame):
@@ -52,7 +70,7 @@ def test_s19_cell_by_cell():
         R0260={560: 76},
     )
     assert table.years == {"R0230": "2021", "R0240": "2022", "R0250": "2023"}
-    assert [(f.code, dict(f.values)) for f in table.findings] == [
+    assert [(f.code, dict(f.values)) for f in gaps(*parts(PAID, EARLIER), INCURRED)] == [
         ("earlier_estimates_lacking", {"count": 1, "cells": 6})
     ]
 
@@ -82,6 +100,27 @@ def test_old_years_go_to_the_prior_row_and_still_reconcile():
         approx(sum(range(8, 18))),
         None,
     )
+
+
+def test_the_other_blocks_have_their_own_codes():
+    for block, corners in {
+        "ceded": ("R0300", "R0460", "C0600", "C0770", "C0800", "C0960", "C1000", "C1160"),
+        "net": ("R0500", "R0660", "C1200", "C1370", "C1400", "C1560", "C1600", "C1760"),
+    }.items():
+        table = regulatory.s19(book(*parts(PAID), INCURRED), block)
+        columns = [c for t in (table.paid, table.best_estimate, table.reported) for c in t.columns[[0, -1]]]
+        assert (*table.paid.index[[0, -1]], *columns) == corners
+
+
+def test_the_public_template_has_ten_years_and_one_row_for_the_rest():
+    paid = ro.Triangle.from_incremental([[1] * (13 - i) for i in range(13)], origins=range(2011, 2024))
+    given = parts(paid, tail=14 / 13)
+    table = regulatory.public_s19(book(*given))
+    assert list(table.paid.index) == ["R0100", *(f"R0{k}0" for k in range(16, 27))]
+    assert table.paid.loc["R0100"].dropna().to_dict() == {"C0110": 3, "C0170": 3, "C0180": 3}
+    assert table.paid.loc["R0160", ["C0100", "C0180"]].tolist() == [1, 10]
+    assert table.best_estimate.loc["R0100", "C0300"] == approx(1 + 2 + 3)
+    assert table.best_estimate.loc["R0260", "C0360"] == approx(given[1].present_value)
 
 
 def halves(count, valuation):
@@ -117,9 +156,9 @@ def test_a_book_in_run_off_keeps_its_rows():
 
 
 def test_payments_that_the_triangle_does_not_hold_stay_empty():
-    table = s19(*parts(ro.Triangle.from_cumulative([[100, 150], [120, 180], [130]], origins=ORIGINS)))
-    assert np.isnan(table.paid.loc[["R0230", "R0260"], "C0170"]).all()
-    assert "paid_cells_empty" in [f.code for f in table.findings]
+    given = parts(ro.Triangle.from_cumulative([[100, 150], [120, 180], [130]], origins=ORIGINS))
+    assert np.isnan(s19(*given).paid.loc[["R0230", "R0260"], "C0170"]).all()
+    assert "paid_cells_empty" in [f.code for f in gaps(*given)]
 
 
 def test_records_that_do_not_fit_are_named():

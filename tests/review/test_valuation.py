@@ -1,17 +1,12 @@
-import json
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from pytest import approx
 
 import runoff as ro
-from runoff.estimate import to_jsonable
+from reviews import evaluated, segment, stored_review, write_settings
 from runoff.review.choices import Judgement, Selection
-from runoff.review.plan import Plan
-from runoff.review.review import Review
+from runoff.review.valuation.discounting import Curve
 from runoff.review.valuation.settings import Valuation
-from runoff.review.valuation.value import value
 
 # Factors 1.5 and 1.1: the ultimates are 165, 198 and 214.5, and the payments 83 and 19.5.
 SMALL = ro.Triangle.from_cumulative([[100, 150, 165], [120, 180], [130]], origins=[2021, 2022, 2023])
@@ -21,10 +16,20 @@ PAID = ro.Triangle.from_cumulative(
 
 
 def review(paid=SMALL, judgement=None, method=None, premium=None, **settings):
-    judgements = (Judgement("why", **judgement),) if judgement else ()
-    selections = (Selection("why", **method),) if method else ()
+    choices = [Judgement("why", **judgement)] if judgement else []
+    choices += [Selection("why", **method)] if method else []
     data = {"paid": paid} | ({"premium": np.array(premium, float)} if premium else {})
-    return Review(data, Plan({}, judgements, selections, draws=2000), valuation=Valuation(**settings))
+    rate = settings.get("discount_rate")
+    return segment(data, *choices, valuation=Valuation(**settings), curve=rate and Curve.flat(rate))
+
+
+def value(given):
+    return evaluated(given).total.valuation
+
+
+def from_settings(folder, paid=SMALL, **valuation):
+    data = {"paid": paid.to_frame(), "cumulative": True}
+    return ro.evaluate(write_settings(folder / "review.yml", data=data, valuation=valuation)).total.valuation
 
 
 def moves(given):
@@ -52,30 +57,20 @@ def test_sensitivities_of_a_mix_with_a_prior(prior):
     assert got["tail"].reserve[1] == approx(0.4 * 0.7 * used_up * (1 - 1 / 1.01) + 0.6 * 0.01 * additive)
 
 
-def test_a_mix_borrows_macks_spread_as_a_share_of_its_reserve():
-    own = value(review(PAID))
-    mixed = value(review(PAID, method={"weights": {"mack": 0.5, "cape_cod": 0.5}}, premium=[1500] * 4))
-    ratio = mixed.value.estimate.reserve / own.value.estimate.reserve
-    assert ratio != approx(1, abs=0.01)
-    assert (mixed.one_year_risk, mixed.risk_adjustment) == approx(
-        (own.one_year_risk * ratio, own.risk_adjustment * ratio)
-    )
-    assert not own.findings
-    assert [f.code for f in mixed.findings] == ["spread_borrowed", "one_year_spread_borrowed"]
-
-
-def test_a_selected_simulation_keeps_its_draws():
-    given = review(PAID, method={"method": "bootstrap"})
-    fit = given.booked["bootstrap"]
-    assert value(given).risk_adjustment == approx(np.quantile(fit.draws, 0.75) - fit.reserve)
+def test_the_margins_come_from_the_distribution_that_gives_the_range():
+    total = evaluated(review(PAID, discount_rate=0.03)).total
+    margins, spread = total.valuation.margins, total.distribution
+    ratio = total.valuation.value.present_value / total.reserve
+    assert margins.risk_adjustment == approx(ratio * (spread.quantile(0.75) - total.reserve))
+    assert margins.one_year_risk == approx(spread.one_year.quantile(0.995) - total.reserve)
 
 
 def test_the_two_ways_to_a_risk_adjustment_agree_on_its_confidence():
     by_cost = value(
         review(PAID, discount_rate=0.03, risk_adjustment="cost_of_capital", adjustment_cost_of_capital=0.09)
-    )
+    ).margins
     assert by_cost.risk_adjustment == approx(1.5 * by_cost.risk_margin.margin)
-    by_level = value(review(PAID, discount_rate=0.03, confidence=by_cost.confidence))
+    by_level = value(review(PAID, discount_rate=0.03, confidence=by_cost.confidence)).margins
     assert by_level.risk_adjustment == approx(by_cost.risk_adjustment)
 
 
@@ -83,7 +78,7 @@ def test_without_a_rate_or_a_spread_nothing_stands_in_for_them():
     valued = value(review(ro.Triangle.from_cumulative([[100, 150], [120]])))
     assert valued.s19.best_estimate["C0360"].isna().all()
     assert list(valued.claims_development.reconciliation.values())[3:] == [None] * 3
-    assert "one-year" in valued.to_dict()["risk_margin"]["error"]
+    assert valued.to_dict()["risk_margin"].keys() == {"error"}
 
 
 @pytest.mark.parametrize(
@@ -96,8 +91,8 @@ def test_without_a_rate_or_a_spread_nothing_stands_in_for_them():
     ],
 )
 def test_a_curve_from_a_file(tmp_path, text):
-    (file := tmp_path / "curve.csv").write_text(text)
-    assert value(review(curve=str(file), timing="end")).value.present_value == approx(
+    (tmp_path / "curve.csv").write_text(text)
+    assert from_settings(tmp_path, curve="curve.csv", timing="end").value.present_value == approx(
         83 / 1.02 + 19.5 / 1.04**2
     )
 
@@ -112,9 +107,9 @@ def test_a_curve_from_a_file(tmp_path, text):
     ],
 )
 def test_a_doubtful_curve_is_refused_by_its_name(tmp_path, text):
-    (file := tmp_path / "curve.csv").write_text(text)
+    (tmp_path / "curve.csv").write_text(text)
     with pytest.raises(ro.InputError, match=r"^curve\.csv"):
-        value(review(curve=str(file)))
+        from_settings(tmp_path, curve="curve.csv")
 
 
 @pytest.mark.parametrize(
@@ -127,30 +122,40 @@ def test_a_doubtful_curve_is_refused_by_its_name(tmp_path, text):
         {"capital_run_off": [0.5]},
         {"risk_from": "chain_ladder"},
         {"risk_from": "mak"},
+        {"risk_margin_rules": 2026},
+        {"capital": "standard_formula"},
+        {"line_of_business": "motor"},
+        {"discount_rate": 0.03, "volatility_adjustment": True},
     ],
 )
-def test_a_wrong_setting_stops_the_valuation(settings):
+def test_a_wrong_setting_stops_the_valuation(tmp_path, settings):
     with pytest.raises(ro.InputError):
-        value(review(**settings))
+        from_settings(tmp_path, **settings)
+
+
+@pytest.mark.parametrize(
+    ("year", "settings", "warned"),
+    [(2026, {}, False), (2027, {}, True), (2027, {"risk_margin_rules": 2027}, False)],
+)
+def test_the_old_risk_margin_is_doubted_from_30_january_2027(year, settings, warned):
+    paid = ro.Triangle.from_cumulative(PAID.values, origins=range(year - 3, year + 1))
+    assert ("risk_margin_rules_old" in [f.code for f in value(review(paid, **settings)).findings]) == warned
 
 
 def test_each_review_hands_on_the_estimates_made_at_the_time(tmp_path):
-    def after(before, now):
-        stored = json.loads(
-            json.dumps(
-                to_jsonable({"selected": before.selected.to_dict(), "valuation": value(before).to_dict()})
-            )
-        )
-        return replace(now, previous=replace(before, stored=stored))
+    def stored(name, ago, **more):
+        data = {"paid": PAID.earlier(ago).to_frame(), "cumulative": True}
+        return stored_review(tmp_path / name, data=data, methods=[], **more)["valuation"]
 
-    first = review(PAID.earlier(2), {"tail": 1.3})
-    second = after(first, review(PAID.earlier(1), {"tail": 1.1}))
-    table = value(after(second, review(PAID))).claims_development.estimates
-    assert table["2020"].tolist() == approx([np.nan, 820 * 1.3, 1010 * 1.1, 1090], nan_ok=True)
+    stored("2021", 2, judgement=[{"reason": "why", "tail": 1.3}])
+    stored("2022", 1, judgement=[{"reason": "why", "tail": 1.1}], previous=tmp_path / "2021")
+    table = stored("2023", 0, previous=tmp_path / "2022")["claims_development"]["estimates"]
+    assert table["2020"] == [None, approx(820 * 1.3), approx(1010 * 1.1), 1090]
 
     (file := tmp_path / "earlier.csv").write_text(
         "Origin,Valuation,Reserve\n2020,2020-12-31,600\n2020,2021,250\n"
     )
-    valued = value(after(second, review(PAID, earlier_estimates=str(file))))
-    assert valued.claims_development.estimates["2020"].tolist() == approx([1010, 1070, 1111, 1090])
-    assert valued.s19.best_estimate.loc["R0220", "C0200":"C0230"].tolist() == approx([600, 250, 101, 0])
+    valued = stored("again", 0, previous=tmp_path / "2022", valuation={"earlier_estimates": file})
+    assert valued["claims_development"]["estimates"]["2020"] == approx([1010, 1070, 1111, 1090])
+    (row,) = (row for row in valued["s19"]["best_estimate"] if row["row"] == "R0220")
+    assert [row[f"C02{k}0"] for k in range(4)] == approx([600, 250, 101, 0])

@@ -27,7 +27,7 @@ def test_a_curve_in_any_order_and_with_remarks(tmp_path, text):
 @pytest.mark.parametrize("day", ["31.12.2021", "12/31/2021", "31 Dec 2021", "44561"])
 def test_earlier_estimates_dated_in_any_form(tmp_path, day):
     (file := tmp_path / "earlier.csv").write_text(f"origin,valuation,ultimate\n2021,{day},1520\n")
-    ((origin, valuation, ultimate, _),), _ = read_earlier(str(file))
+    ((origin, valuation, ultimate, *_),), _ = read_earlier(str(file))
     assert (origin, valuation, ultimate) == ("2021", "2021-12-31", 1520)
 
 

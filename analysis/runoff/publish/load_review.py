@@ -2,19 +2,25 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
-from runoff.findings import Finding, InputError
+from runoff.findings import Finding, InputError, attempt
 from runoff.publish import manifest
 from runoff.publish.previous import load_previous
 from runoff.publish.schema import Settings
 from runoff.publish.segment_files import ReadSegment, read_segment_files
-from runoff.publish.settings import unknown_segment
+from runoff.publish.settings import doubts_of, unknown_segment
+from runoff.review.bridge.entries import KEYS
+from runoff.review.bridge.sharing import Line, share_out
+from runoff.review.movement.waterfall import months_between
 from runoff.review.review import MANY_SEGMENTS, Failure, Key, Previous, Review, Segment, segment_name
 from runoff.review.segment_data import SegmentData
-from runoff.review.valuation import files
+from runoff.review.stale import stale_entries
+from runoff.review.valuation import eiopa, files
 from runoff.review.valuation.discounting import Curve
 from runoff.review.valuation.earlier_file import EarlierFile
+from runoff.review.valuation.years import accident_years
 
 
 def load_review(chosen: Settings, folder: Path) -> Review:
@@ -23,20 +29,26 @@ def load_review(chosen: Settings, folder: Path) -> Review:
     values = {key: dict(zip(chosen.by, key, strict=True)) for key in read}
     _refuse_unknown_segments(chosen, values.values())
     _refuse_other_dates(chosen, read)
+    # Amounts are shared among all the segments, also if only some are to be reviewed.
+    lines = _bridge_lines(chosen, read, values)
     wanted = (chosen.segment or {}).items()
-    read = {key: own for key, own in read.items() if wanted <= values[key].items()}
+    in_order = sorted(read, key=lambda key: _place_in_settings(chosen, values[key]))
+    read = {key: read[key] for key in in_order if wanted <= values[key].items()}
 
     previous, previous_reserves = dict[Key, Previous](), dict[Key, float]()
+    previous_valuation = None
     if chosen.previous:
         data = {key: own.data for key, own in read.items() if isinstance(own.data, SegmentData)}
-        previous, booked = load_previous(folder / chosen.previous, chosen, data)
+        previous, booked, valued = load_previous(folder / chosen.previous, chosen, data)
+        previous_valuation = None if wanted else valued
         previous_reserves = {
             key: reserve
             for key, reserve in booked.items()
             if wanted <= dict(zip(chosen.by, key, strict=True)).items()
         }
 
-    curve, curve_notes = _curve(chosen, folder)
+    dates = [own.data.paid.valuation for own in read.values() if isinstance(own.data, SegmentData)]
+    curve, margin_curve, curve_notes = _curves(chosen, folder, max(filter(None, dates), default=None))
     company_file = chosen.valuation.earlier_estimates
     company_earlier = (
         EarlierFile.read(folder / company_file, chosen.by, len(values) > 1) if company_file else None
@@ -50,14 +62,22 @@ def load_review(chosen: Settings, folder: Path) -> Review:
         own_file = _last(entry.earlier_estimates for entry in entries)
         earlier = EarlierFile.read(folder / own_file, chosen.by, False) if own_file else company_earlier
         named = {"curve": chosen.valuation.curve, "earlier_estimates": own_file or company_file}
+        mapped = _last(entry.line_of_business for entry in entries) or chosen.valuation.line_of_business
+        if mapped is None and chosen.valuation.capital != "own":
+            raise InputError("line_of_business_needed", capital=chosen.valuation.capital).at(
+                name or "valuation"
+            )
         return Segment(
             data=own.data,
             plan=chosen.plan_for(values[key], many=len(read) > MANY_SEGMENTS),
             name=name,
             group=_last(entry.group for entry in entries),
             commentary={section: text for entry in entries for section, text in entry.commentary.items()},
-            valuation=chosen.valuation,
+            valuation=replace(chosen.valuation, line_of_business=mapped),  # type: ignore[arg-type]
             curve=curve,
+            margin_curve=margin_curve,
+            entries=lines[key].entries,
+            entry_notes=(*lines[key].findings, *_stale(previous.get(key), chosen, lines[key])),
             earlier=earlier.of(key) if earlier else (),
             valuation_notes=(*curve_notes, *(earlier.findings if earlier else ())),
             year_end=own.year_end,
@@ -70,7 +90,50 @@ def load_review(chosen: Settings, folder: Path) -> Review:
     if "paid_incurred" in chosen.commentary and not has_incurred:
         raise InputError("input_needed", method="commentary.paid_incurred", key="incurred")
     where = chosen.portfolio
-    return Review(segments, chosen.by, chosen.about, where, previous_reserves, where.workers, where.dask)
+    return Review(
+        segments,
+        chosen.by,
+        chosen.about,
+        where,
+        previous_reserves,
+        where.workers,
+        where.dask,
+        doubts_of(chosen),
+        previous_valuation,
+    )
+
+
+def _bridge_lines(
+    chosen: Settings, read: Mapping[Key, ReadSegment], values: Mapping[Key, Mapping[str, str]]
+) -> dict[Key, Line]:
+    for entry in chosen.segments:
+        if any(own.segment for key in KEYS for own in getattr(entry, key)):
+            raise InputError("segment_inside_segment")
+    by_hand = [(s.segment or {}, s) for s in chosen.selected]
+    by_hand += [(entry.segment, s) for entry in chosen.segments for s in entry.selected]
+    for wanted, selection in by_hand:
+        if selection.ultimate is not None and sum(wanted.items() <= v.items() for v in values.values()) > 1:
+            raise InputError("ultimate_of_which_segment", origins=selection.origins)
+    lines = {}
+    for key, own in read.items():
+        if isinstance(own.data, SegmentData):
+            years = accident_years(own.data.paid, chosen.valuation.year_end or own.year_end)
+            lines[key] = Line(segment_name(key), values[key], own.data, years)
+    share_out(chosen.entries, list(lines.values()))
+    return lines
+
+
+def _stale(previous: Previous | None, chosen: Settings, line: Line) -> list[Finding]:
+    months = previous and attempt(months_between, previous.data.paid, line.data.paid)
+    if previous is None or isinstance(months, InputError) or not months:
+        return []
+    return stale_entries(previous.entries, chosen.entries, line.segment)
+
+
+def _place_in_settings(chosen: Settings, segment: Mapping[str, str]) -> int:
+    """Segments are reported in the order of their entries, and those without one after them."""
+    entries = chosen.entries_for(segment)
+    return chosen.segments.index(entries[0]) if entries else len(chosen.segments)
 
 
 def _last(given: Iterable[str | None]) -> str | None:
@@ -82,11 +145,21 @@ def _hashed(path: Path) -> tuple[str, str]:
     return path.name, manifest.sha256(path)
 
 
-def _curve(chosen: Settings, folder: Path) -> tuple[Curve | None, tuple[Finding, ...]]:
-    if chosen.valuation.curve is not None:
-        return files.read_curve(str(folder / chosen.valuation.curve))
-    rate = chosen.valuation.discount_rate
-    return None if rate is None else Curve.flat(rate), ()
+def _curves(
+    chosen: Settings, folder: Path, day: date | None
+) -> tuple[Curve | None, Curve | None, tuple[Finding, ...]]:
+    """The one to discount with, the risk margin's if that is another, and how they were read."""
+    valuation = chosen.valuation
+    if valuation.curve is None:
+        return None if valuation.discount_rate is None else Curve.flat(valuation.discount_rate), None, ()
+    path = folder / valuation.curve
+    if not (valuation.curve_for or valuation.volatility_adjustment or eiopa.is_published_file(path)):
+        curve, findings = files.read_curve(str(path))
+        return curve, None, findings
+    name = valuation.curve_for or chosen.currency
+    curve, findings = eiopa.read_curve(path, name, valuation.volatility_adjustment, day)
+    basic = eiopa.read_curve(path, name, False, day)[0] if valuation.volatility_adjustment else None
+    return curve, basic, findings
 
 
 def _refuse_unknown_segments(chosen: Settings, segments: Iterable[Mapping[str, str]]) -> None:
@@ -95,6 +168,7 @@ def _refuse_unknown_segments(chosen: Settings, segments: Iterable[Mapping[str, s
     named = [chosen.segment, *(entry.segment for entry in chosen.segments)]
     named += [*(j.segment for j in chosen.judgement), *(s.segment for s in chosen.selected)]
     named += [held.segment for held in chosen.held]
+    named += [entry.segment for _, entry in chosen.entries]
     for wanted in filter(None, named):
         if not any(wanted.items() <= segment for segment in known):
             raise unknown_segment(wanted)

@@ -42,8 +42,8 @@ def stored_settings(folder: Path) -> Settings:
 
 def load_previous(
     folder: Path, current: Settings, data: Mapping[Key, SegmentData]
-) -> tuple[dict[Key, Previous], dict[Key, float]]:
-    """The segments of `data` as the previous review had them, and the reserve of each that it booked."""
+) -> tuple[dict[Key, Previous], dict[Key, float], Mapping[str, Any] | None]:
+    """The segments of `data` as the previous review had them, what it booked for each, and its valuation."""
     previous_files(folder)
     chosen = stored_settings(folder)
     if set(chosen.by) != set(current.by) or not chosen.about.same_money(current.about):
@@ -56,7 +56,7 @@ def load_previous(
     try:
         listed = {key_now(own["segment"]): own for own in results["segments"]} if chosen.by else {(): results}
         stored: dict[Key, Any] = {key: own for key, own in listed.items() if "error" not in own}
-        reserves = {key: float(own["selected"]["total"]["reserve"]) for key, own in stored.items()}
+        reserves = {key: _booked(own) for key, own in stored.items()}
     except (KeyError, TypeError, ValueError):
         raise InputError("results_unreadable", path=str(folder / "results.json")) from None
 
@@ -69,9 +69,13 @@ def load_previous(
         if key in stored and key in data:
             if not isinstance(read.data, SegmentData):
                 raise read.data.error.at("previous")
-            found[key] = Previous(read.data, chosen.plan_for(segment), stored[key], curve)
+            found[key] = Previous(read.data, chosen.plan_for(segment), stored[key], curve, chosen.entries)
     _refuse_if_unrelated(found, data)
-    return found, reserves
+    return found, reserves, results.get("valuation")
+
+
+def _booked(stored: Mapping[str, Any]) -> float:
+    return float(stored["bridge"]["net"] if "bridge" in stored else stored["selected"]["total"]["reserve"])
 
 
 def _refuse_if_unrelated(previous: Mapping[Key, Previous], data: Mapping[Key, SegmentData]) -> None:

@@ -12,22 +12,24 @@ from typing import Annotated, Any, Literal, get_type_hints
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from runoff import checks
-from runoff.io.options import Reading, Transactions
 from runoff.methods.shared.assumptions import Exclusion
 from runoff.methods.shared.earning import Earning
 from runoff.methods.shared.named_inputs import INPUTS
 from runoff.publish.yaml_text import scalar
+from runoff.reading.options import Reading, Transactions
 from runoff.review.about import About
+from runoff.review.bridge import entries as bridge
 from runoff.review.choices import Held, Judgement, Latest, Selection
 from runoff.review.distribution.dependence import Dependence
 from runoff.review.plan import Plan
+from runoff.review.valuation.lines_of_business import LineOfBusiness
 from runoff.review.valuation.settings import Valuation
 
 FORMAT = 1
-SOURCES = (*INPUTS, "transactions")
+SOURCES = (*INPUTS, "transactions", *bridge.TRIANGLES)
 Section = Literal[
     "summary", "total", "data", "judgement", "methods", "paid_incurred", "diagnostics", "uncertainty",
-    "distribution", "payments", "movement", "valuation", "regulatory", "segments", "appendix",
+    "distribution", "bridge", "payments", "movement", "valuation", "regulatory", "segments", "appendix",
 ]  # fmt: skip
 Scale = Annotated[
     Literal[1, 1000, 1_000_000, 1_000_000_000],
@@ -71,6 +73,7 @@ _Files = create_model(  # type: ignore[call-overload]
     __base__=_options_model("Reading", Reading),
     **{name: (kind | None, None) for name, kind in get_type_hints(Earning).items()},
     **{name: (_File, Field(None, description=given.help)) for name, given in INPUTS.items()},
+    **{name: (_File, Field(None, description=text)) for name, text in bridge.TRIANGLES.items()},
 )
 
 
@@ -79,6 +82,8 @@ class Data(_Files):  # type: ignore[misc, valid-type]
     """Claim transactions, in place of the triangles."""
     by: _Listed = Field(default=[])
     """The columns that split the data into segments."""
+    basis: Literal["gross", "net"] | None = None
+    """Say net if the claims are already net of reinsurance. The report then labels them so."""
 
     @property
     def has_files(self) -> bool:
@@ -105,7 +110,27 @@ class Portfolio(Dependence):
     """Run on Dask: local, or a scheduler's address."""
 
 
-class SegmentEntry(_Strict):
+def _one_or_more(entry: Any) -> Any:
+    as_list = BeforeValidator(
+        lambda v: [v] if isinstance(v, dict) else v, json_schema_input_type=entry | list[entry]
+    )
+    return Annotated[list[entry], as_list]
+
+
+class _Bridged(_Strict):
+    adjustments: _one_or_more(bridge.Adjustment) = []  # type: ignore[valid-type]
+    """Named amounts that are added to the selected reserve."""
+    large_claims: _one_or_more(bridge.LargeClaims) = []  # type: ignore[valid-type]
+    """Stated ultimates for large claims, and an allowance for those not yet reported."""
+    recoveries: _one_or_more(bridge.Recoveries) = []  # type: ignore[valid-type]
+    """Salvage and subrogation."""
+    expenses: _one_or_more(bridge.Expenses) = []  # type: ignore[valid-type]
+    """Claims handling expenses."""
+    reinsurance: _one_or_more(bridge.Reinsurance) = []  # type: ignore[valid-type]
+    """Treaties, in the order in which they apply. A segment's own come before the company's."""
+
+
+class SegmentEntry(_Bridged):
     """A segment with files of its own; or, without `data`, settings for segments of the company's table."""
 
     segment: dict[str, str] = Field(min_length=1)
@@ -122,11 +147,13 @@ class SegmentEntry(_Strict):
     selected: list[Selection] = []
     earlier_estimates: str | None = None
     """Its own file of earlier year ends' estimates."""
+    line_of_business: LineOfBusiness | None = None
+    """Its Solvency II line, for the standard formula and S.17.01."""
     commentary: dict[Section, str] = {}
     """Your own words, printed at the head of a section of its chapter."""
 
 
-class Settings(_Strict):
+class Settings(_Bridged):
     """The settings of a runoff review."""
 
     format: int = Field(default=FORMAT, ge=1, le=FORMAT)
@@ -200,6 +227,15 @@ class Settings(_Strict):
         ).for_segment(segment)
 
     @property
+    def entries(self) -> bridge.Entries:
+        """The whole review's bridge. What stands inside an entry of `segments` is for that segment."""
+        listed = {}
+        for key in bridge.KEYS:
+            own = [replace(entry, segment=o.segment) for o in self.segments for entry in getattr(o, key)]
+            listed[key] = (*own, *getattr(self, key))
+        return bridge.Entries(**listed)
+
+    @property
     def about(self) -> About:
         return About(**{f.name: getattr(self, f.name) for f in fields(About)})
 
@@ -218,6 +254,7 @@ def schema() -> dict[str, Any]:
         Held,
         Latest,
         Exclusion,
+        *bridge.SECTIONS,
     ):
         keys = found["$defs"].get(section.__name__, found)["properties"]
         described = _attribute_docstrings(section) | (
@@ -234,7 +271,7 @@ def _attribute_docstrings(section: type) -> dict[str, str]:
     """Its own and those that it inherits. pydantic can do this, but on import, which costs half a second."""
     found = {}
     for owner in section.__mro__:
-        if owner is section or is_dataclass(owner):
+        if owner in (section, _Bridged) or is_dataclass(owner):
             for field, text in pairwise(ast.parse(inspect.getsource(owner)).body[0].body):  # type: ignore[attr-defined]
                 if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr):
                     found[ast.unparse(field.target)] = ast.literal_eval(text.value)

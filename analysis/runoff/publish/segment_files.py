@@ -1,6 +1,6 @@
 """The data of each segment that a settings file describes, from one table or from files of its own."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from runoff.findings import InputError, attempt
-from runoff.io.options import Reading
 from runoff.io.review_inputs import Source, read_inputs
 from runoff.methods.shared.earning import Earning
 from runoff.publish import manifest
 from runoff.publish.schema import SOURCES, Settings
+from runoff.reading.options import Reading
+from runoff.review.bridge.entries import TRIANGLES
 from runoff.review.review import Failure, Key, segment_name
 from runoff.review.segment_data import SegmentData
 
@@ -45,7 +46,9 @@ def _read(section: Mapping[str, Any], folder: Path, may_fail: bool = False) -> d
     """One ``data`` section."""
     by = section["by"]
     on_earning = {field.name: section[field.name] for field in fields(Earning) if field.name in section}
-    shared = {key: value for key, value in section.items() if key not in (*SOURCES, "by", *on_earning)}
+    shared = {
+        key: value for key, value in section.items() if key not in (*SOURCES, "by", "basis", *on_earning)
+    }
     sources = {
         name: Source(folder / section[name]["file"], {k: v for k, v in section[name].items() if k != "file"})
         for name in SOURCES
@@ -54,8 +57,10 @@ def _read(section: Mapping[str, Any], folder: Path, may_fail: bool = False) -> d
     for source in sources.values():
         if may_fail and not source.path.is_file():  # a slip in the settings, and no fault of the data
             raise InputError("file_not_there", path=str(source.path))
+    others: dict[Key, dict[str, Any]] = {}
     try:
-        inputs = read_inputs(sources, shared, by)
+        inputs = read_inputs({name: s for name, s in sources.items() if name not in TRIANGLES}, shared, by)
+        others = _other_triangles(sources, shared, by, inputs)
     except InputError as refusal:
         if not may_fail:
             raise
@@ -70,12 +75,35 @@ def _read(section: Mapping[str, Any], folder: Path, may_fail: bool = False) -> d
         key: ReadSegment(
             Failure("", found, paid.get(key), incurred.get(key))
             if isinstance(found, InputError)
-            else SegmentData(**found, earning=Earning(**on_earning)),
+            else SegmentData(
+                **found,
+                earning=Earning(**on_earning),
+                basis=section.get("basis", "gross"),
+                others=others[key],
+            ),
             files,
             year_end,
         )
         for key, found in inputs.items()
     }
+
+
+def _other_triangles(
+    sources: Mapping[str, Source], shared: Mapping[str, Any], by: list[str], segments: Collection[Key]
+) -> dict[Key, dict[str, Any]]:
+    """The bridge's triangles by segment. A file need not have every segment, but may have no other."""
+    found: dict[Key, dict[str, Any]] = {key: {} for key in segments}
+    for name in [name for name in sources if name in TRIANGLES]:
+        source = sources[name]
+        if source in (sources.get("paid"), sources.get("incurred")):
+            raise InputError("same_column_twice", name=name).at(source.path.name)
+        for key, own in read_inputs({"paid": source}, shared, by).items():
+            if key not in found:
+                raise InputError("segment_unknown", segment=segment_name(key)).at(source.path.name)
+            if isinstance(own, InputError):
+                raise own.at(name)
+            found[key][name] = own["paid"]
+    return found
 
 
 def _latest(source: Source | None, shared: Mapping[str, Any], by: list[str]) -> dict[Key, float]:

@@ -115,6 +115,10 @@ class Rows:
             np.logical_or.at(known, places, ~np.isnan(amounts))
         return np.where(known, sums, np.nan)
 
+    def of_parts(self, chosen: Sequence[int]) -> "Rows":
+        """The same rows, for a sum of only some of the parts."""
+        return Rows(self.labels, [self.places[k] for k in chosen])
+
 
 def common_rows(
     calendars: Sequence[Years],

@@ -44,7 +44,7 @@ def reserve_findings(
     found = [f for f in found if f.code != "paid_incurred_drift"] + drift[:1]
     found.sort(key=lambda finding: -size_of(finding, unknown=math.inf))
     overruled = [f for basis in factors for f in fitting.plan.assumptions(basis).findings]
-    return [*large_claims([fitting.data]), *_unreached(fitting), *selected.findings, *found, *overruled]
+    return [*_unreached(fitting), *selected.findings, *found, *overruled]
 
 
 def kept_choices(segment: Segment, fitting: Fitting) -> list[Finding]:
@@ -87,9 +87,9 @@ def size_of(finding: Finding, unknown: float) -> float:
     return unknown if math.isnan(effect) else abs(effect)
 
 
-def large_claims(segments: Iterable[SegmentData]) -> list[Finding]:
-    """What was capped or set apart is in no triangle, and so in no reserve."""
-    books = [data.transactions for data in segments if data.transactions]
+def large_claims(segments: Iterable[Segment]) -> list[Finding]:
+    """Without an entry, what was capped or set apart comes back at its case reserves and no more."""
+    books = [s.data.transactions for s in segments if s.data.transactions and not s.entries.large_claims]
     count = sum(len(claims.large) for claims in books if claims.large is not None)
     if not count:
         return []

@@ -10,7 +10,7 @@ from typing import Literal
 
 from runoff import checks
 from runoff.findings import InputError
-from runoff.methods.shared.assumptions import PRIORS, Assumptions
+from runoff.methods.shared.assumptions import FOR_EITHER_BASIS, PRIORS, Assumptions
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ class Judgement(Assumptions):
 
     @property
     def concerns_development(self) -> bool:
-        """False if it sets only priors, which belong to no one triangle."""
-        return bool(self.options.keys() - PRIORS)
+        """False if all that it sets, such as a prior, belongs to no one triangle."""
+        return bool(self.options.keys() - FOR_EITHER_BASIS)
 
     @property
     def sets_priors(self) -> bool:
@@ -37,7 +37,9 @@ class Judgement(Assumptions):
         """What it says of one triangle, with or without its priors."""
         about_it = self.basis in (basis, "both")
         given = {name: getattr(self, name) for name in Assumptions.__dataclass_fields__}
-        kept = {name: value for name, value in given.items() if (priors if name in PRIORS else about_it)}
+        kept = {
+            name: value for name, value in given.items() if (priors if name in FOR_EITHER_BASIS else about_it)
+        }
         return Assumptions(**kept)
 
 
@@ -81,12 +83,19 @@ class Selection:
     """The origins that it is for, or {latest: 2}. Without them, all that no other selection names."""
     segment: dict[str, str] | None = None
     """The segments that it is for, such as {line: motor}. Without it, all."""
+    ultimate: float | None = None
+    """In place of a method: one origin's ultimate by hand, for the claims that have occurred."""
 
     @property
     def mix(self) -> dict[str, float]:
-        """Each method's weight."""
-        if (self.method is None) == (self.weights is None):
+        """Each method's weight. An ultimate by hand has none."""
+        if sum(given is not None for given in (self.method, self.weights, self.ultimate)) != 1:
             raise InputError("selection_form")
+        if self.ultimate is not None:
+            checks.number("ultimate", self.ultimate)
+            if not isinstance(self.origins, list) or len(self.origins) > 1:
+                raise InputError("ultimate_of_one_origin")
+            return {}
         mix = self.weights if self.weights is not None else {str(self.method): 1.0}
         if abs(sum(mix.values()) - 1) > 1e-6 or min(mix.values()) < 0:
             raise InputError("weights_do_not_sum", total=sum(mix.values()))

@@ -30,16 +30,20 @@ def company_findings(
         *among("segments_failed", (key for key in outcomes if key not in lines)),
         *_gone(previous, outcomes),
         *among("segments_new", (key for key in lines if previous and key not in previous)),
+        *review.doubts,
     ]
     if len(outcomes) == 1:
         return changed
+    shared = shared_reading(list(lines.values()))
     unselected = (key for key in lines if any(f.code == "selection_refused" for f in lines[key].findings))
     return [
         *changed,
         *_other_calendars(list(lines.values())),
-        *attention.large_claims(line.data for line in lines.values()),
+        *attention.large_claims(line.segment for line in lines.values()),
         *among("segments_unselected", unselected),
-        *(finding for finding in shared_reading(list(lines.values())) if finding.severity == "warning"),
+        *(finding for finding in shared if finding.severity == "warning"),
+        # Gross, ceded and net are sound one by one. It is their Total that means nothing.
+        *(replace(finding, severity="warning") for finding in shared if finding.code == "segments_overlap"),
         *(joined.findings if isinstance(joined, JoinedDistribution) else ()),
         *_lopsided(list(lines.values())),
         *among("segments_flagged", (key for key in lines if lines[key].warnings)),

@@ -6,14 +6,19 @@ from dataclasses import replace
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, attempt, warning
 from runoff.methods.shared.inputs import require_same_periods
-from runoff.review import attention, comparisons
+from runoff.review import attention, comparisons, handling
 from runoff.review.amounts import Amounts, add_amounts, common_rows
+from runoff.review.bridge.build import Built, Crossing, build_bridge
+from runoff.review.bridge.changes import Changes, changes_since, with_items
+from runoff.review.bridge.spread import with_distributions
 from runoff.review.diagnostics.diagnose import diagnose
-from runoff.review.distribution.line import line_distribution
+from runoff.review.distribution.draws import LineDraws
+from runoff.review.distribution.line import simulate_line
 from runoff.review.distribution.outcomes import ReserveDistribution
 from runoff.review.factors import Factors, fit_factors
 from runoff.review.fitting import Fitting, whole_period_flows
 from runoff.review.movement.expectation import expectation_of
+from runoff.review.movement.movement import Movement
 from runoff.review.movement.waterfall import movement
 from runoff.review.plan import BASE
 from runoff.review.result import SegmentResult
@@ -21,7 +26,7 @@ from runoff.review.review import Segment
 from runoff.review.segment_data import SegmentData
 from runoff.review.successive import successive_ultimates, year_end_estimates
 from runoff.review.valuation.value import value_segment
-from runoff.review.valuation.years import accident_years
+from runoff.review.valuation.years import Years, accident_years
 
 _NO_RANGE = ("distribution_no_scatter", "no_liability_for_a_margin")  # the data's fault, and not a setting's
 
@@ -45,23 +50,36 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
     left_out = {name: plan.missing_inputs(name, data) for name in plan.names}
     outcomes = {name: attempt(fitting.fit, name) for name in plan.names if not left_out[name]}
     estimates = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Estimate)}
-    distribution = _distribution(segment, fitting, selected)
+    draws = _draws(segment, fitting, selected)
+    distribution = draws if isinstance(draws, InputError) else draws.summarise()
+    years = accident_years(paid, segment.valuation.year_end or segment.year_end)
+    crossing = _crossing(segment, fitting, years, distribution)
+    built = build_bridge(crossing, selected)
+    if isinstance(draws, LineDraws):
+        built = with_distributions(built, draws)
+    moved, changes = _movement(segment, fitting, years, built)
 
-    factors = _factors(fitting)
+    restated, claims_handling = handling.as_restated(fitting), handling.examine_counts(fitting)
+    factors = _factors(restated)
     diagnostics = {
-        basis: diagnose(paid, data.incurred, basis=basis, **fitting.pattern_options(basis))
+        basis: diagnose(
+            restated.data.paid, restated.data.incurred, basis=basis, **fitting.pattern_options(basis)
+        )
         for basis in attention.developed_bases(fitting)
     }
     findings = [
         *remarks,
+        *attention.large_claims([segment]),
+        *built.bridge.findings,
+        *segment.entry_notes,
         *attention.kept_choices(segment, fitting),
         *attention.reserve_findings(fitting, selected, factors, diagnostics),
+        *handling.unanswered_changes(fitting, claims_handling, list(diagnostics)),
     ]
     if isinstance(distribution, ReserveDistribution):
         findings += distribution.findings
     titled = {plan.title(name): estimate for name, estimate in estimates.items()}
 
-    years = accident_years(paid, segment.valuation.year_end or segment.year_end)
     earlier = year_end_estimates(segment, years)
     amounts = _amounts(data, selected)
     by_year = common_rows([years], [paid.origins], [years.origin_ages], by_year=True)
@@ -71,8 +89,9 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
         by_year=add_amounts([amounts], by_year),
         successive=successive_ultimates(segment, years, earlier, selected.ultimates),
         distribution=distribution,
-        movement=attempt(movement, fitting, segment.previous, years.months_into_year),
-        valuation=value_segment(segment, fitting, selected, distribution, years, earlier),
+        bridge=built.bridge,
+        movement=moved,
+        valuation=value_segment(segment, fitting, crossing, built, distribution, earlier, changes),
         findings=tuple(findings),
         segment=segment,
         years=years,
@@ -83,10 +102,11 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
         judged=frozenset(name for name in estimates if _is_judged(fitting, name)),
         judgement_effects=tuple((choice, fitting.effect(choice)) for choice in plan.judgements),
         selection_effects=tuple((choice, fitting.effect(choice)) for choice in plan.selections),
-        expectation=expectation_of(fitting, whole_period_flows(selected)),
+        expectation=expectation_of(restated, whole_period_flows(selected)),
         choices=tuple(plan.choices(paid.origins)),
         factors=factors,
         diagnostics=diagnostics,
+        claims_handling=claims_handling,
         paid_and_incurred=None if brief else comparisons.paid_and_incurred(fitting, outcomes),
         backtests={} if brief else comparisons.backtests(fitting, estimates),
         method_findings=tuple(attention.method_findings(titled, [*findings, *data.reading])),
@@ -125,14 +145,34 @@ def _checked_fitting(segment: Segment, among_others: bool) -> tuple[Fitting, lis
     return unselected, [warning("selection_refused", reason=refusal.phrase)]
 
 
-def _distribution(segment: Segment, fitting: Fitting, selected: Estimate) -> ReserveDistribution | InputError:
+def _draws(segment: Segment, fitting: Fitting, selected: Estimate) -> LineDraws | InputError:
     plan, risk_from = segment.plan, segment.valuation.risk_from
     found = attempt(
-        line_distribution, selected, fitting.fit, risk_from=risk_from, seed=plan.seed, draws=plan.draws
+        simulate_line, selected, fitting.fit, risk_from=risk_from, seed=plan.seed, draws=plan.draws
     )
     if isinstance(found, InputError) and risk_from is not None and found.code not in _NO_RANGE:
         raise found
     return found
+
+
+def _crossing(
+    segment: Segment, fitting: Fitting, years: Years, distribution: ReserveDistribution | InputError
+) -> Crossing:
+    uncertainty = 0.0
+    if isinstance(distribution, ReserveDistribution) and distribution.mean > 0:
+        uncertainty = min(distribution.std_error / distribution.mean, 1.0)
+    timing = segment.valuation.timing
+    return Crossing(segment.entries, segment.data, years, fitting.project, segment.curve, timing, uncertainty)
+
+
+def _movement(
+    segment: Segment, fitting: Fitting, years: Years, built: Built
+) -> tuple[Movement | InputError, Changes | None]:
+    moved = attempt(movement, fitting, segment.previous, years.months_into_year)
+    if isinstance(moved, InputError) or segment.previous is None:
+        return moved, None
+    changes = changes_since(segment.previous, moved, built)
+    return with_items(moved, changes), changes
 
 
 def _sources(distribution: ReserveDistribution | InputError) -> list[str]:

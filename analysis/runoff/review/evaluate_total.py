@@ -7,9 +7,11 @@ import numpy as np
 
 from runoff.findings import InputError
 from runoff.review.amounts import Amounts, Rows, add_amounts, common_rows
+from runoff.review.bridge.result import add_bridges
 from runoff.review.company_findings import company_findings, what_matters
+from runoff.review.distribution.draws import LineDraws
 from runoff.review.distribution.line import certain_distribution
-from runoff.review.distribution.outcomes import JoinedDistribution
+from runoff.review.distribution.outcomes import JoinedDistribution, ReserveDistribution
 from runoff.review.distribution.total import join_distributions
 from runoff.review.movement.against_expected import AgainstExpected
 from runoff.review.movement.movement import Movement, add_movements
@@ -30,12 +32,16 @@ def evaluate_total(review: Review, outcomes: Mapping[Key, SegmentResult | Failur
         position = Position(**{field.name: getattr(only, field.name) for field in fields(Position)})
         position = replace(position, findings=(*findings, *only.findings))
     else:
-        position = replace(_summed(review, lines, joined), findings=tuple(findings))
+        position = _summed(review, lines, joined)
+        findings += position.bridge.findings
+        position = replace(position, findings=tuple(findings))
 
     allocated, valued = {}, position.valuation
     if isinstance(joined, JoinedDistribution):
-        parts = allocate_margins(valued.margins, joined, valued.settings)
-        allocated = {key: parts[segment_name(key)] for key in lines}
+        at_risk = position.bridge.distributions.get("net", joined)
+        names = [segment_name(key) for key in lines]
+        parts = allocate_margins(valued.margins, at_risk, valued.settings, valued.standard_formula, names)
+        allocated = dict(zip(lines, parts, strict=True))
     return TotalResult(
         **vars(position),
         dependence=joined.assumed if isinstance(joined, JoinedDistribution) else review.dependence.assumed,
@@ -52,14 +58,18 @@ def _summed(
 ) -> Position:
     parts = list(lines.values())
     rows, amounts = _rows(parts), [line.amounts for line in parts]
+    bridge = add_bridges(
+        [(line.name, line.bridge) for line in parts], rows, _joined_provisions(review, lines)
+    )
     return Position(
         valuation_date=next((line.valuation_date for line in parts if line.valuation_date), None),
         amounts=add_amounts(amounts, rows),
         by_year=add_amounts(amounts, _rows(parts, by_year=True)),
         successive=add_successive([line.successive for line in parts], rows),
         distribution=joined,
+        bridge=bridge,
         movement=_total_movement(review, lines, joined),
-        valuation=value_total([line.valuation for line in parts], rows, joined),
+        valuation=value_total([line.valuation for line in parts], bridge, joined, review.previous_valuation),
         findings=(),
     )
 
@@ -95,6 +105,28 @@ def _joined_distribution(
     return join_distributions(distributions, paid, review.dependence, seed=plan.seed)
 
 
+def _joined_provisions(review: Review, lines: Mapping[Key, SegmentResult]) -> dict[str, ReserveDistribution]:
+    """The gross and net provisions' distributions, joined by the same dependence as the reserves'."""
+    results = list(lines.values())
+    has_range = any(not isinstance(line.distribution, InputError) for line in results)
+    if not (has_range and any(line.bridge.items for line in results)):
+        return {}
+    plan, paid = results[0].segment.plan, {segment_name(key): line.data.paid for key, line in lines.items()}
+
+    def own(line: SegmentResult, view: str) -> ReserveDistribution:
+        if not isinstance(line.distribution, InputError):
+            return line.bridge.distributions.get(view, line.distribution)
+        certain = LineDraws.certain(line.selected, plan.draws)
+        return certain.restated(line.bridge.values[view].flows, np.ones(len(certain.cash_flows))).summarise()
+
+    def joined(view: str) -> ReserveDistribution:
+        parts = {segment_name(key): own(line, view) for key, line in lines.items()}
+        return join_distributions(parts, paid, review.dependence, seed=plan.seed)
+
+    gross = joined("gross")
+    return {"gross": gross, "net": joined("net") if any(line.bridge.reinsured for line in results) else gross}
+
+
 def _total_movement(
     review: Review, lines: Mapping[Key, SegmentResult], joined: JoinedDistribution | InputError
 ) -> Movement | InputError:
@@ -123,7 +155,7 @@ def _total_movement(
 
 def _as_one_step(dated: Movement, line: SegmentResult, previous_reserve: float | None) -> Movement:
     """A segment that is new, or that cannot be compared with its previous review."""
-    closing: Array = np.nan_to_num(line.amounts.reserves)
+    closing: Array = np.nan_to_num(line.bridge.by_origin("net"))
     step = "segments_new" if previous_reserve is None else "not_analysed"
     unknown = np.full(len(closing), np.nan)
     nothing_expected = AgainstExpected(unknown, unknown, unknown, 0.0)
@@ -134,4 +166,5 @@ def _as_one_step(dated: Movement, line: SegmentResult, previous_reserve: float |
         against_expected=dict.fromkeys(dated.against_expected, nothing_expected),
         year_to_date=dict.fromkeys(dated.year_to_date, nothing_expected),
         waterfall={step: closing, "closing": closing},
+        items_development=0.0,
     )

@@ -9,17 +9,31 @@ import numpy as np
 
 from runoff import methods
 from runoff.estimate import Estimate, to_jsonable
-from runoff.findings import Finding, InputError, merged, note
+from runoff.findings import Finding, InputError, merged, note, warning
 from runoff.methods.shared.assumptions import PRIORS
+from runoff.methods.shared.pattern import allocate_cash_flows
 from runoff.methods.shared.steps.earned import interpolation_for
 from runoff.methods.shared.timing import add_flows
+from runoff.review.bridge.entries import Developed
+from runoff.review.bridge.parts import timed
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import BASE, Plan
 from runoff.review.rewind import earlier_data
 from runoff.review.segment_data import SegmentData
-from runoff.triangle import Array
+from runoff.triangle import Array, Triangle
 
 _OF_EARNING = ("earned_share", "whole_period_ultimates", "whole_period_cash_flows")
+_FOR_OTHER_TRIANGLES = (
+    "average",
+    "last",
+    "trim",
+    "tail",
+    "tail_from",
+    "tail_age",
+    "inflation",
+    "future_inflation",
+)
+BY_HAND = "by_hand"  # among a selected estimate's weights, the origins that have an ultimate by hand
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +123,15 @@ class Fitting:
         paid, stand_ins = self.data.paid, stand_ins or {}
         weights = self.plan.weights(paid.origins)
         parts = {name: stand_ins[name] if name in stand_ins else self.fit(name) for name in weights}
+        findings = merged({self.plan.title(name): as_reviewed(part) for name, part in parts.items()})
+        by_hand = self.plan.by_hand(paid.origins)
+        if not np.isnan(by_hand).all():
+            weights = weights | {BY_HAND: np.where(np.isnan(by_hand), 0.0, 1.0)}
+            parts[BY_HAND] = self._stated(by_hand)
+            findings += parts[BY_HAND].findings
         ultimates = _mixed(weights, {name: part.ultimates for name, part in parts.items()})
         flows = _mixed_flows(weights, {name: np.asarray(part.cash_flows) for name, part in parts.items()})
         flows[:, 0] += ultimates - paid.latest - flows.sum(axis=1)  # what close_oldest took as paid
-        findings = merged({self.plan.title(name): as_reviewed(part) for name, part in parts.items()})
         details = {}
         if (self.data.earned_shares < 1).any():
             details = {
@@ -130,6 +149,37 @@ class Fitting:
         )
         only, *others = parts.values()
         return mix if others else replace(mix, error=only.error, one_year_error=only.one_year_error)
+
+    def _stated(self, by_hand: Array) -> Estimate:
+        """Ultimates by hand, paid in step with the chain ladder. Other origins are the chain ladder's."""
+        base, paid, is_stated = self.fit(BASE), self.data.paid, ~np.isnan(by_hand)
+        without_data = is_stated & np.isnan(paid.latest)
+        if without_data.any():
+            raise InputError("ultimate_without_data", origins=paid.origins_at(without_data))
+        ultimates, shares = np.where(is_stated, by_hand, base.ultimates), self.data.earned_shares
+        whole = np.where(is_stated, by_hand / np.where(shares > 0, shares, 1.0), whole_period_ultimates(base))
+        with_tail = allocate_cash_flows(paid, whole)  # for an origin that the chain ladder has finished with
+        details = {
+            "whole_period_ultimates": whole,
+            "whole_period_cash_flows": timed(whole - paid.latest, whole_period_flows(base), with_tail),
+        }
+        flows = timed(ultimates - paid.latest, np.asarray(base.cash_flows), with_tail)
+        overpaid = paid.origins_at(by_hand < paid.latest)
+        findings = (warning("by_hand_below_paid", origins=overpaid),) if overpaid else ()
+        return Estimate(BY_HAND, {}, paid, ultimates, cash_flows=flows, findings=findings, details=details)
+
+    def project(self, own: Developed, paid: Triangle, incurred: Triangle | None) -> Estimate:
+        """The chain ladder on one of the bridge's triangles: on `incurred`, if that is given.
+
+        It follows the judgement on the claims as far as that can hold for other amounts.
+        """
+        basis = "paid" if incurred is None else "incurred"
+        options = {k: v for k, v in self.plan.pattern_options(basis).items() if k in _FOR_OTHER_TRIANGLES}
+        if own.tail is not None:
+            options = {key: value for key, value in options.items() if not key.startswith("tail")}
+        options |= {key: getattr(own, key) for key in ("average", "last", "tail") if getattr(own, key)}
+        data = SegmentData(paid, incurred, earning=self.data.earning)
+        return methods.run("chain_ladder", data, options | {"basis": basis}, data.earning)
 
     def effect(self, choice: Judgement | Selection) -> float | None:
         """What a choice adds to the selected reserve; None if there is no reserve without it.

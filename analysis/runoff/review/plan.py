@@ -10,7 +10,7 @@ from runoff import checks, methods
 from runoff.findings import InputError
 from runoff.language import Phrase
 from runoff.methods.shared import pattern
-from runoff.methods.shared.assumptions import JUDGED, PRIORS, Merged, merge_assumptions
+from runoff.methods.shared.assumptions import FOR_EITHER_BASIS, JUDGED, Merged, merge_assumptions
 from runoff.review.choices import Held, Judgement, Selection, selection_by_origin
 from runoff.triangle import Array
 
@@ -81,7 +81,7 @@ class Plan:
         reached = {
             key: value
             for key, value in judged.items()
-            if key in takes and (key in PRIORS or "pattern" not in options)
+            if key in takes and (key in FOR_EITHER_BASIS or "pattern" not in options)
         }
         on_incurred = {k: v for k, v in self.assumptions("incurred").options.items() if k in takes}
         return reached | {"incurred_options": on_incurred} if develops_both and on_incurred else reached
@@ -134,6 +134,10 @@ class Plan:
         mixes = [{BASE: 1.0} if choice is None else choice.mix for choice in self.choices(origins)]
         names = dict.fromkeys(name for mix in mixes for name in mix)
         return {name: np.array([mix.get(name, 0.0) for mix in mixes]) for name in names}
+
+    def by_hand(self, origins: tuple[str, ...]) -> Array:
+        """Each origin's ultimate by hand; NaN where methods are selected."""
+        return np.array([choice and choice.ultimate for choice in self.choices(origins)], dtype=float)
 
     def for_segment(self, segment: Mapping[str, str]) -> "Plan":
         """Without the choices that are for other segments."""

@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from runoff.review.about import About
     from runoff.review.amounts import Amounts
     from runoff.review.backtest import Backtest
+    from runoff.review.bridge.result import Bridge
     from runoff.review.choices import Judgement, Selection
     from runoff.review.comparisons import PaidAndIncurred
+    from runoff.review.diagnostics.claims_handling import ClaimsHandling
     from runoff.review.diagnostics.diagnose import Diagnostics
     from runoff.review.distribution.outcomes import ReserveDistribution
     from runoff.review.factors import Factors
@@ -46,6 +48,12 @@ class Position:
         The selected estimate by origin, and by accident year.
     successive
         Each origin's ultimate in this review and in earlier ones.
+    distribution
+        Of the selected reserve. Those of the provisions are in `bridge`.
+    bridge
+        From the selected reserve to the gross and net provisions.
+    movement, valuation
+        Of the net provision, which is the selected reserve if the bridge has no items.
     findings
         What bears on the reserve.
     """
@@ -55,6 +63,7 @@ class Position:
     by_year: Amounts
     successive: Successive
     distribution: ReserveDistribution | InputError
+    bridge: Bridge
     movement: Movement | InputError
     valuation: Valued
     findings: tuple[Finding, ...]
@@ -106,6 +115,8 @@ class SegmentResult(Position):
         The selection that holds for each origin; None where it is the paid chain ladder.
     factors, diagnostics
         By basis: the chain ladder's working, and the tests of what the reserve is developed from.
+    claims_handling
+        What the claim counts show; None without both the reported and the closed ones.
     method_findings
         Of the methods that are not selected.
     """
@@ -123,6 +134,7 @@ class SegmentResult(Position):
     choices: tuple[Selection | None, ...]
     factors: Mapping[str, Factors]
     diagnostics: Mapping[str, Diagnostics]
+    claims_handling: ClaimsHandling | InputError | None
     paid_and_incurred: PaidAndIncurred | None
     backtests: Mapping[str, Backtest | InputError]
     method_findings: tuple[Finding, ...]
@@ -159,7 +171,7 @@ class TotalResult(Position):
     matters
         The few things that matter most to the reserve, the greatest first.
     previous_reserve
-        What the previous review booked.
+        The net provision that the previous review booked.
     """
 
     dependence: str
@@ -225,14 +237,23 @@ class ReviewResult:
         return max(line.amounts.size for line in self.segments.values())
 
     def summary(self) -> pd.DataFrame:
-        """Paid, case reserves, IBNR, reserve, ultimate and loss ratio, of each segment and of the Total."""
+        """Paid, case reserves, IBNR, reserve, ultimate and loss ratio, of each segment and of the Total.
+
+        If the bridge has items, the gross and net provisions follow.
+        """
         import pandas as pd
 
         figures = ("latest", "case_reserves", "ibnr", "reserve", "ultimate", "loss_ratio")
         parts = [(line.name, line.amounts) for line in self.segments.values() if not self.only]
         parts.append(("Total", self.total.amounts))
         rows = [[getattr(amounts, figure) for figure in figures] for _, amounts in parts]
-        return pd.DataFrame(rows, pd.Index([name for name, _ in parts], name="segment"), figures, dtype=float)
+        table = pd.DataFrame(
+            rows, pd.Index([name for name, _ in parts], name="segment"), figures, dtype=float
+        )
+        if self.total.bridge.items:
+            bridges = [*(line.bridge for line in self.segments.values() if not self.only), self.total.bridge]
+            table[["gross", "net"]] = [[bridge.gross, bridge.net] for bridge in bridges]
+        return table
 
     def to_dict(self) -> dict[str, Any]:
         """What ``results.json`` holds."""
@@ -257,4 +278,6 @@ class ReviewResult:
         )
         parts = "" if self.only else f" of {len(self.segments)} segments"
         failed = f", {len(self.failed)} more failed" if self.failed else ""
-        return f"<ReviewResult{parts}{failed}: reserve {self.reserve:,.0f}{span}>"
+        bridge = self.total.bridge
+        provisions = f"; gross {bridge.gross:,.0f}, net {bridge.net:,.0f}" if bridge.items else ""
+        return f"<ReviewResult{parts}{failed}: reserve {self.reserve:,.0f}{span}{provisions}>"

@@ -33,6 +33,7 @@ def review_to_dict(result: ReviewResult) -> Json:
         "dependence": total.dependence,
         "previous_reserve": total.previous_reserve,
     }
+    stored["s19_public"] = total.valuation.s19_public
     stored["findings"] = _findings(total.findings, lang)
     stored["matters"] = _findings(total.matters, lang)
     if result.by:
@@ -65,6 +66,7 @@ def _position(position: Position, lang: str) -> Json:
         "range_90": position.range_90,
         "distribution": None if isinstance(distribution, InputError) else distribution.to_dict(lang),
         "amounts": position.amounts,
+        "bridge": position.bridge.to_dict(lang),
         "by_year": position.by_year,
         "successive_ultimates": position.successive,
         "findings": _findings(position.findings, lang),
@@ -74,14 +76,14 @@ def _position(position: Position, lang: str) -> Json:
 
 
 def _total(result: ReviewResult, lang: str) -> Json:
-    total = result.total
-    return {"selected": total.amounts, "cash_flows": total.valuation.value.flows, **_position(total, lang)}
+    total, flows = result.total, result.total.bridge.values["selected"].flows
+    return {"selected": total.amounts, "cash_flows": flows, **_position(total, lang)}
 
 
 def _segment(line: SegmentResult, lang: str) -> Json:
     data, compared = line.data, line.paid_and_incurred
     return {
-        "inputs": {name: _cells(given, data.paid) for name, given in data.items()},
+        "inputs": {name: _cells(given, data.paid) for name, given in {**data, **data.others}.items()},
         "selected": line.selected.to_dict(lang),
         "cash_flows": line.selected.cash_flows,
         **_position(line, lang),
@@ -95,6 +97,7 @@ def _segment(line: SegmentResult, lang: str) -> Json:
             {
                 "origins": None if choice.origins is None else choice.named_among(data.paid.origins),
                 "weights": choice.mix,
+                "ultimate": choice.ultimate,
                 "reason": choice.reason,
                 "effect": effect,
             }
@@ -104,6 +107,7 @@ def _segment(line: SegmentResult, lang: str) -> Json:
         "factors": line.factors,
         "paid_and_incurred": compared and compared.to_dict(lang),
         "diagnostics": {basis: tests.to_dict(lang) for basis, tests in line.diagnostics.items()},
+        "claims_handling": line.claims_handling and line.claims_handling.to_dict(lang),
         "backtests": {name: test.to_dict(lang) for name, test in line.backtests.items()},
         "transactions": data.transactions and _transactions(data.transactions),
     }

@@ -6,6 +6,7 @@ from typing import Any
 
 from runoff.findings import Finding, InputError
 from runoff.review.about import About
+from runoff.review.bridge.entries import Entries
 from runoff.review.distribution.total import Dependence
 from runoff.review.plan import Plan
 from runoff.review.segment_data import SegmentData
@@ -25,6 +26,7 @@ class Previous:
     plan: Plan
     stored: Mapping[str, Any] | None = None
     files: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    entries: Entries = field(default_factory=Entries)  # the whole review's, as its settings had them
 
     @property
     def booked_whole_periods(self) -> bool:
@@ -41,8 +43,10 @@ class Segment:
     ----------
     name, group
         What the report calls it, and the subtotal that it belongs to.
-    curve
-        What `valuation` discounts with.
+    entries, entry_notes
+        Its own part of what lies between the selection and the provision, and how it came by that.
+    curve, margin_curve
+        What `valuation` discounts with; and the risk margin, if that takes another.
     earlier
         Estimates made at earlier dates, from a file.
     valuation_notes
@@ -65,6 +69,9 @@ class Segment:
     year_end: int = 12
     previous: Previous | None = None
     files: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    entries: Entries = field(default_factory=Entries)
+    entry_notes: tuple[Finding, ...] = ()
+    margin_curve: Curve | None = None
 
 
 @dataclass(frozen=True)
@@ -84,9 +91,13 @@ class Review:
     Attributes
     ----------
     previous_reserves
-        What the review before booked for each of its segments, also for those that have gone since.
+        The net provision that the review before booked for each of its segments, also for those now gone.
+    previous_valuation
+        The valuation of its Total, as it was stored.
     workers, dask
         Where the segments are evaluated. It changes no figure.
+    doubts
+        Warnings about the text of the settings.
     """
 
     segments: Mapping[Key, Segment | Failure]
@@ -96,6 +107,8 @@ class Review:
     previous_reserves: Mapping[Key, float] = field(default_factory=dict)
     workers: int = 1
     dask: str | None = None
+    doubts: tuple[Finding, ...] = ()
+    previous_valuation: Mapping[str, Any] | None = None
 
 
 def segment_name(key: Key) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -29,6 +29,10 @@ class SegmentData(Mapping[str, Any]):
         What the triangles were made from, if they were not read as triangles.
     earning
         When an origin's claims occur. With None, estimates are for whole origin periods.
+    basis
+        Whether the claims are before reinsurance or after it.
+    others
+        The triangles that only the bridge reads, such as ``recoveries`` and ``ceded_paid``.
     """
 
     paid: Triangle
@@ -38,6 +42,8 @@ class SegmentData(Mapping[str, Any]):
     closed_counts: Triangle | None = None
     transactions: Claims | None = None
     earning: Earning | None = field(default_factory=Earning)
+    basis: Literal["gross", "net"] = "gross"
+    others: Mapping[str, Triangle] = field(default_factory=dict)
 
     # A fit is remembered by the object that it was made on, so equal data need not be compared.
     __eq__ = object.__eq__
@@ -81,4 +87,5 @@ class SegmentData(Mapping[str, Any]):
     @property
     def reading(self) -> list[Finding]:
         """How the files were read."""
-        return [finding for triangle in self.triangles.values() for finding in triangle.findings]
+        triangles = (*self.triangles.values(), *self.others.values())
+        return [finding for triangle in triangles for finding in triangle.findings]

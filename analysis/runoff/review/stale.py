@@ -1,9 +1,10 @@
 """Choices that were made for the previous review's date, and have been kept as they were."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from runoff.findings import Finding, warning
 from runoff.language import Phrase
+from runoff.review.bridge.entries import Entries, Entry
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import Plan
 from runoff.triangle import Triangle
@@ -35,6 +36,18 @@ def stale_choices(
     return findings
 
 
+def stale_entries(old: Entries, new: Entries, segment: Mapping[str, str]) -> list[Finding]:
+    """Amounts for claims that were not in the data at an earlier date. By now they may be in both."""
+
+    def amounts(entries: Entries) -> list[tuple[str, str, object]]:
+        stated: list[tuple[Entry, str, object]] = [(a, a.origin, a.amount) for a in entries.adjustments]
+        stated += [(entry, own.origin, own) for entry in entries.large_claims for own in entry.unreported]
+        return [(e.reason, *rest) for e, *rest in stated if (e.segment or {}).items() <= segment.items()]
+
+    kept = [own for own in amounts(new) if own in amounts(old)]
+    return [warning("stale_amount", reason=reason, origin=origin) for reason, origin, _ in kept]
+
+
 def _same(first: Judgement | Selection, second: Judgement | Selection) -> bool:
     """It may have been moved between the company and its segment."""
     return vars(first) | {"segment": None} == vars(second) | {"segment": None}
@@ -42,7 +55,7 @@ def _same(first: Judgement | Selection, second: Judgement | Selection) -> bool:
 
 def _stale_selection(selection: Selection, before: Triangle, begun: Sequence[str | Phrase]) -> list[Finding]:
     named = selection.named_among(before.origins)
-    if getattr(selection, "ultimate", None) is not None:
+    if selection.ultimate is not None:
         return [warning("stale_ultimate", origins=named, reason=selection.reason)]
     if begun and isinstance(selection.origins, list) and before.origins[-1] in named:
         return [warning("stale_origins", origins=named, begun=list(begun), count=len(named))]

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _ROWS, _SEGMENTS = 16, 24
 _UNUSUAL = 2  # standard errors
+_NEGLIGIBLE = 0.002  # of the total's error: an old origin's that is smaller is no yardstick
 
 
 def _key(name: str) -> str:
@@ -97,7 +98,9 @@ def _table(page: ReviewPage, name: str, index: pd.Index, by_basis: Mapping[str, 
     frame, styles, formats = pd.DataFrame(index=index), [], {}
     for basis, figures in by_basis.items():
         actual, expected, error = figures.T
-        in_errors = (actual - expected) / np.where(error > 1e-9 * np.abs(expected[-1]), error, np.nan)
+        in_errors = (actual - expected) / np.where(
+            error > _NEGLIGIBLE * error[-1] + 1e-9 * abs(expected[-1]), error, np.nan
+        )
         columns = {
             "actual": actual,
             "expected": expected,

@@ -110,6 +110,8 @@ def opening(page: ReviewPage, result: ReviewResult) -> None:
     )
     page.findings(result.total.findings)
     _failed_table(page, result)
+    if result.total.bridge.items:  # the summary has the bridge where it would have had this
+        by_segment(page, result)
     show_amounts(page, "total", result.total.amounts, 16)
     if count > _IN_SUMMARY:
         by_segment(page, result, "more-segments", _LISTED)

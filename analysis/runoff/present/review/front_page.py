@@ -8,11 +8,12 @@ import numpy as np
 
 from runoff.findings import InputError
 from runoff.language import Phrase, catalogue
-from runoff.present.review import company, movement
+from runoff.present.review import bridge, company, movement
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import mix, runs, show_amounts
 
 if TYPE_CHECKING:
+    from runoff.review.distribution.outcomes import ReserveDistribution
     from runoff.review.result import Position, ReviewResult, SegmentResult
 
 _ORIGINS_ON_PAGE_1, _ORIGINS = 10, 16
@@ -27,8 +28,13 @@ def summary(page: ReviewPage, result: ReviewResult) -> None:
     _earlier_and_newest(page, total)
     _matters(page, result)
     if only:
-        show_amounts(page, "booked", only.amounts, _ORIGINS_ON_PAGE_1)
+        if only.bridge.items:
+            bridge.overview(page, only.bridge)
+        else:
+            show_amounts(page, "booked", only.amounts, _ORIGINS_ON_PAGE_1)
         page.say("summary.method", method=_methods(page, only))
+    elif total.bridge.items:
+        bridge.by_segment(page, result)
     else:
         company.by_segment(page, result)
     if page.about.purpose:
@@ -47,22 +53,29 @@ def segment_opening(page: ReviewPage, line: SegmentResult) -> None:
     opening = None if isinstance(line.movement, InputError) else line.movement.totals.get("opening")
     _reserve(page, line, opening)
     _earlier_and_newest(page, line)
+    if line.bridge.items:
+        bridge.overview(page, line.bridge)
     show_amounts(page, "booked", line.amounts, _ORIGINS)
     page.say("summary.method", method=_methods(page, line))
 
 
 def _figures(page: ReviewPage, position: Position) -> None:
-    tiles = [(page.words("summary.reserve"), page.number(position.reserve), page.unit)]
-    if position.range_90:
-        low, high = position.range_90
+    own, distribution = position.bridge, _booked_distribution(position)
+    amounts = {"summary.reserve" if own.basis == "gross" else "summary.net_reserve": position.reserve}
+    if own.items:
+        amounts = {"bridge.figure.gross": own.gross} if own.basis == "gross" else {}
+        amounts["bridge.figure.net"] = own.net
+    tiles = [(page.words(key), page.number(amount), page.unit) for key, amount in amounts.items()]
+    if not isinstance(distribution, InputError):
+        low, high = distribution.range_90
         key = "summary.range_signed" if low < 0 else "summary.range_value"
         span = page.words(key, low=page.number(low), high=page.number(high))
-        tiles.append((page.words("summary.range"), span, page.unit))
+        tiles.append((page.words("summary.net_range" if own.reinsured else "summary.range"), span, page.unit))
     if position.development is not None:
         direction = "summary.strengthened" if position.development > 0 else "summary.released"
         tiles.append((page.words(direction), page.number(abs(position.development)), page.unit))
     newest = position.by_year.loss_ratios[-1]
-    if not np.isnan(newest):
+    if not np.isnan(newest) and len(tiles) < 4:
         year = page.words("summary.accident_year", year=position.by_year.origins[-1])
         tiles.append((page.words("review.loss_ratio"), page.write(newest, ".1%"), year))
     if position.amounts.whole_periods is not None and len(tiles) < 4:
@@ -74,22 +87,35 @@ def _figures(page: ReviewPage, position: Position) -> None:
     page.facts(tiles)
 
 
+def _booked_distribution(position: Position) -> ReserveDistribution | InputError:
+    return position.bridge.distributions.get("net", position.distribution)
+
+
 def _reserve(page: ReviewPage, position: Position, previous: float | None) -> None:
-    """The reserve, how it moved, and its range."""
-    day, reserve = position.valuation_date, position.reserve
-    sentences = ["summary.answer_dated" if day else "summary.answer"]
-    values: dict[str, object] = {"reserve": page.in_full(reserve), "day": day}
+    """The reserve, or with a bridge the provisions; how it moved, and its range."""
+    own, day, distribution = position.bridge, position.valuation_date, _booked_distribution(position)
+    reserve, answer = own.net, "provision" if own.items else "answer"
+    if own.reinsured and own.basis == "gross":
+        answer = "provisions"
+    sentences = [f"summary.{answer}_dated" if day else f"summary.{answer}"]
+    values: dict[str, object] = {
+        "reserve": page.in_full(reserve),
+        "gross": page.in_full(own.gross),
+        "day": day,
+    }
+    if own.basis != "gross" or answer == "provision":
+        sentences.append(f"summary.basis.{own.basis}")
     if previous is not None:
         change = reserve - previous
         unchanged = page.number(change) == page.number(0)
         sentences.append("summary.same" if unchanged else "summary.up" if change > 0 else "summary.down")
         values |= {"change": page.money(abs(change)), "previous": page.money(previous)}
-    if isinstance(position.distribution, InputError):
+    if isinstance(distribution, InputError):
         sentences.append("summary.no_range")
-        values["reason"] = position.distribution.phrase
+        values["reason"] = distribution.phrase
     else:
-        sentences.append("summary.confident")
-        values["low"], values["high"] = map(page.money, position.distribution.range_90)
+        sentences.append("summary.confident_net" if own.reinsured else "summary.confident")
+        values["low"], values["high"] = map(page.money, distribution.range_90)
     _paragraph(page, sentences, values)
     amounts = position.amounts
     if amounts.whole_periods is not None:
@@ -99,7 +125,7 @@ def _reserve(page: ReviewPage, position: Position, previous: float | None) -> No
             if abs(gap) > 0
         ]
         page.say(
-            "summary.earned_basis",
+            "summary.earned_basis_selected" if own.items else "summary.earned_basis",
             origins=unfinished or amounts.origins[-1:],
             whole=page.money(amounts.whole_period_reserve),
         )
@@ -120,6 +146,7 @@ def _earlier_and_newest(page: ReviewPage, position: Position) -> None:
         sentences.append("summary.newest_against" if compared else "summary.newest")
         values |= {"year": years.origins[-1], "ratio": ratios[-1]}
         values |= {"year_before": years.origins[-2], "ratio_before": ratios[-2]} if compared else {}
+        sentences += ["summary.ratio_before_items"] if position.bridge.items else []
     _paragraph(page, sentences, values)
 
 

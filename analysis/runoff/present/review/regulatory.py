@@ -1,4 +1,4 @@
-"""The chapter of regulatory tables. The workbook has the same ones, whole."""
+"""The chapter of regulatory tables. It has those that the settings call for; the workbook has all, whole."""
 
 from __future__ import annotations
 
@@ -6,70 +6,101 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from runoff.present.review import regulatory_tables as tables
 from runoff.present.review.page import ReviewPage
-from runoff.review.valuation.regulatory import PRIOR, S19_TRIANGLES, S19_YEARS, TOTAL
+from runoff.review.valuation.regulatory import S19_TRIANGLES
 
 if TYPE_CHECKING:
+    from runoff.review.result import Position
+    from runoff.review.valuation.regulatory import PublicS19
     from runoff.review.valuation.value import Valued
 
-_RIGHT = {"paid": ["current_year", "sum_of_years"], "best_estimate": ["discounted"], "reported": ["year_end"]}
+_S17_SEGMENTS = 24
 
 
-def section(page: ReviewPage, valued: Valued) -> None:
+def section(page: ReviewPage, position: Position) -> None:
+    valued = position.valuation
     page.section("regulatory")
     page.say("regulatory.intro")
     page.findings(valued.table_findings)
     page.heading("regulatory.s19_heading", level=2)
     page.say("regulatory.s19_text")
-    _s19(page, valued)
+    if position.bridge.items:
+        page.say("regulatory.s19_items")
+    for view, block in valued.s19_blocks.items():
+        for name in S19_TRIANGLES:
+            caption = tables.caption(page, f"regulatory.s19.{name}", view)
+            _triangle(
+                page, f"s19-{name}" if block is valued.s19 else f"s19-{name}-{view}", block, name, caption
+            )
+    if valued.standard_formula and (page.result.only or position is page.result.total):
+        _company_templates(page, position)
+    _ifrs(page, position)
+
+
+def _triangle(page: ReviewPage, label: str, block: PublicS19, name: str, caption: str) -> None:
+    """Without the rows and columns beyond the data; and not at all if it has no source."""
+    table = tables.s19(page, block, name)
+    last, known = len(table) - 2, table.notna().to_numpy()
+    if not known.any():
+        return
+    has_prior = known[0].any()
+    oldest = min(k for k, (row, _) in enumerate(table.index) if row in block.years or k == last)
+    years = last + 1 if has_prior else last + 1 - oldest
+    rows = [
+        row in block.years or k > last or (k == 0 and has_prior) for k, (row, _) in enumerate(table.index)
+    ]
+    shown = table.loc[rows, [j < years or j > last for j in range(table.shape[1])]]
+    page.amounts(label, shown, caption, total=True, missing="")
+
+
+def _company_templates(page: ReviewPage, position: Position) -> None:
+    public = position.valuation.s19_public
+    if public is not None:
+        page.heading("regulatory.public_heading", level=2)
+        page.say("regulatory.public_text")
+        for name in S19_TRIANGLES[:2]:
+            caption = tables.caption(page, f"regulatory.s19.{name}", "public")
+            _triangle(page, f"s19-public-{name}", public, name, caption)
+    page.heading("regulatory.s17_heading", level=2)
+    page.say("regulatory.s17_text" if position.valuation.value.discounted else "regulatory.s17_undiscounted")
+    table = tables.s17(page, position)
+    table = table if table.shape[1] <= _S17_SEGMENTS else table.iloc[:, -1:]
+    page.amounts("s17", table, page.words("regulatory.s17"), missing="")
+
+
+def _ifrs(page: ReviewPage, position: Position) -> None:
+    valued = position.valuation
     page.heading("regulatory.ifrs_heading", level=2)
     page.say("regulatory.ifrs_text")
-    _ifrs(page, valued)
-
-
-def _s19(page: ReviewPage, valued: Valued) -> None:
-    """The template's triangles, without the rows and columns beyond the data."""
-    years, has_prior = len(valued.development), len(valued.development) > S19_YEARS
-    for name in S19_TRIANGLES[: 2 if valued.development.case_reserves is None else 3]:
-        table = s19_table(page, valued, name)
-        rows = [row in (*valued.s19.years, TOTAL) or (row == PRIOR and has_prior) for row, _ in table.index]
-        shown = table.loc[rows, [j < years or j > S19_YEARS for j in range(table.shape[1])]]
-        page.amounts(f"s19-{name}", shown, page.words(f"regulatory.s19.{name}"), total=True, missing="")
+    for view, table in valued.claims_developments.items():
+        label = "ifrs" if table is valued.claims_development else f"ifrs-{view}"
+        caption = tables.caption(page, "regulatory.development", view)
+        page.amounts(label, tables.development(page, table), caption, total=True, missing="")
+    page.amounts(
+        "ifrs-lines", tables.to_liability(page, position), page.words("regulatory.reconciliation"), total=True
+    )
+    if not valued.reconciliations:
+        return
+    page.say("regulatory.moved_text")
+    if "expenses" in position.bridge.items:
+        page.say("regulatory.moved_expenses")
+    shown = [view for view in valued.reconciliations if view != "net"] or ["net"]
+    for view in shown:
+        frame = tables.reconciliation(page, valued.reconciliations[view], view)
+        page.amounts(f"ifrs-moved-{view}", frame, page.words(f"regulatory.moved_table.{view}"), total=True)
 
 
 def s19_table(page: ReviewPage, valued: Valued, name: str) -> pd.DataFrame:
-    """One of the template's triangles, with the meaning of each row's and column's code."""
-    table, years = getattr(valued.s19, name), valued.s19.years
-    ago = {row: S19_YEARS - k for k, row in enumerate(table.index)}
-    labels = {row: years.get(row, f"N−{k}" if k else "N") for row, k in ago.items()}
-    labels |= {PRIOR: page.words("regulatory.prior"), TOTAL: page.words("label.total")}
-    heads = [*range(S19_YEARS), f"{S19_YEARS}+", *(page.words(f"regulatory.{key}") for key in _RIGHT[name])]
-    columns = [f"{code} ({head})" for code, head in zip(table.columns, heads, strict=True)]
-    names = [page.words("regulatory.row"), page.words("regulatory.year")]
-    return pd.DataFrame(table.to_numpy(), pd.MultiIndex.from_tuples(labels.items(), names=names), columns)
-
-
-def _ifrs(page: ReviewPage, valued: Valued) -> None:
-    development, lines = development_table(page, valued), reconciliation_table(page, valued)
-    page.amounts("ifrs", development, page.words("regulatory.development"), total=True, missing="")
-    page.amounts("ifrs-lines", lines, page.words("regulatory.reconciliation"), total=True)
+    return tables.s19(page, valued.s19, name)
 
 
 def development_table(page: ReviewPage, valued: Valued) -> pd.DataFrame:
-    table = valued.claims_development
-    later = [
-        page.words("regulatory.later" if k > 1 else f"regulatory.after_{k}", years=k)
-        for k in table.estimates.index
-    ]
-    now = [page.words(f"regulatory.{key}") for key in table.balance.index]
-    frame = pd.concat([table.estimates.set_axis(later), table.balance.set_axis(now)])
-    frame[page.words("label.total")] = table.balance.sum(axis=1).set_axis(now)
-    return frame.rename_axis(page.words("regulatory.year"))
+    return tables.development(page, valued.claims_development)
 
 
 def reconciliation_table(page: ReviewPage, valued: Valued) -> pd.DataFrame:
-    rows = {
-        page.words(f"regulatory.line.{key}"): [x]
-        for key, x in valued.claims_development.reconciliation.items()
-    }
-    return page.frame(rows, "", "regulatory.amount")
+    rows = valued.claims_development.reconciliation
+    return page.frame(
+        {page.words(f"regulatory.line.{k}"): [x] for k, x in rows.items()}, "", "regulatory.amount"
+    )

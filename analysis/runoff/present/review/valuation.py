@@ -12,10 +12,13 @@ from matplotlib.ticker import MaxNLocator
 from runoff.findings import InputError
 from runoff.language import Phrase
 from runoff.present import charts
+from runoff.present.review import regulatory_tables
 from runoff.present.review import valuation_tables as tables
 from runoff.present.review.page import ReviewPage
 
 if TYPE_CHECKING:
+    from runoff.review.bridge.result import Bridge
+    from runoff.review.result import Position
     from runoff.review.valuation.discounting import Curve
     from runoff.review.valuation.sensitivities import Sensitivity
     from runoff.review.valuation.value import Valued
@@ -23,11 +26,13 @@ if TYPE_CHECKING:
 _ROWS = 12
 
 
-def section(page: ReviewPage, valued: Valued, *, chart: bool = True) -> None:
+def section(page: ReviewPage, position: Position, *, chart: bool = True) -> None:
+    valued = position.valuation
     page.section("valuation")
-    _liability(page, valued)
+    _liability(page, valued, position.bridge)
     _discounting(page, valued)
     _margins(page, valued)
+    _standard_formula(page, valued)
     _sensitivities(page, valued, chart)
 
 
@@ -42,12 +47,13 @@ def _basis(page: ReviewPage, valued: Valued) -> None:
         page.say("valuation.no_rate", timing=timing)
 
 
-def _liability(page: ReviewPage, valued: Valued) -> None:
+def _liability(page: ReviewPage, valued: Valued, bridge: Bridge) -> None:
+    of = "_net" if bridge.items else ""
     if valued.value.discounted:
         reserve, worth = page.money(valued.value.reserve), page.money(valued.value.present_value)
-        page.say("valuation.answer", reserve=reserve, value=worth)
+        page.say(f"valuation.answer{of}", reserve=reserve, value=worth)
     _basis(page, valued)
-    table, note = tables.build_up(page, valued), page.words("valuation.scope")
+    table, note = tables.build_up(page, valued), page.words(f"valuation.scope{of}")
     page.amounts("liability", table, page.words("valuation.build_up"), total=True, note=note)
     page.findings(valued.findings)
 
@@ -82,7 +88,9 @@ def _margins(page: ReviewPage, valued: Valued) -> None:
     held, chosen = valued.margins, valued.settings
     risk, margin = held.one_year_risk, held.risk_margin
     page.heading("valuation.margins", level=2)
-    if isinstance(risk, InputError) and isinstance(held.risk_adjustment, InputError):
+    if isinstance(risk, InputError) and all(
+        isinstance(m, InputError) for m in (margin, held.risk_adjustment)
+    ):
         page.say("valuation.no_margins", reason=risk.phrase)
         return
     if isinstance(risk, InputError):
@@ -92,19 +100,48 @@ def _margins(page: ReviewPage, valued: Valued) -> None:
 
     run_off = chosen.capital_run_off if isinstance(chosen.capital_run_off, str) else "given"
     how = {
-        "rate": chosen.cost_of_capital,
+        "rate": chosen.rules.cost_of_capital,
+        "start": Phrase(f"valuation.capital_start.{chosen.capital}"),
         "run_off": Phrase(f"valuation.run_off.{run_off}"),
-        "taper": page.words("valuation.taper", taper=chosen.taper, floor=chosen.taper_floor)
-        * (chosen.taper < 1),
+        "taper": page.words("valuation.taper", taper=chosen.rules.taper, floor=chosen.rules.taper_floor)
+        * (chosen.rules.taper < 1),
     }
     if isinstance(margin, InputError):
         page.refusal(Phrase("valuation.risk_margin"), margin)
     else:
         page.say("valuation.margin_text", margin=page.money(margin.margin), **how)
+        if valued.margin_curve is not None:
+            page.say("valuation.margin_without_va")
         page.amounts(
             "capital", tables.capital(page, margin, 8), page.words("valuation.capital_table"), total=True
         )
     _adjustment(page, valued)
+    gross, net = valued.adjustment("gross"), valued.adjustment("net")
+    if "ceded" in valued.s19_blocks and gross is not None and net is not None:
+        page.say("valuation.gross_adjustment", gross=page.money(gross), ceded=page.money(gross - net))
+
+
+def _standard_formula(page: ReviewPage, valued: Valued) -> None:
+    formula, value, risk = valued.standard_formula, valued.value, valued.margins.amounts.one_year_risk
+    if formula is None:
+        return
+    page.heading("capital.heading", level=2)
+    capital = page.money(formula.capital())
+    if risk is None or any(member.line is None for member in formula.members):
+        page.say("capital.answer", capital=capital)
+    else:
+        page.say(
+            "capital.compared", capital=capital, own=page.money(risk * value.present_value / value.reserve)
+        )
+    frame, formats = regulatory_tables.reserve_risk(page, formula)
+    notes = [page.words("capital.note")]
+    refusals = [risk.own for risk in formula.risks if isinstance(risk.own, InputError)]
+    notes += [page.words("capital.own_note")] if len(refusals) < len(formula.risks) else []
+    notes += [page.words("capital.no_own", why=refusal.phrase) for refusal in refusals[:1]]
+    total = len(formula.risks) > 1
+    page.amounts(
+        "reserve-risk", frame, page.words("capital.table"), formats, total=total, note=" ".join(notes)
+    )
 
 
 def _adjustment(page: ReviewPage, valued: Valued) -> None:

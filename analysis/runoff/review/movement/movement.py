@@ -17,7 +17,8 @@ from runoff.triangle import Array
 
 STEPS = (
     *("opening", "segments_gone", "dropped", "rerun", "basis", "restated", "payments", "experience"),
-    *("new_origins", "assumptions", "selections", "not_analysed", "segments_new", "closing"),
+    *("new_origins", "assumptions", "selections", "adjustments", "large_claims", "recoveries", "expenses"),
+    *("ceded", "not_analysed", "segments_new", "closing"),
 )
 OTHER = "–"  # the label of a row that is no origin
 # The steps that change the estimate of claims which the previous review had reserved for.
@@ -38,7 +39,10 @@ class Movement:
         By basis: over those months, and over the `months_into_year` since the last year end. The
         second is empty unless the reviews chain back to that year end.
     waterfall
-        Each step's amounts, from ``opening`` to ``closing``. Empty for a re-estimate.
+        Each step's amounts, from ``opening`` to ``closing``. Empty for a re-estimate. The balances are
+        net provisions, and each of the bridge's items has one step for its whole change.
+    items_development
+        The part of those steps that is a change in the cost of earlier claims.
     """
 
     since: date | None
@@ -52,6 +56,7 @@ class Movement:
     findings: tuple[Finding, ...] = ()
     waterfall: Mapping[str, Array] = field(default_factory=dict)
     restated: tuple[Restatement, ...] = ()
+    items_development: float = 0.0
 
     @property
     def actual(self) -> Array:
@@ -73,7 +78,7 @@ class Movement:
     @property
     def development(self) -> float | None:
         """What earlier periods' claims cost beyond their reserve; below zero, what they released."""
-        return sum(self.re_estimates.values()) if self.waterfall else None
+        return sum(self.re_estimates.values()) + self.items_development if self.waterfall else None
 
     def with_other_reserves(self, gone: Sequence[float], not_analysed: Sequence[float]) -> "Movement":
         """With a first row for previous reserves that belong to none of its origins.
@@ -111,6 +116,7 @@ class Movement:
             "re_estimate": self.re_estimate,
             "waterfall": self.totals or None,
             "development": self.development,
+            "items_development": self.items_development,
             "by_origin": [
                 dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
             ],
@@ -151,4 +157,5 @@ def add_movements(parts: Sequence[Movement], calendars: Sequence[Years], correla
         year_to_date=added([part.year_to_date for part in parts]),
         months_into_year=parts[0].months_into_year,
         waterfall=waterfall,
+        items_development=sum(part.items_development for part in parts),
     )

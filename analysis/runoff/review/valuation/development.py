@@ -1,7 +1,8 @@
 """A book by accident year and development year, which is what every regulatory table is cut from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Development:
     paid, case_reserves : grids
         Cumulative payments, and the case reserves at each year end; None without incurred claims.
     ultimates, reserves : grids
-        The estimates as they were made at each year end.
+        The estimates as they were made at each year end. Reserves include expenses, and ultimates do not.
     latest_paid, present_values : arrays (accident years,)
         The second is None if nothing is discounted.
     """
@@ -46,20 +47,36 @@ class Development:
 
 
 def development_of(
-    years: Years, ultimates: Array, value: Discounted, history: History, incurred: Triangle | None
+    years: Years,
+    reserves: Array,
+    expenses: Array,
+    value: Discounted,
+    history: History,
+    incurred: Triangle | None,
 ) -> Development:
-    """From one segment's origins."""
+    """From one segment's origins. `reserves` include the `expenses`, and ultimates do not."""
     latest, paid = years.paid.latest, years.cumulative(years.paid)
     return Development(
         labels=years.labels,
         there=~np.isnan(years.total(latest)),
         paid=paid,
         case_reserves=None if incurred is None else years.cumulative(incurred) - paid,
-        ultimates=years.by_development([years.total(ultimates), *history.ultimates]),
-        reserves=years.by_development([years.total(ultimates - latest), *history.reserves]),
+        ultimates=years.by_development([years.total(latest + reserves - expenses), *history.ultimates]),
+        reserves=years.by_development([years.total(reserves), *history.reserves]),
         latest_paid=years.total(latest),
         present_values=years.total(value.by_origin) if value.discounted else None,
     )
+
+
+def ceded_development(gross: Development, net: Development) -> Development:
+    """What reinsurers have of a book."""
+
+    def difference(name: str) -> Any:
+        whole, kept = getattr(gross, name), getattr(net, name)
+        return None if whole is None or kept is None else whole - kept
+
+    amounts = ("paid", "case_reserves", "ultimates", "reserves", "latest_paid", "present_values")
+    return replace(gross, **{name: difference(name) for name in amounts})
 
 
 def add_developments(parts: Sequence[Development]) -> Development:

@@ -15,7 +15,7 @@ from runoff import checks
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.review.amounts import Rows
-from runoff.triangle import Array, Index
+from runoff.triangle import Array, Index, Triangle
 
 TIMINGS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
@@ -136,15 +136,23 @@ def discount(estimate: Estimate, curve: Curve | None, timing: str = "middle") ->
     >>> round(discount(fit, Curve.flat(0.1), "end").present_value, 6)
     100.0
     """
-    share = TIMINGS[checks.choice("timing", timing, TIMINGS)]
     if estimate.cash_flows is None:
         raise InputError("no_cash_flows", method=estimate.method)
-    paid, due = estimate.paid, np.flatnonzero(np.nan_to_num(estimate.cash_flows).any(axis=0))
-    flows = estimate.cash_flows[:, : due.max(initial=0) + 1]
+    return replace(
+        discount_flows(estimate.paid, estimate.cash_flows, curve, timing), reserve=estimate.reserve
+    )
+
+
+def discount_flows(paid: Triangle, flows: Array, curve: Curve | None, timing: str = "middle") -> Discounted:
+    """The same for any payments (origins, periods) in the periods that follow a triangle."""
+    share = TIMINGS[checks.choice("timing", timing, TIMINGS)]
+    due = np.flatnonzero(np.nan_to_num(flows).any(axis=0))
+    flows = flows[:, : due.max(initial=0) + 1]
     ends = (np.arange(flows.shape[1]) + 1 - paid.part % 1) * paid.step / 12
     starts = np.append(0, ends[:-1])
     times = starts + share * (ends - starts)
-    return Discounted(estimate.reserve, curve or Curve.flat(0), starts, ends, times, flows, curve is not None)
+    reserve = float(np.nansum(flows))
+    return Discounted(reserve, curve or Curve.flat(0), starts, ends, times, flows, curve is not None)
 
 
 def add_discounted(parts: Sequence[Discounted], rows: Rows) -> Discounted:

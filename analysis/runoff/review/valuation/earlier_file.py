@@ -51,7 +51,7 @@ class EarlierFile:
 
 
 def _estimates(named: pd.DataFrame) -> tuple[list[Earlier], list[Finding]]:
-    amounts = [name for name in ("ultimate", "reserve") if name in named]
+    amounts = [name for name in Earlier._fields[2:] if name in named]
     keyed = {"origin", "valuation"} <= set(named) and named[["origin", "valuation"]].notna().all(axis=None)
     if not (keyed and amounts):
         raise InputError("earlier_estimates_form")

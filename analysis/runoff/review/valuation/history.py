@@ -15,13 +15,17 @@ from runoff.triangle import Array
 class Earlier(NamedTuple):
     """One origin's, or one accident year's, undiscounted estimate at a `valuation`: a date or a year's label.
 
-    Either amount may be NaN, and then follows from the other and what had been paid.
+    Either of the selected `ultimate` and `reserve` may be NaN, and then follows from the other and what had
+    been paid. `gross` and `net` are the provisions that were booked, and both include `expenses`.
     """
 
     origin: str
     valuation: str
     ultimate: float = math.nan
     reserve: float = math.nan
+    gross: float = math.nan
+    net: float = math.nan
+    expenses: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +45,8 @@ def arrange(years: Years, records: Iterable[Earlier], now: Array) -> History:
     n, origins = len(years), years.paid.origins
     by_origin, by_year = np.full((2, n, len(origins)), np.nan), np.full((2, n, n), np.nan)
     other_dates, other_origins = set(), set()
-    for origin, valuation, *amounts in records:
+    for origin, valuation, ultimate_then, reserve_then, *_ in records:
+        amounts = [ultimate_then, reserve_then]
         if valuation not in years.ago:
             other_dates.add(valuation)
         elif origin not in origins + years.labels:

@@ -1,18 +1,16 @@
-"""How the selected reserve and its present value move with one assumption at a time."""
+"""How the net provision and its present value move with one assumption at a time."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from runoff import methods
 from runoff.estimate import Estimate
-from runoff.methods.shared.inputs import per_origin
+from runoff.methods.shared.assumptions import LEVELS
 from runoff.methods.shared.timing import add_flows, cash_flows
 from runoff.review.fitting import Fitting
 from runoff.review.valuation.discounting import Discounted
-from runoff.triangle import Array
 
 
 @dataclass(frozen=True)
@@ -71,17 +69,12 @@ def loss_ratio(fitting: Fitting, value: Callable[[Estimate], Discounted], shock:
         (method, options), fit = fitting.resolve(name), fitting.fit(name)
         if "loss_ratio" not in options or not change:
             return fit
-        prior = np.maximum(_prior_of(options["loss_ratio"], fit) + change, 0)
-        return fitting.run(method, options | {"loss_ratio": prior.tolist()})
+        # Each origin's own prior, with any trend and rate changes already in it.
+        prior = np.maximum(np.nan_to_num(fit.details["first_loss_ratio"]) + change, 0)
+        others = {key: given for key, given in options.items() if key not in LEVELS}
+        return fitting.run(method, others | {"loss_ratio": prior.tolist()})
 
     return _rerun("loss_ratio", shock, fitting, moved, value)
-
-
-def _prior_of(given: Any, fit: Estimate) -> Array:
-    """Each origin's prior loss ratio. Benktander's details have its second prior, not the given one."""
-    if isinstance(given, str):
-        return np.nan_to_num(fit.details["loss_ratio"])
-    return per_origin("loss_ratio", given, fit.paid)
 
 
 def add_sensitivities(segments: Iterable[Iterable[Sensitivity]]) -> tuple[Sensitivity, ...]:
@@ -108,7 +101,8 @@ def _rerun(
     # The base is run again too, because a fitted tail is timed otherwise than the same factor given by hand.
     names = list(fitting.component_fits())
     fits = [fitting.selected({name: moved(name, change) for name in names}) for change in (-shock, 0, shock)]
-    reserves, values = [fit.reserve for fit in fits], [value(fit).present_value for fit in fits]
+    valued = [value(fit) for fit in fits]
+    reserves, values = [own.reserve for own in valued], [own.present_value for own in valued]
     return Sensitivity(
         assumption, shock, *((down - base, up - base) for down, base, up in (reserves, values))
     )

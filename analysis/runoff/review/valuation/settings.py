@@ -1,12 +1,24 @@
 """The ``valuation`` section of a settings file. Attribute docstrings are that file's help."""
 
 from dataclasses import dataclass
-from typing import Literal
+from datetime import date
+from typing import Literal, NamedTuple
 
 from runoff import checks
 from runoff.findings import InputError
+from runoff.review.valuation.lines_of_business import LineOfBusiness
 
 FILES = ("curve", "earlier_estimates")  # the settings that name a file
+
+
+class MarginRules(NamedTuple):
+    cost_of_capital: float
+    taper: float
+    taper_floor: float
+
+
+RULES = {2016: MarginRules(0.06, 1.0, 0.0), 2027: MarginRules(0.0475, 0.96, 0.5)}
+NEW_RULES_FROM = date(2027, 1, 30)
 
 
 @dataclass(frozen=True)
@@ -14,18 +26,29 @@ class Valuation:
     discount_rate: float | None = None
     """A flat yearly rate, as a fraction. Without it or a curve, nothing is discounted."""
     curve: str | None = None
-    """A file of two columns: terms in years, and yearly spot rates."""
+    """A file of terms in years and yearly spot rates, or EIOPA's monthly workbook or its zip."""
+    curve_for: str | None = None
+    """In EIOPA's workbook, the currency or country, such as EUR or Norway. By default, `currency`."""
+    volatility_adjustment: bool = False
+    """Take EIOPA's curve with the volatility adjustment. The risk margin keeps the one without."""
     timing: Literal["start", "middle", "end"] = "middle"
     """When in its period a payment is made."""
     risk_from: str | None = None
     """A method whose spread takes the place of the calibrated one, in every range and margin."""
-    cost_of_capital: float = 0.06
-    """The yearly cost of holding capital, as a fraction."""
-    capital_run_off: Literal["best_estimate", "square_root"] | list[float] = "best_estimate"
-    """Capital falls with the best estimate, with its square root, or by yearly shares that start at 1."""
-    taper: float = 1.0
-    """The risk margin weights the capital of year t by this to the power t."""
-    taper_floor: float = 0.0
+    line_of_business: LineOfBusiness | None = None
+    """The Solvency II line of every segment that names none, for the standard formula and S.17.01."""
+    capital: Literal["own", "standard_formula", "undertaking_specific"] = "own"
+    """The risk margin's capital: runoff's own one-year risk, or the standard formula's reserve risk."""
+    risk_margin_rules: int = 2016
+    """2016 for 6%; 2027 for 4.75% and a taper of 0.96 down to 0.5, as from 30 January 2027."""
+    cost_of_capital: float | None = None
+    """The yearly cost of holding capital, as a fraction, in place of that of the rules."""
+    capital_run_off: Literal["best_estimate", "square_root", "cdr"] | list[float] = "best_estimate"
+    """Capital falls with the best estimate, with its square root, with the error of each year's claims
+    development result (cdr), or by yearly shares that start at 1."""
+    taper: float | None = None
+    """The risk margin weights the capital of year t by this to the power t. By default, as the rules do."""
+    taper_floor: float | None = None
     """The least that this weight falls to."""
     risk_adjustment: Literal["confidence_level", "cost_of_capital"] = "confidence_level"
     """How the risk adjustment is set."""
@@ -51,11 +74,14 @@ class Valuation:
         for name, setting in vars(self).items():
             if name.endswith(("shock", "cost_of_capital")) and setting is not None:
                 checks.number(f"valuation.{name}", setting, 0, 0.5)
-            elif name.startswith("taper"):
+            elif name.startswith("taper") and setting is not None:
                 checks.number(f"valuation.{name}", setting, 0, 1)
         checks.number("valuation.confidence", self.confidence, 0.5, 0.9999)
         if self.year_end is not None:
             checks.whole("valuation.year_end", self.year_end, 1, 12)
+        checks.choice("valuation.risk_margin_rules", str(self.risk_margin_rules), list(map(str, RULES)))
+        if self.curve is None and (self.curve_for or self.volatility_adjustment):
+            raise InputError("eiopa_file_needed")
         if self.curve is not None and self.discount_rate is not None:
             raise InputError("rate_or_curve")
         if not isinstance(self.capital_run_off, str):
@@ -69,6 +95,12 @@ class Valuation:
         return self != Valuation()
 
     @property
+    def rules(self) -> MarginRules:
+        """Those named, with whatever is given in their place."""
+        own = {key: getattr(self, key) for key in MarginRules._fields if getattr(self, key) is not None}
+        return RULES[self.risk_margin_rules]._replace(**own)
+
+    @property
     def adjustment_rate(self) -> float:
         own = self.adjustment_cost_of_capital
-        return self.cost_of_capital if own is None else own
+        return self.rules.cost_of_capital if own is None else own

@@ -1,0 +1,1 @@
+"""From the selected reserve to the gross and net provisions."""
