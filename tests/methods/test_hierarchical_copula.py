@@ -41,8 +41,10 @@ def test_the_thesis_lines_show_no_dependence():
 
 
 def test_a_small_triangle_hides_much_of_the_dependence():
-    medians = hierarchical_copula(THESIS, 1, theta=[1, 1, 1], draws=0).theta_refits.median()
-    assert medians.tolist() == approx([0.43, 0.6, 0.6], abs=0.2)  # three standard errors of 100 refits
+    """The medians worked out apart from this code are themselves simulated, and given as rough."""
+    fits = [hierarchical_copula(THESIS, 1, theta=[1, 1, 1], draws=0, seed=seed) for seed in range(6)]
+    medians = np.median(np.vstack([fit.theta_refits for fit in fits]), axis=0)
+    assert medians == approx([0.43, 0.6, 0.6], abs=0.1)
 
 
 def test_no_dependence_is_the_independent_regression():
