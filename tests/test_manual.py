@@ -111,13 +111,9 @@ def test_commands_of_the_readme_and_the_tutorial_run(tmp_path):
             if command.endswith("runoff"):
                 unrendered = ["--to", "none"] * (arguments[0] == "report")
                 printed[arguments[0]] = runoff(*arguments, *unrendered, cwd=tmp_path).stdout
-    assert "5,891,402,460" in printed["estimate"]
+    assert "wkcomp" in printed["estimate"] and "for 2025-03-31" in printed["roll"]
     assert "match the manifest" in printed["verify"]
-    for change in (
-        "paid, 2016, 12: (none) -> 2,388,117,281",
-        "date: 2016-02-15 -> 2017-02-15",
-        "selected, reserve: 9,",
-    ):
+    for change in ("wkcomp, paid, 2007, 12: (none) -> ", "date: 2007-02-15 -> 2008-02-15", "total, reserve: 145,"):
         assert change in printed["diff"]
     assert "Versions: the same." in printed["diff"]
 
