@@ -47,7 +47,7 @@ def evaluate(
     else:
         content, folder = settings.read(Path(settings_or_path))[0], Path(settings_or_path).parent
     chosen = settings.validate(content | ({"segment": dict(segment)} if segment else {}))
-    return evaluate_review(load_review(chosen, folder))
+    return evaluate_reproducibly(load_review(chosen, folder))
 
 
 def _as_in_a_file(content: Mapping[str, Any]) -> dict[str, Any]:
