@@ -150,6 +150,75 @@ page.text(
     margin=margin,
 )
 
+# %% [markdown]
+# ## Expenses, reinsurance and the bridge
+#
+# Three more things stand between the selected reserve and the accounts. We make up an example of each.
+#
+# - **What the triangle cannot know.** A pile-up on 30 December has happened, so it is owed, but it is in no
+#   cell yet. It is added as an **adjustment**, with its reason.
+# - **Handling expenses.** The claims department must be paid until the last claim is closed. Say that it
+#   costs 5% of the claims that it pays, half on opening a claim and half on closing it. Claims with a case
+#   reserve are open already, so $\text{expenses} = 5\% \times (\text{IBNR} + \tfrac12\, \text{case
+#   reserves})$.
+# - **Reinsurance.** Under a *quota share*, a reinsurer pays a fixed part of every claim of the origins that
+#   it covers. That part is **ceded**. The insurer still owes its policyholders the **gross** amount, so the
+#   accounts show that as a liability, and the ceded amount as an asset. The difference is the **net**
+#   provision.
+
+# %% tags=["show"]
+pile_up = round(0.02 * review.reserve)
+more = {
+    "adjustments": [{"reason": "A pile-up on 30 December.", "origin": company.year, "amount": pile_up}],
+    "expenses": {"reason": "A study of our costs.", "method": "paid_to_paid", "ratio": 0.05},
+    "reinsurance": [{"reason": "A new treaty.", "origins": [company.year], "quota_share": 0.25}],
+}
+# At the top of the settings, an adjustment would be shared out among all the company's lines.
+with_more = settings | {"segments": [{"segment": our_line, **more}]}
+closing = ro.evaluate(with_more, segment=our_line).to_dict()
+bridge = closing["bridge"]
+print(f"Gross {bridge['gross']:,.0f}, ceded {bridge['ceded']:,.0f}, net {bridge['net']:,.0f}")
+
+# %%
+value, risk = closing["valuation"]["present_value"], closing["valuation"]["risk_adjustment"]
+steps = {
+    "Selected reserve": bridge["selected"],
+    "Adjustment": bridge["adjustments"],
+    "Handling expenses": bridge["expenses"],
+    "Gross provision": bridge["gross"],
+    "Ceded to the reinsurer": -bridge["ceded"],
+    "Net provision": bridge["net"],
+    "Discounting": value - bridge["net"],
+    "Risk adjustment": risk,
+    "Net liability": value + risk,
+}
+table = pd.DataFrame({"Amount": steps}).rename_axis("Step")
+styles = [["bold" * step.endswith("provision")] for step in steps]
+page.table(
+    "bridge", table, f"From the reserve to the balance sheet, in {company.unit}", total=True, styles=styles
+)
+page.text(
+    "@tbl-bridge is the **bridge**. It ends at a net liability of **{liability:,.0f}**. Discounting and the "
+    "risk adjustment are now those of the net provision. Every line has a reason that an auditor can ask "
+    "for, and the first is by far the least certain: its 90% range is {width:,.0f} wide.",
+    liability=value + risk,
+    width=total.range_90[1] - total.range_90[0],
+)
+if book is None:
+    page.text("The company's figures are net of its real reinsurance, so our treaty comes on top of that.")
+
+# %% [markdown] tags=["show"]
+# **By hand.** The pile-up is not yet reported, so it counts as IBNR. The treaty takes a share of it, and
+# none of the expenses.
+
+# %% tags=["show"]
+amounts = review.total.amounts
+expenses = 0.05 * (amounts.ibnr + pile_up + amounts.case_reserves / 2)
+ceded = 0.25 * (amounts.reserves[-1] + pile_up)
+
+assert np.isclose(review.reserve + pile_up + expenses - ceded, bridge["net"])
+print(f"Expenses {expenses:,.0f}, ceded {ceded:,.0f}")
+
 # %% [markdown] tags=["exercise"]
 # ## Exercises {.unnumbered}
 #
@@ -183,6 +252,19 @@ figures = pd.DataFrame(
 figures.loc["sum of the lines"] = figures[:-1].sum()
 # Reserves add up. Margins do not, because the lines will not all go wrong at once: that is diversification.
 figures.round().astype(int)
+
+# %% [markdown] tags=["exercise"]
+# ### Exercise 3 {.unnumbered}
+#
+# Cede a quarter of the newest origin, and nothing else. By what share does the provision fall, and by what
+# share the risk adjustment?
+
+# %% tags=["solution"]
+treaty = ro.evaluate(settings | {"reinsurance": more["reinsurance"]}, segment=our_line).to_dict()
+print(f"Provision:       {treaty['bridge']['net'] / review.reserve - 1:+.1%}")
+print(f"Risk adjustment: {treaty['valuation']['risk_adjustment'] / adjustment - 1:+.1%}")
+# Each falls by about a quarter of the newest origin's part in it. That origin is the least certain, so it
+# usually has a larger part of the risk than of the reserve.
 
 # %% [markdown]
 # ## Where to go next {.unnumbered}
