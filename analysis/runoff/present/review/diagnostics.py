@@ -14,6 +14,7 @@ from runoff.estimate import Estimate
 from runoff.findings import InputError
 from runoff.language import Phrase, capital
 from runoff.present import charts
+from runoff.present.review import claims_handling
 from runoff.present.review.page import ReviewPage
 from runoff.review.diagnostics.period_names import period_name
 from runoff.triangle import Triangle
@@ -40,6 +41,7 @@ def section(page: ReviewPage, line: SegmentResult) -> None:
         _influence(page, basis, result)
     if line.data.incurred is not None:
         _drift(page, line.data.paid, line.data.incurred)
+    claims_handling.section(page, line)
     _fitted_models(page, line)
     if line.backtests:
         _backtests(page, line)
