@@ -14,6 +14,7 @@ data:
   development: calendar_year
   by: line
   cumulative: true
+  basis: net
   valuation: 2006-12-31
 
 selected:

@@ -15,6 +15,7 @@ data:
   development: calendar_year
   by: line
   cumulative: true
+  basis: net
   valuation: 2007-12-31
 
 previous: ../../build/example/2006

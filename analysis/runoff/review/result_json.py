@@ -32,8 +32,8 @@ def review_to_dict(result: ReviewResult) -> Json:
         "std_error": total.std_error,
         "dependence": total.dependence,
         "previous_reserve": total.previous_reserve,
+        "s19_public": total.valuation.s19_public,
     }
-    stored["s19_public"] = total.valuation.s19_public
     stored["findings"] = _findings(total.findings, lang)
     stored["matters"] = _findings(total.matters, lang)
     if result.by:

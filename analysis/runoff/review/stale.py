@@ -40,8 +40,15 @@ def stale_entries(old: Entries, new: Entries, segment: Mapping[str, str]) -> lis
     """Amounts for claims that were not in the data at an earlier date. By now they may be in both."""
 
     def amounts(entries: Entries) -> list[tuple[str, str, object]]:
-        stated: list[tuple[Entry, str, object]] = [(a, a.origin, a.amount) for a in entries.adjustments]
-        stated += [(entry, own.origin, own) for entry in entries.large_claims for own in entry.unreported]
+        stated: list[tuple[Entry, str, object]] = [
+            (a, a.origin, a.amount) for a in entries.adjustments if a.until is None
+        ]
+        stated += [
+            (entry, own.origin, own)
+            for entry in entries.large_claims
+            for own in entry.unreported
+            if own.origin
+        ]
         return [(e.reason, *rest) for e, *rest in stated if (e.segment or {}).items() <= segment.items()]
 
     kept = [own for own in amounts(new) if own in amounts(old)]

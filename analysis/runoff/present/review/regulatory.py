@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
 from runoff.present.review import regulatory_tables as tables
 from runoff.present.review.page import ReviewPage
 from runoff.review.valuation.regulatory import S19_TRIANGLES
@@ -13,7 +11,6 @@ from runoff.review.valuation.regulatory import S19_TRIANGLES
 if TYPE_CHECKING:
     from runoff.review.result import Position
     from runoff.review.valuation.regulatory import PublicS19
-    from runoff.review.valuation.value import Valued
 
 _S17_SEGMENTS = 24
 
@@ -89,18 +86,3 @@ def _ifrs(page: ReviewPage, position: Position) -> None:
     for view in shown:
         frame = tables.reconciliation(page, valued.reconciliations[view], view)
         page.amounts(f"ifrs-moved-{view}", frame, page.words(f"regulatory.moved_table.{view}"), total=True)
-
-
-def s19_table(page: ReviewPage, valued: Valued, name: str) -> pd.DataFrame:
-    return tables.s19(page, valued.s19, name)
-
-
-def development_table(page: ReviewPage, valued: Valued) -> pd.DataFrame:
-    return tables.development(page, valued.claims_development)
-
-
-def reconciliation_table(page: ReviewPage, valued: Valued) -> pd.DataFrame:
-    rows = valued.claims_development.reconciliation
-    return page.frame(
-        {page.words(f"regulatory.line.{k}"): [x] for k, x in rows.items()}, "", "regulatory.amount"
-    )

@@ -13,16 +13,15 @@ import pandas as pd
 
 from runoff.findings import InputError
 from runoff.language import Phrase, say
-from runoff.present.review import company, judgement, regulatory, valuation_tables
+from runoff.present.review import company, judgement, valuation_tables
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import by_origin
-from runoff.present.workbook import summary
+from runoff.present.workbook import regulatory, summary
 from runoff.present.workbook.choices import Cell
 from runoff.present.workbook.formulas import Term
 from runoff.present.workbook.grid import AsBuilt, warn_when_stale
 from runoff.present.workbook.segment import LiveSegment, write_segment
 from runoff.present.workbook.sheets import AMOUNT, LOOKS, Book, Kind, Sheet
-from runoff.review.valuation.regulatory import S19_TRIANGLES
 
 if TYPE_CHECKING:
     from runoff.review.result import Position, ReviewResult, SegmentResult
@@ -125,15 +124,9 @@ def _legend(sheet: Sheet, page: ReviewPage) -> None:
 
 def _valued(new_sheet: NewSheet, page: ReviewPage, position: Position) -> list[Sheet]:
     """The sheets that are fixed as a whole: they rest on simulation, or on earlier reviews."""
-    valued = position.valuation
-    sheets = [new_sheet(f"workbook.sheet.{key}") for key in ("valuation", "s19", "ifrs")]
-    valuation, template, ifrs = sheets
+    valuation = new_sheet("workbook.sheet.valuation")
     _valuation(valuation, page, position)
-    for name in S19_TRIANGLES:
-        _table(template, f"regulatory.s19.{name}", regulatory.s19_table(page, valued, name))
-    _table(ifrs, "regulatory.development", regulatory.development_table(page, valued))
-    _table(ifrs, "regulatory.reconciliation", regulatory.reconciliation_table(page, valued))
-    return sheets
+    return [valuation, *regulatory.write(new_sheet, page, position)]
 
 
 def _all_segments(new_sheet: NewSheet, page: ReviewPage, result: ReviewResult) -> Sheet:

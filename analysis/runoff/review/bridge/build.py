@@ -89,7 +89,7 @@ def build_bridge(crossing: Crossing, selected: Estimate) -> Built:
     large_entry = next(iter(entries.large_claims), None)
     listed = large.list_claims(data, large_entry, selected, crossing.uncertainty)
     if large_entry or listed.claims:
-        parts["large_claims"] = large.large_part(listed, large_entry, crossing.uncertainty)
+        parts["large_claims"] = large.large_part(listed, large_entry, data, crossing.uncertainty)
         decisions.append(Decision("large_claims", large_entry, parts["large_claims"].reserves))
         findings += large.large_findings(listed, large_entry)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 from runoff import checks
@@ -65,6 +66,8 @@ class Adjustment(Stated):
     """What the report calls it."""
     ceded: float | None = None
     """What reinsurers pay of it, if that is not their usual share of the origin."""
+    until: date | None = None
+    """The last valuation date at which it holds. A later review leaves it out, and says so."""
 
     def check(self) -> None:
         super().check()
@@ -93,14 +96,16 @@ class LargeClaim:
 class Unreported:
     """An allowance for large claims that are not yet reported, or not yet known to be large."""
 
-    origin: str
-    """The origin that it belongs to."""
+    origin: str | None = None
+    """The origin that it belongs to. Without one, give delay."""
     amount: float | None = None
     """What is added to the reserve. No excess-of-loss treaty takes any of it."""
     count: float | None = None
     """Or how many such claims are expected. It need not be whole."""
     size: float | None = None
     """With count: the whole cost of each, before any cap."""
+    delay: float | None = None
+    """The mean months until a claim is known to be large. count or amount is then a whole origin's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,7 +132,10 @@ class LargeClaims(Stated):
         for allowance in self.unreported:
             given = {key for key in ("amount", "count", "size") if getattr(allowance, key) is not None}
             if given not in ({"amount"}, {"count", "size"}):
-                raise InputError("unreported_form", origin=allowance.origin)
+                raise InputError("unreported_form")
+            if (allowance.origin is None) == (allowance.delay is None):
+                raise InputError("unreported_form")
+            checks.number("delay", 1 if allowance.delay is None else allowance.delay, 0.01, 600)
             for key in given:
                 checks.number(key, getattr(allowance, key), 0)
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, warning
-from runoff.review.bridge.entries import LargeClaim, LargeClaims
+from runoff.methods.shared.earning import Earning, origin_ages
+from runoff.review.bridge.entries import LargeClaim, LargeClaims, Unreported
 from runoff.review.bridge.parts import Part, multiples, pattern, row_of, timed
 from runoff.review.bridge.result import ListedClaim
 from runoff.review.segment_data import SegmentData
@@ -106,11 +107,11 @@ def list_claims(
     return Listed(paid, claims, amounts, pattern(selected, entry.paid_over if entry else None))
 
 
-def large_part(listed: Listed, entry: LargeClaims | None, uncertainty: float) -> Part:
+def large_part(listed: Listed, entry: LargeClaims | None, data: SegmentData, uncertainty: float) -> Part:
     """What the triangles leave out, with the allowances that are plain amounts."""
     allowed = np.zeros(len(listed.triangle.origins))
     for allowance in entry.unreported if entry else ():
-        allowed[row_of(allowance.origin, listed.triangle)] += allowance.amount or 0
+        allowed += (allowance.amount or 0) * _still_unknown(allowance, data)
     spread = multiples(uncertainty if entry is None or entry.uncertainty is None else entry.uncertainty)
     plain = Part.unpaid(listed.triangle, timed(allowed, listed.timing))
     return listed.part(listed.outside) + replace(plain, swings=np.outer(allowed, spread - 1))
@@ -154,9 +155,21 @@ def large_claims_of(data: SegmentData, entry: LargeClaims | None) -> Iterator[_C
         yield _by_hand(own, data, entry)
     none = np.zeros(len(data.paid.ages))
     for allowance in entry.unreported if entry else ():
-        row = row_of(allowance.origin, data.paid)
-        if allowance.count is not None and allowance.size is not None:
-            yield _Claim(None, row, allowance.count, none, none, allowance.size, _cap(data, entry))
+        numbers = (allowance.count or 0) * _still_unknown(allowance, data)
+        for row in np.flatnonzero(numbers).tolist():
+            yield _Claim(None, row, float(numbers[row]), none, none, allowance.size or 0, _cap(data, entry))
+
+
+def _still_unknown(allowance: Unreported, data: SegmentData) -> Array:
+    """How much of an allowance each origin has. With a delay, claims become known at a constant rate."""
+    paid = data.paid
+    if allowance.origin is not None:
+        return 1.0 * (np.arange(len(paid.origins)) == row_of(allowance.origin, paid))
+    occurrence = (data.earning or Earning()).occurrence(paid.origin_months)
+    delay, months_since = allowance.delay or 0, origin_ages(paid)[:, None] - np.arange(len(occurrence)) - 1
+    # The mean of exp(-t / delay) over a month's claims, of which the last occurred `months_since` ago.
+    unknown = -delay * np.expm1(-1 / delay) * np.exp(-months_since.clip(0) / delay) * (months_since >= 0)
+    return np.where(np.isnan(paid.latest), 0.0, (unknown @ occurrence).round(12))
 
 
 def _from_transactions(data: SegmentData) -> Iterator[_Claim]:

@@ -98,6 +98,13 @@ def _give_as_it_is(key: str, entry: Entry, lines: Sequence[Line]) -> None:
 
 
 def _give_adjustment(key: str, entry: Adjustment, lines: Sequence[Line]) -> None:
+    days = [line.data.paid.valuation for line in lines]
+    if entry.until and None in days:
+        raise InputError("until_needs_dates")
+    if entry.until and max(filter(None, days)) > entry.until:
+        for line in lines:
+            line.findings.append(note("adjustment_ended", day=entry.until, reason=entry.reason))
+        return
     for line, share in _shares(entry.origin, entry.share_by, lines, entry.amount).items():
         ceded = None if entry.ceded is None else share * entry.ceded
         line.add(key, replace(entry, amount=share * entry.amount, ceded=ceded))
@@ -113,7 +120,8 @@ def _give_large_claims(key: str, entry: LargeClaims, lines: Sequence[Line]) -> N
     allowances: dict[Line, list[Unreported]] = {line: [] for line in lines}
     for allowed in entry.unreported:
         whole = allowed.amount or (allowed.count or 0) * (allowed.size or 0)
-        for line, share in _shares(allowed.origin, entry.share_by, lines, whole).items():
+        origin = allowed.origin or lines[0].data.paid.origins[-1]
+        for line, share in _shares(origin, entry.share_by, lines, whole).items():
             amount, count = (None if x is None else share * x for x in (allowed.amount, allowed.count))
             allowances[line].append(replace(allowed, amount=amount, count=count))
     for line in lines:
