@@ -113,7 +113,11 @@ def test_commands_of_the_readme_and_the_tutorial_run(tmp_path):
                 printed[arguments[0]] = runoff(*arguments, *unrendered, cwd=tmp_path).stdout
     assert "wkcomp" in printed["estimate"] and "for 2025-03-31" in printed["roll"]
     assert "match the manifest" in printed["verify"]
-    for change in ("wkcomp, paid, 2007, 12: (none) -> ", "date: 2007-02-15 -> 2008-02-15", "total, reserve: 145,"):
+    for change in (
+        "wkcomp, paid, 2007, 12: (none) -> ",
+        "date: 2007-02-15 -> 2008-02-15",
+        "total, reserve: 145,",
+    ):
         assert change in printed["diff"]
     assert "Versions: the same." in printed["diff"]
 

@@ -60,7 +60,7 @@ def test_four_quarters_chain_from_one_year_end_to_the_next(tmp_path, grain, firs
     waterfalls = [review["movement"]["waterfall"] for review in reviews[1:]]
     for before, steps in zip(reviews, waterfalls, strict=False):
         assert steps["opening"] == approx(before["total"]["reserve"])
-        assert steps.keys() == {
+        assert steps.keys() - {"ageing"} == {
             "opening",
             "payments",
             "experience",
@@ -99,22 +99,31 @@ def test_the_current_years_claims_are_new_claims_and_no_experience(tmp_path):
     assert june["by_year"]["by_origin"][-1]["premium"] == approx(book.at(6).premium_to_date[-1])
 
 
-@pytest.mark.parametrize("judgement", [[], [{"reason": "Annuities.", "tail": 1.05}]])
-def test_with_annual_history_a_quarter_that_pays_what_was_stored_has_no_experience(tmp_path, judgement):
-    paid = Book(claims=3000).triangle("paid")
-    settings = {"methods": [], "judgement": judgement}
-    december = stored_review(
-        tmp_path / "december", data={"paid": paid.to_frame(), "cumulative": True}, **settings
-    )
-    expected = np.array(december["expectation"]["paid"]["amounts"])[:, 2]
-    rows = Book(claims=3000).at(3).rows()[["origin", "valuation", "paid"]]
-    rows.loc[rows["valuation"] == date(2024, 3, 31), "paid"] = [*(paid.latest + expected), 50]
-    march = {"paid": rows, "development": "valuation", "cumulative": True}
+TAIL, WINDOW = {"reason": "Annuities.", "tail": 1.05}, {"reason": "Faster now.", "last": 3, "trim": True}
+MIX = {"reason": "Young.", "origins": {"latest": 2}, "weights": {"cape_cod": 0.5, "munich_incurred": 0.5}}
+
+
+@pytest.mark.parametrize(
+    ("settings", "ages"),
+    [({}, False), ({"judgement": [TAIL]}, False), ({"judgement": [WINDOW], "selected": [MIX]}, True)],
+)
+def test_with_annual_history_a_quarter_that_goes_as_was_stored_has_no_experience(tmp_path, settings, ages):
+    book, settings = Book(claims=3000), {"methods": [], **settings}
+    december = stored_review(tmp_path / "december", data=data(book), **settings)
+    march = data(book.at(3))
+    rows = march["paid"]["file"]
+    old_origins = (rows["valuation"] == date(2024, 3, 31)) & (rows["origin"] < date(2024, 1, 1))
+    for basis, stored in december["expectation"].items():
+        rows.loc[old_origins, basis] = book.latest(basis) + np.array(stored["amounts"])[:, 2]
     moved = stored_review(tmp_path / "march", data=march, previous=str(tmp_path / "december"), **settings)[
         "movement"
     ]
-    assert moved["waterfall"]["experience"] == approx(0, abs=1e-8)
-    assert [row["expected"] for row in moved["by_origin"][:-1]] == approx(expected)
+    assert [row["experience"] for row in moved["by_origin"]] == approx([0] * 9, abs=1e-8)
+    assert [row["expected"] for row in moved["by_origin"][:-1]] == approx(
+        [row["actual"] for row in moved["by_origin"][:-1]], abs=1e-8
+    )
+    *steps, closing = moved["waterfall"].values()
+    assert sum(steps) == approx(closing) and ("ageing" in moved["waterfall"]) == ages
 
 
 def test_gaps_are_measured_against_a_spread_of_the_right_size():

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,16 @@ class Plan:
 
     def assumptions(self, basis: str = "paid", priors: bool = False) -> Merged:
         """The judgement on one triangle. A segment's own replaces the company's; exclusions add up."""
+        if (basis, priors) not in self._merged:
+            self._merged[basis, priors] = self._merge(basis, priors)
+        return self._merged[basis, priors]
+
+    @cached_property
+    def _merged(self) -> dict[tuple[str, bool], Merged]:
+        """Every fit asks for the assumptions, and merging them anew would take a tenth of a review."""
+        return {}
+
+    def _merge(self, basis: str, priors: bool) -> Merged:
         general = [j.on_basis(basis, priors) for j in self.judgements if not j.segment]
         own = [j.on_basis(basis, priors) for j in self.judgements if j.segment]
         merged, held = merge_assumptions(general, own), self.held_for(basis)

@@ -1,7 +1,7 @@
 """A result under the names that `runoff.open_review` gives it. Nothing is held here."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from runoff.estimate import Estimate
@@ -58,7 +58,7 @@ class ReviewView:
 
     @property
     def plan(self) -> Plan:
-        return _SelectingPlan(**vars(self.line.segment.plan))
+        return _SelectingPlan(**{f.name: getattr(self.line.segment.plan, f.name) for f in fields(Plan)})
 
     @property
     def previous(self) -> PreviousView | None:

@@ -115,6 +115,8 @@ def _waterfall(page: ReviewPage, moved: Movement, chart: bool) -> None:
         changes = (moved.items_development, moved.development)
         items, together = (page.money(change, "+") for change in changes)
         page.say(_key("items"), items=items, together=together)
+    if "ageing" in totals:
+        page.say(_key("ageing_note"))
     if chart:
         waterfall_chart(page, moved)
     columns = {step_name(page, moved, step): values for step, values in moved.waterfall.items()}

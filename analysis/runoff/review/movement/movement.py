@@ -16,13 +16,13 @@ from runoff.review.valuation.years import Years
 from runoff.triangle import Array
 
 STEPS = (
-    *("opening", "segments_gone", "dropped", "rerun", "basis", "restated", "payments", "experience"),
-    *("new_origins", "assumptions", "selections", "adjustments", "large_claims", "recoveries", "expenses"),
-    *("ceded", "not_analysed", "segments_new", "closing"),
+    *("opening", "segments_gone", "dropped", "rerun", "basis", "restated", "payments", "ageing"),
+    *("experience", "new_origins", "assumptions", "selections", "adjustments", "large_claims", "recoveries"),
+    *("expenses", "ceded", "not_analysed", "segments_new", "closing"),
 )
 OTHER = "–"  # the label of a row that is no origin
 # The steps that change the estimate of claims which the previous review had reserved for.
-RE_ESTIMATES = ("rerun", "restated", "experience", "assumptions", "selections")
+RE_ESTIMATES = ("rerun", "restated", "ageing", "experience", "assumptions", "selections")
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ the difference between two runs, so the steps add up to the new reserve:
     basis         from whole periods to the claims that had occurred, if it booked whole periods
     restated      the old settings, on the old period as the new data have it
     payments      what the old origins have paid since
-    experience    the change in the ultimates of the old claims from the new data, on the old settings
+    ageing        within a year, what the old settings do even to data that go as they expected
+    experience    the further change in the ultimates of the old claims from the new data
     new_origins   the claims that have occurred since: a new origin's reserve, and what an old one has earned
     assumptions   the new judgement, with the old selections
     selections    the new selections
@@ -27,6 +28,7 @@ from runoff.findings import Finding, InputError, attempt, note, warning
 from runoff.language import Phrase
 from runoff.review.fitting import Fitting, whole_period_flows, whole_period_ultimates
 from runoff.review.movement.against_expected import AgainstExpected
+from runoff.review.movement.as_expected import as_expected
 from runoff.review.movement.carry import old_plan, old_selections, selections_for
 from runoff.review.movement.expectation import (
     Expectation,
@@ -42,7 +44,7 @@ from runoff.review.rewind import for_earlier
 from runoff.review.segment_data import SegmentData
 from runoff.triangle import Array, Triangle
 
-_ONLY_IF_ANY = ("dropped", "rerun", "basis", "restated")
+_ONLY_IF_ANY = ("dropped", "rerun", "basis", "restated", "ageing")
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,22 @@ def movement(fitting: Fitting, previous: Previous | None, months_into_year: int 
 def _since(previous: Previous, current: Fitting, months_into_year: int) -> Movement:
     old, new = previous.data.paid, current.data.paid
     months = months_between(old, new)
+    if (
+        previous.stored
+        and tuple(r["origin"] for r in previous.stored["selected"]["by_origin"]) != old.origins
+    ):
+        raise InputError("movement_stored_differs")
     ages = dict(sorted((_ages(old, months) | _ages(new)).items(), key=lambda item: -item[1]))
     origins = _Origins(tuple(ages), tuple(ages.values()))
     before = replace(current, plan=previous.plan, data=previous.data)
     restated, changes = restate(previous.data, current.data, months)
 
-    waterfall, findings = _steps(previous, before, restated if changes else before.data, current, origins)
+    expectation, flows = _expected_by(previous, before)
+    restated = restated if changes else before.data  # the same object, so that its fits are known
+    within_a_year = expectation and 0 < months < 12
+    unsurprising = as_expected(restated, current.data, expectation, months) if within_a_year else None
+    waterfall, findings = _steps(previous, before, restated, unsurprising, current, origins)
     findings += _history(old, new, months, changes, {step: float(x.sum()) for step, x in waterfall.items()})
-    expectation, flows = _as_expected(previous, before)
     since = _against_expected(
         restated, current.data, origins, expected_after(months, expectation, old, flows)
     )
@@ -95,7 +105,12 @@ def _since(previous: Previous, current: Fitting, months_into_year: int) -> Movem
 
 
 def _steps(
-    previous: Previous, before: Fitting, restated: SegmentData, current: Fitting, origins: _Origins
+    previous: Previous,
+    before: Fitting,
+    restated: SegmentData,
+    unsurprising: SegmentData | None,
+    current: Fitting,
+    origins: _Origins,
 ) -> tuple[dict[str, Array], list[Finding]]:
     old, new, along = before.data.paid, current.data.paid, origins.along
     months = months_between(old, new)
@@ -106,12 +121,15 @@ def _steps(
     steps = {"opening": opening, "dropped": -opening * ~in_new, "payments": -paid_since, "closing": closing}
     steps["new_origins"] = closing * ~in_old
 
+    def on_old_settings(data: SegmentData) -> Estimate:
+        return replace(current, plan=old_plan(before, current, months), data=data).selected()
+
     as_then = replace(before, data=before.data.whole_periods) if previous.booked_whole_periods else before
     runs: dict[str, Callable[[], Estimate]] = {
         "rerun": as_then.selected,
         "basis": before.selected,
         "restated": replace(before, data=restated).selected,
-        "experience": lambda: replace(current, plan=old_plan(before, current, months)).selected(),
+        "experience": lambda: on_old_settings(current.data),
         "assumptions": lambda: replace(current, plan=old_selections(before, current, months)).selected(),
     }
     fits = {step: attempt(run) for step, run in runs.items()}
@@ -134,6 +152,11 @@ def _steps(
         newly_earned = np.where(both & (share < 1) & (months > 0), steps["experience"] - share * change, 0.0)
         steps["experience"] = steps["experience"] - newly_earned
         steps["new_origins"] = steps["new_origins"] + newly_earned
+        aged = None if unsurprising is None else attempt(on_old_settings, unsurprising)
+        if isinstance(aged, Estimate):
+            surprise = along(whole_period_ultimates(now) - whole_period_ultimates(aged), new)
+            steps["ageing"] = steps["experience"] - share * surprise * both
+            steps["experience"] = share * surprise * both
 
     noise = 1e-12 * np.nansum(np.abs(new.latest))
     shown = [s for s in STEPS if s in steps and (s not in _ONLY_IF_ANY or np.abs(steps[s]).max() > noise)]
@@ -175,13 +198,10 @@ def _as_booked(previous: Previous, before: Fitting) -> Array:
     """The reserves that were reported at the time, where they were stored."""
     if previous.stored is None:
         return before.selected().reserves
-    rows = previous.stored["selected"]["by_origin"]
-    if tuple(row["origin"] for row in rows) != previous.data.paid.origins:
-        raise InputError("movement_stored_differs")
-    return np.array([row["reserve"] for row in rows], float)
+    return np.array([row["reserve"] for row in previous.stored["selected"]["by_origin"]], float)
 
 
-def _as_expected(previous: Previous, before: Fitting) -> tuple[Expectation, Array]:
+def _expected_by(previous: Previous, before: Fitting) -> tuple[Expectation, Array]:
     """What the previous review stored. If that is only its cash flows, they are split over the months now."""
     stored = previous.stored
     if stored is None:
