@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from runoff.progress import counted
 from runoff.triangle import Array
 
 FREEDOM = 8  # of the t: its tails must be heavier than the density's
@@ -37,7 +38,7 @@ def sample(
     root: Any = np.diag(scale)
     proposals: list[tuple[Array, Any]] = []
     points, log_p, log_q = np.empty((0, len(centre))), np.empty(0), np.empty(0)
-    for _ in range(MOST_ROUNDS):
+    for _ in counted(range(MOST_ROUNDS), "Sampling, rounds", may_stop_early=True):
         z = rng.standard_normal((ROUND, len(centre))) / np.sqrt(rng.chisquare(FREEDOM, (ROUND, 1)) / FREEDOM)
         new = centre + z @ root.T
         proposals.append((centre, np.linalg.inv(root)))
