@@ -159,8 +159,7 @@ page.text(
 #   cell yet. It is added as an **adjustment**, with its reason.
 # - **Handling expenses.** The claims department must be paid until the last claim is closed. Say that it
 #   costs 5% of the claims that it pays, half on opening a claim and half on closing it. Claims with a case
-#   reserve are open already, so $\text{expenses} = 5\% \times (\text{IBNR} + \tfrac12\, \text{case
-#   reserves})$.
+#   reserve are open already, so the expenses are 5% of IBNR and of half the case reserves.
 # - **Reinsurance.** Under a *quota share*, a reinsurer pays a fixed part of every claim of the origins that
 #   it covers. That part is **ceded**. The insurer still owes its policyholders the **gross** amount, so the
 #   accounts show that as a liability, and the ceded amount as an asset. The difference is the **net**
