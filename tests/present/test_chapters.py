@@ -16,7 +16,7 @@ from runoff.findings import warning
 from runoff.methods import METHODS
 from runoff.present.review.page import ReviewPage
 from runoff.publish import results
-from runoff.publish.evaluate import open_result
+from runoff.publish.opened import open_result
 from samples import AWKWARD, mack_squares, simulated, upper
 
 SQUARE = mack_squares(np.random.default_rng(0), 5, 1)[0][0]

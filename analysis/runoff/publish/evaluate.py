@@ -1,19 +1,15 @@
-"""From settings to their result: for a program, and for the notebooks of a report."""
+"""From settings to their result."""
 
-import pickle
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from runoff.estimate import to_jsonable
-from runoff.publish import manifest, settings
+from runoff.publish import settings
 from runoff.publish.load_review import load_review
 from runoff.review.evaluate import evaluate_review
 from runoff.review.result import ReviewResult
 from runoff.review.review import Review
-
-_Stamp = tuple[tuple[int, int] | None, ...]
-_opened: dict[Path, tuple[_Stamp, ReviewResult]] = {}  # the last one alone
 
 
 def evaluate(
@@ -68,34 +64,3 @@ def evaluate_reproducibly(review: Review) -> ReviewResult:
 
     with threadpool_limits(1):
         return evaluate_review(review)
-
-
-def open_result(path: str | Path) -> ReviewResult:
-    """As `evaluate`, but computed once for as long as the settings and their files stay the same."""
-    path = Path(path).resolve()
-    stamp = _stamp(path)
-    if path not in _opened or _opened[path][0] != stamp:
-        result = evaluate_reproducibly(load_review(settings.read(path)[1], path.parent))
-        _opened.clear()
-        _opened[path] = stamp, result
-    return _opened[path][1]
-
-
-def hand_over(result: ReviewResult, path: Path, scratch: Path) -> str:
-    """A line of code after which a kernel's `open_result` has this result, and need not compute it again."""
-    (scratch / "result").write_bytes(pickle.dumps((path.resolve(), result)))
-    return f"from runoff.publish.evaluate import take_over; take_over({str(scratch / 'result')!r})"
-
-
-def take_over(file: str) -> None:
-    """`file` is in a private scratch folder, and was written by the process that started this kernel."""
-    path, result = pickle.loads(Path(file).read_bytes())
-    _opened[path] = _stamp(path), result
-
-
-def _stamp(path: Path) -> _Stamp:
-    """The time and size of a settings file and of all that it names."""
-    content, chosen = settings.read(path)
-    files = [path, *(path.parent / str(holder[key]) for holder, key in settings.file_slots(content))]
-    files += [path.parent / chosen.previous / manifest.NAME] if chosen.previous else []
-    return tuple((f.stat().st_mtime_ns, f.stat().st_size) if f.exists() else None for f in files)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from runoff.present.review.page import ReviewPage
-from runoff.publish.evaluate import open_result
+from runoff.publish.opened import open_result
 from runoff.review.result import ReviewResult, SegmentResult
 from runoff.review.views import PortfolioView, ReviewView
 

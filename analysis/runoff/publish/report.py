@@ -13,9 +13,8 @@ from runoff.language import say, write
 from runoff.publish import manifest, schema, settings, yaml_text
 from runoff.publish.build import Chapter, Job, Prepared, Progress, build, quiet
 from runoff.publish.document import Cover
-from runoff.publish.evaluate import evaluate_reproducibly, hand_over
 from runoff.publish.folder import keep_input, staged
-from runoff.publish.load_review import load_review
+from runoff.publish.opened import hand_over
 from runoff.publish.previous import previous_files
 from runoff.review.result import ReviewResult
 
@@ -115,6 +114,10 @@ def _job(content: dict[str, Any], inputs: Path, progress: Progress) -> Job:
     record = {"kind": "review", "settings": content, "seeds": seeds}
 
     def evaluated(scratch: Path) -> Prepared:
+        # These are slow to load, so they wait until the kernels are on their way.
+        from runoff.publish.evaluate import evaluate_reproducibly
+        from runoff.publish.load_review import load_review
+
         progress("Evaluating the review")
         result = evaluate_reproducibly(load_review(chosen, inputs))
         chapters = review_chapters(result, [inputs / name for name in chosen.chapters])

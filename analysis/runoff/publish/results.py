@@ -10,7 +10,7 @@ from runoff.review.result_json import FORMAT
 
 def save(settings: str, folder: str) -> None:
     from runoff.present.workbook import review as workbook
-    from runoff.publish.evaluate import open_result
+    from runoff.publish.opened import open_result
 
     result = open_result(settings)
     Path(folder, "results.json").write_text(to_json(result.to_dict()), "utf-8")

@@ -7,7 +7,7 @@ from typing import Any
 from runoff.findings import Finding, InputError
 from runoff.review.about import About
 from runoff.review.bridge.entries import Entries
-from runoff.review.distribution.total import Dependence
+from runoff.review.distribution.dependence import Dependence
 from runoff.review.plan import Plan
 from runoff.review.segment_data import SegmentData
 from runoff.review.valuation.discounting import Curve
