@@ -112,7 +112,7 @@ class Portfolio(Dependence):
 
 def _one_or_more(entry: Any) -> Any:
     as_list = BeforeValidator(
-        lambda v: [v] if isinstance(v, dict) else v, json_schema_input_type=entry | list[entry]
+        lambda v: [v] if isinstance(v, dict) else v, json_schema_input_type=list[entry] | entry
     )
     return Annotated[list[entry], as_list]
 

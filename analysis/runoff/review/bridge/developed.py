@@ -19,27 +19,36 @@ Project = Callable[[Developed, Triangle, Triangle | None], Estimate]
 
 
 def on_the_grid(name: str, data: SegmentData) -> Triangle:
-    """One of the bridge's triangles, with the origins and ages of the claims.
-
-    A list of recoveries may begin with a later origin than the claims do: the earlier ones have none.
-    """
+    """One of the bridge's triangles, with the origins and ages of the claims."""
     paid, given = data.paid, data.others.get(name)
     if given is None:
         raise InputError("entry_lacks_triangle", key=name)
-    n, m = given.shape
-    begins_later = (
-        given.origins == paid.origins[-n:] and given.ages == paid.ages[:m] and n < len(paid.origins)
-    )
-    if begins_later and given.newest_age == paid.newest_age:
-        values = np.where(paid.known, 0.0, np.nan)
-        values[-n:, :m] = given.values
-        filled = warning("triangle_begins_later", key=name, origins=paid.origins[:-n])
-        given = replace(paid, values=values, findings=(*given.findings, filled))
+    if not name.startswith("net"):
+        given = _with_every_origin(name, given, paid)
     require_same_periods(paid, given, name)
     unknown = np.isnan(latest(given.values, paid)) & ~np.isnan(paid.latest)
     if unknown.any():
         raise InputError("triangle_lacks_latest", key=name, origins=paid.origins_at(unknown))
     return given
+
+
+def _with_every_origin(name: str, given: Triangle, paid: Triangle) -> Triangle:
+    """A list of amounts received has no row for the oldest or newest origins, if they have received none."""
+    n, m = given.shape
+    first = paid.origins.index(given.origins[0]) if given.origins[0] in paid.origins else 0
+    newer = len(paid.origins) - first - n
+    fits = given.origins == paid.origins[first : first + n] and given.ages == paid.ages[:m]
+    same_date = given.newest_age == paid.newest_age + newer * paid.origin_months
+    if not (fits and same_date) or n == len(paid.origins):
+        return given
+    values = np.where(paid.known, 0.0, np.nan)
+    values[first : first + n] = np.nan
+    values[first : first + n, :m] = given.values
+    absent = [origin for origin in paid.origins if origin not in given.origins]
+    said = warning("triangle_lacks_origins", key=name, origins=absent)
+    if not first and newer == 1:
+        said = replace(said, severity="note")
+    return replace(paid, values=values, findings=(*given.findings, said))
 
 
 def recoveries_part(
@@ -59,8 +68,8 @@ def recoveries_part(
         developed = np.nan_to_num(project(replace(entry, tail=None), paid, None).ultimates)
         ratios, none_yet = share(expected, developed), (so_far == 0) & (claims.reserves > 0)
         none_yet &= ~np.isin(paid.origins, list(entry.ratios or ()))
-        none_yet &= np.arange(len(so_far)) > np.flatnonzero(so_far).max(initial=len(so_far))
-        if none_yet.any():
+        none_yet &= np.arange(len(so_far)) > np.flatnonzero(so_far).max(initial=0)
+        if none_yet.any() and so_far.any():
             usual = float(expected[~none_yet].sum() / developed[~none_yet].sum())
             ratios[none_yet] = usual
             findings.append(note("recoveries_ratio_borrowed", origins=paid.origins_at(none_yet), ratio=usual))
