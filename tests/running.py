@@ -5,19 +5,29 @@ import os
 import re
 import subprocess
 import sys
-from pathlib import Path
+import time
 
+import psutil
+import pytest
 from pypdf import PdfReader
 
 from runoff.bundled import DATA
+from runoff.publish import quarto
 
-RUNOFF = str(Path(sys.executable).with_name("runoff"))
+RUNOFF = [sys.executable, "-P", "-m", "runoff"]
+# Where Quarto is absent and may not be fetched, reports are built without their pages.
+CAN_RENDER = not os.environ.get("RUNOFF_NO_DOWNLOAD") or quarto.installed() is not None
+FORMATS = "html,pdf" if CAN_RENDER else "none"
+needs_quarto = pytest.mark.skipif(not CAN_RENDER, reason="there is no Quarto, and RUNOFF_NO_DOWNLOAD is set")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="Windows has no such signal, limit or link")
 PAID, INCURRED = (DATA / "yeldan2018" / "inputs" / f"{name}_cumulative.csv" for name in ("paid", "incurred"))
 
 
 def runoff(*arguments, cwd=None, status=0, **environment):
-    command = [RUNOFF, *map(str, arguments)]
-    done = subprocess.run(command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True)
+    command = [*RUNOFF, *map(str, arguments)]
+    done = subprocess.run(
+        command, cwd=cwd, env=os.environ | environment, capture_output=True, encoding="utf-8"
+    )
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
@@ -38,3 +48,20 @@ def contents(folder):
     return {
         path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
     }
+
+
+def still_running(processes):
+    """Those that have not ended within half a minute. One that nobody has reaped yet has ended."""
+
+    def runs(process):
+        try:
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    for _ in range(300):
+        processes = list(filter(runs, processes))
+        if not processes:
+            break
+        time.sleep(0.1)
+    return processes

@@ -12,10 +12,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from running import INCURRED, PAID, contents, html_text, pdf_pages, runoff
+from running import (
+    CAN_RENDER,
+    FORMATS,
+    INCURRED,
+    PAID,
+    contents,
+    html_text,
+    needs_quarto,
+    pdf_pages,
+    posix_only,
+    runoff,
+)
 from runoff.publish import manifest
 from runoff.publish import report as publish
 
+PAGES = ["report.html", "report.pdf"] if CAN_RENDER else []
 TITLE = "A&B <b>*Motor*</b> {{< env HOME >}} $x$ #h(1) @fig-a `c` \\n"
 REASON = "=1+1 <script>alert(1)</script> [a](b) ```{python} _d_ -- e"
 SETTINGS = f"""
@@ -53,7 +65,7 @@ def lay_out(folder):
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     home = tmp_path_factory.mktemp("review")
-    done = runoff("report", lay_out(home), "-o", home / "report", cwd=home.parent)
+    done = runoff("report", lay_out(home), "-o", home / "report", "--to", FORMATS, cwd=home.parent)
     assert manifest.sha256(home / "report" / "manifest.json") in done.stdout
     assert "Running notebook" in done.stderr
     return home / "report"
@@ -64,16 +76,20 @@ def copy(report, tmp_path):
     return shutil.copytree(report, tmp_path / "moved")
 
 
+@needs_quarto
 def test_first_page_and_html_give_the_reserve(report):
     pages, text = pdf_pages(report), html_text(report)
     for words in ("$ 5,891,402,460", "31 December 2016", "90% range", "$ millions", "Set a tail"):
         assert words in pages[0] and words in text
     assert any(page.startswith("Contents") for page in pages[1:3])
     assert "?@" not in text + "".join(pages)
-    assert "open_review" not in "".join(pages) and "open_review" in (report / "report.html").read_text()
+    assert "open_review" not in "".join(pages) and "open_review" in (report / "report.html").read_text(
+        "utf-8"
+    )
     assert "seven times six is 42" in text and "My own chapter" in " ".join(pages)
 
 
+@needs_quarto
 def test_users_text_stays_text(report):
     pages, text = "".join(pdf_pages(report)).replace(" ", ""), html_text(report)
     for words in (TITLE, REASON, "#pagebreak()", "# no -- heading... {{< include x.qmd >}}"):
@@ -81,16 +97,17 @@ def test_users_text_stays_text(report):
 
 
 def test_folder_holds_the_results_and_their_trail(report):
-    results, recorded = json.loads((report / "results.json").read_text()), manifest.read(report)
+    results, recorded = json.loads((report / "results.json").read_text("utf-8")), manifest.read(report)
     assert results["selected"]["total"]["reserve"] == pytest.approx(5_891_402_460, abs=1)
     assert results["estimates"]["mack_incurred"]["total"]["std_error"] == pytest.approx(569_274_064, abs=1)
     assert results["left_out"]["cape_cod"] == ["premium"]
-    assert {"report.html", "report.pdf", "results.xlsx", "inputs/paid.csv"} <= recorded["files"].keys()
-    assert {"runoff", "python", "numpy", "quarto"} <= recorded["versions"].keys()
+    assert {*PAGES, "results.xlsx", "inputs/paid.csv"} <= recorded["files"].keys()
+    assert {"runoff", "python", "numpy", *["quarto"] * CAN_RENDER} <= recorded["versions"].keys()
     assert (recorded["seeds"], recorded["settings"]["title"]) == ({"seed": 0}, TITLE)
     assert not [name for name, data in contents(report).items() if str(report.parent).encode() in data]
 
 
+@needs_quarto
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 def test_html_works_offline_without_errors(report):
     from playwright.sync_api import sync_playwright
@@ -115,7 +132,7 @@ def test_html_works_offline_without_errors(report):
 
 def test_moved_folder_rebuilds_to_the_same_bytes_in_another_time_zone(copy):
     done = runoff("verify", copy, "--rerun", "--run-chapters", TZ="Pacific/Kiritimati", LANG="tr_TR.UTF-8")
-    assert "The same bytes: report.html, report.pdf, results.json, results.xlsx." in done.stdout
+    assert f"The same bytes: {', '.join([*PAGES, 'results.json', 'results.xlsx'])}." in done.stdout
 
 
 def test_one_kernel_gives_the_same_bytes_as_two(report, tmp_path, monkeypatch):
@@ -126,7 +143,7 @@ def test_one_kernel_gives_the_same_bytes_as_two(report, tmp_path, monkeypatch):
 
 
 def test_rerun_catches_a_forged_result_and_runs_none_of_the_folders_code(copy, tmp_path):
-    results, recorded = json.loads((copy / "results.json").read_text()), manifest.read(copy)
+    results, recorded = json.loads((copy / "results.json").read_text("utf-8")), manifest.read(copy)
     results["selected"]["total"]["reserve"] *= 1.00001
     (copy / "results.json").write_text(json.dumps(results))
     recorded["files"]["results.json"] = manifest.sha256(copy / "results.json")
@@ -140,10 +157,10 @@ def test_rerun_catches_a_forged_result_and_runs_none_of_the_folders_code(copy, t
 
 def test_verify_names_each_changed_missing_and_added_file(copy):
     (copy / "inputs" / "paid.csv").write_text("other")
-    (copy / "report.pdf").unlink()
+    (copy / "results.xlsx").unlink()
     (copy / "notebooks" / "extra.txt").touch()
     lines = runoff("verify", copy, status=1).stdout.splitlines()
-    assert lines[:3] == ["changed: inputs/paid.csv", "added: notebooks/extra.txt", "missing: report.pdf"]
+    assert lines[:3] == ["changed: inputs/paid.csv", "added: notebooks/extra.txt", "missing: results.xlsx"]
 
 
 @pytest.mark.parametrize(
@@ -156,10 +173,11 @@ def test_manifest_cannot_point_outside_its_folder(copy, name):
     assert "outside its folder" in runoff("verify", copy, status=2).stderr
 
 
+@posix_only
 def test_link_to_an_outside_file_counts_as_changed(copy, report):
-    (copy / "report.pdf").unlink()
-    (copy / "report.pdf").symlink_to(report / "report.pdf")
-    assert manifest.differences(copy) == {"report.pdf": "changed"}
+    (copy / "results.xlsx").unlink()
+    (copy / "results.xlsx").symlink_to(report / "results.xlsx")
+    assert manifest.differences(copy) == {"results.xlsx": "changed"}
 
 
 def test_delivered_notebook_runs_again_by_itself(copy):
@@ -176,10 +194,12 @@ def test_failing_chapter_shows_its_cause_and_log_and_leaves_the_report_whole(cop
     settings, before = lay_out(tmp_path / "work"), contents(copy)
     settings.write_text(SETTINGS + "methods: []")
     settings.with_name("mine.py").write_text("# %%\n1 / 0\n")
-    message = runoff("report", settings, "-o", copy, status=3, TMPDIR=str(settings.parent)).stderr
+    message = runoff(
+        "report", settings, "-o", copy, "--to", FORMATS, status=3, TMPDIR=str(settings.parent)
+    ).stderr
     assert "mine.py failed in cell 1: ZeroDivisionError" in message
     (log,) = settings.parent.glob("*.log")
-    assert str(log) in message and "1 / 0" in log.read_text()
+    assert str(log) in message and "1 / 0" in log.read_text("utf-8")
     assert contents(copy) == before
     assert sorted(path.name for path in tmp_path.iterdir()) == ["moved", "work"]
 
@@ -196,6 +216,6 @@ def test_transactions_are_read_inside_the_notebooks_kernel(tmp_path):
         "data: {transactions: rows.parquet, by: line, valuation: 2024-12-31}\nportfolio: {workers: 2}"
     )
     runoff("report", "review.yml", "-o", "report", "--to", "none", cwd=tmp_path)
-    assert json.loads((tmp_path / "report" / "results.json").read_text())["total"]["latest"] == 100 * len(
-        rows
-    )
+    assert json.loads((tmp_path / "report" / "results.json").read_text("utf-8"))["total"][
+        "latest"
+    ] == 100 * len(rows)

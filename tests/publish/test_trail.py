@@ -9,9 +9,10 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 
-from running import INCURRED, PAID, RUNOFF, runoff
+from running import INCURRED, PAID, RUNOFF, posix_only, runoff, still_running
 from runoff import InputError
 from runoff.present import markup
 from runoff.publish import audit, compare, manifest, quarto, report, yaml_text
@@ -120,7 +121,7 @@ def test_flags_beat_a_files_own_options(tmp_path):
     assert (data.paid.sheet, data.incurred.sheet) == ("B", "A")
 
 
-@pytest.mark.parametrize("name", ["~ü 1.csv", "a:b.csv", "review.yml"])
+@pytest.mark.parametrize("name", ["~ü 1.csv", "._a.csv", "review.yml", *["a:b.csv"] * (os.name == "posix")])
 def test_two_inputs_of_one_awkward_name_rebuild(tmp_path, name):
     for source, home in ((PAID, tmp_path / "a"), (INCURRED, tmp_path / "b")):
         home.mkdir()
@@ -147,7 +148,10 @@ def test_output_where_no_folder_can_be_made(tmp_path):
 
 def test_init_prints_a_command_that_can_be_pasted():
     command = runoff("init", "İç 4").stdout.partition("with: ")[2]
-    assert shlex.split(command) == ["runoff", "report", "İç 4/review.yml", "-o", "İç 4/report"]
+    if os.name == "nt":
+        assert command == 'runoff report "İç 4\\review.yml" -o "İç 4\\report"\n'
+    else:
+        assert shlex.split(command) == ["runoff", "report", "İç 4/review.yml", "-o", "İç 4/report"]
 
 
 def test_escaped_emoji_and_very_long_words():
@@ -155,39 +159,72 @@ def test_escaped_emoji_and_very_long_words():
     assert max(map(len, markup.markdown("W" * 150).split("\u200b"))) == 32
 
 
-def stub(home, monkeypatch, script):
+def stub(home, monkeypatch, code):
+    """A Quarto that runs Python code, behind a launcher as the real one is."""
     (home / "source").mkdir()
-    (home / "stub").write_text(f'#!/bin/sh\n[ "$1" = --version ] && echo 1.9.0 && exit\n{script}\n')
-    (home / "stub").chmod(0o755)
-    monkeypatch.setenv("RUNOFF_QUARTO", "./stub")
+    (home / "stub.py").write_text(f"import sys\nif '--version' in sys.argv: sys.exit(print('1.9.0'))\n{code}")
+    launcher = home / ("stub.cmd" if os.name == "nt" else "stub")
+    line = f'"{sys.executable}" "{home / "stub.py"}"'
+    launcher.write_text(f"@{line} %*\n" if os.name == "nt" else f'#!/bin/sh\n{line} "$@"\n')
+    launcher.chmod(0o755)
+    monkeypatch.setenv("RUNOFF_QUARTO", os.curdir + os.sep + launcher.name)
 
 
-@pytest.mark.parametrize(("script", "cause"), [("echo ERROR: no font; exit 1", "no font"), ("", "no file")])
-def test_failing_quarto_gives_its_cause(tmp_path, monkeypatch, script, cause):
-    stub(tmp_path, monkeypatch, script)
+@pytest.mark.parametrize(("code", "cause"), [("sys.exit('ERROR: no font')", "no font"), ("", "no file")])
+def test_failing_quarto_gives_its_cause(tmp_path, monkeypatch, code, cause):
+    stub(tmp_path, monkeypatch, code)
     with pytest.raises(quarto.BuildError, match=f"PDF: .*{cause}"):
         quarto.find().render(tmp_path, ["pdf"], 0)
 
 
+WAITING = """
+import os, pathlib, time
+mark = pathlib.Path(__file__).with_name("pid")
+if "typst" in sys.argv:
+    mark.with_name("partial").write_text(str(os.getpid()))
+    mark.with_name("partial").rename(mark)
+    time.sleep(90)
+while not mark.exists():
+    time.sleep(0.05)
+sys.exit("ERROR: no HTML")
+"""
+
+
+def waiting_stub(home):
+    """The stub's process, if it still runs."""
+    try:
+        return [psutil.Process(int((home / "pid").read_text()))]
+    except psutil.NoSuchProcess:
+        return []
+
+
+def test_failure_of_one_format_ends_the_other_and_its_children(tmp_path, monkeypatch):
+    stub(tmp_path, monkeypatch, WAITING)
+    with pytest.raises(quarto.BuildError, match="no HTML"):
+        quarto.find().render(tmp_path, ["html", "pdf"], 0)
+    assert not still_running(waiting_stub(tmp_path))
+
+
+@posix_only
 def test_sigterm_ends_quarto_and_its_children(tmp_path, monkeypatch):
-    # The pipe reaches its end only when the stub's child, which holds it open, has gone.
-    os.mkfifo(tmp_path / "pipe")
-    stub(tmp_path, monkeypatch, f"(sleep 20; echo alive) > '{tmp_path}/pipe' & wait")
+    stub(tmp_path, monkeypatch, WAITING)
     code = (
         "import pathlib, runoff.cli as c, runoff.publish.quarto as q\n"
         "c.app = lambda **_: q.find().render(pathlib.Path.cwd(), ['pdf'], 0)\nc.main()"
     )
-    with subprocess.Popen([sys.executable, "-c", code]) as process, (tmp_path / "pipe").open() as pipe:
-        time.sleep(0.2)
+    with subprocess.Popen([sys.executable, "-c", code]) as process:
+        while process.poll() is None and not (tmp_path / "pid").exists():
+            time.sleep(0.05)
         process.terminate()
-        assert pipe.read() == ""
     assert process.returncode == 128 + signal.SIGTERM
+    assert not still_running(waiting_stub(tmp_path))
 
 
+@posix_only
 def test_sigterm_in_a_notebook_leaves_nothing(tmp_path):
-    command = [RUNOFF, "report", "paid.csv", "-o", "out", "--to", "none"]
+    command = [*RUNOFF, "report", "paid.csv", "-o", "out", "--to", "none"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        assert "Running notebook" in process.stderr.readline()
+        assert any("Running notebook" in line for line in process.stderr)
         time.sleep(1.5)
         process.terminate()
         assert "Traceback" not in process.stderr.read()

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 import runoff
-from runoff.cli import backtest, data, reports, studies  # noqa: F401 (each adds its commands)
+from runoff.cli import backtest, data, installation, reports, studies  # noqa: F401 (each adds its commands)
+from runoff.cli.console import prepare_streams
 from runoff.cli.flags import app
 from runoff.findings import InputError
 
@@ -28,18 +29,19 @@ def runoff_(
     \b
       runoff estimate paid.csv
       runoff report paid.csv -o report
-      runoff init q4 && runoff report q4/review.yml -o q4/report
+      runoff example -o example
+      runoff init q4
     """
 
 
 def main() -> None:
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+    prepare_streams()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)
     try:
-        app(prog_name="runoff")
+        # On Windows, Click would put file names and variables in place of the * and % in an argument.
+        app(prog_name="runoff", windows_expand_args=False)
     except InputError as error:
         _fail(str(error), 2)
     except OSError as error:

@@ -1,11 +1,11 @@
 """Commands that build and check a report folder."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from runoff.cli.console import command_line
 from runoff.cli.flags import Formats, Output, announce, app, given_only, show_progress, with_data_flags
 from runoff.findings import InputError
 
@@ -60,7 +60,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     from runoff.publish.starter import start
 
     written = start(folder)
-    command = shlex.join(["runoff", "report", str(written), "-o", str(folder / "report")])
+    command = command_line("report", written, "-o", folder / "report")
     print(f"Wrote {written}. Build it with: {command}")
 
 
@@ -91,10 +91,7 @@ def roll(
     )
     if rolled.to_look_at:
         print("Take a fresh look at:", *(f"  {one_line(f.message)}" for f in rolled.to_look_at), sep="\n")
-    print(
-        "Then build it with:",
-        shlex.join(["runoff", "report", str(rolled.settings_file), "-o", str(new / "report")]),
-    )
+    print("Then build it with:", command_line("report", rolled.settings_file, "-o", new / "report"))
 
 
 @app.command()

@@ -99,7 +99,9 @@ def _execute(job: Job, folder: Path, progress: Progress) -> list[Any]:
     with contextlib.ExitStack() as stack:
         count = min(job.kernels, os.cpu_count() or 1)
         first, *others = (stack.enter_context(kernel.started(folder)) for _ in range(count))
-        scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="runoff-"))
+        scratch = stack.enter_context(
+            tempfile.TemporaryDirectory(prefix="runoff-", ignore_cleanup_errors=True)
+        )
         prepared = (
             job.chapters(Path(scratch)) if callable(job.chapters) else Prepared([*map(Chapter, job.chapters)])
         )
@@ -115,6 +117,7 @@ def _execute(job: Job, folder: Path, progress: Progress) -> list[Any]:
             notebooks.write(executed[number], folder / name)
 
         def work(running: kernel.Kernel) -> None:
+            kernel.prepare_thread()
             if opening:
                 notebooks.call(running, opening)
             if running is first:

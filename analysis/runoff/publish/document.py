@@ -57,7 +57,7 @@ def write(source: Path, cover: Cover, chapters: Sequence[NotebookNode]) -> None:
     parts = [_chapter(notebook, source / "figures", cover.lang) for notebook in chapters]
     parts.insert(1, markup.raw(typst_source=f"#contents({markup.typst(contents)})"))
     text = "\n\n".join([f"---\n{yaml.safe_dump(front, allow_unicode=True)}---", title, *parts])
-    (source / "report.qmd").write_text(text + "\n", "utf-8")
+    (source / "report.qmd").write_text(text + "\n", "utf-8", newline="\n")
 
 
 def name_page(html: Path, cover: Cover) -> None:
@@ -66,6 +66,7 @@ def name_page(html: Path, cover: Cover) -> None:
     html.write_text(
         re.sub("<title>.*?</title>", lambda _: f"<title>{markup.html(cover.title)}</title>", text, count=1),
         "utf-8",
+        newline="\n",
     )
 
 

@@ -4,17 +4,25 @@ import contextlib
 import os
 import re
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
 from runoff.findings import InputError
 from runoff.publish import manifest
+from runoff.publish.locks import locked
+
+# A virus scanner or an indexer holds a new file for a moment, and Windows then refuses to move its folder.
+_PAUSES = (0.1, 0.3, 0.6, 1.0)
 
 
 @contextlib.contextmanager
 def staged(target: Path) -> Iterator[Path]:
-    """An empty folder beside `target`, which takes its place if the block succeeds."""
+    """An empty folder beside `target`, which takes its place if the block succeeds.
+
+    If `target` then cannot be replaced, the new folder is kept beside it, and the error says where.
+    """
     target = Path(os.path.realpath(target))
     _check_replaceable(target)
     _make(target.parent)
@@ -25,16 +33,45 @@ def staged(target: Path) -> Iterator[Path]:
             _tidy(target, building, aside)
             _make(staging)
             cleanup.callback(shutil.rmtree, staging, ignore_errors=True)
-            cleanup.enter_context(locked(staging))
+            in_progress = cleanup.enter_context(contextlib.ExitStack())
+            in_progress.enter_context(locked(staging))
         yield staging
         with locked(target.parent):
-            _check_replaceable(target)
+            in_progress.close()  # Windows moves no folder that is locked
             try:
+                _check_replaceable(target)
                 if target.exists():
-                    target.rename(aside)
-                staging.rename(target)
+                    _rename(target, aside)
+                _rename(staging, target)
+            except InputError as error:
+                raise InputError("build_kept", message=str(error), kept=_keep(staging, target)) from None
+            except OSError as error:
+                kept = _keep(staging, target)
+                raise InputError("folder_held", path=str(target), cause=error.strerror, kept=kept) from None
             finally:
                 _tidy(target, building, aside)
+
+
+def _rename(path: Path, to: Path) -> None:
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            path.rename(to)
+            return
+        time.sleep(pause)
+    path.rename(to)
+
+
+def _keep(staging: Path, target: Path) -> str:
+    """Give a finished build the first free name of ``report-new``, ``report-new-2`` and so on."""
+    kept, number = target.with_name(f"{target.name}-new"), 1
+    while os.path.lexists(kept):
+        number += 1
+        kept = target.with_name(f"{target.name}-new-{number}")
+    try:
+        _rename(staging, kept)
+    except PermissionError:  # what is held is the new folder, and it can still be read
+        shutil.copytree(staging, kept)
+    return str(kept)
 
 
 def _make(folder: Path) -> None:
@@ -50,8 +87,10 @@ def _tidy(target: Path, building: str, aside: Path) -> None:
         aside.rename(target)
     shutil.rmtree(aside, ignore_errors=True)
     for path in target.parent.iterdir():
-        if path.name.startswith(building) and os.name == "posix":
-            with contextlib.suppress(OSError), locked(path, wait=False):
+        if path.name.startswith(building):
+            with contextlib.suppress(OSError):
+                with locked(path, wait=False):  # this fails if its run is alive
+                    pass
                 shutil.rmtree(path)
 
 
@@ -60,7 +99,7 @@ def _check_replaceable(target: Path) -> None:
         return
     if target.is_dir() and Path.cwd().is_relative_to(target):
         raise InputError("folder_in_use", path=str(target))
-    if target.is_dir() and not any(target.iterdir()):
+    if target.is_dir() and all(path.is_file() and manifest.is_litter(path.name) for path in target.iterdir()):
         return
     try:
         recorded = manifest.read(target)
@@ -70,26 +109,6 @@ def _check_replaceable(target: Path) -> None:
         ) from None
     if added := sorted(set(manifest.listing(target)) - set(recorded["files"])):
         raise InputError("folder_has_additions", path=str(target), files=added)
-
-
-@contextlib.contextmanager
-def locked(folder: Path, wait: bool = True) -> Iterator[None]:
-    """Hold a folder against other runs. The system lets go when the process ends, however it ends."""
-    if os.name != "posix":
-        yield
-        return
-    import fcntl
-
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-        except OSError:  # some network drives have no locks; then go on without
-            if not wait:
-                raise
-        yield
-    finally:
-        os.close(handle)
 
 
 def write_whole(path: Path, text: str) -> None:
@@ -116,6 +135,8 @@ def keep_input(source: Path, inputs: Path, kept: dict[Path, str]) -> str:
         }
         # Stored names are checked when they are read, so one like "~a.csv" or "a:b.csv" cannot stay.
         own = re.sub(r"^~|[\\:]", "_", source.name)
+        if manifest.is_litter(own):  # it would get no hash
+            own = f"_{own}"
         names = (own if k == 1 else f"{k}-{own}" for k in range(1, len(taken) + 2))
         kept[source.resolve()] = next(name for name in names if name.casefold() not in taken)
         shutil.copyfile(source, inputs / kept[source.resolve()])

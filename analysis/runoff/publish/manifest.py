@@ -12,6 +12,7 @@ from typing import Any
 import runoff
 from runoff.estimate import to_json
 from runoff.findings import InputError
+from runoff.publish.locks import LOCK_FILE
 
 FORMAT = 1
 NAME = "manifest.json"
@@ -19,8 +20,10 @@ LIBRARIES = (
     *("duckdb", "ipykernel", "jupytext", "matplotlib", "numpy", "pandas", "papermill"),
     *("pydantic", "python-calamine", "scipy", "statsmodels", "xlsxwriter"),
 )
-# What Jupyter and file browsers leave behind is no part of a report.
-_LITTER = {".ipynb_checkpoints", ".DS_Store", "Thumbs.db"}
+# What Jupyter, file browsers and spreadsheet programs leave behind is no part of a report.
+_LITTER_FOLDERS = {".ipynb_checkpoints"}
+_LITTER_FILES = {".ds_store", "thumbs.db", "desktop.ini", LOCK_FILE}
+_LITTER_STARTS = ("~$", ".~lock.", "._")  # Excel's and LibreOffice's locks, and macOS's attributes
 
 
 def versions() -> dict[str, str]:
@@ -38,7 +41,7 @@ def write(folder: Path, record: dict[str, Any], quarto: str | None) -> None:
         "versions": versions() | ({"quarto": quarto} if quarto else {}),
         "files": {name: sha256(folder / name) for name in listing(folder)},
     }
-    (folder / NAME).write_text(to_json(content), "utf-8")
+    (folder / NAME).write_text(to_json(content), "utf-8", newline="\n")
 
 
 def read(folder: Path) -> dict[str, Any]:
@@ -90,19 +93,26 @@ def _points_outside(name: str) -> bool:
     return "\0" in name or name.startswith("~") or any(path.anchor or ".." in path.parts for path in paths)
 
 
+def is_litter(file_name: str) -> bool:
+    return file_name.casefold() in _LITTER_FILES or file_name.startswith(_LITTER_STARTS)
+
+
 def listing(folder: Path) -> list[str]:
     """Every file but the manifest. A link is listed, and never followed."""
     names = []
     for parent, folders, files in os.walk(folder):
         links = [name for name in folders if Path(parent, name).is_symlink()]
-        folders[:] = set(folders) - _LITTER
-        names += [Path(parent, name).relative_to(folder).as_posix() for name in {*files, *links} - _LITTER]
+        folders[:] = set(folders) - _LITTER_FOLDERS
+        own = [name for name in (*files, *links) if not is_litter(name) and name not in _LITTER_FOLDERS]
+        names += [Path(parent, name).relative_to(folder).as_posix() for name in own]
     return sorted(set(names) - {NAME})
 
 
 def differences(folder: Path) -> dict[str, str]:
     """Each file that is changed, missing or added since the manifest was written."""
     recorded, present = read(folder)["files"], set(listing(folder))
+    # Release 0.1 recorded some files that now count as litter. What has a hash is still checked.
+    present |= {name for name in recorded if is_litter(Path(name).name) and (folder / name).exists()}
     found = dict.fromkeys(present - set(recorded), "added") | dict.fromkeys(
         set(recorded) - present, "missing"
     )

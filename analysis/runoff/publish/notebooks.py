@@ -38,7 +38,7 @@ def load(path: Path) -> NotebookNode:
 
 
 def write(notebook: NotebookNode, path: Path) -> None:
-    path.write_text(nbformat.writes(notebook) + "\n", "utf-8")
+    path.write_text(nbformat.writes(notebook) + "\n", "utf-8", newline="\n")
 
 
 def declared(notebook: NotebookNode) -> list[str]:

@@ -4,30 +4,27 @@ import contextlib
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 from runoff.findings import InputError
-from runoff.publish.folder import locked
+from runoff.publish.locks import locked
+from runoff.publish.processes import end_with_children
 
 PINNED = "1.9.38"
 OLDEST = (1, 9)
+OLDEST_TEXT = ".".join(map(str, OLDEST))
 FORMATS = {"html": "html", "pdf": "typst"}
-# Outside an activated environment, conda-forge's build must be told where its parts are.
-_PARTS = {
-    "QUARTO_DENO": "bin/deno",
-    "QUARTO_PANDOC": "bin/pandoc",
-    "QUARTO_ESBUILD": "bin/esbuild",
-    "QUARTO_TYPST": "bin/typst",
-    "QUARTO_DART_SASS": "bin/sass",
-    "QUARTO_SHARE_PATH": "share/quarto",
-    "QUARTO_DENO_DOM": "lib/deno_dom.dylib" if sys.platform == "darwin" else "lib/deno_dom.so",
+_PROGRAMS = {
+    "QUARTO_DENO": "deno",
+    "QUARTO_PANDOC": "pandoc",
+    "QUARTO_ESBUILD": "esbuild",
+    "QUARTO_TYPST": "typst",
+    "QUARTO_DART_SASS": "sass",
 }
 
 
@@ -87,7 +84,8 @@ class Quarto:
                 cwd=work,
                 env=inherited
                 | self.environment
-                | {"SOURCE_DATE_EPOCH": str(epoch), "TZ": "UTC", "TMPDIR": scratch},
+                | {"SOURCE_DATE_EPOCH": str(epoch), "TZ": "UTC"}
+                | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -96,64 +94,77 @@ class Quarto:
             try:
                 yield process, work
             finally:
-                if process.poll() is None and os.name == "posix":
-                    os.killpg(process.pid, signal.SIGKILL)
+                if process.poll() is None:
+                    end_with_children(process.pid)
                 process.kill()
                 process.wait()
 
 
 def find(progress: Callable[[str], None] = lambda _: None) -> Quarto:
-    """The Quarto that RUNOFF_QUARTO names; else the user's own if recent enough; else our copy."""
+    """The Quarto that is `installed`, or else our own copy, fetched now."""
+    found = installed()
+    if found:
+        return found
+    if os.environ.get("RUNOFF_NO_DOWNLOAD"):
+        raise InputError("quarto_absent", oldest=OLDEST_TEXT)
+    from runoff.publish.quarto_fetch import fetch
+
+    prefix = own_copy()
+    try:
+        prefix.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError("cache_unwritable", path=str(prefix.parent), cause=error.strerror) from None
+    with locked(prefix):  # a second run waits for the first one's fetch
+        if not (prefix / "complete").exists():
+            fetch(PINNED, prefix, progress)
+            (prefix / "complete").touch()
+    return in_conda_prefix(prefix, sys.platform)
+
+
+def installed() -> Quarto | None:
+    """The Quarto that RUNOFF_QUARTO names; else the user's own if recent enough; else our copy, if any."""
     named = os.environ.get("RUNOFF_QUARTO")
     own = shutil.which(named or "quarto")
     version = _version(own) if own else ""
     if own and tuple(map(int, re.findall(r"\d+", version)[:2])) >= OLDEST:
         return Quarto(str(Path(own).absolute()), version, {})
     if named:
-        raise InputError("quarto_unusable", path=named, oldest=".".join(map(str, OLDEST)))
-    cache = (
-        os.environ.get("RUNOFF_CACHE")
-        or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "runoff"
-    )
-    prefix = Path(cache).absolute() / f"quarto-{PINNED}"
-    if not (prefix / "complete").exists():
-        if os.environ.get("RUNOFF_NO_DOWNLOAD"):
-            raise InputError("quarto_absent", oldest=".".join(map(str, OLDEST)))
-        prefix.mkdir(parents=True, exist_ok=True)
-        with locked(prefix):  # a second run waits for the first one's fetch
-            if not (prefix / "complete").exists():
-                progress(f"Fetching Quarto {PINNED} from conda-forge into {prefix} (once; about 120 MB)")
-                _install(prefix)
-    return Quarto(
-        str(prefix / "bin" / "quarto"), PINNED, {k: str(prefix / part) for k, part in _PARTS.items()}
-    )
+        raise InputError("quarto_unusable", path=named, oldest=OLDEST_TEXT)
+    return in_conda_prefix(own_copy(), sys.platform) if (own_copy() / "complete").exists() else None
+
+
+def own_copy() -> Path:
+    """The folder into which Quarto is fetched."""
+    caches = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    cache = os.environ.get("RUNOFF_CACHE") or Path(caches or Path.home() / ".cache") / "runoff"
+    return Path(cache).absolute() / f"quarto-{PINNED}"
+
+
+def in_conda_prefix(prefix: Path, system: str) -> Quarto:
+    """Outside an activated environment, conda-forge's build must be told where its parts are."""
+    windows = system == "win32"
+    root = prefix / "Library" if windows else prefix
+    program_ending = ".exe" if windows else ""
+    library_ending = {"win32": ".dll", "darwin": ".dylib"}.get(system, ".so")
+    parts = {key: str(root / "bin" / (name + program_ending)) for key, name in _PROGRAMS.items()}
+    parts["QUARTO_SHARE_PATH"] = str(root / "share" / "quarto")
+    parts["QUARTO_DENO_DOM"] = str(root / "lib" / f"deno_dom{library_ending}")
+    command = root / "bin" / ("quarto" + program_ending)
+    if windows:
+        # The programs look for their DLLs on the PATH, and Quarto's launcher may be a batch file alone.
+        parts["PATH"] = os.pathsep.join([str(root / "bin"), str(prefix), os.environ.get("PATH", "")])
+        if command.with_suffix(".cmd").exists():
+            command = command.with_suffix(".cmd")
+    return Quarto(str(command), PINNED, parts)
 
 
 def _version(command: str) -> str:
     try:
         return subprocess.run(
-            [command, "--version"], capture_output=True, text=True, timeout=60
+            [command, "--version"], capture_output=True, text=True, errors="replace", timeout=60
         ).stdout.strip()
     except (OSError, subprocess.TimeoutExpired):
         return ""
-
-
-def _install(prefix: Path) -> None:
-    import asyncio
-
-    import rattler
-
-    async def fetch() -> None:
-        machine = rattler.VirtualPackage.detect()
-        records = await rattler.solve(["conda-forge"], [f"quarto={PINNED}"], virtual_packages=machine)
-        await rattler.install(records, prefix, show_progress=False)
-
-    try:
-        with ThreadPoolExecutor(1) as pool:  # Jupyter already runs an event loop in this thread
-            pool.submit(lambda: asyncio.run(fetch())).result()
-    except Exception as error:
-        raise InputError("quarto_fetch_failed", cause=str(error).strip().partition("\n")[0]) from error
-    (prefix / "complete").touch()
 
 
 if __name__ == "__main__":

@@ -14,7 +14,8 @@ from runoff.findings import InputError
 from runoff.publish import lesson, notebooks
 from runoff.publish.build import Job, Progress, build, quiet
 from runoff.publish.document import Cover
-from runoff.publish.folder import keep_input, locked, looks_like_file, staged, write_whole
+from runoff.publish.folder import keep_input, looks_like_file, staged, write_whole
+from runoff.publish.locks import locked
 from runoff.studies import index
 from runoff.studies.chapter_files import APPENDIX, COURSE, COURSE_COVER, DOCUMENTS, chapter_files
 from runoff.studies.ledger import DIFFERS, LEDGER_COLUMNS, STUDIES, UNKNOWN, about, ledger, to_csv

@@ -22,5 +22,5 @@ def start(folder: Path) -> Path:
             raise InputError("would_overwrite", path=str(folder / name))
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
-        (folder / name).write_text(text, "utf-8")
+        (folder / name).write_text(text, "utf-8", newline="\n")
     return folder / "review.yml"

@@ -23,7 +23,7 @@ def save(study: str, folder: str, as_printed: bool, parameters: Mapping[str, Any
     ]
     content = {"format": 1, "study": study, "verdicts": tally(entries), "results": results, "ledger": rows}
     text = to_json(to_jsonable(content))
-    Path(folder, "results.json").write_text(text, "utf-8")
+    Path(folder, "results.json").write_text(text, "utf-8", newline="\n")
     with Book(Path(folder, "results.xlsx")) as book:
         sheet = book.sheet("Results")
         for title, frame in _tables((), results):
@@ -31,7 +31,9 @@ def save(study: str, folder: str, as_printed: bool, parameters: Mapping[str, Any
         if as_printed:
             frame = pd.DataFrame(rows, columns=LEDGER_COLUMNS).astype({"printed": float})
             book.sheet("Ledger").table(about(study)["title"], frame, "General")
-            Path(folder, "ledger.csv").write_text(to_csv(entry.to_row() for entry in entries), "utf-8")
+            Path(folder, "ledger.csv").write_text(
+                to_csv(entry.to_row() for entry in entries), "utf-8", newline="\n"
+            )
 
 
 def without_revised_verdicts(
