@@ -17,7 +17,7 @@ from runoff import InputError
 from runoff.present import markup
 from runoff.publish import audit, compare, manifest, quarto, report, yaml_text
 from runoff.publish.folder import staged
-from runoff.publish.load_review import stored_settings
+from runoff.publish.previous import stored_settings
 
 RESULTS = {"findings": [], "factor": 1.0004, "total": {"reserve": 5e9}, "valuation": {"present_value": 4e9}}
 

@@ -53,7 +53,8 @@ async def _install(channel: str, package: str, folder: str) -> None:
     print(0, 0, flush=True)
     try:
         records = await rattler.solve([channel], [package], virtual_packages=rattler.VirtualPackage.detect())
-        await rattler.install(records, folder, reporter=_Downloads(records))
+        downloads = _Downloads(records)  # type: ignore[abstract]  # the other calls do nothing, as is meant
+        await rattler.install(records, folder, reporter=downloads)
     except Exception as error:
         print(error, flush=True)
         os._exit(1)
