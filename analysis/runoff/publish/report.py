@@ -94,7 +94,7 @@ def gather_inputs(content: dict[str, Any], base: Path, inputs: Path) -> None:
     if "previous" in content:
         _keep_previous(_path(base, content["previous"]), inputs / "previous")
         content["previous"] = "previous"
-    (inputs / "review.yml").write_text(yaml_text.dump(content), "utf-8")
+    (inputs / "review.yml").write_text(yaml_text.dump(content), "utf-8", newline="\n")
 
 
 def _keep_previous(folder: Path, copy_to: Path) -> None:

@@ -13,7 +13,7 @@ def save(settings: str, folder: str) -> None:
     from runoff.publish.opened import open_result
 
     result = open_result(settings)
-    Path(folder, "results.json").write_text(to_json(result.to_dict()), "utf-8")
+    Path(folder, "results.json").write_text(to_json(result.to_dict()), "utf-8", newline="\n")
     workbook.write(result, Path(folder, "results.xlsx"))
 
 
@@ -23,6 +23,6 @@ def save_backtest(settings: Mapping[str, Any], folder: str) -> None:
 
     record = opened(settings)
     Path(folder, "results.json").write_text(
-        to_json(to_jsonable({"format": FORMAT, **record.to_dict()})), "utf-8"
+        to_json(to_jsonable({"format": FORMAT, **record.to_dict()})), "utf-8", newline="\n"
     )
     workbook.write(record, Path(folder, "results.xlsx"))
