@@ -37,9 +37,12 @@ def chain_ladder(columns: Iterable[Array], last: Index, batch: int) -> Ladder:
     share = np.zeros((ages + 1, batch))
     share[ages] = 1
     with np.errstate(all="ignore"):
+        inverse_factors = before / after
+        inverse_factors[before == after] = 1  # also where both sums are zero
         for j in range(ages - 1, 0, -1):
-            share[j] = share[j + 1] * np.where(before[j] == after[j], 1.0, before[j] / after[j])
-        ultimates = np.where(latest == 0, 0.0, latest / share[last + 1])
+            np.multiply(share[j + 1], inverse_factors[j], out=share[j])
+        ultimates = latest / share[last + 1]
+        ultimates[latest == 0] = 0
         return Ladder(ultimates, np.diff(share, axis=0), np.minimum(before, after)[1:])
 
 
@@ -61,20 +64,21 @@ def simulate(
     totals = np.zeros_like(size)
     cells = None if splitter is None else np.zeros((*ahead.shape, size.shape[1]))
     for sign in (1, -1):
-        part = np.maximum(sign * fit.pattern, 0)
-        if not part.any():
+        part = sign * fit.pattern
+        if part.max() <= 0:
             continue
+        part[part <= 0] = 0
         still = np.zeros((len(part) + 1, part.shape[1]))  # What is still to come at each age.
         for j in range(len(part) - 1, -1, -1):
             np.add(still[j + 1], part[j], out=still[j])
         shape = size * still[last + 1]
-        some = shape.any(axis=1)  # Few origins have means below zero, and a gamma of shape 0 is not free.
+        some = (shape != 0).any(axis=1)  # Few origins have means below zero, and a gamma of 0 is not free.
         shape[some] = rng.standard_gamma(shape[some])
         amount = sign * unit * shape
         totals += amount
         if splitter is not None and cells is not None:
-            for j in range(len(part)):
-                rows = ahead[:, j]
+            for j in np.flatnonzero(ahead.any(axis=0)):
+                rows = slice(ahead[:, j].argmax(), None)  # Without holes, these are the youngest origins.
                 paid = amount[rows] * _beta(splitter, size[rows] * part[j], size[rows] * still[j + 1])
                 cells[rows, j] += paid
                 amount[rows] -= paid
@@ -82,8 +86,10 @@ def simulate(
 
 
 def _beta(rng: np.random.Generator, now: Array, later: Array) -> Array:
-    share = (now > 0).astype(float)
     both = (now > 0) & (later > 0)
+    if both.all():
+        return rng.beta(now, later)
+    share = (now > 0).astype(float)
     share[both] = rng.beta(now[both], later[both])
     return share
 
@@ -95,5 +101,6 @@ def rereserve(actual: Array, last: Index, cells: Array, periods: int) -> Array:
     actuary sees the real past.
     """
     reach = np.minimum(last + periods, actual.shape[1] - 1)
-    fit = chain_ladder(columns_of(actual[..., None] + cells, reach), reach, cells.shape[-1])
+    columns = map(np.add, columns_of(actual[..., None], reach), columns_of(cells, reach))
+    fit = chain_ladder(columns, reach, cells.shape[-1])
     return fit.ultimates - actual.sum(axis=1)[:, None]
