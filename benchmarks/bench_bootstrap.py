@@ -28,14 +28,19 @@ def peer(n, draws):
     return job
 
 
-def floor(n, draws):
-    """Only the random numbers: an index for each known cell, and a gamma for each open origin."""
+def floor(n, draws, split=False):
+    """Only the random numbers: an index for each known cell, and a gamma for each open origin.
+
+    To `split` an origin's payments by year takes a beta for each of its future cells but the last.
+    """
     rng, cells = np.random.default_rng(0), n * (n + 1) // 2
 
     def job():
         for _ in range(draws // 100):
             rng.integers(cells, size=(cells, 100))
         rng.standard_gamma(50.0, (n - 1, draws))
+        for origins in range(1, n - 1) if split else ():
+            rng.beta(50.0, 50.0, (origins, draws))
 
     return job
 
@@ -64,13 +69,28 @@ def odp(n, draws, with_peer=True, **targets):
     return Case("ODP bootstrap", f"{n}×{n}, {draws:,} draws", partial(ours, n, draws), theirs, **targets)
 
 
+def random_numbers(n, draws, split=False, headline=False):
+    size, job = f"{n}×{n}, {draws:,} draws", partial(floor, n, draws, split)
+    return Case("Its random numbers alone", size, job, note="the floor", headline=headline)
+
+
 CASES = [
-    odp(10, 10_000, times=50),
-    Case("Its random numbers alone", "10×10, 10,000 draws", partial(floor, 10, 10_000), note="the floor"),
+    odp(10, 10_000, times=150, headline=True),
+    random_numbers(10, 10_000, headline=True),
+    Case(
+        "ODP with the one-year view",
+        "10×10, 10,000 draws",
+        partial(ours, 10, 10_000, one_year=True),
+        partial(peer, 10, 10_000),
+        times=60,
+        note="the peer does its plain bootstrap",
+        headline=True,
+    ),
+    random_numbers(10, 10_000, split=True, headline=True),
     odp(10, 100_000),
     odp(10, 1_000_000, False, note="the results are 88 MB"),
     odp(40, 10_000, times=50, megabytes=300),
-    Case("Its random numbers alone", "40×40, 10,000 draws", partial(floor, 40, 10_000), note="the floor"),
+    random_numbers(40, 10_000),
     odp(40, 100_000, False, note="the peer would need over 10 GB"),
     *(
         Case(

@@ -57,8 +57,10 @@ def peer_process(n):
 
 # 32×32 has ten times the cells of 10×10.
 CASES = [
-    Case("Mack, in process", "10×10", partial(ours, 10), partial(peer, 10), times=100),
+    Case("Mack, in process", "10×10", partial(ours, 10), partial(peer, 10), times=250, headline=True),
     Case("Mack, in process", "32×32", partial(ours, 32), partial(peer, 32)),
-    Case("File to answer", "10×10", partial(our_process, 10), partial(peer_process, 10), times=3),
+    Case(
+        "File to answer", "10×10", partial(our_process, 10), partial(peer_process, 10), times=3, headline=True
+    ),
     Case("File to answer", "32×32", partial(our_process, 32), partial(peer_process, 32)),
 ]

@@ -91,6 +91,16 @@ def peer(rows):
     return job
 
 
+def parsing(rows):
+    """Only DuckDB's reading of the three columns, with their types given and its connection open."""
+    import duckdb
+
+    types = {"claim": "VARCHAR", "loss_date": "DATE", "paid_date": "DATE", "amount": "DOUBLE"}
+    form = {"header": True, "auto_detect": False, "columns": types, "buffer_size": 4_000_000}
+    source = duckdb.read_csv(str(payments(rows)), **form)
+    return lambda: source.aggregate("max(loss_date), max(paid_date), sum(amount)").fetchall()
+
+
 def our_process(rows):
     flags = ["--origin", "loss_date", "--development", "paid_date", "--value", "amount"]
     return [RUNOFF, "estimate", payments(rows), "--incremental", "--method", "chain_ladder", *flags]
@@ -106,15 +116,24 @@ CASES = [
     Case(
         "Mack on a portfolio", "772 segments", partial(our_portfolio, 1), partial(peer_portfolio, 1), times=3
     ),
-    Case("Mack on a portfolio", "7,720 segments", partial(our_portfolio, 10), partial(peer_portfolio, 10)),
+    Case(
+        "Mack on a portfolio",
+        "7,720 segments",
+        partial(our_portfolio, 10),
+        partial(peer_portfolio, 10),
+        times=8,
+        headline=True,
+    ),
     Case(
         "Transactions to a triangle",
         "1 million",
         partial(ours, MILLION),
         partial(peer, MILLION),
-        times=3,
+        times=6,
         note=CORES,
+        headline=True,
     ),
+    Case("Parsing them alone", "1 million", partial(parsing, MILLION), note="the floor", headline=True),
     Case("Transactions to a triangle", "10 million", partial(ours, 10 * MILLION), megabytes=1000),
     Case(
         "Transactions to a reserve, whole process",

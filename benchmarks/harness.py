@@ -49,6 +49,7 @@ class Case:
     megabytes: float | None = None
     peer_scale: float = 1.0  # A slow loop may do 1/peer_scale of the work; its times are multiplied up.
     note: str = ""
+    headline: bool = False  # One of the few rows that `run.py headline` prints.
 
 
 class Measure(NamedTuple):

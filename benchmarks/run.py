@@ -1,6 +1,7 @@
 """Run the benchmarks and print one Markdown table: ``python benchmarks/run.py [topic ...]``.
 
-A missed target is marked in the table. The exit code is 1 only if a case could not be run.
+The topic ``headline`` is the rows that the README quotes, with their floors. A missed target is marked
+in the table. The exit code is 1 only if a case could not be run.
 """
 
 import os
@@ -50,21 +51,30 @@ def show(cells):
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
+def chosen_cases(topics, found):
+    """Each case that is asked for, once, with its module and its place there."""
+    for topic in found if "headline" in topics else topics:
+        module = f"bench_{topic}"
+        for index, case in enumerate(import_module(module).CASES):
+            if topic in topics or case.headline:
+                yield module, index, case
+
+
 def main(topics):
     found = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
-    if unknown := set(topics) - set(found):
-        sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. The topics are: {', '.join(found)}.")
+    unknown = ", ".join(sorted(set(topics) - {"headline", *found}))
+    if unknown:
+        sys.exit(f"There is no benchmark {unknown}. The topics are: headline, {', '.join(found)}.")
     show(HEADS)
     show(ALIGN)
     failed = False
-    for module in (f"bench_{topic}" for topic in topics or found):
-        for index, case in enumerate(import_module(module).CASES):
-            try:
-                show(row(module, index, case))
-            except RuntimeError as error:
-                print(error, file=sys.stderr)
-                show([case.job, case.size, *[""] * 8, "**failed**"])
-                failed = True
+    for module, index, case in chosen_cases(topics or found, found):
+        try:
+            show(row(module, index, case))
+        except RuntimeError as error:
+            print(error, file=sys.stderr)
+            show([case.job, case.size, *[""] * 8, "**failed**"])
+            failed = True
     return int(failed)
 
 
