@@ -68,8 +68,11 @@ def project(data: Basis, pattern: Pattern) -> tuple[Array, list[Finding]]:
     """The future movements, and what is to be said of them."""
     latest = data.developed.latest
     findings = list(pattern.findings)
-    if (stuck := (latest == 0) & (pattern.cdf != 1)).any():
-        findings.append(warning("zero_latest", origins=data.paid.origins_at(stuck)))
-    if (negative := (latest < 0) & (pattern.cdf != 1)).any():
-        findings.append(warning("negative_latest", origins=data.paid.origins_at(negative)))
+    if (latest <= 0).any():
+        developing = pattern.cdf != 1
+        stuck, negative = developing & (latest == 0), developing & (latest < 0)
+        if stuck.any():
+            findings.append(warning("zero_latest", origins=data.paid.origins_at(stuck)))
+        if negative.any():
+            findings.append(warning("negative_latest", origins=data.paid.origins_at(negative)))
     return times(latest, pattern.growth), findings

@@ -80,14 +80,15 @@ def average_by_age(t: Triangle, general: Mapping[str, Any], by_age: Any, exclude
         found, weight = average_factors(t.values, pairs, AVERAGES[average])
         if average == "geometric":
             found = _geometric(t, pairs & here)
-        f[here], weights[here] = found[here], weight[here]
-        window[:, here], used[:, here] = recent[:, here], pairs[:, here]
+        for whole, part in ((f, found), (weights, weight), (window, recent), (used, pairs)):
+            np.copyto(whole, part, where=here)
 
     choices = tuple(Choice(age, *rule) for age, rule in zip(t.ages, rules, strict=False))
     findings = _doubtful_pairs(t, used, choices)
     asked = [j for j in own if "trim" in own[j] and choices[j].trim_high + choices[j].trim_low]
-    if whole := [t.ages[j] for j in asked if (used[:, j] == (kept & window)[:, j]).all()]:
-        findings.append(warning("trim_too_few", ages=whole))
+    untrimmed = [t.ages[j] for j in asked if (used[:, j] == (kept & window)[:, j]).all()]
+    if untrimmed:
+        findings.append(warning("trim_too_few", ages=untrimmed))
     return Averages(choices, f, weights, window, used, findings)
 
 

@@ -44,7 +44,7 @@ def split(paid: Triangle, incurred: Triangle, ultimates: Array) -> dict[str, Arr
 
 def negative_total(paid: Triangle, ultimates: Array, with_incurred: bool = True) -> list[Finding]:
     reserve = float(np.nansum(ultimates - paid.latest))
-    if reserve >= -1e-9 * abs(np.nansum(ultimates)):
+    if reserve >= 0 or reserve >= -1e-9 * abs(np.nansum(ultimates)):
         return []
     return [warning("ultimate_below_paid" if with_incurred else "reserve_negative", reserve=reserve)]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runoff.methods.shared.pattern import Pattern, times
+from runoff.methods.shared.pattern import Pattern
 from runoff.methods.shared.timing import periods_ahead
 from runoff.triangle import Array, Mask
 
@@ -35,14 +35,16 @@ def future_steps(pattern: Pattern) -> Steps:
     t, m = pattern.triangle, len(pattern.triangle.ages)
     ahead = np.ones((len(t.origins), m))
     ahead[:, :-1] = pattern.ahead
-    C = np.where(ahead > 0, times(np.where(np.isnan(t.latest), 0, t.latest), pattern.levels[:, :m]), 0.0)
+    latest, future = t.latest[:, None], ahead > 0
+    # An origin that has no amount, or zero, stays at zero even where the factor that it needs is unknown.
+    C = np.where(future & (np.abs(latest) > 0), latest * pattern.levels[:, :m], 0.0)
     f = np.append(np.where(np.isnan(pattern.factors), 1, pattern.factors), pattern.tail.factor)
     V = later_factors(f) if pattern.prices is None else _at_future_prices(pattern, f, pattern.prices)
     weight = np.where(C == 0, 0.0, np.abs(C) ** np.append(pattern.alphas, pattern.alpha) * ahead)
     if t.part < 1:
-        V = V * ahead * np.where((ahead > 0) & (f > 0), f, 1.0) ** (ahead - 1)  # the slope of f ** ahead
+        V = V * ahead * np.where(future & (f > 0), f, 1.0) ** (ahead - 1)  # the slope of f ** ahead
         weight[:, 0] /= 1 + rest_of_first_period(pattern)
-    seen = (ahead > 0) & (periods_ahead(t, m + 1)[:, 1:] < 12 // t.step + (t.part < 1))
+    seen = future & (periods_ahead(t, m + 1)[:, 1:] < 12 // t.step + (t.part < 1))
     S = np.append(np.where(pattern.by_hand, np.inf, np.abs(pattern.weights)), np.inf)
     return Steps(C * V, weight, seen, S[None])
 

@@ -181,7 +181,7 @@ def fit_pattern(
             for c, z in zip(choices, credibility, strict=True)
         )
     given = {"benchmark": from_benchmarks(t, basis, by_age), "by_hand": set_by_hand(t, factors)}
-    for replacement in given.values():
+    for replacement in filter(None, given.values()):
         f[list(replacement)] = list(replacement.values())
     beyond = None
     if tail_age is not None:
@@ -191,7 +191,8 @@ def fit_pattern(
     credibility[replaced] = 0
 
     ahead = to_come(t)[:, 1:].astype(float)
-    ahead[(t.known & (t.calendar == 0))[:, 1:]] = 1 - t.part
+    if t.part < 1:
+        ahead[(t.known & (t.calendar == 0))[:, 1:]] = 1 - t.part
     _check_factors(t, f, ahead, findings)
     beyond = beyond or make_tail(t, f, tail, tail_from)
     first = np.ones(len(t.origins))
@@ -229,6 +230,8 @@ def no_factor(t: Triangle, lacking: Mask) -> InputError:
 
 
 def _check_factors(t: Triangle, f: Array, ahead: Array, findings: list[Finding]) -> None:
+    if (f > 0).all():
+        return
     lacking = np.isnan(f) & ahead[t.latest != 0].any(axis=0)
     if lacking.any():
         raise no_factor(t, lacking)
