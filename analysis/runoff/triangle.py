@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -69,8 +68,9 @@ class Triangle:
         object.__setattr__(self, "values", values)
         if values.shape != (len(self.origins), len(self.ages)):
             raise InputError("labels_do_not_fit", origins=len(self.origins), ages=len(self.ages))
-        # A portfolio makes triangles by the thousand, so each check is one pass, and masks wait for a fault.
-        if math.isnan(largest := np.fmax.reduce(np.abs(values), axis=None, initial=np.nan)):
+        # A portfolio makes triangles by the thousand, and on small arrays counting is quicker than `any`.
+        unknown, too_large = np.isnan(values), np.abs(values) > checks.LARGEST
+        if np.count_nonzero(unknown) == values.size:
             raise InputError("no_amounts")
         if len(set(self.origins)) < len(self.origins):
             raise InputError(
@@ -81,10 +81,10 @@ class Triangle:
             raise InputError("ages_uneven", ages=self.ages)
         if self.origin_months % step:
             raise InputError("ages_coarser_than_origins", step=step, origin_months=self.origin_months)
-        if largest > checks.LARGEST:
-            raise InputError("amount_not_finite", cells=self.cells(np.abs(values) > checks.LARGEST))
-        future = _layout(*self.shape, first, step, self.origin_months, self.newest_age)[1]
-        if not math.isnan(np.fmax.reduce(values[future], initial=np.nan)):
+        if np.count_nonzero(too_large):
+            raise InputError("amount_not_finite", cells=self.cells(too_large))
+        future = _layout(*values.shape, first, step, self.origin_months, self.newest_age)[1]
+        if np.count_nonzero(future & ~unknown):
             raise InputError("cells_after_valuation", cells=self.cells(self.known & future))
 
     @classmethod
@@ -186,11 +186,11 @@ class Triangle:
         return [cell(self.origins[i], self.ages[j]) for i, j in np.argwhere(where).tolist()]
 
     def origins_at(self, where: Mask) -> list[str]:
-        return [self.origins[i] for i in np.flatnonzero(where)]
+        return [self.origins[i] for i in np.flatnonzero(where).tolist()]
 
     def ages_at(self, where: Mask | np.bool_) -> list[int]:
         """The marked ages; for a mask of the steps between ages, those that they start from."""
-        return [self.ages[j] for j in np.flatnonzero(where)]
+        return [self.ages[j] for j in np.flatnonzero(where).tolist()]
 
     def period_end(self, period: int) -> date | None:
         """The day on which a `calendar` period ends, were it whole."""

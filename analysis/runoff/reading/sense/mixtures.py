@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from runoff.arrays import Index
+from runoff.arrays import Index, distinct
 from runoff.findings import Finding, InputError, note, warning
 from runoff.reading.layout.records import Records, Tally
 from runoff.reading.layout.spare_rows import is_sum
@@ -18,7 +18,8 @@ def check_labels(records: Records) -> None:
     """By the labels alone, and before anything is inferred from amounts that do not belong together."""
     table = records.table
     columns = {t.column: t.names for t in records.tallies}
-    columns |= {k: [names[j] for j in np.unique(codes)] for k, (names, codes) in records.labels.items()}
+    for k, (names, codes) in records.labels.items():
+        columns[k] = [names[j] for j in distinct(codes)]
     for column, names in columns.items():
         names = sorted({labels.shown(name) for name in names} - {""})
         if 1 < len(names) <= 30:

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from runoff.arrays import Array, Index, Mask
+from runoff.arrays import Array, Index, Mask, distinct
 from runoff.findings import InputError, note, warning
 from runoff.months import end_of, last_day, month_end
 from runoff.reading.layout.records import Records
@@ -17,7 +17,7 @@ def refuse_strays(records: Records, axes: Axes, live: Mask) -> None:
     start, end, moved = axes.start, axes.end, live & (np.abs(records.amount) > 0)
     for months, among, role, most in ((start, live, "origin", 600), (end, moved, "development", 24)):
         # Zeros that are written out bridge a quiet spell, but cannot themselves be strays.
-        seen = np.unique(months[live & (months <= months[among].max(initial=0))])
+        seen = distinct(months[live & (months <= months[among].max(initial=0))])
         for k in np.flatnonzero(np.diff(seen) > most).tolist():
             late = among & (months > seen[k])
             share = records.rows[late].sum() / records.rows[among].sum()

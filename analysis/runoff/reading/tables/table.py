@@ -115,11 +115,14 @@ class Table:
         cells = self.columns[column]
         if isinstance(cells, list):
             return factorise(cells)
+        if getattr(cells.dtype, "storage", None) == "python":
+            cells = cells.astype(object)  # pandas takes twice as long over its own kind of text.
         try:
             codes, values = cells.factorize()
         except TypeError:
             codes, values = cells.astype(str).factorize()
-        return Column([*values.tolist(), None], np.where(codes < 0, len(values), codes))
+        codes[codes < 0] = len(values)
+        return Column([*values.tolist(), None], codes)
 
     def times(self, column: int) -> Column:
         """The different cells of a column of periods, by its workbook's calendar and the user's clock."""
