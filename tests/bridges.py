@@ -6,6 +6,7 @@ import runoff as ro
 from reviews import fitting, write_settings
 from runoff.review.bridge import entries as keys
 from runoff.review.bridge.build import Crossing, build_bridge
+from runoff.review.bridge.projection import Projection
 from runoff.review.bridge.sharing import Line, share_out
 from runoff.review.segment_data import SegmentData
 from runoff.review.valuation.years import accident_years
@@ -46,7 +47,9 @@ def built(book=None, *choices, curve=None, **given):
     book = book or data()
     line, fit = Line("", {}, book, accident_years(book.paid)), fitting(book, *choices)
     share_out(entries(**given), [line])
-    return build_bridge(Crossing(line.entries, book, line.years, fit.project, curve, "end"), fit.selected())
+    return build_bridge(
+        Crossing(line.entries, book, line.years, Projection(fit.plan, book), curve, "end"), fit.selected()
+    )
 
 
 def bridged(*given, **more):

@@ -10,6 +10,7 @@ from runoff.review import attention, comparisons, handling
 from runoff.review.amounts import Amounts, add_amounts, common_rows
 from runoff.review.bridge.build import Built, Crossing, build_bridge
 from runoff.review.bridge.changes import Changes, changes_since, with_items
+from runoff.review.bridge.projection import Projection
 from runoff.review.bridge.spread import with_distributions
 from runoff.review.diagnostics.diagnose import diagnose
 from runoff.review.distribution.draws import LineDraws
@@ -161,8 +162,8 @@ def _crossing(
     uncertainty = 0.0
     if isinstance(distribution, ReserveDistribution) and distribution.mean > 0:
         uncertainty = min(distribution.std_error / distribution.mean, 1.0)
-    timing = segment.valuation.timing
-    return Crossing(segment.entries, segment.data, years, fitting.project, segment.curve, timing, uncertainty)
+    timing, project = segment.valuation.timing, Projection(fitting.plan, segment.data)
+    return Crossing(segment.entries, segment.data, years, project, segment.curve, timing, uncertainty)
 
 
 def _movement(

@@ -14,25 +14,14 @@ from runoff.methods.shared.assumptions import PRIORS
 from runoff.methods.shared.pattern import allocate_cash_flows
 from runoff.methods.shared.steps.earned import interpolation_for
 from runoff.methods.shared.timing import add_flows
-from runoff.review.bridge.entries import Developed
 from runoff.review.bridge.parts import timed
 from runoff.review.choices import Judgement, Selection
 from runoff.review.plan import BASE, Plan
 from runoff.review.rewind import earlier_data
 from runoff.review.segment_data import SegmentData
-from runoff.triangle import Array, Triangle
+from runoff.triangle import Array
 
 _OF_EARNING = ("earned_share", "whole_period_ultimates", "whole_period_cash_flows")
-_FOR_OTHER_TRIANGLES = (
-    "average",
-    "last",
-    "trim",
-    "tail",
-    "tail_from",
-    "tail_age",
-    "inflation",
-    "future_inflation",
-)
 BY_HAND = "by_hand"  # among a selected estimate's weights, the origins that have an ultimate by hand
 
 
@@ -167,19 +156,6 @@ class Fitting:
         overpaid = paid.origins_at(by_hand < paid.latest)
         findings = (warning("by_hand_below_paid", origins=overpaid),) if overpaid else ()
         return Estimate(BY_HAND, {}, paid, ultimates, cash_flows=flows, findings=findings, details=details)
-
-    def project(self, own: Developed, paid: Triangle, incurred: Triangle | None) -> Estimate:
-        """The chain ladder on one of the bridge's triangles: on `incurred`, if that is given.
-
-        It follows the judgement on the claims as far as that can hold for other amounts.
-        """
-        basis = "paid" if incurred is None else "incurred"
-        options = {k: v for k, v in self.plan.pattern_options(basis).items() if k in _FOR_OTHER_TRIANGLES}
-        if own.tail is not None:
-            options = {key: value for key, value in options.items() if not key.startswith("tail")}
-        options |= {key: getattr(own, key) for key in ("average", "last", "tail") if getattr(own, key)}
-        data = SegmentData(paid, incurred, earning=self.data.earning)
-        return methods.run("chain_ladder", data, options | {"basis": basis}, data.earning)
 
     def effect(self, choice: Judgement | Selection) -> float | None:
         """What a choice adds to the selected reserve; None if there is no reserve without it.

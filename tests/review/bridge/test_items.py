@@ -150,7 +150,16 @@ def test_recoveries_as_a_ratio_follow_the_selected_ultimate():
 def test_origins_that_have_received_nothing_need_no_row():
     from_2022 = ro.Triangle.from_cumulative([[3, 13.5], [4]], origins=[2022, 2023])
     later = bridged(data(recoveries=from_2022), recoveries={})
-    assert (later.paid["recoveries"].tolist(), codes(later)) == ([0, 13.5, 4], {"triangle_lacks_origins"})
+    assert (later.paid["recoveries"].tolist(), later.total("recoveries")) == (
+        [0, 13.5, 4],
+        approx(1.35 + 15.8),
+    )
+    assert codes(later) >= {"triangle_lacks_origins", "factors_from_claims"}
+    by_hand = bridged(data(recoveries=from_2022), recoveries={"factors": {24: 2}})
+    assert (by_hand.total("recoveries"), "factors_from_claims" in codes(by_hand)) == (
+        approx(13.5 + 32),
+        False,
+    )
     to_2022 = ro.Triangle.from_cumulative(RECOVERED.values[:2], origins=[2021, 2022])
     assert bridged(data(recoveries=to_2022), recoveries={"method": "ratio"}).by_origin("recoveries")[2] > 20
     assert refusal(data(net_paid=from_2022), reinsurance={"triangle": "net"}) == "periods_differ"

@@ -9,10 +9,11 @@ from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, warning
 from runoff.methods.shared.timing import add_flows
 from runoff.review.bridge import large
-from runoff.review.bridge.developed import Project, on_the_grid, recoveries_part
+from runoff.review.bridge.developed import on_the_grid, recoveries_part
 from runoff.review.bridge.entries import Adjustment, Entries
 from runoff.review.bridge.expenses import expenses_part
 from runoff.review.bridge.parts import Part, covered, latest, multiples, pattern, row_of, timed
+from runoff.review.bridge.projection import Projection
 from runoff.review.bridge.reinsurance import after_default, cede, check_treaties
 from runoff.review.bridge.result import Bridge, Decision
 from runoff.review.segment_data import SegmentData
@@ -34,7 +35,7 @@ class Crossing:
     entries: Entries
     data: SegmentData
     years: Years
-    project: Project
+    project: Projection
     curve: Curve | None = None
     timing: str = "middle"
     uncertainty: float = 0.0

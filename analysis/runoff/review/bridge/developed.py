@@ -1,6 +1,5 @@
 """The items that have triangles of their own: salvage and subrogation, and ceded or net claims."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +8,11 @@ from runoff.estimate import Estimate
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.methods.shared.inputs import require_same_periods
-from runoff.review.bridge.entries import Developed, Recoveries, Reinsurance
+from runoff.review.bridge.entries import Recoveries, Reinsurance
 from runoff.review.bridge.parts import Part, latest, row_of, share, timed, ultimates
+from runoff.review.bridge.projection import Projection
 from runoff.review.segment_data import SegmentData
 from runoff.triangle import Array, Mask, Triangle
-
-# The chain ladder with an entry's options: on paid amounts, or on incurred ones if they are given.
-Project = Callable[[Developed, Triangle, Triangle | None], Estimate]
 
 
 def on_the_grid(name: str, data: SegmentData) -> Triangle:
@@ -52,7 +49,7 @@ def _with_every_origin(name: str, given: Triangle, paid: Triangle) -> Triangle:
 
 
 def recoveries_part(
-    entry: Recoveries, claims: Part, data: SegmentData, project: Project
+    entry: Recoveries, claims: Part, data: SegmentData, project: Projection
 ) -> tuple[Part, list[Finding]]:
     """`claims` are the selection alone: what large claims will recover belongs in their ultimates."""
     paid, received = data.paid, on_the_grid("recoveries", data)
@@ -65,7 +62,7 @@ def recoveries_part(
     expected = np.nan_to_num(fit.ultimates)
     if entry.method == "ratio":
         # A ratio develops by its numerator's factors over its denominator's. The claims' tail is in both.
-        developed = np.nan_to_num(project(replace(entry, tail=None), paid, None).ultimates)
+        developed = np.nan_to_num(project(replace(entry, tail=None, factors=None), paid, None).ultimates)
         ratios, none_yet = share(expected, developed), (so_far == 0) & (claims.reserves > 0)
         none_yet &= ~np.isin(paid.origins, list(entry.ratios or ()))
         none_yet &= np.arange(len(so_far)) > np.flatnonzero(so_far).max(initial=0)
@@ -91,7 +88,7 @@ def recoveries_part(
 
 
 def ceded_by_triangle(
-    entry: Reinsurance, origins: Mask, gross: Part, data: SegmentData, project: Project
+    entry: Reinsurance, origins: Mask, gross: Part, data: SegmentData, project: Projection
 ) -> tuple[Part, Array, list[Finding]]:
     """What is ceded of `gross`, the claims that the data hold; and each origin's ultimate ratio to them."""
     paid, is_net, on_incurred = data.paid, entry.triangle == "net", entry.basis == "incurred"

@@ -150,6 +150,8 @@ class Developed(Entry):
     """Use only so many of its latest link ratios at each age."""
     tail: float | None = None
     """Its tail factor."""
+    factors: dict[int, float] | None = None
+    """Its factors by hand, by the age in months that they start from."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -241,11 +243,13 @@ class Reinsurance(Developed):
     def check(self) -> None:
         super().check()
         of_layer = self.limit is not None or self.placed != 1
-        of_triangle = any(getattr(self, key) for key in ("method", "basis", "average", "last", "tail"))
+        of_triangle = any(
+            getattr(self, key) for key in ("method", "basis", "average", "last", "tail", "factors")
+        )
         kinds = [self.quota_share is not None, self.retention is not None, self.triangle is not None]
         if sum(kinds) != 1 or (of_layer and not kinds[1]) or (of_triangle and not kinds[2]):
             raise InputError("treaty_form")
-        if self.method == "ratio" and (self.average or self.last or self.tail):
+        if self.method == "ratio" and (self.average or self.last or self.tail or self.factors):
             raise InputError("treaty_form")
         checks.number("quota_share", self.quota_share or 0, 0, 1)
         checks.number("retention", self.retention or 0, 0)

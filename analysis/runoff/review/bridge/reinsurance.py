@@ -14,10 +14,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from runoff.findings import Finding, InputError, note, warning
-from runoff.review.bridge.developed import Project, ceded_by_triangle
+from runoff.review.bridge.developed import ceded_by_triangle
 from runoff.review.bridge.entries import Reinsurance
 from runoff.review.bridge.large import Listed
 from runoff.review.bridge.parts import Part, covered
+from runoff.review.bridge.projection import Projection
 from runoff.review.segment_data import SegmentData
 from runoff.review.valuation.discounting import Discounted
 from runoff.review.valuation.years import Years
@@ -68,7 +69,7 @@ def cede(
     listed: Listed,
     data: SegmentData,
     years: Years,
-    project: Project,
+    project: Projection,
     worth: Callable[[Array], Discounted],
 ) -> tuple[list[Cession], list[Finding]]:
     """`claims` are those that the data hold, large ones included, after salvage and subrogation."""
