@@ -138,7 +138,7 @@ def _fit_batch(t: Triangle, values: Array) -> Fits:
         "latest_missing": absent & ahead,
         "cells_missing": absent & ~ahead,
         "negative_cumulative": used & (before < 0),
-        "factor_not_positive": (factors <= 0) & ahead.any(axis=1)[:, :-1],
+        "factor_not_positive": (factors <= 0) & ahead[..., :-1].any(axis=1),
         "zero_latest": (latest == 0) & moving & filled,
         "negative_latest": (latest < 0) & moving,
         "pairs_without_variance": used & (before <= 0) & (after != 0),

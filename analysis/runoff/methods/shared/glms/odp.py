@@ -77,7 +77,7 @@ def simulate(
         amount = sign * unit * shape
         totals += amount
         if splitter is not None and cells is not None:
-            for j in np.flatnonzero(ahead.any(axis=0)):
+            for j in np.flatnonzero(ahead.any(axis=0)).tolist():
                 rows = slice(ahead[:, j].argmax(), None)  # Without holes, these are the youngest origins.
                 paid = amount[rows] * _beta(splitter, size[rows] * part[j], size[rows] * still[j + 1])
                 cells[rows, j] += paid
