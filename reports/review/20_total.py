@@ -28,6 +28,7 @@ against_expected.by_segment(page, result)
 # %%
 uncertainty.section(page, total)
 company.diversification(page, result)
+bridge.ranges(page, total)
 
 # %%
 payments.section(page, total)

@@ -17,6 +17,7 @@ movement.section(page, line, chart=not alone)
 
 # %%
 uncertainty.section(page, line)
+bridge.ranges(page, line)
 
 # %%
 payments.section(page, line, chart=alone)

@@ -53,7 +53,7 @@ def test_the_chapters_and_the_workbook_take_any_shape(tmp_path, number, shape, b
     assert all(name in text for name in ("fig-tornado", "tbl-s19-paid", "tbl-ifrs-lines"))
     assert ("tbl-capital" in text) == (shape not in ("one cell", "falling"))
     assert [name in text for name in ("fig-bridge", "tbl-s19-paid-ceded", "tbl-ifrs-net")] == [bridged] * 3
-    assert [name in text for name in ("tbl-s17", "tbl-reserve-risk")] == [bool(number % 3)] * 2
+    assert ("tbl-reserve-risk" in text, "tbl-s17" in text) == (bool(number % 3), bool(number % 3) or bridged)
     lines = result.total.valuation.claims_development.reconciliation
     assert lines["shown"] + lines["earlier"] + lines.get("expenses", 0) == pytest.approx(
         result.total.bridge.gross

@@ -73,6 +73,8 @@ def what_matters(
                 warnings.append((attention.size_of(finding, abs(line.reserve)), _of(named, finding)))
         reasoned = [(j.reason, effect) for j, effect in line.judgement_effects]
         reasoned += [(s.reason, effect) for s, effect in line.selection_effects]
+        stated = [d for d in line.bridge.decisions if d.item == "adjustments"]
+        reasoned += [(d.entry.reason, float(d.amounts.sum())) for d in stated if d.entry]
         for reason, effect in reasoned:
             if effect is not None:
                 decision = note("decision_weighs", reason=reason, effect=effect)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
 from runoff.findings import InputError
 from runoff.present.review import bridge_tables as tables
 from runoff.present.review.movement import steps_chart
@@ -39,7 +37,6 @@ def section(page: ReviewPage, position: Position, *, chart: bool = True) -> None
     )
     if bridge.decisions:
         _entries(page, bridge)
-    _ranges(page, position)
 
 
 def overview(page: ReviewPage, bridge: Bridge) -> None:
@@ -72,13 +69,18 @@ def _entries(page: ReviewPage, bridge: Bridge) -> None:
         )
     if bridge.expense_basis and bridge.expense_basis.years:
         frame = tables.cost_years(page, bridge.expense_basis)
-        page.amounts("bridge-costs", frame, page.words("bridge.costs_table"), {frame.columns[-1]: ".2%"})
+        note = "" if page.result.only else page.words("bridge.costs_note")
+        page.amounts(
+            "bridge-costs", frame, page.words("bridge.costs_table"), {frame.columns[-1]: ".2%"}, note=note
+        )
 
 
-def _ranges(page: ReviewPage, position: Position) -> None:
+def ranges(page: ReviewPage, position: Position) -> None:
+    """At the end of the section on the selected reserve's uncertainty."""
     bridge = position.bridge
-    if isinstance(position.distribution, InputError):
+    if not bridge.items or isinstance(position.distribution, InputError):
         return
+    page.say("bridge.ranges_intro")
     found = {"selected": position.distribution, **bridge.distributions}
     rows = {
         tables.name(page, bridge, figure): [own.mean, own.std_error, *own.range_90, own.quantile(0.995)]
@@ -92,5 +94,5 @@ def _ranges(page: ReviewPage, position: Position) -> None:
         "bridge.percentile_95",
         "bridge.percentile_995",
     )
-    frame: pd.DataFrame = page.frame(rows, "", *heads)
+    frame = page.frame(rows, "", *heads)
     page.amounts("bridge-ranges", frame, page.words("bridge.ranges"), note=page.words("bridge.ranges_note"))

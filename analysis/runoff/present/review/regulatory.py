@@ -30,7 +30,8 @@ def section(page: ReviewPage, position: Position) -> None:
             _triangle(
                 page, f"s19-{name}" if block is valued.s19 else f"s19-{name}-{view}", block, name, caption
             )
-    if valued.standard_formula and (page.result.only or position is page.result.total):
+    is_called_for = position.bridge.items or valued.value.discounted or valued.standard_formula
+    if is_called_for and (page.result.only or position is page.result.total):
         _company_templates(page, position)
     _ifrs(page, position)
 

@@ -21,6 +21,8 @@ from runoff.review.valuation.discounting import Curve, Discounted, discount_flow
 from runoff.review.valuation.years import Years
 from runoff.triangle import Array, Triangle
 
+_SLIGHT = 0.001  # of the claims provision
+
 
 @dataclass(frozen=True, eq=False)
 class Crossing:
@@ -165,13 +167,13 @@ def _values(
 
 def _doubts(claims: Part, ceded: Part, data: SegmentData) -> list[Finding]:
     noise, findings = 1e-9 * np.nansum(np.abs(data.paid.latest)), []
-    for code, excess in {
-        "net_above_gross": -ceded.reserves,
-        "ceded_above_gross": ceded.reserves - claims.reserves.clip(0),
-    }.items():
-        where = excess > noise
-        if where.any():
-            findings.append(
-                warning(code, origins=data.paid.origins_at(where), effect=float(excess[where].sum()))
-            )
+    negative = (-ceded.reserves).clip(0)
+    if negative.max() > noise:
+        origins = data.paid.origins_at(negative > noise)
+        findings.append(warning("net_above_gross", origins=origins, effect=float(negative.sum())))
+    # An old origin whose reserve is just below zero may still have a little in a layer.
+    excess = (ceded.reserves - claims.reserves.clip(0)).clip(0)
+    if excess.sum() > max(_SLIGHT * np.abs(claims.reserves).sum(), noise):
+        origins = data.paid.origins_at(excess > noise)
+        findings.append(warning("ceded_above_gross", origins=origins, effect=float(excess.sum())))
     return findings

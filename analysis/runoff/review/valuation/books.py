@@ -1,5 +1,6 @@
 """A segment's gross and net provisions by accident year, now and as they were booked at earlier year ends."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -23,6 +24,9 @@ def gross_and_net(
 
     def booked(figure: str) -> Array:
         records = [Earlier(r.origin, r.valuation, reserve=getattr(r, figure)) for r in earlier]
+        records = [record for record in records if not math.isnan(record.reserve)]
+        if not records:
+            return np.full((len(years) - 1, len(years)), np.nan)
         return np.reshape(arrange(years, records, ultimates).reserves, (len(years) - 1, len(years)))
 
     gross, net, expenses = booked("gross"), booked("net"), np.nan_to_num(booked("expenses"))
