@@ -92,7 +92,7 @@ def resample(
         draw = partial(_by_refitting, model, pool, rng, process)
     # Once glibc has freed a block this large, it keeps a chunk's arrays for the next chunk. Otherwise it
     # hands them back to the system each time, which costs a small triangle a third of its time.
-    np.empty(5 * TABLE)
+    np.empty(20 * TABLE)
     done = 0
     while done < count:
         with np.errstate(all="ignore"):
