@@ -69,6 +69,16 @@ def cart(
     prune, folds, seed
         Whether to prune, in how many parts to cross-validate, and the seed that deals rows to them.
 
+    Returns
+    -------
+    Tree
+        The classes, their rules, and a way to classify new rows.
+
+    References
+    ----------
+    D. Barlas (2010), Risk Classification for Loss Reserving, MSc thesis, Hacettepe University, Eqs. 3.1 to
+    3.5, after Breiman, Friedman, Olshen and Stone (1984).
+
     Examples
     --------
     >>> frame = pd.DataFrame({"vehicle": ["bus", "car", "truck"] * 20, "amount": [250, 80, 250] * 20})

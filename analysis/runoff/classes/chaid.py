@@ -53,10 +53,10 @@ def chaid(
 ) -> Tree:
     """Find risk classes by merging like categories, and splitting where the rest differ.
 
-    The table, and the options from `weights` on, are as for `runoff.cart`.
-
     Parameters
     ----------
+    frame, target, predictors, weights, counts, nominal, ordinal, max_depth, min_leaf
+        As in `cart`.
     test : {"f", "chi2"}
         By default the first for a numeric target, and the second for any other.
     alpha, alpha_merge : float
@@ -65,6 +65,16 @@ def chaid(
         "kass" allows for the merging of categories alone, so that noise gives more false splits.
     bins : int
         A numeric predictor is first cut into this many bands, with about as many rows in each.
+
+    Returns
+    -------
+    Tree
+        The classes, their rules, and a way to classify new rows.
+
+    References
+    ----------
+    D. Barlas (2010), Risk Classification for Loss Reserving, MSc thesis, Hacettepe University, after Kass
+    (1980).
 
     Examples
     --------

@@ -22,6 +22,10 @@ def from_chainladder(triangle: Any) -> Any:
     is an increment, or if it comes before an origin's first amount in a period for which the data
     reach that far back. Any other stays unknown.
 
+    Parameters
+    ----------
+    triangle : chainladder.Triangle
+
     Returns
     -------
     Triangle, or a dict of them
@@ -88,6 +92,16 @@ def _read(
 
 def to_chainladder(triangle: Triangle, column: str = "values") -> Any:
     """The same cumulative amounts as a chainladder triangle, which will treat any zero as missing.
+
+    Parameters
+    ----------
+    triangle : Triangle
+    column : str
+        The name that the amounts get there.
+
+    Returns
+    -------
+    chainladder.Triangle
 
     Examples
     --------

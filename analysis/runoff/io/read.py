@@ -48,10 +48,23 @@ def read_triangle(source: Any, **options: Any) -> Triangle:
 
 
 def read_segments(source: Any, by: str | Sequence[str], **options: Any) -> dict[Key, Triangle | InputError]:
-    """One triangle for each combination of the columns `by`, all valued at the file's date.
+    """One triangle for each segment of a table, all valued at the file's date.
 
-    One whose rows stop on an earlier diagonal is valued there, with a warning. A segment that cannot
-    be read holds its `InputError`. The options are those of `read_triangle`.
+    One whose rows stop on an earlier diagonal is valued there, with a warning.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        As for `read_triangle`.
+    by : str or list of str
+        The columns whose combinations are the segments.
+    **options
+        Those of `read_triangle`.
+
+    Returns
+    -------
+    dict
+        By the tuple of a segment's labels: its `Triangle`, or its `InputError` if it cannot be read.
 
     Examples
     --------
@@ -71,8 +84,18 @@ def as_names(by: str | Sequence[str]) -> list[str]:
 def read_premium(source: Any, triangle: Triangle, **options: Any) -> Array:
     """One premium for each of a triangle's origins, matched by period and not by position.
 
-    The source has a column of origins and one of premium; `origin` and `value` name them if there
-    are more. Periods finer than the triangle's are added up.
+    Parameters
+    ----------
+    source : path or DataFrame
+        It has a column of origins and one of premium. Periods finer than the triangle's are added up.
+    triangle : Triangle
+        Whose origins to match.
+    **options
+        Those of `read_triangle`. `origin` and `value` name the two columns, if there are more.
+
+    Returns
+    -------
+    array (origins,)
 
     Examples
     --------

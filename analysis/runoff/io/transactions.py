@@ -77,6 +77,7 @@ def read_transactions(source: Any, **options: Any) -> Claims:
 
     Parameters
     ----------
+    source : path or DataFrame
     origin, development, value : str
         The columns of the loss date, the booking date and the payment.
     claim, reported : str
@@ -87,8 +88,13 @@ def read_transactions(source: Any, **options: Any) -> Claims:
     large_threshold, large_fence : float
         A claim is large above this amount, or above Q3 + fence × (Q3 - Q1) of the claims' sizes.
     large : "cap" (default) or "exclude"
+    **options
+        The others are those of `read_triangle`.
 
-    The other options are those of `read_triangle`.
+    Returns
+    -------
+    Claims
+        The triangles, the large claims, and a reconciliation to the file.
 
     Examples
     --------

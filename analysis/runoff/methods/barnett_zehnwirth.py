@@ -13,10 +13,6 @@ With D the design of the past cells and Z that of the future ones, least squares
 
 so a future cell has the mean m = exp(Z b + diag(W) / 2). The reserve is Σ m, and its variance is
 m' (exp(W) - 1) m, with exp taken element by element.
-
-References
-----------
-G. Barnett and B. Zehnwirth (2000), Best estimates for reserves, Proceedings of the CAS 87.
 """
 
 from typing import Any
@@ -52,6 +48,10 @@ def barnett_zehnwirth(
 
     Parameters
     ----------
+    paid : Triangle
+        Cumulative payments.
+    premium : one value for each origin, optional
+        Needed for `per_premium`.
     origin_steps : list of origins
         Those at which the level changes. By default, every origin; ``[]`` is one level for all.
     age_knots : list of ages in months
@@ -62,12 +62,18 @@ def barnett_zehnwirth(
         The yearly calendar trend from now on, taken as known. By default the last one goes on.
     per_premium : bool
         Model the increments per unit of `premium`, so that origins of unlike size can share a level.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
     Returns
     -------
     Estimate
         Its details hold the coefficients, σ², the sum of the future medians, and the standardised
         residuals, in which a trend that the model lacks will show.
+
+    References
+    ----------
+    G. Barnett and B. Zehnwirth (2000), Best estimates for reserves, Proceedings of the CAS 87.
 
     Examples
     --------

@@ -18,11 +18,6 @@ where a and a + 1 are the ages whose counts bracket K*, or the nearest pair if n
 
 With both, the second takes P* and the open count that goes with K*. No origin's latest amounts change.
 After a part period, "now" is the last whole diagonal.
-
-References
-----------
-J. R. Berquist and R. E. Sherman (1977), Loss reserve adequacy testing: a comprehensive, systematic
-approach, Proceedings of the CAS 64.
 """
 
 # ruff: noqa: E741  (I is incurred and O the open count)
@@ -62,6 +57,8 @@ def berquist_sherman(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     counts, closed_counts : Triangle
         The cumulative numbers of claims reported and closed.
     settlement_speed : bool
@@ -73,6 +70,11 @@ def berquist_sherman(
     Returns
     -------
     Restated
+
+    References
+    ----------
+    J. R. Berquist and R. E. Sherman (1977), Loss reserve adequacy testing: a comprehensive, systematic
+    approach, Proceedings of the CAS 64.
 
     Examples
     --------

@@ -61,8 +61,12 @@ def blend(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     premium
         One value for each origin.
+    draws, seed : int
+        How many reserves to simulate. The same seed gives the same draws.
     **judgement
         The options of `chain_ladder`, for paid, and ``incurred_options`` with the same for incurred.
 

@@ -45,8 +45,12 @@ def bootstrap(
 
     Parameters
     ----------
+    paid : Triangle
+        Cumulative payments.
     family, link, power
         The model, as in `runoff.glm`. Here "odp" also takes factors below 1.
+    draws, seed : int
+        How many reserves to simulate. The same seed gives the same draws.
     residuals : "scaled" or "hat"
         All Pearson residuals times √(n/(n − p)), centred unless the family is "odp"; or each over
         √(1 − leverage), centred, without the cells that are fitted exactly.
@@ -59,6 +63,14 @@ def bootstrap(
     one_year : bool
         Also re-reserve after twelve months ("odp" only), for ``one_year_std_error`` and
         ``one_year_draws``. Neither this nor `calendar` changes the other draws.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
+
+    Returns
+    -------
+    Estimate
+        With draws. Its details hold the model's own reserve as ``model_reserve``, and VaR and CVaR as
+        ``risk``.
 
     Examples
     --------

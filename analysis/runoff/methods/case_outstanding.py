@@ -7,10 +7,6 @@ With R[i, j] = I[i, j] - P[i, j] the case reserve, and simple averages over the 
 
 an origin goes on to pay a[j] R[i, j], and keeps b[j] R[i, j] in reserve. With averages weighted by R
 this is `runoff.eclr`, which also has a prediction error.
-
-References
-----------
-J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 12, approach 1.
 """
 
 # ruff: noqa: E741  (I is incurred, as in the papers)
@@ -41,15 +37,23 @@ def case_outstanding(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves.
     basis : "paid" (default) or "incurred"
         On paid, the case reserves that are left at the last age are not in the ultimate.
     close_oldest : bool
         Treat the case reserves at the last age as paid.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
     Returns
     -------
     Estimate
         Its details hold a, b and both projections' ultimates.
+
+    References
+    ----------
+    J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 12, approach 1.
 
     Examples
     --------

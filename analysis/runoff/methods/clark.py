@@ -21,11 +21,6 @@ observed Hessian of l. Taking the levels out of H leaves the Hessian of the sear
     parameter variance = σ² (Σ over groups of R[g]² / Σ X  +  d' (-H₂)⁻¹ d)
 
 where d is the derivative of R in the curve's parameters, with the levels following them.
-
-References
-----------
-D. R. Clark (2003), LDF curve-fitting and stochastic reserving: a maximum likelihood approach,
-CAS Forum, Fall.
 """
 
 from dataclasses import replace
@@ -59,17 +54,26 @@ def clark(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     curve : "loglogistic" (default) or "weibull"
         The log-logistic has much the heavier tail.
     max_age : int
         The age in months at which development stops. By default the curve runs for ever.
     basis : "paid" (default) or "incurred"
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
     Returns
     -------
     Estimate
         Its details hold ω, θ in months, σ², U as ``levels``, G(T) as ``reached``, the process and
         parameter errors, and the residuals.
+
+    References
+    ----------
+    D. R. Clark (2003), LDF curve-fitting and stochastic reserving: a maximum likelihood approach,
+    CAS Forum, Fall.
 
     Examples
     --------
@@ -107,16 +111,25 @@ def clark_cape_cod(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     premium : one value for each origin
     curve, max_age, basis
         As in `clark`.
     trend, rate_changes, policy_months, law_factors
         How cost and rates differ between the origins, as in `prior_loss_ratios`.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
     Returns
     -------
     Estimate
         Its details are those of `clark`, and the loss ratio before the curve is cut.
+
+    References
+    ----------
+    D. R. Clark (2003), LDF curve-fitting and stochastic reserving: a maximum likelihood approach,
+    CAS Forum, Fall.
 
     Examples
     --------

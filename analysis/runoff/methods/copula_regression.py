@@ -61,6 +61,17 @@ def copula_regression(
         The t copula's degrees of freedom; fitted unless given.
     draws : int
         The size of the predictive sample; 0 for none.
+    seed : int
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    JointEstimate
+        An estimate for each line, with the dependence and the distribution of their total.
+
+    References
+    ----------
+    R. Karataş (2021), Dependence Modelling on Loss Triangles, PhD thesis, Hacettepe University.
 
     Examples
     --------

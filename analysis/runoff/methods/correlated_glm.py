@@ -87,6 +87,8 @@ def correlated_glm(
 
     Parameters
     ----------
+    paid : Triangle
+        Cumulative payments.
     along : "diagonal" or "origin"
         Whether the cells of one calendar period share a shock, or each cell's error lingers into
         the next ages of its origin.
@@ -97,6 +99,8 @@ def correlated_glm(
         As in `glm`, but for its two recursive families. The link is the logarithm.
     seed : int
         For the test's p-value. Nothing else is simulated.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
     Returns
     -------

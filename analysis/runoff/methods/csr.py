@@ -2,10 +2,6 @@
 
 `runoff.methods.shared.settlement` states the model and draws from it. Here a triangle is checked and put on
 the log scale, and the draws become an estimate. An origin at the last age keeps its known amount.
-
-References
-----------
-G. Meyers (2019), Stochastic loss reserving using Bayesian MCMC models, 2nd edition, CAS Monograph 8.
 """
 
 from typing import Any
@@ -42,9 +38,13 @@ def csr(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     premium
         One value for each origin. It only centres a vague prior, and may be left out.
     basis : "paid" (default) or "incurred"
+    draws, seed : int
+        How many reserves to simulate. The same seed gives the same draws.
     **judgement
         The options of `chain_ladder`, such as a tail.
 
@@ -53,6 +53,10 @@ def csr(
     Estimate
         With draws. ``details`` has the settlement rate γ (above zero if claims are speeding up), σ by age
         and the sampler's effective sample size.
+
+    References
+    ----------
+    G. Meyers (2019), Stochastic loss reserving using Bayesian MCMC models, 2nd edition, CAS Monograph 8.
 
     Examples
     --------

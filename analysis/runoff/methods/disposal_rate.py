@@ -12,10 +12,6 @@ are not yet closed will close in proportion to what the pattern has left, so it 
 
 Few claims close at late ages, so those ages share one severity. The claims that are still open at the
 last age close in the period after it, at that severity.
-
-References
-----------
-J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 11, approach 3.
 """
 
 from collections.abc import Mapping
@@ -53,6 +49,8 @@ def disposal_rate(
 
     Parameters
     ----------
+    paid : Triangle
+        Cumulative payments.
     counts, closed_counts : Triangle
         The cumulative numbers of claims reported and closed.
     severity_trend : rate
@@ -62,12 +60,18 @@ def disposal_rate(
         some age has fewer than 30 closings behind it, and at the latest the last age.
     close_remaining : bool
         Whether to reserve the claims that are still open at the last age.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
     Returns
     -------
     Estimate
         Its details hold the ultimate counts, the disposal rates, the severities at the newest origin's
         level, and the future closings. The last severity and closings are those after the last age.
+
+    References
+    ----------
+    J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 11, approach 3.
 
     Examples
     --------

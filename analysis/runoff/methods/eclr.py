@@ -20,11 +20,6 @@ with N the projected R of one origin, or of all together. Over one year N counts
 taken within it, and their surprise also revises α and β for the case reserves L that follow later:
 
     MSEP of the year's result = Σ s²[j] (N + N² / S[j]) (1 + L / (S[j] + N))²
-
-References
-----------
-R. Dahms (2008), A loss reserving method for incomplete claim data, Bulletin of the Swiss
-Association of Actuaries, 127-148.
 """
 
 # ruff: noqa: E741  (I is incurred, as in the papers)
@@ -56,13 +51,25 @@ def eclr(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves.
     basis : "paid" (default) or "incurred"
         Whether the ultimate is the projection of paid or of incurred. If the two triangles meet
         at the last age, only the standard errors differ.
     close_oldest : bool
         Treat the case reserves at the last age as paid.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
-    ``details`` has both projections' ultimates, α, β, σ, τ and γ.
+    Returns
+    -------
+    Estimate
+        Its details hold both projections' ultimates, α, β, σ, τ and γ.
+
+    References
+    ----------
+    R. Dahms (2008), A loss reserving method for incomplete claim data, Bulletin of the Swiss
+    Association of Actuaries, 127-148.
 
     Examples
     --------

@@ -40,10 +40,14 @@ def expected_loss_ratio(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     premium, loss_ratio, trend, rate_changes, policy_months, law_factors, loss_ratio_at, prior_from
         As in `bornhuetter_ferguson`.
     basis
         With the options of `chain_ladder`, how the first ultimates of ``loss_ratio="experience"`` are made.
+    **development
+        The options of `chain_ladder`.
 
     Returns
     -------

@@ -14,10 +14,6 @@ With γ[i] the share of its ultimate that origin i should have reached, and a[i]
 where ζ[j] is the sum of the movements at age j over the premium of the origins that have one.
 `runoff.methods.shared.levels` allows for trend and rate changes, and `runoff.methods.shared.prior_error`
 has the prediction error.
-
-References
-----------
-K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
 """
 
 from collections.abc import Mapping
@@ -63,23 +59,36 @@ def bornhuetter_ferguson(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     premium : one value for each origin
     loss_ratio : one number, one for each origin, or "experience"
         The last is `prior_loss_ratios` of the chain ladder's ultimates, over the origins in `prior_from`.
-    loss_ratio_at : origin
-        The one whose cost and rates a single `loss_ratio` is for. The other origins' follow from it.
     trend, rate_changes, policy_months, law_factors
         How cost and rates differ between the origins, as in `prior_loss_ratios`.
+    loss_ratio_at : origin
+        The one whose cost and rates a single `loss_ratio` is for. The other origins' follow from it.
+    prior_from : list of origins
+        Those whose experience is averaged, for ``loss_ratio="experience"``.
     prior_cv, prior_correlation : float
         The uncertainty of an origin's expected loss ratio, as a share of it, and its correlation between
         origins. With `prior_cv` there is a standard error.
+    basis : "paid" (default) or "incurred"
+        Which triangle to develop. The reserve is measured from paid either way.
     pattern : list
         The share of ultimate reached at each age. Without it, the chain ladder's is used, with the
         options of `chain_ladder`.
+    **development
+        The options of `chain_ladder`.
 
     Returns
     -------
     Estimate
+        Its details hold the pattern, and each origin's ``prior`` and ``loss_ratio``.
+
+    References
+    ----------
+    K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
 
     Examples
     --------
@@ -114,7 +123,27 @@ def benktander(
     pattern: Any = None,
     **development: Any,
 ) -> Estimate:
-    """`bornhuetter_ferguson` a second time, with its own ultimate as the prior. The options are the same.
+    """`bornhuetter_ferguson` a second time, with its own ultimate as the prior.
+
+    Parameters
+    ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
+    premium, loss_ratio, trend, rate_changes, policy_months, law_factors, loss_ratio_at, prior_from
+        The first prior, as in `bornhuetter_ferguson`.
+    prior_cv, prior_correlation, basis, pattern
+        The prior's uncertainty and the development, as there.
+    **development
+        The options of `chain_ladder`.
+
+    Returns
+    -------
+    Estimate
+        Its details hold the pattern and the ``prior``.
+
+    References
+    ----------
+    K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
 
     Examples
     --------
@@ -152,9 +181,30 @@ def cape_cod(
 ) -> Estimate:
     """`bornhuetter_ferguson` with the loss ratio that the data show on used-up premium.
 
-    Each origin's loss ratio is taken from all origins, with their claims and premium brought to its
-    level, and weighted by `decay` to the power of their distance in periods. The other options are
-    those of `bornhuetter_ferguson`; `prior_cv` is how far an origin's own loss ratio may lie from that.
+    Each origin's loss ratio is taken from all origins, with their claims and premium brought to its level.
+
+    Parameters
+    ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
+    premium, trend, rate_changes, policy_months, law_factors, basis, pattern
+        As in `bornhuetter_ferguson`.
+    decay : float
+        Another origin's weight is this to the power of its distance in periods.
+    prior_cv, prior_correlation : float
+        How far an origin's own loss ratio may lie from the one found, as a share of it, and the correlation
+        of that between origins. With `prior_cv` there is a standard error.
+    **development
+        The options of `chain_ladder`.
+
+    Returns
+    -------
+    Estimate
+        Its details hold the pattern, and each origin's ``prior`` and ``loss_ratio``.
+
+    References
+    ----------
+    K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
 
     Examples
     --------
@@ -187,6 +237,25 @@ def loss_development(
 ) -> Estimate:
     """Gross up each latest amount by the share reached: the chain ladder, unless `pattern` is given.
 
+    Parameters
+    ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
+    basis : "paid" (default) or "incurred"
+        Which triangle to develop. The reserve is measured from paid either way.
+    pattern : list, optional
+        The share of ultimate reached at each age.
+    **development
+        The options of `chain_ladder`.
+
+    Returns
+    -------
+    Estimate
+
+    References
+    ----------
+    K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
+
     Examples
     --------
     >>> paid = Triangle.from_cumulative([[100, 160, 200], [120, 192], [130]])
@@ -209,6 +278,25 @@ def additive(
     chosen: Mapping[str, Chosen] | None = None,
 ) -> Estimate:
     """Each future movement is the origin's premium times the average movement per unit of premium.
+
+    Parameters
+    ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
+    premium : one value for each origin
+    basis : "paid" (default) or "incurred"
+        Which triangle to develop. The reserve is measured from paid either way.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
+
+    Returns
+    -------
+    Estimate
+        Its details hold the ``incremental_loss_ratios`` by age, and their sum as the ``loss_ratio``.
+
+    References
+    ----------
+    K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
 
     Examples
     --------

@@ -7,10 +7,6 @@ own chain ladder factors, g and h, and
 
 Since N S is the latest amount, that is the amount projected with the factors g h, which is how the
 payments are timed. Past inflation is taken out of the amounts before they are divided by counts.
-
-References
-----------
-J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 11, approach 1.
 """
 
 from collections.abc import Mapping
@@ -47,11 +43,29 @@ def frequency_severity(
 ) -> Estimate:
     """Ultimate claim counts times ultimate severity.
 
-    `counts` are cumulative: closed claims to go with paid, or reported claims with
-    ``basis="incurred"``. Counts and severity share `average`, `last`, `trim` and `exclude`, unless
-    `count_options` or `severity_options` gives one its own, such as ``{"last": 3, "tail": 1.01}``.
-    The other options of `chain_ladder` mean what they do there: `factors` and `tail` are those of
-    the amounts, and take the place of the product of the two parts'.
+    Parameters
+    ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
+    counts : Triangle
+        Cumulative: closed claims to go with paid, or reported claims with ``basis="incurred"``.
+    basis : "paid" (default) or "incurred"
+        Which triangle to develop. The reserve is measured from paid either way.
+    count_options, severity_options : dict
+        One part's own options, such as ``{"last": 3, "tail": 1.01}``. Otherwise the two share `average`,
+        `last`, `trim` and `exclude`.
+    **development
+        The options of `chain_ladder`. `factors` and `tail` are those of the amounts, and take the place of
+        the product of the two parts'.
+
+    Returns
+    -------
+    Estimate
+        Its details hold each part's factors and tail, ``ultimate_counts`` and ``ultimate_severity``.
+
+    References
+    ----------
+    J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 11, approach 1.
 
     Examples
     --------

@@ -34,6 +34,8 @@ def glm(
 
     Parameters
     ----------
+    paid : Triangle
+        Cumulative payments.
     family : "odp", "gamma", "normal", "inverse_gaussian", "tweedie", "onb" or "nonb"
         The first five model the increments by origin and age. "onb" is the over-dispersed negative
         binomial model of the cumulative amounts, and "nonb" its normal approximation.
@@ -41,12 +43,19 @@ def glm(
     power : number from 1 to 3, or "profile"
         The Tweedie family's power of the mean in the variance. With "profile" it is the one between
         1.05 and 1.95 that has the highest profile likelihood.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
     Returns
     -------
     Estimate
         Its details hold the coefficients, dispersion, deviance, Pearson's χ², likelihood-ratio
         tests of the origin and age effects, AIC, fitted values and residuals.
+
+    References
+    ----------
+    Y. Arslan and D. Altaş, Estimation of Claim Reserve in Insurance Companies Using Generalized Linear
+    Models.
 
     Examples
     --------
@@ -115,11 +124,20 @@ def _family(family: Any, link: Any, power: Any) -> Family:
 
 
 def compare_glms(paid: Triangle, models: Iterable[str | Mapping[str, Any]] | None = None) -> pd.DataFrame:
-    """Fit several models, one to a row, and mark the AICs that can be compared.
+    """Fit several models, and mark the AICs that can be compared.
 
-    Each of `models` is a family's name or a mapping of `glm`'s options; by default, every family
-    that needs no power. An AIC is `comparable` if it is of a density of the increments, over the
-    same cells as the other comparable ones. A model that refuses the data has its `reason`.
+    Parameters
+    ----------
+    paid : Triangle
+        Cumulative payments.
+    models : list, optional
+        Each is a family's name or a mapping of `glm`'s options. By default, every family that needs no power.
+
+    Returns
+    -------
+    DataFrame
+        A row for each model. An AIC is ``comparable`` if it is of a density of the increments, over the same
+        cells as the other comparable ones. A model that refuses the data has its ``reason``.
 
     Examples
     --------

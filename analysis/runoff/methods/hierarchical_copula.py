@@ -113,6 +113,11 @@ def hierarchical_copula(
         A `JointEstimate`, with `theta_within`, `theta_refits` and `independence_test`. The reserves
         are those of `copula_regression`; the draws differ.
 
+    References
+    ----------
+    R. Karataş (2021), Dependence Modelling on Loss Triangles, PhD thesis, Hacettepe University, chapter 6,
+    which proposes the idea.
+
     Examples
     --------
     >>> from runoff import Triangle

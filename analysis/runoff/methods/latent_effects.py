@@ -68,6 +68,15 @@ def latent_effects(
         By default 64 for Gauss-Hermite and 1,000 for Monte Carlo.
     optimiser : newton, dfp, bfgs or sr1
 
+    Returns
+    -------
+    JointEstimate
+        As `copula_regression` gives.
+
+    References
+    ----------
+    R. Karataş (2021), Dependence Modelling on Loss Triangles, PhD thesis, Hacettepe University.
+
     Examples
     --------
     >>> from runoff import Triangle

@@ -17,11 +17,6 @@ where j runs over the n origins that have taken step k. With k running over the 
 `squared_errors` has these two, term by term. It writes G[i, k] for Ĉ[i, I] / f[k], which is found without
 dividing (shared/mack_steps.py) and so also holds for a factor of zero, a part period and inflation. A tail
 is one more step. The error over one year is in shared/one_year.py.
-
-References
-----------
-T. Mack (1993), Distribution-free calculation of the standard error of chain ladder reserve
-estimates, ASTIN Bulletin 23(2); and (1999), ASTIN Bulletin 29(2), for α and the tail.
 """
 
 from typing import Any
@@ -58,15 +53,29 @@ def mack(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
+    basis, close_oldest
+        As in `chain_ladder`.
     last_variance : "mack" (default) or "log_linear"
         The rule for a variance that has fewer than two link ratios.
     tail_sigma, tail_std_error : float
         σ and se(f) of the tail. By default, those of an ordinary factor of the tail's size.
     future_inflation_std_error : float
         The standard error of the yearly rate of future inflation.
+    **development
+        The options of `chain_ladder`.
 
-    The other options are those of `chain_ladder`. ``details`` has σ, se(f), the process and
-    parameter parts of the error, and as ``cdr_std_errors`` the part that each future year will show.
+    Returns
+    -------
+    Estimate
+        With both errors. Its details hold σ, se(f), the process and parameter parts of the error, and as
+        ``cdr_std_errors`` the part that each future year will show.
+
+    References
+    ----------
+    T. Mack (1993), Distribution-free calculation of the standard error of chain ladder reserve
+    estimates, ASTIN Bulletin 23(2); and (1999), ASTIN Bulletin 29(2), for α and the tail.
 
     Examples
     --------

@@ -19,13 +19,6 @@ With z an origin's projected vector, its process and parameter covariances grow 
     P ← B P B' + Σ ∘ √(z z'),    E ← B E B' + (I ⊗ z') V (I ⊗ z)
 
 For all origins together the P add, and E takes the sum of their z.
-
-References
-----------
-C. Pröhl and K. D. Schmidt (2005), Multivariate chain-ladder, ASTIN Colloquium.
-M. Merz and M. V. Wüthrich (2008), Prediction error of the multivariate chain ladder reserving
-method, North American Actuarial Journal 12(2).
-Y. Zhang (2010), A general multivariate chain ladder model, Insurance: Mathematics and Economics 46(3).
 """
 
 from __future__ import annotations
@@ -127,6 +120,13 @@ def multivariate_chain_ladder(
     Returns
     -------
     MultivariateEstimate
+
+    References
+    ----------
+    C. Pröhl and K. D. Schmidt (2005), Multivariate chain-ladder, ASTIN Colloquium.
+    M. Merz and M. V. Wüthrich (2008), Prediction error of the multivariate chain ladder reserving
+    method, North American Actuarial Journal 12(2).
+    Y. Zhang (2010), A general multivariate chain ladder model, Insurance: Mathematics and Economics 46(3).
 
     Examples
     --------

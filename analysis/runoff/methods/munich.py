@@ -16,10 +16,6 @@ Both triangles then step forward together:
     C[i, j+1] = f[j] C[i, j] + λ σ[j] / ρ[j] (D[i, j] - q[j] C[i, j])
 
 Written with amounts and not ratios, the step also holds for an origin with nothing paid yet.
-
-References
-----------
-G. Quarg and T. Mack (2004), Munich chain ladder, Blätter der DGVFM 26(4); reprinted in Variance 2(2).
 """
 
 # ruff: noqa: E741  (I is incurred, as in the papers)
@@ -71,13 +67,24 @@ def munich(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves.
     basis : "paid" (default) or "incurred"
         Which of the two projections is the ultimate. The reserve is measured from paid in both.
     close_oldest : bool
         Treat the case reserves at the last age as paid.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
-    ``details`` has both projections' ultimates, ``lambda_paid`` and ``lambda_incurred``, and under
-    ``paid`` and ``incurred`` each side's parameters and residuals.
+    Returns
+    -------
+    Estimate
+        Its details hold both projections' ultimates, ``lambda_paid`` and ``lambda_incurred``, and under
+        ``paid`` and ``incurred`` each side's parameters and residuals.
+
+    References
+    ----------
+    G. Quarg and T. Mack (2004), Munich chain ladder, Blätter der DGVFM 26(4); reprinted in Variance 2(2).
 
     Examples
     --------

@@ -8,12 +8,6 @@ origins' log ultimates. The ultimates are log-normal, so
 A year from now the covariance will be C', which does not depend on what the year brings. The
 means will have moved with covariance C - C', and the same sum over that matrix is the exact MSEP
 of the one-year claims development result.
-
-References
-----------
-M. Merz and M. V. Wüthrich (2010), Paid-incurred chain claims reserving method, Insurance:
-Mathematics and Economics 46(3). S. Happ, M. Merz and M. V. Wüthrich (2012), Claims development
-result in the paid-incurred chain reserving method, in the same journal.
 """
 
 from collections.abc import Mapping
@@ -64,6 +58,8 @@ def paid_incurred_chain(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves.
     basis : "both" (default), "paid" or "incurred"
         The information that the prediction rests on.
     close_oldest : bool
@@ -71,10 +67,10 @@ def paid_incurred_chain(
     prior_paid, prior_incurred : list of factors, one for each step
         Prior medians of the link ratios: exp(Φ) and exp(Ψ). None, for the list or for one step,
         is a flat prior.
-    prior_ultimate : float
-        On incurred alone: the prior median exp(μ) of an origin's ultimate.
     prior_paid_sd, prior_incurred_sd, prior_ultimate_sd : number, or one for each step
         The standard deviations of those priors, on the log scale: 0.02 is about 2%.
+    prior_ultimate : float
+        On incurred alone: the prior median exp(μ) of an origin's ultimate.
     correlation : number or list of numbers, optional
         Of a change in incurred with the payments of the same step, of the next, and so on.
     tail_paid_sd, tail_incurred_sd : float, optional
@@ -82,6 +78,19 @@ def paid_incurred_chain(
         of that step's log link ratios. `runoff.methods.shared.pic_extended` has both models.
     draws, seed : int
         The simulated reserves, none if `draws` is 0. The other figures are exact.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
+
+    Returns
+    -------
+    Estimate
+        Its details hold the parameters, and each origin's ``weight_on_incurred``.
+
+    References
+    ----------
+    M. Merz and M. V. Wüthrich (2010), Paid-incurred chain claims reserving method, Insurance:
+    Mathematics and Economics 46(3). S. Happ, M. Merz and M. V. Wüthrich (2012), Claims development
+    result in the paid-incurred chain reserving method, in the same journal.
 
     Examples
     --------

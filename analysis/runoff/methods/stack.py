@@ -89,13 +89,17 @@ def stack(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves.
     premium
         One value for each origin. Without it, the chain ladder's ultimates on incurred stand in.
-    last, exclude, tail, inflation
-        As for `chain_ladder`. A step that is left out of either triangle is left out of both.
     benchmark
         A pattern to borrow from, by credibility: a name such as ``"us_commercial_auto"``, or shares of
         ultimate by age in months, as ``{"paid": {12: 0.4, 24: 0.8, 36: 1}, "incurred": {...}}``.
+    last, exclude, tail, inflation
+        As for `chain_ladder`. A step that is left out of either triangle is left out of both.
+    **judgement
+        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
 
     Returns
     -------

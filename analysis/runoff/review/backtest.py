@@ -133,12 +133,25 @@ def backtest(
 ) -> Backtest:
     """Refit a method without the last `diagonals`, and score its forecast of their payments.
 
-    The result's `Backtest.ranges` tests its ranges too.
+    Parameters
+    ----------
+    method : name, function or Estimate
+        An estimate is one already made on ``paid.earlier(k)``, such as one line of a joint model.
+    paid, incurred, premium, counts
+        The whole data, as the method takes them.
+    diagonals : int
+        How many of the latest calendar periods to hide.
+    **options
+        The method's own, as they would be for the whole triangle. Those given by origin, age or period are
+        cut to fit.
 
-    `method` is a method's name or function, and `options` are its own, as they would be for the
-    whole triangle: those given by origin, age or period are cut to fit. It may also be an
-    `Estimate` already made on ``paid.earlier(k)``, such as one line of a joint model.
+    Returns
+    -------
+    Backtest
+        Actual and expected payments. Its `ranges` tests the method's ranges too.
 
+    Examples
+    --------
     >>> paid = Triangle.from_cumulative([[100, 150, 165], [120, 190], [130]])
     >>> backtest("chain_ladder", paid)
     <Backtest of chain_ladder: actual 70, expected 60, error 10, MSE 100>

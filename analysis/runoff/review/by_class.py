@@ -90,9 +90,27 @@ def reserve_by_class(
 ) -> ClassReserves:
     """Make a triangle for each class of claims, and reserve each by Mack's method.
 
-    `claims` has a row for each payment, with the attributes of its claim. `classes` is a tree, or
-    the column that holds each row's class. `options` are those of `mack`; the other keywords are
-    those of `read_triangle`.
+    Parameters
+    ----------
+    claims : DataFrame
+        A row for each payment, with the attributes of its claim.
+    classes : Tree or str
+        A tree, or the column that holds each row's class.
+    origin, development, value : str
+        The columns of the origin, the time of payment and the amount.
+    options : dict, optional
+        Those of `mack`.
+    **reading
+        The other options of `read_triangle`.
+
+    Returns
+    -------
+    ClassReserves
+        Each class's estimate, and their sum beside the reserve of all claims pooled.
+
+    References
+    ----------
+    D. Barlas (2010), Risk Classification for Loss Reserving, MSc thesis, Hacettepe University.
 
     Examples
     --------

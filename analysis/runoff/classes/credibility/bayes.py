@@ -29,10 +29,28 @@ def poisson_gamma(
     shape: float | None = None,
     rate: float | None = None,
 ) -> Premiums:
-    """Each class's posterior mean frequency, and its posterior standard deviation as `std_error`.
+    """Each class's posterior mean frequency, under a gamma prior.
 
-    Give the prior's `shape` α and `rate` β, or neither to estimate them from the table.
+    Parameters
+    ----------
+    frame : DataFrame
+        One row for each policy or class.
+    claims : str
+        The column of claim counts.
+    classes : str or list of str
+        The columns whose combinations are the classes.
+    exposure : str, optional
+        The column of exposure. Without it, each row is one unit.
+    shape, rate : float, optional
+        The prior's α and β. Give both, or neither to estimate them from the table.
 
+    Returns
+    -------
+    Premiums
+        Its `classes` also has the posterior standard deviation, as ``std_error``.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"driver": ["a", "a", "a"], "claims": [0, 2, 1]})
     >>> poisson_gamma(table, "claims", "driver", shape=3, rate=9).classes["estimate"].to_dict()
     {'a': 0.5}

@@ -9,11 +9,6 @@ class's weight in the information matrix Σ⁻¹ = X' diag(w) X, to first order
 
 The second term of bias(μ̂) is Jensen's: it is all that an unbiased β̂ would leave. The first nearly
 cancels it, and does so exactly in a model with a coefficient for every class.
-
-References
-----------
-G. M. Cordeiro and P. McCullagh (1991), Bias correction in generalized linear models, Journal of the
-Royal Statistical Society B 53(3).
 """
 
 from dataclasses import dataclass
@@ -66,6 +61,11 @@ def link_bias(fit: ClassModel) -> LinkBias:
     -------
     LinkBias
         The bias of each class's estimate and of each coefficient.
+
+    References
+    ----------
+    G. M. Cordeiro and P. McCullagh (1991), Bias correction in generalized linear models, Journal of the
+    Royal Statistical Society B 53(3).
 
     Examples
     --------

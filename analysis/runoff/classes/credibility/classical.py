@@ -40,11 +40,30 @@ def full_standard(
     cv: float | None = None,
     dispersion: float = 1.0,
 ) -> float:
-    """The expected number of claims that makes a frequency, severity or total loss fully credible.
+    """The expected number of claims that makes an estimate fully credible.
 
-    `cv` is the coefficient of variation of one claim, and `dispersion` the count's variance over
-    its mean: 1 for a Poisson count.
+    Parameters
+    ----------
+    quantity : "frequency", "severity" or "total"
+        What is estimated.
+    r, p : float
+        Full credibility is being within the share `r` of the truth with the probability `p`.
+    cv : float
+        The coefficient of variation of one claim, for a severity or a total.
+    dispersion : float
+        The count's variance over its mean: 1 for a Poisson count.
 
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Ö. G. Karadağ (2014), Limited Fluctuation Credibility Approach for Generalized Linear Models, MSc thesis,
+    Hacettepe University, section 3.1.1.
+
+    Examples
+    --------
     >>> round(full_standard()), round(full_standard("total", cv=2))
     (1082, 5411)
     """
@@ -59,6 +78,25 @@ def full_standard(
 def partial_credibility(claims: float, standard: float) -> float:
     """The weight Z that the square-root rule gives to experience with this many claims.
 
+    Parameters
+    ----------
+    claims : float
+        The number of claims seen.
+    standard : float
+        The number that gives full credibility, as from `full_standard`.
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+
+    References
+    ----------
+    Ö. G. Karadağ (2014), Limited Fluctuation Credibility Approach for Generalized Linear Models, MSc thesis,
+    Hacettepe University, section 3.1.1.
+
+    Examples
+    --------
     >>> partial_credibility(300, 1200)
     0.5
     """
@@ -84,9 +122,35 @@ def limited_fluctuation(
 ) -> Premiums:
     """Each class's frequency, severity or total loss per unit of exposure, weighted by its Z.
 
-    The rest of the weight goes to `collective`, by default the mean of the whole table. Severity
-    and total loss need `amount`, the column of each row's total, and `cv`.
+    Parameters
+    ----------
+    frame : DataFrame
+        One row for each policy or class.
+    claims : str
+        The column of claim counts.
+    classes : str or list of str
+        The columns whose combinations are the classes.
+    exposure : str, optional
+        The column of exposure. Without it, each row is one unit.
+    amount : str
+        The column of each row's total, for a severity or a total.
+    quantity, r, p, cv, dispersion
+        The standard, as in `full_standard`.
+    collective : float, optional
+        What takes the rest of the weight. By default, the mean of the whole table.
 
+    Returns
+    -------
+    Premiums
+        Its `classes` has each one's weight, observed mean, Z and estimate.
+
+    References
+    ----------
+    Ö. G. Karadağ (2014), Limited Fluctuation Credibility Approach for Generalized Linear Models, MSc thesis,
+    Hacettepe University, section 3.1.1.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"area": ["a", "b"], "policies": [9000, 1000], "claims": [1800, 100]})
     >>> fit = limited_fluctuation(table, "claims", "area", exposure="policies")
     >>> fit.classes[["z", "estimate"]].round(3).to_numpy().tolist()

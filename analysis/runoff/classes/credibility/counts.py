@@ -50,8 +50,23 @@ def poisson_test(
 ) -> PoissonTest:
     """Test whether policies of equal exposure have Poisson claim counts with one mean.
 
-    A row is a policy or, with `policies`, that many policies that each had the row's count.
+    Parameters
+    ----------
+    frame : DataFrame
+        One row for each policy, or for each count.
+    claims : str
+        The column of claim counts.
+    policies : str, optional
+        The column that says how many policies had the row's count.
+    draws, seed : int
+        For the simulated p-value.
 
+    Returns
+    -------
+    PoissonTest
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"claims": [0, 1, 2, 3], "policies": [700, 150, 100, 50]})
     >>> test = poisson_test(table, "claims", policies="policies")
     >>> round(test.statistic, 3), test.p_value < 0.01

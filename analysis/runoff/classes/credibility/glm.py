@@ -38,10 +38,35 @@ def frequency_glm(
 ) -> ClassModel:
     """Fit claims per unit of exposure by a Poisson GLM. Every factor is categorical.
 
-    Without `exposure` each row is one unit. `link` is log, identity, sqrt, inverse,
-    inverse_squared, logit, a power or a statsmodels link. `dispersion` is a number, or "pearson"
-    to estimate it.
+    Parameters
+    ----------
+    frame : DataFrame
+        One row for each policy or class.
+    claims : str
+        The column of claim counts.
+    factors : list of str
+        The columns of the rating factors.
+    exposure : str, optional
+        The column of exposure. Without it, each row is one unit.
+    link : name, power or statsmodels link
+        The names are log, identity, sqrt, inverse, inverse_squared and logit.
+    reference : dict, optional
+        The base level of any factor. By default, the one with the most weight.
+    dispersion : float or "pearson"
+        The count's variance over its mean; the word asks for an estimate.
 
+    Returns
+    -------
+    ClassModel
+        Coefficients, tests, and each class's estimate and credibility.
+
+    References
+    ----------
+    Ö. G. Karadağ (2014), Limited Fluctuation Credibility Approach for Generalized Linear Models, MSc thesis,
+    Hacettepe University, section 2.3.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"area": ["town", "country"], "policies": [9000, 4000], "claims": [1800, 400]})
     >>> fit = frequency_glm(table, "claims", ["area"], exposure="policies")
     >>> fit.coefficients["estimate"].round(3).to_dict()
@@ -65,8 +90,26 @@ def severity_glm(
 ) -> ClassModel:
     """Fit the mean claim by a gamma GLM, with Pearson's estimate of the dispersion.
 
-    `amount` is the row's total, not its mean. Without `claims` each row is one claim.
+    Parameters
+    ----------
+    frame, factors, link, reference
+        As in `frequency_glm`.
+    amount : str
+        The column of the row's total, not its mean.
+    claims : str, optional
+        The column of claim counts. Without it, each row is one claim.
 
+    Returns
+    -------
+    ClassModel
+
+    References
+    ----------
+    Ö. G. Karadağ (2014), Limited Fluctuation Credibility Approach for Generalized Linear Models, MSc thesis,
+    Hacettepe University, section 2.3.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"car": ["van", "van", "saloon", "saloon"], "paid": [900, 1500, 400, 800]})
     >>> severity_glm(table, "paid", ["car"]).classes["estimate"].round().to_dict()
     {'saloon': 600.0, 'van': 1200.0}

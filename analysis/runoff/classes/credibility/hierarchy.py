@@ -32,6 +32,22 @@ ESTIMATORS = ("buhlmann_gisler", "ohlsson", "iterative")
 def buhlmann(frame: pd.DataFrame, ratio: str, risk: str) -> Premiums:
     """Bühlmann's model: one row for each risk and period, all of equal weight.
 
+    Parameters
+    ----------
+    frame : DataFrame
+        One row for each risk and period.
+    ratio : str
+        The column of the observed mean, such as a loss ratio. It is not a total.
+    risk : str
+        The column that names the risk.
+
+    Returns
+    -------
+    Premiums
+        Its `classes` has each one's weight, observed mean, Z and estimate.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"risk": list("aaabbb"), "loss": [3, 5, 7, 6, 12, 9]})
     >>> buhlmann(table, "loss", "risk").classes["estimate"].round(3).to_dict()
     {'a': 5.542, 'b': 8.458}
@@ -42,8 +58,26 @@ def buhlmann(frame: pd.DataFrame, ratio: str, risk: str) -> Premiums:
 def buhlmann_straub(
     frame: pd.DataFrame, ratio: str, risk: str, *, weights: str, estimator: str = "buhlmann_gisler"
 ) -> Premiums:
-    """Bühlmann's model with weights. `ratio` is a mean for each unit of `weights`, not a total.
+    """Bühlmann's model with weights.
 
+    Parameters
+    ----------
+    frame : DataFrame
+        One row for each risk and period.
+    ratio : str
+        The column of the observed mean, such as a loss ratio. It is not a total.
+    risk, weights : str
+        The columns that name the risk, and that hold the volume behind each ratio.
+    estimator : "buhlmann_gisler", "ohlsson" or "iterative"
+        How the variance between risks is estimated.
+
+    Returns
+    -------
+    Premiums
+        Its `classes` has each one's weight, observed mean, Z and estimate.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"risk": list("aabb"), "loss": [3, 5, 9, 12], "cars": [10, 30, 5, 5]})
     >>> buhlmann_straub(table, "loss", "risk", weights="cars").classes["z"].round(2).to_dict()
     {'a': 0.96, 'b': 0.86}
@@ -59,11 +93,28 @@ def hierarchical(
     weights: str | None = None,
     estimator: str = "buhlmann_gisler",
 ) -> Premiums:
-    """Jewell's model, for risks nested in groups. `levels` run from the outermost group to the risk.
+    """Jewell's model, for risks nested in groups.
 
-    `estimator` is buhlmann_gisler, ohlsson or iterative. The result's `parameters` are the variance
-    `within` risks, and `between`, the variance at each level.
+    Parameters
+    ----------
+    frame : DataFrame
+        One row for each risk and period.
+    ratio : str
+        The column of the observed mean, such as a loss ratio. It is not a total.
+    levels : list of str
+        The columns, from the outermost group to the risk.
+    weights : str, optional
+        The column of the volume behind each ratio.
+    estimator : "buhlmann_gisler", "ohlsson" or "iterative"
+        How the variance between risks is estimated.
 
+    Returns
+    -------
+    Premiums
+        Its `parameters` are the variance ``within`` risks, and ``between``, the variance at each level.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"region": list("nnnnssss"), "fleet": list("aabbccdd")})
     >>> table["loss"] = [1, 3, 5, 7, 11, 13, 15, 17]
     >>> fit = hierarchical(table, "loss", ["region", "fleet"])

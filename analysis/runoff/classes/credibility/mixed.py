@@ -68,8 +68,26 @@ def random_class_glm(
     exposure: str | None = None,
     reference: Mapping[str, Any] | None = None,
 ) -> RandomClassModel:
-    """Fit fixed `factors`, and a normal effect for each combination of the `group` columns.
+    """Fit claim frequencies with fixed factors, and a normal effect for each group.
 
+    Parameters
+    ----------
+    frame, claims, factors, exposure, reference
+        As in `frequency_glm`.
+    group : str or list of str
+        Each combination of these columns has its own effect.
+
+    Returns
+    -------
+    RandomClassModel
+
+    References
+    ----------
+    Ö. G. Karadağ (2014), Limited Fluctuation Credibility Approach for Generalized Linear Models, MSc thesis,
+    Hacettepe University, section 4.3.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"model": list("abcdef"), "cars": 1000, "claims": [60, 80, 100, 100, 130, 170]})
     >>> fit = random_class_glm(table, "claims", [], group="model", exposure="cars")
     >>> round(fit.sigma, 2), fit.credibility(r=0.15)["fully_credible"].tolist()

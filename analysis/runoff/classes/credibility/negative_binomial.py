@@ -53,6 +53,11 @@ def negative_binomial_glm(
         With the gamma's `shape` θ, which is infinite if the counts are no more spread than
         Poisson's. A finding has the likelihood-ratio test against the Poisson model.
 
+    References
+    ----------
+    Ö. G. Karadağ (2014), Limited Fluctuation Credibility Approach for Generalized Linear Models, MSc thesis,
+    Hacettepe University, section 2.3.3.
+
     Examples
     --------
     >>> table = pd.DataFrame({"area": list("aaaabbbb"), "claims": [3, 19, 8, 10, 41, 9, 22, 8]})

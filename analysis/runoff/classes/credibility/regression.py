@@ -176,6 +176,11 @@ def glm_credibility(
     GlmCredibility
         Each group's coefficients and credibility matrix, and each class's frequency.
 
+    References
+    ----------
+    Ö. G. Karadağ (2014), Limited Fluctuation Credibility Approach for Generalized Linear Models, MSc thesis,
+    Hacettepe University, section 4.2, which describes the idea in words.
+
     Examples
     --------
     >>> table = pd.DataFrame({"region": list("aabbccdd"), "sex": list("fm") * 4, "cars": 1000})

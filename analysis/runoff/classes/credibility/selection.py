@@ -55,12 +55,28 @@ def select_factors(
     search: str = "exhaustive",
     **options: Any,
 ) -> Selection:
-    """Find the factors for which `model`, one of the GLMs for classes, has the lowest criterion.
+    """Find the rating factors that give a model the lowest information criterion.
 
-    `criterion` is aic, aicc, bic, caic or hqic. The search is `exhaustive`; or it takes the best
-    single change while one helps, adding from none (`forward`), dropping from all (`backward`) or
-    either, from none (`stepwise`). `options` go to the model.
+    Parameters
+    ----------
+    model : function
+        One of the GLMs for classes, such as `frequency_glm`.
+    frame, target, factors
+        Its table, its column of claims or amounts, and the factors to choose among.
+    criterion : "aic", "aicc", "bic", "caic" or "hqic"
+    search : "exhaustive", "forward", "backward" or "stepwise"
+        The last three take the best single change while one helps: adding from none, dropping from all, or
+        either from none.
+    **options
+        They go to the model.
 
+    Returns
+    -------
+    Selection
+        The `best` model, and the criteria of all that were fitted.
+
+    Examples
+    --------
     >>> from runoff.classes.credibility import frequency_glm
     >>> table = pd.DataFrame({"area": list("aabb"), "sex": list("fmfm"), "claims": [100, 104, 205, 198]})
     >>> select_factors(frequency_glm, table, "claims", ["area", "sex"]).best.factors

@@ -16,10 +16,6 @@ middle and the newest origin's.
     ultimate[i] × trend factor[i] × law factor[i] / (premium[i] × on-level factor[i])
 
 The average of these, with the same factors taken off again, is a prior for each origin.
-
-References
-----------
-J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 8.
 """
 
 import calendar
@@ -54,6 +50,10 @@ def on_level_factors(origins: Any, rate_changes: Any, *, policy_months: int = 12
     -------
     array (origins,)
 
+    References
+    ----------
+    J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 8.
+
     Examples
     --------
     >>> on_level_factors([2020, 2021, 2022], {"2021-01-01": 0.1}).round(4).tolist()  # 1.1 / 1.05
@@ -84,6 +84,10 @@ def trend_factors(origins: Any, trend: Any) -> Array:
     Returns
     -------
     array (origins,)
+
+    References
+    ----------
+    J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 8.
 
     Examples
     --------
@@ -154,6 +158,10 @@ def prior_loss_ratios(
     Returns
     -------
     array (origins,)
+
+    References
+    ----------
+    J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 8.
 
     Examples
     --------

@@ -35,11 +35,24 @@ def calibrate(
     workers: int = 1,
     **options: Any,
 ) -> pd.DataFrame:
-    """One row for each square and method, with the outcome's percentile and the CRPS.
+    """Score each method's distribution against the outcome of each square.
 
-    A method is a name, or a labelled function of paid, incurred and premium. A name may limit the data
-    that it sees, as in ``blend:paid+premium``, and ``review`` is a review's own distribution. Each option
-    goes to the named methods that have it.
+    Parameters
+    ----------
+    squares : list of Square
+        As `cut` gives.
+    chosen : list of names, or dict of functions
+        A function takes paid, incurred and premium. A name may limit the data that it sees, as in
+        ``blend:paid+premium``, and ``review`` is a review's own distribution.
+    workers : int
+        How many squares are scored at once.
+    **options
+        Each goes to the named methods that have it.
+
+    Returns
+    -------
+    DataFrame
+        One row for each square and method, with the outcome's percentile and the CRPS.
 
     Examples
     --------

@@ -20,7 +20,31 @@ def verdict(inside_90: float, count: int) -> str:
 
 
 def summary(scores: pd.DataFrame, by: Sequence[str] = ("method",)) -> pd.DataFrame:
-    """Coverage, KS distance and mean scores. Scores are shares of premium, or of paid if none is given."""
+    """How often the ranges held, and how good the forecasts were.
+
+    Parameters
+    ----------
+    scores : DataFrame
+        As `calibrate` gives.
+    by : list of str
+        The columns to group by.
+
+    Returns
+    -------
+    DataFrame
+        For each group, its coverage, KS distance and mean scores. Scores are shares of premium, or of paid if
+        none is given.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from runoff import Triangle
+    >>> from runoff.review.calibration import calibrate, cut
+    >>> history = Triangle.from_cumulative(np.random.default_rng(0).gamma(50, 1, (24, 5)).cumsum(axis=1))
+    >>> table = summary(calibrate(cut(history), ["mack"]))
+    >>> table.loc["mack", ["squares", "failed"]].tolist()
+    [20, 0]
+    """
 
     def measures(rows: pd.DataFrame) -> dict[str, float]:
         p, scaled = rows["percentile"].to_numpy(), rows[rows["scale"] > 0]

@@ -44,10 +44,25 @@ def cut(
     size: int | None = None,
     segment: Key = (),
 ) -> list[Square]:
-    """A square for each run of `size` origins whose first `size` periods of development are all known.
+    """Cut a history into squares: past triangles whose outcomes are now known.
 
-    By default `size` is the largest that the history allows.
+    Parameters
+    ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
+    premium : one value for each origin, optional
+    size : int, optional
+        A square's number of origins, and of ages. By default, the largest that the history allows.
+    segment : tuple
+        Labels that the squares carry into the scores.
 
+    Returns
+    -------
+    list of Square
+        One for each run of `size` origins whose first `size` periods of development are all known.
+
+    Examples
+    --------
     >>> (square,) = cut(Triangle.from_cumulative([[1, 2, 3], [2, 4, 7], [3, 5, 9]]))
     >>> square.paid.latest.tolist(), square.outcome
     ([3.0, 4.0, 3.0], 9.0)

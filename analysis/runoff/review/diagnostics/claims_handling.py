@@ -102,6 +102,8 @@ def diagnose_counts(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     counts, closed_counts : Triangle
         The cumulative numbers of claims reported and closed.
 

@@ -81,9 +81,29 @@ def diagnose(
 ) -> Diagnostics:
     """Test the chain ladder's assumptions, and rank what is found by its effect on the reserve.
 
-    The options are those of `mack`. A link ratio that they exclude by name is not tested
-    again. With `incurred`, the ratio of paid to incurred is tested too.
+    Parameters
+    ----------
+    paid : Triangle
+        Cumulative payments.
+    incurred : Triangle, optional
+        With it, the ratio of paid to incurred is tested too.
+    basis : "paid" (default) or "incurred"
+        Which triangle to test.
+    **development
+        The options of `mack`. A link ratio that they exclude by name is not tested again.
 
+    Returns
+    -------
+    Diagnostics
+        Its `findings` come largest effect first.
+
+    References
+    ----------
+    T. Mack (1994), Measuring the variability of chain ladder reserve estimates, CAS Forum, Spring, for the
+    tests of calendar years and of correlation.
+
+    Examples
+    --------
     >>> paid = Triangle.from_incremental([[234, 569, 104, 34], [270, 726, 133], [385, 927], [1562]])
     >>> first = diagnose(paid).findings[0]
     >>> first.severity, first.code, first.values["origin"], round(first.values["effect"])
