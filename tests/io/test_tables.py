@@ -93,3 +93,12 @@ def test_inspect_shows_a_refused_file_as_far_as_it_got(save):
     run = CliRunner().invoke(app, ["inspect", str(save(f"Paid\n{PAID}".replace("1600", "tbc")))])
     assert "Paid (read)" in run.stdout
     assert run.exception.code == "amount_unreadable"
+
+
+@pytest.mark.parametrize("ages", [1, 3])
+def test_an_oversized_long_table_is_refused_before_it_is_loaded(save, monkeypatch, ages):
+    monkeypatch.setattr("runoff.reading.sources.STREAMED", 0)
+    path = save("origin,dev,paid\n" + "".join(f"{k},{j},5\n" for k in range(1, 1502) for j in range(ages)))
+    with pytest.raises(ro.InputError) as refusal:
+        ro.read_triangle(path, cumulative=True)
+    assert (refusal.value.code, refusal.value.values["count"]) == ("table_too_large", 1501)

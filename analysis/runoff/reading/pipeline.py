@@ -65,7 +65,8 @@ def fields_of(plan: Plan, by: Sequence[str], purpose: str) -> dict[Key, Fields |
 
 def _summed(source: Opened) -> Records | None:
     """The sums of a large file of increments, by DuckDB. Anything else is for reading into memory."""
-    if source.how.cumulative or not source.streams:
+    how = source.how
+    if (how.cumulative and not source.could_be_oversized) or not source.streams:
         return None
     head = source.head
     taken = [head.find(name, "by") for name in source.by]
@@ -74,7 +75,13 @@ def _summed(source: Opened) -> Records | None:
     found = roles.long_roles(head, taken)
     # The order of day and month is not settled yet, so these must be events in either.
     events = any(all(periods_of(head.sample(k), first).loose for first in (True, False)) for k in found[:2])
-    if not events and not (source.how.cumulative is False and source.too_large):
+    # Increments may yet be grouped, and any file may be cut back or be narrowed to some rows.
+    shrinks = how.valuation or how.where or (how.grain and not how.cumulative)
+    if source.could_be_oversized and not events and not shrinks:
+        from runoff.reading.sql.size import check_size
+
+        check_size(source, found[:2])
+    if how.cumulative or not (events or (how.cumulative is False and source.too_large)):
         return None
     from runoff.reading.files.duck import connect
     from runoff.reading.sql.scan import scan

@@ -93,6 +93,14 @@ class Opened:
         """Whether loading the file would take more than a few seconds."""
         return self.kind != "frame" and self.path.stat().st_size > 20 * STREAMED
 
+    @property
+    def could_be_oversized(self) -> bool:
+        """Whether the file has room for a long triangle beyond the limit. Parquet packs one tightly."""
+        return (
+            self.kind != "frame"
+            and self.path.stat().st_size > (1 if self.kind == "parquet" else 6) * STREAMED
+        )
+
     @cached_property
     def _first_rows(self) -> Table:
         return self._read(_HEAD)
