@@ -264,9 +264,11 @@ def _grid(values: Any) -> Array:
 
 def _from_frame(frame: Any, cumulative: bool, origins: Any = None, ages: Any = None, **when: Any) -> Triangle:
     # Imported late only for speed: most triangles are not made from a DataFrame.
+    from runoff.reading.arrow import as_pandas
     from runoff.reading.options import Reading
     from runoff.reading.pipeline import read_all
 
+    frame = as_pandas(frame)
     index = frame.index if origins is None else checks.labels(origins)
     columns = frame.columns if ages is None else checks.labels(ages)
     if frame.shape != (len(index), len(columns)):

@@ -10,6 +10,7 @@ from typing import Any
 
 from runoff.findings import InputError
 from runoff.reading import limits
+from runoff.reading.arrow import as_pandas
 from runoff.reading.files.text import Text, open_text
 from runoff.reading.files.workbook import read_sheet
 from runoff.reading.options import Reading
@@ -56,6 +57,9 @@ class Opened:
     how: Reading
     purpose: str | None = "paid"  # The name of the input that is wanted; None for any other table.
     by: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        self.given = as_pandas(self.given)
 
     @cached_property
     def kind(self) -> str:
