@@ -110,9 +110,23 @@ def peer_process(rows):
     return [sys.executable, "-c", PEER_SCRIPT, payments(rows)]
 
 
+def oversized(n):
+    """The time to refuse a long triangle beyond the limit."""
+    import runoff as ro
+    from runoff.findings import attempt
+
+    path = scratch() / f"oversized-{n}.csv"
+    if not path.exists():
+        with path.open("w") as file:
+            file.write("origin,lag,paid\n")
+            file.writelines(f"{i + 1},{j + 1},{1000 + j}\n" for i in range(n) for j in range(n - i))
+    return lambda: attempt(ro.read_triangle, path, cumulative=True)
+
+
 MILLION = 1_000_000
 CORES = "DuckDB reads on up to four cores and pandas on one, so compare the CPU times too"
 CASES = [
+    Case("Refusing an oversized triangle", "1501 × 1501", partial(oversized, 1501)),
     Case(
         "Mack on a portfolio", "772 segments", partial(our_portfolio, 1), partial(peer_portfolio, 1), times=3
     ),

@@ -183,3 +183,9 @@ def test_a_row_without_an_age_that_is_no_subtotal_is_refused():
     rows = cells().astype({"cy": object})
     rows.loc[2, "cy"] = None
     assert warned(rows, cumulative=False) == {"development_unreadable"}
+
+
+def test_subtotals_with_no_label_at_all():
+    parts = [pd.concat([own, pd.DataFrame({"paid": [own.paid.sum()]})]) for _, own in cells().groupby("ay")]
+    read = ro.read_triangle(pd.concat(parts, ignore_index=True), cumulative=False)
+    np.testing.assert_array_equal(read.values, ro.read_triangle(cells(), cumulative=False).values)

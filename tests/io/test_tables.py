@@ -13,6 +13,7 @@ PAID = "AY,12,24,36\n2021,1000,1500,1650\n2022,1100,1600,\n2023,1200,,\n"
 INCURRED = "AY,12,24,36\n2021,2000,1900,1800\n2022,2100,2050,\n2023,2200,,\n"
 PREMIUM = "Year,Earned premium\n2021,3000\n2022,3100\n2023,3200\n"
 LONG = "ay,lag,paid\n2021,0,1000\n2021,1,1500\n2021,2,1650\n", "2022,0,1100\n2022,1,1600\n2023,0,1200\n"
+NAMED_ROWS = "".join(f"r{k},{row}\n" for k, row in enumerate("".join(LONG).split()[1:]))
 SCHEDULE_P = """PART 3B - PRIVATE PASSENGER AUTO LIABILITY
 ,1,2,3,4
 Years in Which Losses Were Incurred,2021,2022,2023,Number of Claims Closed
@@ -44,6 +45,9 @@ def save(tmp_path):
         (f"{LONG[0]}\nPage 2\nay,lag,paid\n{LONG[1]}", set()),
         (PAID.replace("\n", "\n\n"), set()),
         (PAID.replace("2022,", "\nAY,12,24,36\n2022,"), set()),
+        (f"{PAID}\n,12,24,36\nCDF,1.6,1.1,1.0\n% paid,62%,91%,100%\n", set()),
+        (PAID.replace("12,24,36", "Initial,1,2"), set()),
+        ("ay lag paid\n" + NAMED_ROWS.replace(",", " "), set()),
         (SCHEDULE_P, {"pooled_left_out"}),
         ("Year,,0,1,2 & +\n,,C0010,C0020,C0030\nPrior,R0100,,,70\nN-2,R0160,1000,1500,1650\n"
          "N-1,R0170,1100,1600,\nN,R0180,1200,,\n", {"pooled_left_out"}),

@@ -143,3 +143,9 @@ def test_data_on_a_hidden_sheet_alone(tmp_path):
     paid = ro.read_triangle(path)
     assert (paid.latest.tolist(), codes(paid, "warning")) == ([165, 160, 120], {"sheet_hidden"})
     assert not codes(ro.read_triangle(path, sheet="Paid"), "warning")
+
+
+def test_a_text_among_numbers_is_read_at_their_size(tmp_path):
+    rows = [["ay", 12, 24], [2022, 9800, "11.954"], [2023, 9900, None]]
+    paid = ro.read_triangle(xlsx(tmp_path / "a.xlsx", rows=rows), cumulative=True)
+    assert (paid.latest.tolist(), codes(paid, "warning")) == ([11954, 9900], {"decimal_ambiguous"})

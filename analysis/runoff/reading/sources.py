@@ -140,7 +140,8 @@ class Opened:
         return from_frame(self.given.iloc[:most] if most else self.given, self.how)
 
     def _file(self, most: int | None) -> Table:
-        how, captions = self.how, [self.path.stem]
+        # A name of one word, such as reserves.csv, says too little of what a file holds.
+        how, captions = self.how, [self.path.stem] if " " in labels.words(self.path.stem) else []
         if self.kind == "parquet":
             from runoff.reading.files.duck import read_parquet
 

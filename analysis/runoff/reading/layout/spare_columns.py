@@ -23,7 +23,10 @@ def restore_age(
     heads = periods_of(plain_ages([table.names[j] for j in ages]), day_first=True)
     numbers = heads.number[heads.ok]
     step = numbers[1] - numbers[0] if heads.kind == "number" and len(numbers) > 1 else 0
-    has_room = 0 < step < numbers[0] if step else False
+    # Before 1, 2, 3 there is room only for a header that says it is the start: a premium may stand there.
+    has_room = step > 0 and (
+        step < numbers[0] or (step == numbers[0] == 1 and labels.says(table.names[k], "start"))
+    )
     stands_alone = _has_a_row_to_itself(table, k, side, ages)
     if has_room and stands_alone and not labels.has_digit(table.names[k]):
         names = list(table.names)

@@ -56,10 +56,15 @@ def _of_wide(records: Records, layout: Wide, dated: Mask) -> dict[int, str]:
         elif (
             any(labels.is_summary(cell) or labels.says(cell, "premium") for cell in beside)
             or (not labels.has_digit(label) and (_are_factors(own, data) or sum(map(is_span, cells)) > 1))
+            or (not label and k > last and _repeats_the_header(records, layout, cells))
             or (below and (longer or reasons.get(k - 1) in ("summary", "total")))
         ):
             reasons[k] = "summary"
     return reasons
+
+
+def _repeats_the_header(records: Records, layout: Wide, cells: list[Any]) -> bool:
+    return all(labels.text(cells[j]) == records.table.names[j] for j in layout.ages[:-1])
 
 
 def _is_total(own: Array, amounts: Array, dated: Mask, records: Records, row: int, whole: bool) -> bool:
@@ -109,6 +114,7 @@ class _Sums:
         self.run = np.cumsum(~dated)
         runs = np.bincount(self.run, self.amount), np.bincount(self.run, dated)
         self.runs = list(zip(*(part.tolist() for part in runs), strict=True))
+        self.subtotals = 0
         self.everything = (self.amount.sum(), dated.sum())
 
     def has(self, row: int) -> bool:
@@ -121,7 +127,10 @@ class _Sums:
             return False
         # The run above it or the one below, and else the rows with its label, or all.
         sums = [] if records.transactions else self.runs[self.run[row] - 1 : self.run[row] + 1]
-        if any(count > 1 and is_sum(amount, total, count, self.whole) for total, count in sums):
+        # The newest origin's one row has a subtotal too, but only where the others have shown the habit.
+        least = 1 if self.subtotals > 1 else 2
+        if any(count >= least and is_sum(amount, total, count, self.whole) for total, count in sums):
+            self.subtotals += 1
             return True
         if not labelled and is_sum(amount, *self.everything, self.whole):
             return True

@@ -22,10 +22,11 @@ def has_row_names(header: list[Any], body: Rows) -> bool:
         return True
     if any(len(row) != len(header) + 1 for row in body) or not any(row[-1] for row in body):
         return False
-    # A decimal comma without quotes also makes one field more. But then the first are origins or dates.
+    # A decimal comma without quotes also makes one field more. But then the last are cents.
     names = [row[0] for row in body]
+    cents = all(row[-1].isdecimal() and len(row[-1]) <= 3 for row in body)
     counted = all(name.isdecimal() for name in names) and not is_calendar(names[0])
-    return counted and len(set(names)) == len(names)
+    return (counted or not (cents or is_calendar(names[0]))) and len(set(names)) == len(names)
 
 
 def check_width(row: list[str], width: int, line: int) -> None:

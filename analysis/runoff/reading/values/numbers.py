@@ -82,7 +82,7 @@ def read_numbers(
     findings = [note("read_currency", currency=currencies[0])] if currencies else []
     digits = [part.digits for part in written.values()]
     if decimal is None:
-        decimal, doubt = _decimal_mark(digits, separator, neighbours)
+        decimal, doubt = _decimal_mark(digits, values[np.abs(values) > 0], separator, neighbours)
         findings += doubt
     if "-" in digits:
         findings.append(note("read_dash_as_zero"))
@@ -139,9 +139,9 @@ def _proven(digits: list[str]) -> str | None:
 
 
 def _decimal_mark(
-    digits: list[str], separator: str | None, neighbours: Callable[[], Sequence[Any]]
+    digits: list[str], typed: Array, separator: str | None, neighbours: Callable[[], Sequence[Any]]
 ) -> tuple[str, list[Finding]]:
-    """The mark, and a warning if either would do."""
+    """The mark, and a warning if either would do. `typed` are the cells that are numbers and not text."""
     proven = _proven(digits)
     marked = () if proven else (d for d in digits if "." in d or "," in d)
     either = [d for d in marked if all(form.fullmatch(d) for form in _FORMS.values())]
@@ -154,7 +154,9 @@ def _decimal_mark(
     whole = [d for d in digits if d.isdecimal() and d != "0"]
     if "e" in example.lower():
         return seen, []  # No one marks thousands before an exponent.
-    if any(len(d) > 3 for d in whole):
+    if len(typed) and np.median(np.abs(typed)) >= 1000:
+        mark = other  # Among numbers in their thousands, the text 11.954 is not about twelve.
+    elif any(len(d) > 3 for d in whole):
         mark = seen  # Thousands are not marked in this column.
     elif whole and any(d.endswith("0") for d in either):
         mark = other  # Whoever writes 410 for 410.000 would not write 1.010 for 1.01.
