@@ -40,7 +40,7 @@ def swapped_by_amounts(
     if swapped > max(2 * as_taken, 0.1):
         # In a thin triangle, or where business shrank as its claims ran off, either way can look right.
         cells = np.prod([len(np.unique(p.number[p.ok])) for p in (origin, development)])
-        thin = (grid > 0).sum() < 0.4 * cells
+        thin = (grid > 0).sum() < 0.4 * cells or (min(grid.shape) < 4 < max(grid.shape))
         return None if thin or as_taken > 0.25 or (not cumulative and _decays(grid)) else True
     return False if as_taken > 2 * swapped else None
 

@@ -77,7 +77,9 @@ def _thin_end(plan: Plan, known: Mask) -> list[Finding]:
     best, shortfall = None, 0.0
     for k in np.flatnonzero((rows > 0) & (after <= 0.05 * rows.sum()))[-36:].tolist():
         usual = min(rows[: k + 1][-12:].mean(), 2 * rows[: k + 1][-3:].mean())
-        expected = usual * (len(rows) - 1 - k)
+        # In a closed book the rows die away, so the year's decline is carried on.
+        year, year_before = rows[: k + 1][-12:].sum(), rows[: k + 1][-24:-12].sum()
+        expected = usual * (len(rows) - 1 - k) * min(1, year / max(year_before, 1))
         # The log of the Poisson likelihood ratio: above 7, chance would give so few less than once in 1,000.
         surprise = expected - after[k] - (after[k] * math.log(expected / after[k]) if after[k] else 0)
         if after[k] <= 0.1 * expected and surprise > max(7, shortfall):

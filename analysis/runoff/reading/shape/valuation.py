@@ -97,7 +97,8 @@ def stops_early(rows: Array, transactions: bool) -> int:
         return 0
     silent, before = len(rows) - 1 - int(active[-1]), rows[: active[-1] + 1]
     if transactions:
-        return silent if silent > 1 and before[-3:].min() * silent >= 15 else 0
+        monthly = before[-3:].min()
+        return silent if silent > 1 and monthly >= 3 and monthly * silent >= 15 else 0
     # A whole triangle has no fewer rows on any diagonal than on the one before. A sparse one soon has.
     return silent if before[-1] >= 3 and (np.diff(before) >= 0).all() else 0
 

@@ -63,14 +63,12 @@ def says(value: Any, *meanings: str) -> bool:
     (True, False)
     """
     said = words(value)
-    return bool(said.strip("0123456789 ")) and any(
-        vocabulary.pattern(meaning).search(said) for meaning in meanings
-    )
+    return bool(said.strip("0123456789 ")) and any(vocabulary.found_in(said, meaning) for meaning in meanings)
 
 
 def is_just(value: Any, meaning: str) -> bool:
     """Whether a text says that and nothing more."""
-    return bool(vocabulary.pattern(meaning).fullmatch(words(value)))
+    return says(value, meaning) and bool(vocabulary.pattern(meaning).fullmatch(words(value)))
 
 
 def key(value: Any) -> str:

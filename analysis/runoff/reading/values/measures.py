@@ -17,7 +17,8 @@ def measure_of(text: Any) -> str | None:
         return "ratio"
     if labels.says(text, "counts"):
         return "closed" if labels.says(text, "closed") else "counts"
-    rest, outstanding = vocabulary.pattern("outstanding").subn(" ", labels.words(text))
+    outstanding = labels.says(text, "outstanding")
+    rest = vocabulary.pattern("outstanding").sub(" ", labels.words(text)) if outstanding else text
     paid = labels.says(rest, "paid")
     if labels.says(rest, "incurred") and not (paid and labels.says(rest, "origin")):
         return "incurred"

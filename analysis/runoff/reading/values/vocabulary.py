@@ -2,16 +2,19 @@
 
 import re
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 _TABLES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 BLANKS, CROSSED = frozenset(_TABLES["cells"]["blank"]), frozenset(_TABLES["cells"]["crossed"])
 
 
+def _phrases(meaning: str) -> list[str]:
+    return [phrase.strip() for listed in _TABLES[meaning].values() for phrase in listed.split(",")]
+
+
 def _alternatives(meaning: str) -> str:
-    phrases = [phrase.strip() for listed in _TABLES[meaning].values() for phrase in listed.split(",")]
-    either = "|".join(phrases).replace("*", r"\w*").replace(" ", " ?")
+    either = "|".join(_phrases(meaning)).replace("*", r"\w*").replace(" ", " ?")
     return "(?:" + re.sub(r"\{(\w+)\}", lambda inner: _alternatives(inner[1]), either) + ")"
 
 
@@ -19,6 +22,22 @@ def _alternatives(meaning: str) -> str:
 def pattern(meaning: str) -> re.Pattern[str]:
     """What finds a meaning in `labels.words`. Each is compiled when it is first needed."""
     return re.compile(rf"\b{_alternatives(meaning)}\b")
+
+
+@cache
+def _clues(meaning: str) -> frozenset[str]:
+    """Letters of which a text must have some to have the meaning: the longest word of each phrase."""
+    clues: set[str] = set()
+    for phrase in _phrases(meaning):
+        own = re.findall(r"(?<![{\w])\w+", phrase)
+        clues |= {max(own, key=len)} if own else _clues(re.findall(r"\{(\w+)", phrase)[0])
+    return frozenset(clues)
+
+
+@lru_cache(maxsize=8192)
+def found_in(words: str, meaning: str) -> bool:
+    """The clues spare most patterns from being compiled, which takes longer than reading a small file."""
+    return any(clue in words for clue in _clues(meaning)) and bool(pattern(meaning).search(words))
 
 
 def numbered(*lists: str) -> dict[str, int]:
