@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import reduce
-from operator import getitem
 from pathlib import Path
 from typing import Any, get_args
 
@@ -54,7 +52,9 @@ def _recall_comments(content: dict[str, Any], path: Path) -> None:
         return
     for (*parents, key), marked in yaml_text.texts_cut_short(yaml_text.parse(_text(written))[0]):
         with suppress(LookupError, TypeError):
-            holder: Any = reduce(getitem, parents, content)
+            holder: Any = content
+            for parent in parents:
+                holder = holder[parent]
             if holder[key] == marked:
                 holder[key] = marked
 

@@ -33,14 +33,15 @@ def swapped_by_amounts(
     known = origin.ok & development.ok & (np.abs(amount) > 0)
     rows, columns = (np.unique(p.number[known], return_inverse=True)[1] for p in (origin, development))
     grid = np.zeros((rows.max(initial=0) + 1, columns.max(initial=0) + 1))
-    if grid.size > 4_000_000:
+    # Three rows are too few to set against many columns.
+    if grid.size > 4_000_000 or min(grid.shape) < 4 < max(grid.shape):
         return None
     np.add.at(grid, (rows, columns), amount[known] * np.sign(amount[known].sum()))
     as_taken, swapped = _development_in(grid, cumulative), _development_in(grid.T, cumulative)
     if swapped > max(2 * as_taken, 0.1):
         # In a thin triangle, or where business shrank as its claims ran off, either way can look right.
         cells = np.prod([len(np.unique(p.number[p.ok])) for p in (origin, development)])
-        thin = (grid > 0).sum() < 0.4 * cells or (min(grid.shape) < 4 < max(grid.shape))
+        thin = (grid > 0).sum() < 0.4 * cells
         return None if thin or as_taken > 0.25 or (not cumulative and _decays(grid)) else True
     return False if as_taken > 2 * swapped else None
 

@@ -46,7 +46,7 @@ def _of_wide(records: Records, layout: Wide, dated: Mask) -> dict[int, str]:
         beside = [cell for j, cell in enumerate(cells) if j not in layout.ages]
         # Below the triangle, a row in words cannot be the next origin unless it is shorter than the last.
         below = 0 <= last < k and sum(map(str.isalpha, label)) > 2
-        longer = np.count_nonzero(own) >= max(np.count_nonzero(amounts[last]), 2) or not own.any()
+        longer = np.count_nonzero(own) >= max(int(np.count_nonzero(amounts[last])), 2) or not own.any()
         if labels.is_pooled(label) and not labels.is_summary(label) and own.any() and not layout.turned:
             reasons[k] = "pooled"
         elif any(map(labels.is_total, cells)) or _is_total(own, amounts, dated, records, k, whole):

@@ -86,8 +86,8 @@ def stamp(value: Any) -> Stamp:
 @lru_cache(maxsize=4096)
 def _stamp(written: str) -> Stamp:
     if written.isascii() and written.isdecimal() and len(written) <= 4:
-        year = len(written) == 4 and written[0] in "12"
-        return Stamp("year", int(written)) if year else Stamp("number", number=float(written))
+        is_year = len(written) == 4 and written[0] in "12"
+        return Stamp("year", int(written)) if is_year else Stamp("number", number=float(written))
     if not labels.has_digit(written):
         return Stamp("")
     label = _NOISE.sub("", labels.lower(written))
