@@ -9,6 +9,7 @@ from pytest import approx
 
 import runoff as ro
 from bridges import evaluate
+from reviews import stored_review
 from runoff.review.valuation.eiopa import read_curve
 from samples import simulated
 
@@ -73,6 +74,17 @@ def test_from_the_zip_with_the_volatility_adjustment_and_for_another_date(publis
 def test_no_curve_is_guessed(published, name, message):
     with pytest.raises(ro.InputError, match=message):
         read_curve(published, name, False, DAY)
+
+
+def test_a_report_folder_keeps_the_zip_and_reads_it_again(tmp_path, published):
+    valuation = {
+        "curve": published.with_name("EIOPA_RFR_20241231.zip"),
+        "curve_for": "EUR",
+        "risk_from": "mack",
+    }
+    data = {"paid": simulated(5).to_frame(), "cumulative": True}
+    stored = stored_review(tmp_path / "report", data=data, methods=[], valuation=valuation)
+    assert stored["valuation"]["curve"]["rates"][0] == approx(rate(0, 1))
 
 
 def test_the_risk_margin_keeps_the_curve_without_the_adjustment(tmp_path, published):

@@ -89,7 +89,12 @@ def size_of(finding: Finding, unknown: float) -> float:
 
 def large_claims(segments: Iterable[Segment]) -> list[Finding]:
     """Without an entry, what was capped or set apart comes back at its case reserves and no more."""
-    books = [s.data.transactions for s in segments if s.data.transactions and not s.entries.large_claims]
+
+    def is_provided_for(segment: Segment) -> bool:
+        has_case_reserves = segment.data.incurred is not None
+        return any(has_case_reserves or own.claims or own.unreported for own in segment.entries.large_claims)
+
+    books = [s.data.transactions for s in segments if s.data.transactions and not is_provided_for(s)]
     count = sum(len(claims.large) for claims in books if claims.large is not None)
     if not count:
         return []

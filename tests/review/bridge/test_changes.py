@@ -41,6 +41,7 @@ def test_as_expected_nothing_is_released_and_the_discount_just_unwinds(tmp_path,
     book = Book(years=6, step=months)
     before = review(tmp_path / "a", 0, book=book, **BRIDGE)
     now = review(tmp_path / "b", months, tmp_path / "a", book=book, **BRIDGE)
+    assert now["bridge"]["net"] == approx((0.9 * 0.7 + 0.06) * book.at(months).reserve)
     steps = now["movement"]["waterfall"]
     assert (steps["opening"], steps["closing"]) == approx((before["bridge"]["net"], now["bridge"]["net"]))
     assert sum(steps.values()) == approx(2 * steps["closing"])

@@ -114,6 +114,15 @@ def test_an_allowance_by_delay_is_the_share_of_simulated_claims_not_yet_known(mo
     assert bridge.by_origin("large_claims") == approx(expected, abs=0.002)
 
 
+def test_an_allowance_by_delay_does_not_depend_on_the_grain():
+    entry = {"unreported": (Unreported(amount=100, delay=9),)}
+    yearly, quarterly = (
+        data(paid=Book(origin_months=m, step=m).inputs["paid"], incurred=None) for m in (12, 3)
+    )
+    assert bridged(quarterly, large_claims=entry).total("large_claims") == approx(75, abs=0.01)
+    assert bridged(yearly, large_claims=entry).total("large_claims") == approx(75, abs=0.01)
+
+
 @pytest.mark.parametrize(("held", "added"), [("nothing", 250), (100, 200), ("all", 0)])
 def test_a_claim_listed_by_hand(held, added):
     claims = (LargeClaim(claim="fire", origin="2022", paid=50, incurred=300),)

@@ -191,6 +191,9 @@ def test_a_stated_uncertainty_widens_the_gross_range_and_a_layer_cuts_the_net_on
 
 def test_the_example_has_every_item_and_its_parts_add_up(example):
     assert example.total.bridge.items == ["adjustments", "large_claims", "recoveries", "expenses", "ceded"]
+    assert [finding.code for finding in example.total.valuation.table_findings] == [
+        "earlier_estimates_lacking"
+    ]
     stored = example.to_dict()
     for own in (stored, *stored["segments"]):
         for row in (own["bridge"], own["bridge"]["present_values"], *own["bridge"]["by_origin"]):

@@ -105,7 +105,7 @@ class Unreported:
     size: float | None = None
     """With count: the whole cost of each, before any cap."""
     delay: float | None = None
-    """The mean months until a claim is known to be large. count or amount is then a whole origin's."""
+    """The mean months until a claim is known to be large. count or amount is then a year's."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from runoff.findings import Finding, InputError, warning
+from runoff.findings import Finding, InputError, note, warning
 from runoff.review.bridge.entries import Expenses, YearsCosts
 from runoff.review.bridge.large import paid_outside
 from runoff.review.bridge.parts import Part, latest, timed
@@ -35,6 +35,8 @@ def expenses_part(
     amounts = on_ibnr * ibnr + ratio * case / 2
 
     findings = [warning("expenses_without_case")] if data.incurred is None else []
+    if data.basis == "net":
+        findings.append(note("expenses_on_net"))
     if amounts.sum() < 0:
         findings.append(warning("expenses_negative", effect=float(amounts.sum())))
     if ratio > 0.5:

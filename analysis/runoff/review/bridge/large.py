@@ -169,7 +169,8 @@ def _still_unknown(allowance: Unreported, data: SegmentData) -> Array:
     delay, months_since = allowance.delay or 0, origin_ages(paid)[:, None] - np.arange(len(occurrence)) - 1
     # The mean of exp(-t / delay) over a month's claims, of which the last occurred `months_since` ago.
     unknown = -delay * np.expm1(-1 / delay) * np.exp(-months_since.clip(0) / delay) * (months_since >= 0)
-    return np.where(np.isnan(paid.latest), 0.0, (unknown @ occurrence).round(12))
+    of_a_year = unknown @ occurrence * paid.origin_months / 12
+    return np.where(np.isnan(paid.latest), 0.0, of_a_year.round(12))
 
 
 def _from_transactions(data: SegmentData) -> Iterator[_Claim]:

@@ -34,8 +34,9 @@ def gross_and_net(
     if bridge.basis == "net":
         gross = np.where(np.isnan(gross), net, gross)
     stand_in = np.isnan(gross) & ~np.isnan(reserves)
-    if stand_in.any() and set(bridge.items) - {"ceded"}:
-        ends = [years.labels[-2 - k] for k in np.flatnonzero(stand_in.any(axis=1))]
+    had_begun = np.add.outer(np.arange(1, len(years)), np.arange(len(years))) < len(years)
+    ends = [years.labels[-2 - k] for k in np.flatnonzero((stand_in & had_begun).any(axis=1))]
+    if ends and set(bridge.items) - {"ceded"}:
         findings.append(warning("earlier_without_items", years=ends[::-1]))
     gross = np.where(stand_in, reserves, gross)
     if not bridge.reinsured:

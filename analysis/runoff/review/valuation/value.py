@@ -25,7 +25,7 @@ from runoff.review.valuation.sensitivities import Sensitivity, add_sensitivities
 from runoff.review.valuation.settings import NEW_RULES_FROM, RULES, Valuation
 from runoff.review.valuation.standard_formula import Member, StandardFormula, standard_formula
 
-_SAID_OF_THE_TOTAL = ("sensitivity_lacking", "risk_margin_rules_old", "curve_other_date")
+_SAID_OF_THE_TOTAL = ("sensitivity_lacking", "risk_margin_rules_old", "read_eiopa", "curve_other_date")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,8 @@ class Valued:
     s19_blocks, claims_developments, reconciliations
         The tables by ``gross``, ``ceded`` and ``net``. Without reinsurance there is only the first, and if
         the data are net only the last. The reconciliations need a previous review.
+    both_reconciliations
+        The gross and the net one, shown or not, for the Total to add up.
     members
         The segments, as the standard formula sees them.
     findings, table_findings
