@@ -28,6 +28,8 @@ def runoff(*arguments, cwd=None, status=0, **environment):
     done = subprocess.run(
         command, cwd=cwd, env=os.environ | environment, capture_output=True, encoding="utf-8"
     )
+    if not CAN_RENDER and "RUNOFF_NO_DOWNLOAD forbids" in done.stderr:
+        pytest.skip(needs_quarto.kwargs["reason"])
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
