@@ -5,6 +5,7 @@ import json
 import os
 import platform
 from datetime import UTC, datetime
+from functools import cache
 from importlib import metadata
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
@@ -24,10 +25,11 @@ LIBRARIES = (
 _LITTER_FOLDERS = {".ipynb_checkpoints"}
 _LITTER_FILES = {".ds_store", "thumbs.db", "desktop.ini", LOCK_FILE}
 _LITTER_STARTS = ("~$", ".~lock.", "._")  # Excel's and LibreOffice's locks, and macOS's attributes
+_version_of = cache(metadata.version)  # each call searches the installed packages
 
 
 def versions() -> dict[str, str]:
-    libraries = {name: metadata.version(name) for name in LIBRARIES}
+    libraries = {name: _version_of(name) for name in LIBRARIES}
     return {"runoff": runoff.__version__, "python": platform.python_version(), **libraries}
 
 
