@@ -136,7 +136,7 @@ def test_two_inputs_of_one_awkward_name_rebuild(tmp_path, name):
 def test_settings_as_written_are_those_that_ran(tmp_path):
     stored = built(tmp_path, "data: {paid: paid.csv}  # mine") / "inputs" / "review.yml"
     for added, words in (("", "# mine"), ("seed: 7\n", "seed: 7")):
-        stored.write_text(stored.read_text() + added)
+        stored.write_bytes(stored.read_bytes() + added.encode())
         report.report(stored, tmp_path / "again", ())
         assert words in (tmp_path / "again" / "inputs" / "review.as-written.yml").read_text()
 
