@@ -9,10 +9,11 @@ from runoff.findings import InputError
 from runoff.language import write
 from runoff.present.markup import one_line
 from runoff.publish import manifest
+from runoff.review.bridge.result import FIGURES
 
 TOLERANCE = 1e-6
 _SHOWN = 40
-_ANSWERS = ("valuation_date", "total", "range_90", "selected", "valuation", "estimates", "error")
+_ANSWERS = ("valuation_date", "total", "range_90", "selected", "bridge", "valuation", "estimates", "error")
 _VALUED = ("present_value", "duration", "one_year_risk", "risk_margin", "risk_adjustment", "confidence")
 
 
@@ -66,6 +67,10 @@ def _part(result: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     if "selected" in part:
         reserves = {row["origin"]: row["reserve"] for row in part["selected"]["by_origin"]}
         part["selected"] = {"reserve": part["selected"]["total"]["reserve"], "origin": reserves}
+    if "bridge" in part:
+        part["bridge"] = {key: part["bridge"][key] for key in FIGURES[1:] if part["bridge"]["items"]}
+    if "total" in part:
+        part["total"] = {key: value for key, value in part["total"].items() if key != "s19_public"}
     if part.get("valuation"):
         part["valuation"] = {key: part["valuation"].get(key) for key in _VALUED}
     if "estimates" in part:

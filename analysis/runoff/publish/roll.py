@@ -24,7 +24,7 @@ from runoff.review.factors import fit_factors
 from runoff.review.fitting import Fitting
 from runoff.review.review import segment_name
 from runoff.review.segment_data import SegmentData
-from runoff.review.stale import stale_choices
+from runoff.review.stale import stale_choices, stale_entries
 from runoff.triangle import Triangle, month_end
 
 _QUARTER = 3
@@ -85,6 +85,9 @@ def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool
         *(e.earlier_estimates for e in chosen.segments),
     }
     to_look_at = [*_stale(lines, months, hold), *_stale_words(chosen, then)]
+    to_look_at += merged(
+        {"": [f for x in lines for f in stale_entries(chosen.entries, chosen.entries, x.segment)]}
+    )
     return Rolled(target / "review.yml", now, [name for name in names if name not in kept], to_look_at)
 
 

@@ -21,14 +21,17 @@ _HEADS = ("label.paid", "review.case", "review.ibnr", "label.reserve", "label.ul
 
 def review_html(result: ReviewResult) -> str:
     total, spec = result.total, amount_format(result.total.amounts.ultimates)
-    frame = result.summary().set_axis([say(key) for key in _HEADS], axis=1).dropna(axis=1, how="all")
+    frame = result.summary()
+    heads = [say(key) for key in (*_HEADS, "bridge.figure.gross", "bridge.figure.net")]
+    frame = frame.set_axis(heads[: frame.shape[1]], axis=1).dropna(axis=1, how="all")
     formats = dict.fromkeys(frame.columns, spec) | {say("review.loss_ratio"): ".1%"}
     table = Table.of(frame.rename_axis(say("portfolio.segment")), formats, total=True)
     title = markup.html(result.about.title or say("review.title"))
     span = ""
+    net = total.bridge.distributions.get("net")
     if total.range_90:
-        low, high = (write(bound, spec) for bound in total.range_90)
-        span = f"<p>{say('summary.confident', low=low, high=high)}</p>"
+        low, high = (write(bound, spec) for bound in (net.range_90 if net else total.range_90))
+        span = f"<p>{say('summary.confident_net' if net else 'summary.confident', low=low, high=high)}</p>"
     failed = [finding for finding in total.findings if finding.code == "segments_failed"]
     return f"<p><b>{title}</b></p>{table.html()}{span}{findings_html((*failed, *total.matters))}"
 
