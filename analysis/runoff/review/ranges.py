@@ -7,8 +7,12 @@ from typing import Any
 
 from runoff.bundled import DATA
 from runoff.estimate import Estimate
+from runoff.triangle import Triangle
 
 RESULT = DATA / "calibration" / "result.json"
+NOT_CLEAN = (
+    ", not clean"  # ends the name of a kind of range, on a triangle with amounts that are not positive
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,9 @@ def measured(table: str = "clean") -> dict[str, dict[str, Any]]:
 
 def line_coverage(kind: str | None) -> Coverage | None:
     """Of one line's range, by the back-test's name for it. None if it was not measured."""
+    if kind is not None and kind.endswith(NOT_CLEAN):
+        found = measured("not_clean_paying").get(kind.removesuffix(NOT_CLEAN))
+        return None if found is None else Coverage(found["squares"], found["inside_90"])
     if kind not in measured():
         return None
     row, one_year = measured()[kind], measured("one_year").get(kind, {})
@@ -42,6 +49,11 @@ def total_coverage(kind: str | None) -> Coverage | None:
     """Of a company's range, with the usual correlation between lines of this kind."""
     row = measured("totals").get(kind or "")
     return None if row is None else Coverage(row["squares"], row["inside_90"])
+
+
+def on_data(kind: str | None, paid: Triangle) -> str | None:
+    """A kind of range on this triangle. Ranges held less often where a paid amount was zero or negative."""
+    return kind + NOT_CLEAN if kind is not None and (paid.values <= 0).any() else kind
 
 
 def measured_kind(fit: Estimate) -> str | None:

@@ -9,7 +9,7 @@ from runoff.estimate import Estimate, StdError, probability
 from runoff.findings import InputError, attempt
 from runoff.review.distribution.draws import LineDraws
 from runoff.review.distribution.outcomes import Source
-from runoff.review.ranges import line_coverage, measured_kind
+from runoff.review.ranges import line_coverage, measured_kind, on_data
 from runoff.triangle import Array
 
 
@@ -28,7 +28,7 @@ def borrowed_draws(
         departures = _shared_out(model.reserve, model.error, model.draws, count, rng)
     else:
         departures = _centred(np.nan_to_num(model.origin_draws), count)
-    kind, level = measured_kind(model), probability(model, line.reserve)
+    kind, level = on_data(measured_kind(model), line.paid), probability(model, line.reserve)
     line = replace(
         line,
         departures=departures * line.reserve / model.reserve,

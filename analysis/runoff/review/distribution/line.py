@@ -16,7 +16,7 @@ from runoff.review.distribution.borrowed import borrowed_draws
 from runoff.review.distribution.draws import LineDraws, in_years
 from runoff.review.distribution.outcomes import Outcomes, ReserveDistribution, Source
 from runoff.review.distribution.spread import Evidence
-from runoff.review.ranges import line_coverage
+from runoff.review.ranges import line_coverage, on_data
 from runoff.triangle import Array
 
 Fit = Callable[[str], Estimate]
@@ -71,7 +71,8 @@ def simulate_line(
 
     models = Outcomes(centre + beyond + body, centre + beyond)
     level = models.probability(selected.reserve)
-    share, kind = one_year_share(selected, mack, float(total.std())), _kind(selected, blend, stack)
+    share = one_year_share(selected, mack, float(total.std()))
+    kind = on_data(_kind(selected, blend, stack), selected.paid)
     one_year_from = None if share is None else "mack"
     return replace(
         line,
