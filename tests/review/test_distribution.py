@@ -12,7 +12,7 @@ from runoff.review.distribution.copula import fitted_correlation
 from runoff.review.distribution.dependence import Dependence
 from runoff.review.distribution.draws import in_years
 from runoff.review.distribution.line import certain_distribution, line_distribution, simulate_line
-from runoff.review.distribution.total import join_distributions
+from runoff.review.distribution.total import add_outcomes, join_distributions
 from samples import codes, mack_squares, simulated, upper
 
 
@@ -169,3 +169,7 @@ def test_the_copula_recovers_a_correlation_through_negative_increments():
     paid["apart"] = ro.Triangle.from_cumulative(upper(mack_squares(rng, n, 1)[0][0]))
     assert (paid["a"].incremental < 0).sum() > 50
     assert fitted_correlation(paid)[0] == pytest.approx([1, 0.6, 0], abs=0.12)
+
+
+def test_the_back_test_adds_lines_as_a_review_does():
+    assert add_outcomes(company(), Dependence()).draws == pytest.approx(joined().draws)
