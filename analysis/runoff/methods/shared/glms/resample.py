@@ -92,7 +92,8 @@ def resample(
         draw = partial(_by_refitting, model, pool, rng, process)
     # Once glibc has freed a block this large, it keeps a chunk's arrays for the next chunk. Otherwise it
     # hands them back to the system each time, which costs a small triangle a third of its time.
-    np.empty(20 * TABLE)
+    # A chunk that is split into cells needs twice the room.
+    np.empty((10 if calendar or one_year else 5) * TABLE)
     done = 0
     while done < count:
         with np.errstate(all="ignore"):
