@@ -71,7 +71,8 @@ def odp(n, draws, with_peer=True, **targets):
 
 def random_numbers(n, draws, split=False, headline=False):
     size, job = f"{n}×{n}, {draws:,} draws", partial(floor, n, draws, split)
-    return Case("Its random numbers alone", size, job, note="the floor", headline=headline)
+    name = "Its random numbers alone, with the split by year" if split else "Its random numbers alone"
+    return Case(name, size, job, note="the floor", headline=headline)
 
 
 CASES = [

@@ -181,6 +181,16 @@ def test_a_seed_fixes_the_draws_whatever_the_threads():
     assert (first == again).all() and (first != other).all()
 
 
+def test_a_seed_gives_the_draws_that_release_0_1_gave():
+    """Stored reports are verified against them. The last draw depends on all before it."""
+    paid = ro.Triangle.from_incremental(
+        [[100, 60, 25, -2, 4], [110, 70, 20, 3], [95, 50, 30], [120, 80], [130]]
+    )
+    fit = ro.bootstrap(paid, draws=7000, seed=5, calendar=True, one_year=True)
+    assert (fit.draws[-1], fit.one_year_draws[-1]) == pytest.approx((154.23383974, 155.42387656))
+    assert fit.period_draws[-1] == pytest.approx([114.13162691, 24.23203521, 1.70790012, 14.1622775])
+
+
 def test_memory_is_the_results_and_little_more():
     paid = simulated()
     tracemalloc.start()

@@ -141,7 +141,8 @@ def test_incurred_reserve_is_measured_from_paid():
     assert fit.cash_flows.sum(axis=1) == pytest.approx(fit.reserves)
 
 
-def test_many_segments_at_once_agree_with_each_by_itself():
+def test_many_segments_at_once_agree_with_each_by_itself(monkeypatch):
+    monkeypatch.setattr("runoff.methods.mack_by_segment.BATCH_CELLS", 1000)  # several batches of each shape
     rng, segments = np.random.default_rng(3), {"unread": ro.InputError("no_amounts")}
     for k, square in enumerate(mack_squares(rng, 6, 300)[0]):
         odd = rng.choice([1, 0, -1, np.nan], (6, 6), p=[1 - k / 500, k / 750, k / 3000, k / 3000])
