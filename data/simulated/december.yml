@@ -44,6 +44,8 @@ segments:
         loss_ratio: 0.72
     large_claims:
       reason: About two injury claims a year turn out large, some nine months after the accident on average.
+      claims:
+        - {claim: I23-6, ultimate: 200000, reason: Counsel expects more than the case reserve.}
       unreported: [{count: 2, size: 200000, delay: 9}]
       paid_over: [0.2, 0.35, 0.3, 0.15]
       uncertainty: 0.3

@@ -95,6 +95,8 @@ def test_a_stated_ultimate_and_an_allowance_add_only_what_the_triangles_leave_ou
         "unreported": (Unreported(origin="2023", count=0.5, size=300), Unreported(origin="2021", amount=7)),
     }
     assert bridged(CAPPED, large_claims=entry).by_origin("large_claims").tolist() == approx([7, 400, 400])
+    settled = bridged(APART, large_claims={"claims": (LargeClaim(claim="C", ultimate=300),)})
+    assert codes(settled) == {"large_ultimate_settled"}
     assert bridged(APART, large_claims=entry).by_origin("large_claims").tolist() == approx([7, 470, 550])
     assert (
         refusal(CAPPED, large_claims={"claims": (LargeClaim(claim="Z", ultimate=1),)})

@@ -94,7 +94,7 @@ def build_bridge(crossing: Crossing, selected: Estimate) -> Built:
     if large_entry or listed.claims:
         parts["large_claims"] = large.large_part(listed, large_entry, data, crossing.uncertainty)
         decisions.append(Decision("large_claims", large_entry, parts["large_claims"].reserves))
-        findings += large.large_findings(listed, large_entry)
+        findings += large.large_findings(listed, large_entry, data.incurred is not None)
 
     for recovery in entries.recoveries:
         parts["recoveries"], said = recoveries_part(recovery, parts["selected"], data, crossing.project)

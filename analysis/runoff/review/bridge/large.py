@@ -117,12 +117,18 @@ def large_part(listed: Listed, entry: LargeClaims | None, data: SegmentData, unc
     return listed.part(listed.outside) + replace(plain, swings=np.outer(allowed, spread - 1))
 
 
-def large_findings(listed: Listed, entry: LargeClaims | None) -> list[Finding]:
+def large_findings(listed: Listed, entry: LargeClaims | None, has_case_reserves: bool) -> list[Finding]:
     table, findings = listed.table, []
     overpaid = [claim.claim for claim in table if claim.ultimate < claim.paid]
     if overpaid:
         findings.append(warning("large_ultimate_below_paid", claims=overpaid))
     stated = {claim.claim for claim in entry.claims if claim.ultimate is not None} if entry else set()
+    settled = [
+        c for c in table if c.claim in stated and 0 < c.paid < c.ultimate and math.isclose(c.paid, c.incurred)
+    ]
+    if settled and has_case_reserves:
+        effect = sum(claim.reserve for claim in settled)
+        findings.append(warning("large_ultimate_settled", claims=[c.claim for c in settled], effect=effect))
     inside = [claim for claim in listed.claims if claim.name in stated and claim.cap == math.inf]
     if inside:
         findings.append(warning("large_ultimate_inside", claims=[claim.name for claim in inside]))
