@@ -88,21 +88,21 @@ def cart(
     >>> tree.predict(frame)[:3].tolist()
     [250.0, 80.0, 250.0]
     """
-    categorical = (
-        None if criterion is None else checks.choice("criterion", criterion, CRITERIA) != CRITERIA[0]
-    )
+    categorical = None
+    if criterion is not None:
+        categorical = checks.choice("criterion", criterion, CRITERIA) != "least_squares"
     columns: dict[str, Any] = {"weights": weights, "counts": counts, "nominal": nominal, "ordinal": ordinal}
     sample = prepare(frame, target, predictors, categorical=categorical, **columns)
-    criterion = criterion or CRITERIA[sample.labels is not None]
+    criterion = criterion or ("least_squares" if sample.labels is None else "gini")
     limits = sample.limits(max_depth, min_leaf)
     prune = checks.flag("prune", prune)
     folds, seed = checks.whole("folds", folds, 2), checks.whole("seed", seed)
     C = _costs(costs, sample)
     M = np.ones((1, 1)) if C is None else -(C + C.T) / 2
-    search = _Search(M, criterion == "twoing", limits["min_leaf"])
+    search = _Search(M, criterion == "twoing", limits.min_leaf)
 
     def grown(sample: Sample, rows: Index) -> Node:
-        return grow(sample, rows, search, **limits)
+        return grow(sample, rows, search, limits)
 
     root, table = pruning.without_idle_splits(grown(sample, np.arange(len(sample))), M), None
     if prune and root.children:
@@ -115,13 +115,14 @@ def cart(
             for p in sample.predictors
             if p.kind == "nominal" and p.missing + p.has_missing > EXHAUSTIVE
         ]
-        findings += [note("tree_subsets_partial", names=many, most=EXHAUSTIVE)] if many else []
-    options = {"criterion": criterion, "costs": costs, **columns, **limits}
+        if many:
+            findings.append(note("tree_subsets_partial", names=many, most=EXHAUSTIVE))
+    options = {"criterion": criterion, "costs": costs, **columns, **limits._asdict()}
     options |= {"prune": prune, "folds": folds, "seed": seed}
     return Tree.of("cart", options, sample, root, findings, costs=C, pruning=table)
 
 
-def _costs(costs: Any, sample: Sample) -> Array | None:
+def _costs(costs: object, sample: Sample) -> Array | None:
     """C[actual, predicted], or None for a numeric target."""
     if costs is not None and (sample.labels is None or not isinstance(costs, Mapping)):
         raise InputError("tree_costs_form")
@@ -157,8 +158,9 @@ class _Search:
                 phi, left = self.threshold(table, floating=present[-1] == predictor.missing)
             # The margin gives a tie to the predictor named first, whatever the rounding.
             if phi - 1e-12 * abs(phi) > most:
-                best, most = (j, predictor, present, (left != left[0]).astype(np.intp), table[1]), phi
-        return best and split_on(*best, most)
+                branch = (left != left[0]).astype(np.intp)  # the first value takes branch 0
+                best, most = (j, predictor, present, branch, table[1]), phi
+        return None if best is None else split_on(*best, most)
 
     def best(self, left: Array, total: Array) -> tuple[float, int]:
         """The greatest Φ among candidates for the left branch, and which it is."""
@@ -171,7 +173,8 @@ class _Search:
         product = left[1] * (total[1] - left[1])
         allowed = (left[0] >= self.min_leaf) & (left[0] <= total[0] - self.min_leaf) & (product > 0)
         phi = np.divide(size, product, out=np.full(len(size), -np.inf), where=allowed)
-        return float(phi[i := int(phi.argmax())]), i
+        i = int(phi.argmax())
+        return float(phi[i]), i
 
     def threshold(self, table: Array, floating: bool = False) -> tuple[float, Mask]:
         """The best cut of values in order. If the last is `floating`, it may join either side."""
@@ -194,14 +197,17 @@ class _Search:
         means = table[2:] / table[1]
         scores = _subsets(len(means)).T @ means if 1 < len(means) <= GROUPED else means
         orders = np.argsort(scores, axis=1, kind="stable")
-        (phi, left), order = max(((self.threshold(table[:, o]), o) for o in orders), key=lambda c: c[0][0])
-        return phi, left[np.argsort(order)]
+        cuts = [self.threshold(table[:, order]) for order in orders]
+        winner = int(np.argmax([phi for phi, _ in cuts]))
+        phi, left = cuts[winner]
+        return phi, left[np.argsort(orders[winner])]
 
 
 @cache
 def _subsets(size: int) -> Array:
     """A column of 0 and 1 for each way to divide `size` things in two."""
-    return (np.arange(1, 2 ** (size - 1)) >> np.arange(size)[:, None] & 1).astype(float)
+    numbers, places = np.arange(1, 2 ** (size - 1)), np.arange(size)[:, None]
+    return ((numbers >> places) & 1).astype(float)  # each number's binary digits
 
 
 def _tally(response: Response, codes: Codes, size: int) -> tuple[Index, Array]:

@@ -14,22 +14,22 @@ predictors, and among the ways to divide in two the categories of a pair that mi
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from runoff import checks
-from runoff.classes.chaid_tests import cells, chi2_test, f_test, too_few
+from runoff.classes.chaid_tests import GroupTest, chi2_test, f_test, tally_with_squares, too_small_to_test
 from runoff.classes.tree import Tree
-from runoff.classes.tree_nodes import Node, Split, between, grow, split_on
+from runoff.classes.tree_nodes import Node, Split, cut_between, grow, split_on
 from runoff.classes.tree_sample import Response, Sample, prepare
 from runoff.findings import Finding, InputError, warning
-from runoff.triangle import Array, Index
+from runoff.triangle import Array, Index, Mask
 
 MOST_CATEGORIES = 2000
 
@@ -87,27 +87,27 @@ def chaid(
     columns: dict[str, Any] = {"weights": weights, "counts": counts, "nominal": nominal, "ordinal": ordinal}
     sample = prepare(frame, target, predictors, categorical=categorical, **columns)
     limits, bins = sample.limits(max_depth, min_leaf), checks.whole("bins", bins, 2, MOST_CATEGORIES)
-    levels: dict[str, Any] = {
-        "alpha": checks.number("alpha", checks.positive("alpha", alpha), high=1),
-        "alpha_merge": checks.number("alpha_merge", checks.positive("alpha_merge", alpha_merge), high=1),
-        "bonferroni": checks.choice("bonferroni", bonferroni, ("full", "kass", "none")),
-    }
+    alpha = checks.number("alpha", checks.positive("alpha", alpha), high=1)
+    alpha_merge = checks.number("alpha_merge", checks.positive("alpha_merge", alpha_merge), high=1)
+    bonferroni = checks.choice("bonferroni", bonferroni, ("full", "kass", "none"))
     coarse = sample.banded(np.arange(1, bins) / bins)
     for p in coarse.predictors:
         if p.missing > MOST_CATEGORIES:
             raise InputError("tree_many_categories", name=p.name, count=p.missing, most=MOST_CATEGORIES)
-    search = _Search(coarse, min_leaf=limits["min_leaf"], **levels)
-    root = grow(sample, np.arange(len(sample)), search, **limits)
+    search = _Search(coarse, alpha, alpha_merge, bonferroni, limits.min_leaf)
+    root = grow(sample, np.arange(len(sample)), search, limits)
 
     findings = [*sample.findings, *_unreliable(root, sample)]
-    options = {"test": "f" if sample.labels is None else "chi2", **levels, "bins": bins, **columns, **limits}
+    options = {"test": "f" if sample.labels is None else "chi2", "alpha": alpha, "alpha_merge": alpha_merge}
+    options |= {"bonferroni": bonferroni, "bins": bins, **columns, **limits._asdict()}
     return Tree.of("chaid", options, sample, root, findings)
 
 
 def _unreliable(root: Node, sample: Sample) -> list[Finding]:
     """A warning if a split's groups are too small for its test to hold."""
     doubted = sorted({node.split.predictor for *_, node in root.walk() if node.split and node.split.doubtful})
-    if not (names := [sample.predictors[j].name for j in doubted]):
+    names = [sample.predictors[j].name for j in doubted]
+    if not names:
         return []
     if sample.labels is None:
         return [warning("tree_skewed", names=names, target=sample.target)]
@@ -132,6 +132,16 @@ def log_multipliers(c: int, kind: str) -> Array:
     return np.array([math.log(comb(c - 1, r - 1)) for r in range(2, c + 1)])
 
 
+class _Candidate(NamedTuple):
+    """Predictor `j` at a node: the codes `present`, their `table`, and a `bound` under its log p."""
+
+    bound: float
+    j: int
+    present: Index
+    table: Array
+    kind: str
+
+
 @dataclass(frozen=True)
 class _Search:
     """Finds a node's best split. `coarse` is the sample with its numbers in bands."""
@@ -144,37 +154,59 @@ class _Search:
 
     def __call__(self, sample: Sample, rows: Index, response: Response) -> Split | None:
         test = chi2_test if response.outcomes else f_test
-        candidates = []
-        for j, predictor in enumerate(self.coarse.predictors):
-            table = cells(response, self.coarse.codes[j].take(rows), predictor.missing + 1)
-            if len(present := np.flatnonzero(table[0])) > 1:
-                floating = present[-1] == predictor.missing
-                kind = "nominal" if predictor.kind == "nominal" else "floating" if floating else "ordinal"
-                table = table[:, present]
-                candidates.append((self.bound(table, kind, test, response), j, present, table, kind))
+        candidates = list(self.candidates(rows, response, test))
         log_tried = math.log(len(candidates) or 1) if self.bonferroni == "full" else 0
         split, least = None, math.inf
-        for bound, j, present, table, kind in sorted(candidates, key=lambda candidate: candidate[:2]):
+        for bound, j, present, table, kind in sorted(candidates, key=lambda each: (each.bound, each.j)):
             if bound > least or min(bound + log_tried, 0) > math.log(self.alpha):
-                break
+                break  # neither this predictor nor a later one can win
             branch, groups = self.merge(table.copy(), kind, test)
-            if (r := groups.shape[1]) > 1:
-                statistic, log_p = map(float, test(groups))
-                if (log_p := log_p + self.log_multipliers(len(present), kind)[r - 2]) < least:
-                    split = split_on(j, self.coarse.predictors[j], present, branch, table[1], statistic)
-                    least = log_p
-        if split is None or (log_p := min(least + log_tried, 0)) > math.log(self.alpha):
+            r = groups.shape[1]
+            if r == 1:
+                continue
+            statistic, log_p = map(float, test(groups))
+            log_p += self.log_multipliers(len(present), kind)[r - 2]
+            if log_p < least:
+                split = split_on(j, self.coarse.predictors[j], present, branch, table[1], statistic)
+                least = log_p
+        log_p = min(least + log_tried, 0)
+        if split is None or log_p > math.log(self.alpha):
             return None
         predictor, codes = self.coarse.predictors[split.predictor], self.coarse.codes[split.predictor][rows]
         branch = split.route(predictor.points(np.arange(predictor.missing + 1)))[codes]
         return replace(
-            split, log_p=log_p, cuts=self.cuts(split, sample, rows), doubtful=too_few(response, branch)
+            split,
+            log_p=log_p,
+            cuts=self.cuts(split, sample, rows),
+            doubtful=too_small_to_test(response, branch),
         )
+
+    def candidates(self, rows: Index, response: Response, test: GroupTest) -> Iterator[_Candidate]:
+        """The predictors that take more than one value in these rows."""
+        for j, predictor in enumerate(self.coarse.predictors):
+            table = tally_with_squares(response, self.coarse.codes[j].take(rows), predictor.missing + 1)
+            present = np.flatnonzero(table[0])
+            if len(present) < 2:
+                continue
+            if predictor.kind == "nominal":
+                kind = "nominal"
+            else:
+                kind = "floating" if present[-1] == predictor.missing else "ordinal"
+            table = table[:, present]
+            yield _Candidate(self.bound(table, kind, test, response), j, present, table, kind)
+
+    def log_divisions(self, m: Array, kind: str, has_missing: Mask) -> Array:
+        """The log of the number of ways to divide m categories in two, if the adjustment counts them."""
+        if self.bonferroni != "full":
+            return np.zeros(len(m))
+        if kind == "nominal":
+            return (m - 1) * math.log(2) + np.log1p(-(2.0 ** (1 - m)))  # 2^(m − 1) − 1
+        return np.log(np.where(has_missing, 2 * m - 3, m - 1))
 
     def log_multipliers(self, c: int, kind: str) -> Array:
         return np.zeros(c - 1) if self.bonferroni == "none" else log_multipliers(c, kind)
 
-    def bound(self, table: Array, kind: str, test: Any, response: Response) -> float:
+    def bound(self, table: Array, kind: str, test: GroupTest, response: Response) -> float:
         """A floor under the adjusted log p of any merging, which spares most predictors that slow step.
 
         Merging cannot raise the sum of squares between groups, nor χ² unless the rows are weighted.
@@ -191,9 +223,9 @@ class _Search:
         if split.cuts is None or sample.predictors[j] is self.coarse.predictors[j]:
             return split.cuts
         x, band = (s.predictors[j].points(s.codes[j][rows]) for s in (sample, self.coarse))
-        return np.array([between(x[band <= cut].max(), x[band > cut].min()) for cut in split.cuts])
+        return np.array([cut_between(x[band <= cut].max(), x[band > cut].min()) for cut in split.cuts])
 
-    def merge(self, table: Array, kind: str, test: Any) -> tuple[Index, Array]:
+    def merge(self, table: Array, kind: str, test: GroupTest) -> tuple[Index, Array]:
         """Merge categories. Gives the group of each, and the table of the groups."""
         c = table.shape[1]
         place = np.arange(c)
@@ -206,13 +238,8 @@ class _Search:
 
         def compare(a: Index, b: Index) -> None:
             log_p = test(np.stack([table[:, a], table[:, b]], axis=1))[1]
-            m, ways = size[a] + size[b], np.zeros(len(a))
-            if self.bonferroni == "full" and kind == "nominal":
-                ways = (m - 1) * math.log(2) + np.log1p(-(2.0 ** (1 - m)))
-            elif self.bonferroni == "full":
-                ways = np.log(
-                    np.where((kind == "floating") & ((a == group[-1]) | (b == group[-1])), 2 * m - 3, m - 1)
-                )
+            has_missing = (kind == "floating") & ((a == group[-1]) | (b == group[-1]))
+            ways = self.log_divisions(size[a] + size[b], kind, has_missing)
             alike[a, b] = alike[b, a] = np.maximum(log_p, -1e300)
             same = np.minimum(log_p + ways, 0) > math.log(self.alpha_merge)
             mergeable[a, b] = mergeable[b, a] = np.where(same, log_p, -np.inf)

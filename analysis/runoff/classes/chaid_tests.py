@@ -1,9 +1,11 @@
 """CHAID's tests of whether groups differ, with p-values as logarithms.
 
 On a million rows many p-values are below the least float, and CHAID must still rank them.
-A table's axes are the sums that `cells` gives, the groups, and any number of tables at once.
+A table's axes are the sums that `tally_with_squares` gives, the groups, and any number of tables at once.
 `groups`, if given, are the numbers of groups to take the degrees of freedom from.
 """
+
+from typing import Protocol
 
 import numpy as np
 from scipy import special
@@ -15,7 +17,13 @@ from runoff.triangle import Array, Index
 _TINY = 1e-280
 
 
-def cells(response: Response, codes: Codes, size: int) -> Array:
+class GroupTest(Protocol):
+    """`f_test` or `chi2_test`."""
+
+    def __call__(self, table: Array, groups: Index | None = None) -> tuple[Array, Array]: ...
+
+
+def tally_with_squares(response: Response, codes: Codes, size: int) -> Array:
     """`Response.tally` with one more row: Σwy² for a number, or Σw² for outcomes."""
     codes = codes.astype(np.intp)
     table = response.tally(codes, size)
@@ -28,7 +36,7 @@ def cells(response: Response, codes: Codes, size: int) -> Array:
 
 def f_test(table: Array, groups: Index | None = None) -> tuple[Array, Array]:
     """F and log p of a one-way analysis of variance, in which a row's variance is σ²/w."""
-    n, W, S, Q = table
+    n, W, S, Q = table  # rows, Σw, Σwy and Σwy²
     between = (W * (S / W - S.sum(axis=0) / W.sum(axis=0)) ** 2).sum(axis=0)
     # The floor keeps rounding error from making two equal, constant groups differ.
     within = np.maximum((Q - S**2 / W).sum(axis=0), 1e-13 * Q.sum(axis=0) + _TINY)
@@ -37,8 +45,9 @@ def f_test(table: Array, groups: Index | None = None) -> tuple[Array, Array]:
     # With one row in each group nothing can be tested.
     between, a = np.where(a > 0, between, 0), np.maximum(a, 0.5)
     x = within / (within + between)
-    log_p = np.log(np.maximum(p := special.betainc(a, b, x), _TINY))
-    if (far := p < _TINY).any():
+    p = special.betainc(a, b, x)
+    log_p, far = np.log(np.maximum(p, _TINY)), p < _TINY
+    if far.any():
         # The first term of the incomplete beta function's continued fraction.
         x = np.where(far, x, 0.5 / (1 + b))
         tail = a * np.log(x) + b * np.log1p(-x) - np.log(a) - special.betaln(a, b)
@@ -53,15 +62,16 @@ def chi2_test(table: Array, groups: Index | None = None) -> tuple[Array, Array]:
     expected = outcomes[:, None] * rows / rows.sum(axis=0)
     chi2 = ((observed - expected) ** 2 / np.maximum(expected, _TINY)).sum(axis=(0, 1))
     a = ((len(rows) if groups is None else groups) - 1) * np.maximum((outcomes > 0).sum(axis=0) - 1, 1) / 2
-    log_p = np.log(np.maximum(p := special.gammaincc(a, chi2 / 2), _TINY))
-    if (far := p < _TINY).any():
+    p = special.gammaincc(a, chi2 / 2)
+    log_p, far = np.log(np.maximum(p, _TINY)), p < _TINY
+    if far.any():
         # The first term of the incomplete gamma function's continued fraction.
         x = np.where(far, chi2 / 2, a)
         log_p = np.where(far, a * np.log(x) - x - special.gammaln(a) - np.log(x + 1 - a), log_p)
     return chi2, log_p
 
 
-def too_few(response: Response, branch: Index) -> bool:
+def too_small_to_test(response: Response, branch: Index) -> bool:
     """Whether the branches are too small for the test, by the usual rules of thumb.
 
     χ² wants no expected count below 1, and at most a fifth of them below 5. F wants each mean to be
@@ -69,12 +79,14 @@ def too_few(response: Response, branch: Index) -> bool:
     """
     n, W, *sums = response.tally(branch, int(branch.max()) + 1)
     if response.outcomes:
-        expected = np.outer(n, (shares := response.mean)[shares > 0])
+        shares = response.mean
+        expected = np.outer(n, shares[shares > 0])
         return bool((expected < 1).any() or (expected < 5).mean() > 0.2)
-    z = (response.y - (sums[0] / W)[branch]) * (
-        1 if response.w is None else np.sqrt(response.w / W.sum() * n.sum())
-    )
-    if (largest := np.abs(z).max()) <= 1e-9 * np.abs(response.y).max():
+    scale = 1 if response.w is None else np.sqrt(response.w / W.sum() * n.sum())
+    z = (response.y - (sums[0] / W)[branch]) * scale
+    largest = np.abs(z).max()
+    if largest <= 1e-9 * np.abs(response.y).max():
         return False
     z /= largest
-    return bool(n.min() < 25 * np.mean(z * z * z) ** 2 / np.mean(z * z) ** 3)
+    squared_skewness = np.mean(z * z * z) ** 2 / np.mean(z * z) ** 3
+    return bool(n.min() < 25 * squared_skewness)

@@ -1,6 +1,6 @@
 """The columns of a user's table, by name, for the trees and for credibility alike."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -15,14 +15,16 @@ from runoff.triangle import Array
 Columns = str | Sequence[str]
 
 
-def require_frame(frame: Any) -> None:
+def require_frame(frame: object) -> None:
     if not isinstance(frame, pd.DataFrame):
         raise InputError("class_table_not_a_frame", kind=type(frame).__name__)
 
 
 def listed(columns: Any) -> tuple[Any, ...]:
     """One name, several or None, as a tuple."""
-    names = tuple(columns) if pd.api.types.is_list_like(columns) else () if columns is None else (columns,)
+    if columns is None:
+        return ()
+    names = columns if pd.api.types.is_list_like(columns) else [columns]
     return tuple(map(_name, names))
 
 
@@ -32,7 +34,7 @@ def split_names(given: Columns | None) -> tuple[str, ...]:
     return tuple(str(name).strip() for name in names)
 
 
-def column(frame: pd.DataFrame, name: Any) -> pd.Series:
+def column(frame: pd.DataFrame, name: Hashable) -> pd.Series:
     require_frame(frame)
     if _name(name) not in frame.columns:
         names = [str(c) for c in frame.columns] or [""]
@@ -52,7 +54,7 @@ def floats(values: pd.Series) -> Array:
     return values.to_numpy(float, na_value=np.nan)
 
 
-def _name(name: Any) -> Any:
+def _name(name: Hashable) -> Hashable:
     if not pd.api.types.is_hashable(name):
         raise InputError("class_not_a_name", kind=type(name).__name__)
     return name

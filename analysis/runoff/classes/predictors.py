@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, Literal
@@ -17,6 +17,7 @@ from runoff.findings import Finding, InputError, note, warning
 from runoff.triangle import Array, Index
 
 Codes = NDArray[np.integer]
+Kind = Literal["numeric", "ordinal", "nominal"]
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
 _TIMES = ("datetime64", "datetime", "date", "timedelta64", "timedelta", "time", "period")
 
@@ -25,13 +26,14 @@ _TIMES = ("datetime64", "datetime", "date", "timedelta64", "timedelta", "time", 
 class Predictor:
     """A column as it was in fitting. Code i stands for ``levels[i]``, and one code more for missing."""
 
-    name: Any
-    kind: Literal["numeric", "ordinal", "nominal"]
+    name: Hashable
+    kind: Kind
     levels: NDArray[Any]
     has_missing: bool
 
     @property
     def missing(self) -> int:
+        """The code of a missing value, which is also the number of levels."""
         return len(self.levels)
 
     def points(self, codes: Codes) -> Array:
@@ -48,7 +50,8 @@ class Predictor:
             return numbers(values)
         codes, found = pd.factorize(values)
         place = {level: float(i) for i, level in enumerate(self.levels)}
-        if unseen := [str(level) for level in found if level not in place]:
+        unseen = [str(level) for level in found if level not in place]
+        if unseen:
             warnings.warn(warning("tree_unseen", name=self.name, levels=unseen).message, stacklevel=2)
         return np.array([*(place.get(level, np.inf) for level in found), np.nan])[codes]
 
@@ -63,12 +66,14 @@ def is_numeric(values: pd.Series) -> bool:
 def numbers(values: pd.Series) -> Array:
     """A column as floats, with NaN where it is blank."""
     result = floats(values)
-    if not is_numeric(values) and (bad := np.isnan(result) & values.notna().to_numpy()).any():
+    bad = np.isnan(result) & values.notna().to_numpy()
+    if not is_numeric(values) and bad.any():
         # One slip turns a whole column into text, so the row to name is the slip's.
         slips = bad & pd.to_numeric(values.astype(object), errors="coerce").isna().to_numpy()
         first = int((slips if slips.any() else bad).argmax())
         raise InputError("tree_not_numbers", name=values.name, row=first + 1, value=str(values.iloc[first]))
-    if (huge := np.abs(result) > checks.LARGEST).any():
+    huge = np.abs(result) > checks.LARGEST
+    if huge.any():
         raise InputError("tree_not_finite", name=values.name, row=int(huge.argmax()) + 1)
     return result
 
@@ -82,20 +87,21 @@ def categories(values: pd.Series, order: Sequence[Any] | None = None) -> tuple[N
     elif order is None:
         order = sorted(found, key=None if is_numeric(values) else _natural)
     place = {level: i for i, level in enumerate(order)}
-    if lacking := [str(level) for level in found if level not in place]:
+    lacking = [str(level) for level in found if level not in place]
+    if lacking:
         raise InputError("tree_order_lacks", name=values.name, levels=lacking)
     ranked = np.argsort([place[level] for level in found])
     levels = np.fromiter((found[i] for i in ranked), object, len(found))
     return levels, np.append(np.argsort(ranked), len(found))[codes]
 
 
-def _natural(level: Any) -> tuple[str, str]:
+def _natural(level: object) -> tuple[str, str]:
     """A sort key that puts "zone 2" before "zone 10"."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(level)), str(level)
 
 
 def encode(values: pd.Series, nominal: bool, order: Sequence[Any] | None) -> tuple[Predictor, Codes]:
-    kind: Any = "nominal"
+    kind: Kind = "nominal"
     if not nominal and order is None and is_numeric(values):
         kind, (levels, codes) = "numeric", _ranks(numbers(values))
     else:
@@ -130,7 +136,9 @@ def banded(predictor: Predictor, codes: Codes, shares: Array) -> tuple[Predictor
     return Predictor(predictor.name, "numeric", predictor.levels[ends], predictor.has_missing), band[codes]
 
 
-def doubts(frame: pd.DataFrame, predictors: Sequence[Predictor], codes: Sequence[Codes]) -> Iterator[Finding]:
+def predictor_findings(
+    frame: pd.DataFrame, predictors: Sequence[Predictor], codes: Sequence[Codes]
+) -> Iterator[Finding]:
     """What the user should know of the predictors: gaps, empty categories, and those that repeat others."""
     varying = []
     for predictor, code in zip(predictors, codes, strict=True):
@@ -142,7 +150,8 @@ def doubts(frame: pd.DataFrame, predictors: Sequence[Predictor], codes: Sequence
         if predictor.has_missing:
             yield note("tree_missing_values", name=name, rows=int((code == predictor.missing).sum()))
         if isinstance(values.dtype, pd.CategoricalDtype):
-            if len(empty := values.cat.categories.difference(predictor.levels, sort=False)):
+            empty = values.cat.categories.difference(predictor.levels, sort=False)
+            if len(empty):
                 yield note("tree_empty_categories", name=name, levels=list(map(str, empty)))
         elif predictor.kind == "nominal" and predictor.missing > 12:
             text = pd.Series([level for level in predictor.levels if isinstance(level, str)], dtype=object)
@@ -150,6 +159,7 @@ def doubts(frame: pd.DataFrame, predictors: Sequence[Predictor], codes: Sequence
                 yield warning("tree_numbers_as_text", name=name)
     for pair in combinations(varying, 2):
         (coarse, b), (fine, a) = sorted(pair, key=lambda item: item[0].missing)
+        # The first rows rule out most pairs cheaply.
         if _determines(fine, a[:2000], b[:2000], len(a)) and _determines(fine, a, b, len(a)):
             yield note("tree_collinear", name=coarse.name, other=fine.name)
 

@@ -13,6 +13,7 @@ of the loss itself, which large claims so inflate that plain differences between
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,23 +28,33 @@ MOST_SUBTREES = 200
 FOLD_CUTS = (1 - np.cos(np.linspace(0, np.pi, 1001)[1:-1])) / 2
 
 
+class _Link(NamedTuple):
+    """Some `splits` that are pruned together, and the `fall` in impurity that they bring."""
+
+    fall: float
+    splits: int
+
+    def worth(self) -> float:
+        return self.fall / self.splits
+
+
 def prices(root: Node, M: Array) -> dict[Node, float]:
     """The α from which each node is no longer split; 0 for a leaf."""
     own: dict[Node, float] = {}
 
-    def links(node: Node) -> list[tuple[float, int]]:
-        """The groups of splits that go together, as (fall in impurity, splits), the weakest first."""
+    def links(node: Node) -> list[_Link]:
+        """Those of a node's subtree, the weakest first."""
         if not node.children:
             return []
-        below = sorted((link for child in node.children for link in links(child)), key=lambda x: x[0] / x[1])
+        below = sorted((link for child in node.children for link in links(child)), key=_Link.worth)
         fall = sum(c.weight * float((c.mean - node.mean) @ M @ (c.mean - node.mean)) for c in node.children)
-        splits = 1
+        link = _Link(fall, 1)
         # Splits below that are worth more than this one can only go when it does.
-        while below and below[-1][0] / below[-1][1] > fall / splits:
+        while below and below[-1].worth() > link.worth():
             more = below.pop()
-            fall, splits = fall + more[0], splits + more[1]
-        own[node] = float(fall / splits / root.weight)
-        return [*below, (fall, splits)]
+            link = _Link(link.fall + more.fall, link.splits + more.splits)
+        own[node] = float(link.worth() / root.weight)
+        return [*below, link]
 
     links(root)
     return {path[-1]: min(own.get(node, 0.0) for node in path) for path in root.walk()}
@@ -69,12 +80,10 @@ def cross_validate(
 
     fold = np.random.default_rng(seed).permutation(len(sample)) % folds
     coarse = sample.banded(FOLD_CUTS)
-    parts = [
-        _held_out(
-            grow(coarse, np.flatnonzero(fold != k)), coarse, np.flatnonzero(fold == k), M, tried, root.mean
-        )
-        for k in range(min(folds, len(sample)))
-    ]
+    parts = []
+    for k in range(min(folds, len(sample))):
+        tree = grow(coarse, np.flatnonzero(fold != k))
+        parts.append(_held_out(tree, coarse, np.flatnonzero(fold == k), M, tried, root.mean))
     mu, W, S, Q, W2, S2, Q2 = (np.concatenate(items, axis=-1) for items in zip(*parts, strict=True))
 
     # A row's loss is y'My + u'y + c, where u and c depend on the subtree and on the row's leaf.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from runoff import checks
 from runoff.classes.columns import require_frame
 from runoff.classes.predictors import Predictor
 from runoff.classes.tree_nodes import Node
-from runoff.classes.tree_rules import rule
+from runoff.classes.tree_rules import last_clause, rule
 from runoff.classes.tree_sample import Sample
 from runoff.findings import Finding, InputError, note, warning
 from runoff.language import LANGUAGES
@@ -46,7 +46,7 @@ class Tree:
 
     method: str
     options: Mapping[str, Any]
-    target: Any
+    target: Hashable
     outcomes: NDArray[Any] | None
     predictors: tuple[Predictor, ...]
     root: Node
@@ -62,9 +62,10 @@ class Tree:
         sample: Sample,
         root: Node,
         findings: Sequence[Finding],
-        **more: Any,
+        costs: Array | None = None,
+        pruning: pd.DataFrame | None = None,
     ) -> Tree:
-        """The tree, with findings on why it stopped growing."""
+        # The findings gain the reason why the tree stopped growing.
         found = list(findings)
         if len(sample) < 2 * options["min_leaf"]:
             found.append(warning("tree_too_few_rows", rows=len(sample), min_leaf=options["min_leaf"]))
@@ -73,7 +74,15 @@ class Tree:
         elif max(map(len, root.leaves())) > options["max_depth"]:
             found.append(note("tree_depth_reached", depth=options["max_depth"]))
         return cls(
-            method, options, sample.target, sample.labels, sample.predictors, root, tuple(found), **more
+            method,
+            options,
+            sample.target,
+            sample.labels,
+            sample.predictors,
+            root,
+            tuple(found),
+            costs,
+            pruning,
         )
 
     def classify(self, frame: pd.DataFrame) -> Index:
@@ -97,6 +106,10 @@ class Tree:
         """Which rows each class holds, in English or Turkish."""
         lang = checks.choice("lang", lang, LANGUAGES)
         return [rule(path, self.predictors, lang) for path in self.root.leaves()]
+
+    def branch_label(self, path: Sequence[Node], lang: str = "en") -> str:
+        """What leads to the last node of a path from the root, as the chart says it."""
+        return last_clause(path, self.predictors, lang)
 
     @property
     def classes(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from runoff.classes.predictors import Predictor
-from runoff.classes.tree_sample import Response, Sample
+from runoff.classes.tree_sample import Limits, Response, Sample
 from runoff.triangle import Array, Index
 
 
@@ -55,7 +55,8 @@ class Node:
 
     def walk(self, above: tuple[Node, ...] = ()) -> Iterator[tuple[Node, ...]]:
         """The path from here to every node, parents before their children."""
-        yield (path := (*above, self))
+        path = (*above, self)
+        yield path
         for child in self.children:
             yield from child.walk(path)
 
@@ -83,7 +84,7 @@ class Node:
         return leaf
 
 
-def between(below: float, above: float) -> float:
+def cut_between(below: float, above: float) -> float:
     """A cut half way, rounded to six digits or as many more as it needs, so that a rule can state it."""
     rounded = (float(f"{(below + above) / 2:.{digits}g}") for digits in range(6, 18))
     return next((cut for cut in rounded if below < cut < above), below)
@@ -102,26 +103,28 @@ def split_on(
         branches[present] = branch
         return Split(j, None, branches, missing, largest, statistic)
     ends = np.flatnonzero(np.diff(branch))
-    cuts = np.array([between(*predictor.points(present[end : end + 2])) for end in ends])
+    cuts = np.array([cut_between(*predictor.points(present[end : end + 2])) for end in ends])
     return Split(j, cuts, branch[np.append(ends, -1)], missing, largest, statistic)
 
 
 Search = Callable[[Sample, Index, Response], Split | None]
 
 
-def grow(sample: Sample, rows: Index, search: Search, max_depth: int, min_leaf: int) -> Node:
+def grow(sample: Sample, rows: Index, search: Search, limits: Limits) -> Node:
     """Split `rows` as `search` says, and each part again, until it finds nothing or a limit is met."""
     response = sample.response[rows]
     node = Node(len(rows), response.weight, response.mean)
-    if not max_depth or len(rows) < 2 * min_leaf or response.constant:
+    if limits.max_depth == 0 or len(rows) < 2 * limits.min_leaf or response.constant:
         return node
-    if (split := search(sample, rows, response.centred(node.mean))) is None:
+    split = search(sample, rows, response.centred(node.mean))
+    if split is None:
         return node
     predictor, codes = sample.predictors[split.predictor], sample.codes[split.predictor].take(rows)
-    if predictor.missing < len(rows):
+    if predictor.missing < len(rows):  # quicker to route each code once than each row
         branch = split.route(predictor.points(np.arange(predictor.missing + 1))).take(codes)
     else:
         branch = split.route(predictor.points(codes))
     parts = (rows.compress(branch == b) for b in range(branch.max() + 1))
-    children = tuple(grow(sample, part, search, max_depth - 1, min_leaf) for part in parts)
+    below = limits._replace(max_depth=limits.max_depth - 1)
+    children = tuple(grow(sample, part, search, below) for part in parts)
     return replace(node, split=split, children=children)

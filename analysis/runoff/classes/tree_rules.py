@@ -30,7 +30,8 @@ def conditions(path: Sequence[Node], predictors: Sequence[Predictor]) -> dict[in
     """All that a path asks of each predictor, in the order that it first asks."""
     asked: dict[int, list[Condition]] = {}
     for parent, child in pairwise(path):
-        if split := parent.split:
+        split = parent.split
+        if split is not None:
             condition = _branch(split, parent.children.index(child), predictors[split.predictor])
             asked.setdefault(split.predictor, []).append(condition)
     return {j: reduce(Condition.__and__, items) for j, items in asked.items()}
@@ -47,28 +48,39 @@ def _branch(split: Split, b: int, predictor: Predictor) -> Condition:
     return Condition(edges[i], edges[i + 1], frozenset(), missing)
 
 
-def words(condition: Condition, predictor: Predictor, lang: str, most: int | None = None) -> str:
-    """A condition as a clause, such as "age is over 24.5 or missing". `most` cuts a long list short."""
+def clause(condition: Condition, predictor: Predictor, lang: str, most: int | None = None) -> str:
+    """A condition in words, such as "age is over 24.5 or missing". `most` cuts a long list short."""
     values = [_text(predictor.levels[i], lang) for i in sorted(condition.codes)]
     if most and len(values) > most + 1:
         values = [*values[:most], say("tree.others", lang, count=len(values) - most)]
     if condition.low < condition.high:
-        low, high = _text(condition.low, lang), _text(condition.high, lang)
-        key = ("between", "up_to", "over", "known")[np.isinf(condition.low) + 2 * np.isinf(condition.high)]
-        values = [say(f"tree.{key}", lang, low=low, high=high)]
+        values = [_range_text(condition.low, condition.high, lang)]
     if condition.missing:
         values.append(say("tree.missing", lang))
-    listed = (
-        values[0]
-        if len(values) == 1
-        else say("tree.either", lang, first=", ".join(values[:-1]), last=values[-1])
-    )
+    *others, last = values
+    listed = say("tree.either", lang, first=", ".join(others), last=last) if others else last
     return say("tree.clause", lang, name=str(predictor.name), values=listed)
 
 
 def rule(path: Sequence[Node], predictors: Sequence[Predictor], lang: str) -> str:
-    clauses = [words(condition, predictors[j], lang) for j, condition in conditions(path, predictors).items()]
+    clauses = [clause(asked, predictors[j], lang) for j, asked in conditions(path, predictors).items()]
     return reduce(lambda a, b: say("tree.both", lang, first=a, last=b), clauses or [say("tree.all", lang)])
+
+
+def last_clause(path: Sequence[Node], predictors: Sequence[Predictor], lang: str) -> str:
+    """All that a path asks of the predictor that it split on last, kept short."""
+    if len(path) == 1 or path[-2].split is None:
+        return say("tree.all", lang)
+    j = path[-2].split.predictor
+    return clause(conditions(path, predictors)[j], predictors[j], lang, most=12)
+
+
+def _range_text(low: float, high: float, lang: str) -> str:
+    if np.isinf(low):
+        key = "tree.known" if np.isinf(high) else "tree.up_to"
+    else:
+        key = "tree.over" if np.isinf(high) else "tree.between"
+    return say(key, lang, low=_text(low, lang), high=_text(high, lang))
 
 
 def _text(value: object, lang: str) -> str:

@@ -1,9 +1,9 @@
 """The rows that a tree is grown on, checked once, and the sums that both trees search."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,16 +16,23 @@ from runoff.classes.predictors import (
     Predictor,
     banded,
     categories,
-    doubts,
     encode,
     is_numeric,
     numbers,
+    predictor_findings,
 )
 from runoff.findings import Finding, InputError, warning
 from runoff.triangle import Array, Index
 
 MOST_OUTCOMES = 50
 MOST_ROWS = 50_000_000
+
+
+class Limits(NamedTuple):
+    """The most splits on the way to a class, and the fewest rows in one."""
+
+    max_depth: int
+    min_leaf: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +83,7 @@ class Response:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    target: Any
+    target: Hashable
     labels: NDArray[Any] | None  # the outcomes of a categorical target
     response: Response
     predictors: tuple[Predictor, ...]
@@ -90,25 +97,22 @@ class Sample:
         pairs = [banded(p, codes, shares) for p, codes in zip(self.predictors, self.codes, strict=True)]
         return replace(self, predictors=tuple(p for p, _ in pairs), codes=tuple(c for _, c in pairs))
 
-    def limits(self, max_depth: Any, min_leaf: Any) -> dict[str, int]:
+    def limits(self, max_depth: int, min_leaf: int | None) -> Limits:
         """The checked limits on growth. By default a class has 1% of the rows, but from 2 to 50."""
         if min_leaf is None:
             min_leaf = min(max(len(self) // 100, 2), 50)
-        return {
-            "max_depth": checks.whole("max_depth", max_depth, 1, 64),
-            "min_leaf": checks.whole("min_leaf", min_leaf, 1),
-        }
+        return Limits(checks.whole("max_depth", max_depth, 1, 64), checks.whole("min_leaf", min_leaf, 1))
 
 
 def prepare(
     frame: pd.DataFrame,
-    target: Any,
-    predictors: Sequence[Any],
+    target: Hashable,
+    predictors: Sequence[Hashable],
     *,
     categorical: bool | None,
-    weights: Any,
-    counts: Any,
-    nominal: Sequence[Any],
+    weights: Hashable | None,
+    counts: Hashable | None,
+    nominal: Sequence[Hashable],
     ordinal: Mapping[Any, Sequence[Any]] | None,
 ) -> Sample:
     """Check a table and code it. With `categorical` None, the target's type decides."""
@@ -130,7 +134,7 @@ def prepare(
         categorical = not is_numeric(values)
     y = values if categorical else pd.Series(numbers(values), name=target)
     w = None if weights is None else _amounts(frame, weights)
-    rows, findings = _usable(y, w, None if counts is None else _amounts(frame, counts, whole=True))
+    rows, findings = _usable_rows(y, w, None if counts is None else _amounts(frame, counts, whole=True))
 
     labels, outcome = categories(y.iloc[rows]) if categorical else (None, y.to_numpy()[rows])
     response = Response(outcome, None if w is None else w[rows], 0 if labels is None else len(labels))
@@ -141,23 +145,27 @@ def prepare(
     coded, codes = zip(
         *(encode(frame[n].iloc[rows], n in nominal, ordinal.get(n)) for n in names), strict=True
     )
-    return Sample(target, labels, response, coded, codes, (*findings, *doubts(frame, coded, codes)))
+    return Sample(
+        target, labels, response, coded, codes, (*findings, *predictor_findings(frame, coded, codes))
+    )
 
 
-def _amounts(frame: pd.DataFrame, name: Any, whole: bool = False) -> Array:
+def _amounts(frame: pd.DataFrame, name: Hashable, whole: bool = False) -> Array:
     values = numbers(column(frame, name))
-    if (bad := ~(values >= 0)).any():
+    bad = ~(values >= 0)  # blanks too
+    if bad.any():
         raise InputError("tree_bad_weight", name=name, row=int(bad.argmax()) + 1)
     if whole and ((values % 1).any() or values.sum() > MOST_ROWS):
         raise InputError("tree_bad_counts", name=name, most=MOST_ROWS)
     return values
 
 
-def _usable(y: pd.Series, w: Array | None, counts: Array | None) -> tuple[Index | slice, list[Finding]]:
+def _usable_rows(y: pd.Series, w: Array | None, counts: Array | None) -> tuple[Index | slice, list[Finding]]:
     """The rows to use, each as often as it counts, and findings for those left out."""
     weightless = np.zeros(len(y), bool)
     for amounts in (w, counts):
-        weightless |= False if amounts is None else amounts == 0
+        if amounts is not None:
+            weightless |= amounts == 0
     blank = y.isna().to_numpy() & ~weightless
     findings = []
     if weightless.any():

@@ -92,14 +92,15 @@ def copula_regression(
     if estimation == "margins":
         return assemble("copula_regression", options, data, margins, fitted)
 
-    margins, joint, error = _jointly(data, models, margins, fitted)
+    margins, joint, error = _fit_jointly(data, models, margins, fitted)
     result = assemble("copula_regression", options, data, margins, joint, theta_error=error)
-    if (rise := float((np.abs(joint.tau) - np.abs(fitted.tau)).max())) > _CLEAR_RISE:
+    rise = float((np.abs(joint.tau) - np.abs(fitted.tau)).max())
+    if rise > _CLEAR_RISE:
         return replace(result, findings=(*result.findings, warning("lines_joint_overfits", rise=rise)))
     return result
 
 
-def _jointly(
+def _fit_jointly(
     data: Lines, models: list[Model], margins: list[Margin], copula: Copula
 ) -> tuple[list[Margin], Copula, Array]:
     """Maximise the whole likelihood. The shape is each line's dispersion, and then the copula's."""
@@ -118,6 +119,7 @@ def _jointly(
     free, covariance = found.x[d * p + d :], found.covariance[d * p + d :, d * p + d :] * n / data.df
     if not len(free):
         return margins, copula, np.zeros((d, d))
+    # The delta method, from the copula's unbounded parameters to θ.
     slopes = differences(lambda move: copula.with_free(free + move).theta, np.full(len(free), 1e-6), False)
     error = np.sqrt(np.einsum("a...,ab,b...->...", slopes, covariance, slopes))
     return margins, copula.with_free(free), error

@@ -101,7 +101,9 @@ def latent_effects(
     # The log of a log-normal effect is normal, and its mean of −σu²/2 passes into the constant.
     law = "normal" if (form, effect) == ("multiplicative", "lognormal") else effect
     closed = law == "normal" or (form, effect) == ("additive", "exponential")
-    options["integration"], options["nodes"], rule = _rule(integration, nodes, closed, options["seed"])
+    options["integration"], options["nodes"], rule = _integration_rule(
+        integration, nodes, closed, options["seed"]
+    )
     if shared != "cell":
         return calendar_effect(options, data)
 
@@ -111,7 +113,7 @@ def latent_effects(
             margin = _towards_the_edge(data, k, rule, optimiser)
         else:
             margin = fit_margin(data, k, _model(law, form == "additive", rule, scatter(data, k)), optimiser)
-        margins.append(_judged(data, k, margin, options))
+        margins.append(_with_findings(data, k, margin, options))
     fitted = copulas.fit(options["copula"], uniforms(margins), options["df"])
     return replace(
         assemble("latent_effects", options, data, margins, fitted),
@@ -120,7 +122,9 @@ def latent_effects(
     )
 
 
-def _rule(integration: Any, nodes: Any, closed: bool, seed: int) -> tuple[str, int | None, Rule | None]:
+def _integration_rule(
+    integration: str | None, nodes: int | None, closed: bool, seed: int
+) -> tuple[str, int | None, Rule | None]:
     if integration is None:
         integration = "closed_form" if closed and nodes is None else "gauss_hermite"
     checks.choice("integration", integration, ("closed_form", "gauss_hermite", "monte_carlo"))
@@ -174,13 +178,13 @@ def _towards_the_edge(data: Lines, k: int, rule: Rule | None, optimiser: str) ->
     return replace(fits[-1], iterations=iterations, evaluations=evaluations)
 
 
-def _judged(data: Lines, k: int, margin: Margin, options: dict[str, Any]) -> Margin:
+def _with_findings(data: Lines, k: int, margin: Margin, options: dict[str, Any]) -> Margin:
     """Say what the data do not identify, what lies on a boundary, and whether the integral is sound."""
     noise, line, findings, errors = margin.noise, data.names[k], list(margin.findings), margin.std_errors
     sigma_m, sigma_u = float(noise.sigma), float(noise.s)
     share = sigma_u**2 / (sigma_m**2 + sigma_u**2)
     plain = -len(data.y) * (np.log(2 * np.pi * scatter(data, k) ** 2) + 1) / 2
-    dispersion: dict[str, Any] = {"sigma": float(noise.std), "sigma_m": sigma_m, "sigma_u": sigma_u}
+    dispersion: dict[str, float | None] = {"sigma": float(noise.std), "sigma_m": sigma_m, "sigma_u": sigma_u}
     if noise.effect == "normal":
         findings.append(note("latent_not_identified", line=line, sigma=noise.std))
         dispersion |= {"sigma_m": None, "sigma_u": None}
@@ -203,8 +207,9 @@ def _judged(data: Lines, k: int, margin: Margin, options: dict[str, Any]) -> Mar
             findings.append(warning("latent_ridge", line=line))
     if noise.rule is not None:
         finer = replace(noise, rule=gauss_hermite(160)).log_density(margin.residuals).sum()
-        if not abs(gap := margin.log_likelihood - finer) < 0.05:
-            findings.append(warning("latent_integral_rough", line=line, nodes=options["nodes"], gap=abs(gap)))
+        gap = abs(margin.log_likelihood - finer)
+        if not gap < 0.05:  # or NaN
+            findings.append(warning("latent_integral_rough", line=line, nodes=options["nodes"], gap=gap))
     if dispersion["sigma_u"] == 0:
         # What is left of the effect is a constant. Its vanishing tail must not deny the line a mean.
         residuals, log_future = margin.residuals - noise.mean, margin.log_future + noise.mean

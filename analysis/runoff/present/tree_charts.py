@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from runoff.classes.tree_rules import conditions, words
 from runoff.language import say, write
 from runoff.present.charts import COLOURS, GREY, WIDTH, canvas
 from runoff.present.markup import one_line
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
 Path = tuple["Node", ...]
 # In inches: a line of type, the gap between nodes, a level's indent, a letter, and the page's room.
 _LINE, _GAP, _INDENT, _LETTER, _ROOM = 0.125, 0.07, 0.2, 0.061, 7.2
+# Where the columns end and the bars start, in inches from the left.
 _CLASS, _ROWS, _SHARE, _BAR, _BAR_WIDTH = 3.75, 4.45, 4.95, 5.1, 0.85
 _DEEPEST = 9
 
@@ -34,7 +34,7 @@ def draw(tree: Tree, lang: str = "en") -> Figure:
 
     A tree too long for a page shows the splits that matter most.
     """
-    opened = _opened(tree, lang)
+    opened = _opened_nodes(tree, lang)
     paths = [path for path in tree.root.walk() if opened.issuperset(path[:-1])]
     labels = [_label(tree, path, lang) for path in paths]
     edges = 0.26 + np.cumsum([0, *map(_height, labels)])
@@ -70,7 +70,7 @@ def draw(tree: Tree, lang: str = "en") -> Figure:
             zero = _BAR - scale * min(means.min(), 0)
             axes.barh(y, scale * node.mean[0], 0.1, zero, color=COLOURS[0] if end else GREY)
         else:
-            figures[WIDTH - 0.03] = write(node.mean[_named(tree)], ".1%", lang)
+            figures[WIDTH - 0.03] = write(node.mean[_rarest_outcome(tree)], ".1%", lang)
             left = _BAR + _BAR_WIDTH * (node.mean.cumsum() - node.mean)
             axes.barh(y, _BAR_WIDTH * node.mean, 0.1, left, color=_colours(tree), alpha=1 if end else 0.45)
         for right, text in figures.items():
@@ -92,7 +92,8 @@ def class_table(tree: Tree, lang: str = "en") -> tuple[pd.DataFrame, dict[str, s
     rule, rows, share = (say(f"tree.{key}", lang) for key in ("rule", "rows", "share"))
     columns = {rule: tree.rules(lang), rows: classes.rows, share: classes.weight / tree.root.weight}
     if tree.outcomes is None:
-        columns[mean := say("tree.mean", lang, name=str(tree.target))] = classes.prediction
+        mean = say("tree.mean", lang, name=str(tree.target))
+        columns[mean] = classes.prediction
         formats = {mean: mean_format(classes.prediction.to_numpy())}
     else:
         columns[say("tree.predicted", lang)] = classes.prediction.map(str)
@@ -123,31 +124,29 @@ def pruning(table: pd.DataFrame, lang: str = "en") -> Figure:
     return figure
 
 
-def _opened(tree: Tree, lang: str) -> set[Node]:
+def _opened_nodes(tree: Tree, lang: str) -> set[Node]:
     """The nodes whose branches are drawn: those that separate most, for as long as there is room."""
 
     def separation(path: Path) -> float:
         return sum(c.weight * ((c.mean - path[-1].mean) ** 2).sum() for c in path[-1].children)
 
     opened: set[Node] = set()
-    waiting: list[Path] = [(tree.root,)]
+    waiting: list[Path] = [(tree.root,)] if tree.root.children else []
     room = _ROOM
-    while waiting := [path for path in waiting if path[-1].children and len(path) <= _DEEPEST]:
-        waiting.remove(path := max(waiting, key=separation))
+    while waiting:
+        path = max(waiting, key=separation)
+        waiting.remove(path)
         below = [(*path, child) for child in path[-1].children]
         needed = sum(_height(_label(tree, branch, lang)) for branch in below)
         if needed <= room or not opened:
             room -= needed
             opened.add(path[-1])
-            waiting += below
+            waiting += [branch for branch in below if branch[-1].children and len(branch) <= _DEEPEST]
     return opened
 
 
 def _label(tree: Tree, path: Path, lang: str) -> list[str]:
-    if len(path) == 1 or path[-2].split is None:
-        return [say("tree.all", lang)]
-    j = path[-2].split.predictor
-    text = words(conditions(path, tree.predictors)[j], tree.predictors[j], lang, most=12)
+    text = tree.branch_label(path, lang)
     letters = int((_CLASS - 0.4 - _INDENT * len(path)) / _LETTER)
     return textwrap.wrap(" ".join(text.split()), letters, max_lines=4, placeholder=" …")
 
@@ -161,7 +160,7 @@ def _head(axes: Axes, tree: Tree, lang: str) -> None:
     if tree.outcomes is None:
         last = say("tree.mean", lang, name=str(tree.target))
     else:
-        last = say("tree.outcome", lang, name=str(tree.outcomes[_named(tree)]))
+        last = say("tree.outcome", lang, name=str(tree.outcomes[_rarest_outcome(tree)]))
         names = [one_line(str(outcome))[:14] for outcome in tree.outcomes]
         if len(names) > len(COLOURS):
             names[len(COLOURS) - 1 :] = [say("tree.others", lang, count=len(names) - len(COLOURS) + 1)]
@@ -179,8 +178,8 @@ def _head(axes: Axes, tree: Tree, lang: str) -> None:
     axes.axhline(0.23, color="#777777", lw=0.6)
 
 
-def _named(tree: Tree) -> int:
-    """The outcome whose share is written out: the rarest, which is usually the one of interest."""
+def _rarest_outcome(tree: Tree) -> int:
+    """The outcome whose share is written out, as it is usually the one of interest."""
     return int(tree.root.mean.argmin())
 
 

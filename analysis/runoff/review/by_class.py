@@ -126,7 +126,8 @@ def reserve_by_class(
         raise InputError("transactions_are_increments")
     amounts = numbers(column(claims, value))
     for name in (origin, development, value, *([] if isinstance(classes, Tree) else [classes])):
-        if (blank := column(claims, name).isna().to_numpy()).any():
+        blank = column(claims, name).isna().to_numpy()
+        if blank.any():
             raise InputError("class_blank", name=name, row=int(blank.argmax()) + 1)
     member = pd.Series(classes.classify(claims)) if isinstance(classes, Tree) else claims[classes]
     names, codes = categories(member)
@@ -137,7 +138,8 @@ def reserve_by_class(
     whole = read_triangle(rows, **how)
     triangles = dict(zip(names, _triangles(whole, rows, codes, how), strict=True))
     findings = []
-    if isinstance(classes, Tree) and (empty := set(range(1, len(classes.rules()) + 1)) - set(names)):
+    empty = set(classes.classes.index) - set(names) if isinstance(classes, Tree) else set()
+    if empty:
         findings.append(note("class_without_claims", classes=sorted(empty)))
     return compare(whole, triangles, options, findings)
 

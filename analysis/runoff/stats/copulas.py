@@ -79,7 +79,8 @@ def unweakened(model: Copula, refitted: list[Copula]) -> list[Copula]:
     if isinstance(model, Elliptical):
         return refitted
     taus = replace(model, theta=np.array([each.theta for each in refitted])).tau
-    if (loss := model.tau - taus.mean()) * model.tau <= 0:
+    loss = model.tau - taus.mean()
+    if loss * model.tau <= 0:  # the refits are no weaker than the fit
         return refitted
     pairs = np.ones((model.dimension, model.dimension))
     return [model.with_tau(tau * pairs) for tau in taus + 2 * loss]

@@ -26,7 +26,8 @@ class Law(NamedTuple):
 
 def log_location(link: str, eta: Array) -> tuple[Array, Array, Array]:
     """log m and its first two derivatives in the linear predictor. NaN where m would not be positive."""
-    if not (power := LINKS[link]):
+    power = LINKS[link]
+    if power == 0:
         return eta, np.ones_like(eta), np.zeros_like(eta)
     eta = np.where(eta > 0, eta, np.nan)
     return power * np.log(eta), power / eta, -power / eta**2
@@ -34,11 +35,13 @@ def log_location(link: str, eta: Array) -> tuple[Array, Array, Array]:
 
 def first_guess(y: Array, X: Array, link: str) -> Array:
     """Least squares on the link's scale, in relative terms. X's first column must be the constant."""
-    if not (power := LINKS[link]):
+    power = LINKS[link]
+    if power == 0:
         return np.linalg.lstsq(X, y)[0].astype(float)
     target = np.exp(power * y)
     beta = np.linalg.lstsq(X / target[:, None], np.ones_like(y))[0].astype(float)
-    if (lowest := (X @ beta).min()) <= 0:
+    lowest = (X @ beta).min()
+    if lowest <= 0:
         beta[0] += target.min() - lowest
     return beta
 

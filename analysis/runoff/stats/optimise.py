@@ -116,7 +116,9 @@ def _line_search(
     for _ in range(50):
         trial = x + length * direction
         reached = value(trial)
-        if reached > f + 1e-4 * length * slope and np.isfinite(new := gradient(trial)).all():
+        gains_enough = reached > f + 1e-4 * length * slope
+        new = gradient(trial) if gains_enough else None
+        if new is not None and np.isfinite(new).all():
             found = trial, reached, new
             if new @ direction <= slope / 2:
                 break

@@ -61,9 +61,10 @@ def poisson_gamma(
     n, w = data.sums
     if shape is None and len(n) < 2:
         raise InputError("prior_needs_classes")
-    prior = (
-        _prior(n, w) if shape is None else (checks.positive("shape", shape), checks.positive("rate", rate))
-    )
+    if shape is None:
+        prior = _fitted_prior(n, w)
+    else:
+        prior = checks.positive("shape", shape), checks.positive("rate", rate)
     table = pd.DataFrame({"weight": w, "observed": n / w}, data.classes)
     if prior is None:
         mean = float(n.sum() / w.sum())
@@ -77,7 +78,7 @@ def poisson_gamma(
     return Premiums(table, alpha / beta, {"shape": alpha, "rate": beta}, data.findings)
 
 
-def _prior(n: Array, w: Array) -> tuple[float, float] | None:
+def _fitted_prior(n: Array, w: Array) -> tuple[float, float] | None:
     """α and β by maximum likelihood; None if one Poisson frequency for all does as well."""
 
     def mean_for(alpha: float) -> float:

@@ -25,7 +25,7 @@ from runoff.findings import InputError, note
 QUANTITIES = ("frequency", "severity", "total")
 
 
-def share(name: str, value: float) -> float:
+def checked_share(name: str, value: float) -> float:
     """A number strictly between 0 and 1."""
     if not 0 < checks.number(name, value) < 1:
         raise InputError("credibility_not_a_share", name=name, value=value)
@@ -70,9 +70,11 @@ def full_standard(
     quantity = checks.choice("quantity", quantity, QUANTITIES)
     if (cv is None) != (quantity == "frequency"):
         raise InputError("credibility_option_for_amounts", name="cv", quantity=quantity)
-    count = checks.positive("dispersion", dispersion) * (quantity != "severity")
-    size = 0.0 if cv is None else checks.number("cv", cv, 0) ** 2
-    return (NormalDist().inv_cdf((1 + share("p", p)) / 2) / share("r", r)) ** 2 * (count + size)
+    dispersion = checks.positive("dispersion", dispersion)
+    from_count = 0.0 if quantity == "severity" else dispersion
+    from_size = 0.0 if cv is None else checks.number("cv", cv, 0) ** 2
+    y = NormalDist().inv_cdf((1 + checked_share("p", p)) / 2)
+    return (y / checked_share("r", r)) ** 2 * (from_count + from_size)
 
 
 def partial_credibility(claims: float, standard: float) -> float:

@@ -14,7 +14,7 @@ import pandas as pd
 from scipy import special, stats
 
 from runoff import checks
-from runoff.classes.credibility.experience import numbers, refuse
+from runoff.classes.credibility.experience import numbers, refuse_rows
 from runoff.classes.shown import Shown, short_repr
 from runoff.findings import InputError
 from runoff.triangle import Array
@@ -77,7 +77,7 @@ def poisson_test(
     counts = numbers(frame, claims)
     weights = np.ones(len(counts)) if policies is None else numbers(frame, policies)
     for name, values in ((claims, counts), (policies, weights)):
-        refuse(frame, values % 1 != 0, InputError("class_value_not_whole", column=name))
+        refuse_rows(frame, values % 1 != 0, InputError("class_value_not_whole", column=name))
     values, position = np.unique(counts, return_inverse=True)
     frequency = np.bincount(position, weights).astype(float)
     if np.count_nonzero(frequency) < 2:

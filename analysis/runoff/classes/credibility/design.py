@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from runoff.classes.columns import column
-from runoff.classes.credibility.experience import Experience, refuse
+from runoff.classes.credibility.experience import Experience, refuse_rows
 from runoff.findings import Finding, InputError, note
 from runoff.triangle import Array
 
@@ -36,7 +36,7 @@ class Design:
         for factor, levels in self.levels.items():
             code = levels.get_indexer(column(frame, factor))
             known = [str(level) for level in levels]
-            refuse(frame, code < 0, InputError("class_level_unseen", column=factor, levels=known))
+            refuse_rows(frame, code < 0, InputError("class_level_unseen", column=factor, levels=known))
             blocks.append(np.eye(len(levels))[code, 1:])
         return np.hstack(blocks)
 
@@ -48,7 +48,7 @@ def build(
 
     A factor's reference is its level with the most weight, unless `reference` names another.
     """
-    reference = references(reference, factors)
+    reference = checked_references(reference, factors)
     sums = pd.DataFrame(np.transpose(data.sums), data.classes, ["amount", "weight"])
     levels, findings = {}, []
     for factor in factors:
@@ -60,7 +60,8 @@ def build(
         levels[factor] = totals.index.drop(base).insert(0, base)
         if sum(map(len, levels.values())) - len(levels) >= MOST_TERMS:
             raise InputError("factor_has_too_many_levels", column=factor, count=len(totals), most=MOST_TERMS)
-        if bare := [str(level) for level in totals.index[totals["amount"] == 0]]:
+        bare = [str(level) for level in totals.index[totals["amount"] == 0]]
+        if bare:
             raise InputError("factor_level_without_claims", column=factor, levels=bare)
         if len(totals) == 1:
             findings.append(note("factor_has_one_level", column=factor))
@@ -71,12 +72,13 @@ def build(
     matrix = design.matrix(classes)
     _refuse_collinear(matrix, design.owners)
     possible = math.prod(map(len, levels.values()))
-    if factors and (empty := possible - len(classes[list(factors)].drop_duplicates())):
+    empty = possible - len(classes[list(factors)].drop_duplicates()) if factors else 0
+    if empty:
         findings.append(note("classes_empty", count=empty, possible=possible))
     return design, matrix, findings
 
 
-def references(given: Any, factors: tuple[str, ...]) -> Mapping[str, Any]:
+def checked_references(given: Any, factors: tuple[str, ...]) -> Mapping[str, Any]:
     """The option `reference`, checked."""
     if given is not None and (not isinstance(given, Mapping) or set(given) - set(factors)):
         raise InputError("reference_not_a_factor", factors=list(factors) or None)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,14 +40,14 @@ def label(key: Hashable) -> str:
     return " / ".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
-def distinct(columns: Any) -> tuple[str, ...]:
+def distinct_names(columns: Columns) -> tuple[str, ...]:
     names = listed(columns)
     if len(set(names)) < len(names):
         raise InputError("class_column_twice", columns=sorted({str(n) for n in names if names.count(n) > 1}))
     return names
 
 
-def refuse(frame: pd.DataFrame, where: Mask, error: InputError) -> None:
+def refuse_rows(frame: pd.DataFrame, where: Mask, error: InputError) -> None:
     """Raise `error` if any row is marked, with those rows named by the frame's index."""
     if where.any():
         raise InputError(error.code, rows=list(map(label, frame.index[where])), **error.values)
@@ -56,11 +55,12 @@ def refuse(frame: pd.DataFrame, where: Mask, error: InputError) -> None:
 
 def numbers(frame: pd.DataFrame, name: str, *, signed: bool = False, needed: Mask | bool = True) -> Array:
     """A column of numbers, which must be finite in the rows where they are `needed`."""
-    if not len(values := floats(column(frame, name))):
+    values = floats(column(frame, name))
+    if not len(values):
         raise InputError("class_table_empty")
     unsound = ~(np.abs(values) < checks.LARGEST)
-    refuse(frame, unsound & needed, InputError("class_value_not_a_number", column=name))
-    refuse(frame, (values < 0) & (not signed), InputError("class_value_negative", column=name))
+    refuse_rows(frame, unsound & needed, InputError("class_value_not_a_number", column=name))
+    refuse_rows(frame, (values < 0) & (not signed), InputError("class_value_negative", column=name))
     return values
 
 
@@ -69,27 +69,28 @@ def experience(
 ) -> Experience:
     """Check a table. `target` is a total for the row, or with `ratio` a mean for each unit of weight."""
     factors = listed(factors)
-    distinct([*factors, target, *([] if weight is None else [weight])])
+    distinct_names([*factors, target, *([] if weight is None else [weight])])
     weights = np.ones(len(column(frame, target))) if weight is None else numbers(frame, weight)
     used = weights > 0
     amounts = numbers(frame, target, signed=ratio, needed=used)
     if not ratio:
         lost = ~used & (amounts > 0)
-        refuse(frame, lost, InputError("class_amount_without_weight", target=target, weight=weight))
+        refuse_rows(frame, lost, InputError("class_amount_without_weight", target=target, weight=weight))
     if not used.any():
         raise InputError("class_table_without_weight", weight=weight)
-    findings = (
-        [] if used.all() else [note("class_rows_without_weight", count=int((~used).sum()), weight=weight)]
-    )
+    findings = []
+    if not used.all():
+        findings.append(note("class_rows_without_weight", count=int((~used).sum()), weight=weight))
 
     member, codes, levels = np.zeros(used.sum(), np.intp), [], []
     for factor in factors:
         values = pd.Categorical(column(frame, factor))
-        refuse(frame, (values.codes < 0) & used, InputError("class_level_missing", column=factor))
+        refuse_rows(frame, (values.codes < 0) & used, InputError("class_level_missing", column=factor))
         seen, code = np.unique(values.codes[used], return_inverse=True)
         if len(seen) < len(values.categories):
             empty = [str(level) for level in values.categories.delete(seen)]
             findings.append(note("class_levels_empty", column=factor, levels=empty))
+        # Numbering the classes afresh after each factor keeps the numbers from overflowing.
         member = np.unique(member * len(seen) + code, return_inverse=True)[1]
         codes.append(code)
         levels.append(values.categories[seen])
@@ -113,10 +114,10 @@ def claim_counts(
     found = list(data.findings)
     if (data.amount % 1).any():
         found.append(warning("class_counts_not_whole", column=claims))
-    if len(data.amount) > 1 and constant(data.amount / data.weight):
+    if len(data.amount) > 1 and is_constant(data.amount / data.weight):
         found.append(note("class_target_constant", column=claims))
     return replace(data, findings=tuple(found))
 
 
-def constant(values: Array) -> bool:
+def is_constant(values: Array) -> bool:
     return math.isclose(values.min(), values.max(), rel_tol=1e-12)

@@ -20,7 +20,13 @@ from statsmodels.genmod import families
 from runoff import checks
 from runoff.classes.columns import Columns
 from runoff.classes.credibility import design, links
-from runoff.classes.credibility.experience import Experience, claim_counts, constant, experience, refuse
+from runoff.classes.credibility.experience import (
+    Experience,
+    claim_counts,
+    experience,
+    is_constant,
+    refuse_rows,
+)
 from runoff.classes.credibility.model import ClassModel
 from runoff.findings import Finding, InputError, warning
 from runoff.triangle import Array
@@ -32,7 +38,7 @@ def frequency_glm(
     factors: Columns,
     *,
     exposure: str | None = None,
-    link: Any = "log",
+    link: links.LinkChoice = "log",
     reference: Mapping[str, Any] | None = None,
     dispersion: float | str = 1.0,
 ) -> ClassModel:
@@ -85,7 +91,7 @@ def severity_glm(
     factors: Columns,
     *,
     claims: str | None = None,
-    link: Any = "log",
+    link: links.LinkChoice = "log",
     reference: Mapping[str, Any] | None = None,
 ) -> ClassModel:
     """Fit the mean claim by a gamma GLM, with Pearson's estimate of the dispersion.
@@ -115,15 +121,15 @@ def severity_glm(
     {'saloon': 600.0, 'van': 1200.0}
     """
     data = experience(frame, amount, factors, claims)
-    refuse(frame[data.used], data.amount == 0, InputError("severity_of_zero", column=amount))
+    refuse_rows(frame[data.used], data.amount == 0, InputError("severity_of_zero", column=amount))
     return fit(data, amount, families.Gamma, link, reference, None)
 
 
 def fit(
     data: Experience,
     target: str,
-    family: Any,
-    link: Any,
+    family: type[families.Family],
+    link: links.LinkChoice,
     reference: Mapping[str, Any] | None,
     given: float | None,
 ) -> ClassModel:
@@ -138,21 +144,23 @@ def fit(
     y, w, mu = data.amount / data.weight, data.weight, mean[data.member]
     freedom = len(y) - len(beta)
     pearson = float(w @ ((y - mu) ** 2 / law.variance(mu)) / freedom) if freedom else None
-    if given is None and constant(y):
+    if given is None and is_constant(y):
         raise InputError("class_target_without_variation", column=target)
-    if (phi := given or pearson) is None or (given is None and np.allclose(y, mu, rtol=1e-7, atol=0)):
+    phi = given or pearson
+    if phi is None or (given is None and np.allclose(y, mu, rtol=1e-7, atol=0)):
         raise InputError("dispersion_not_estimable", rows=len(y), terms=len(beta))
     information = weight / (phi * law.variance(mean) * g.deriv(mean) ** 2)
     covariance = np.linalg.inv(x.T * information @ x)
 
-    if poisson := family is families.Poisson:
+    poisson = family is families.Poisson
+    if poisson:
         deviance = 2 * special.kl_div(w * y, w * mu).sum()
         likelihood = (special.xlogy(w * y, w * mu) - w * mu - special.gammaln(w * y + 1)).sum()
     else:
         deviance = 2 * w @ (y / mu - 1 - np.log(y / mu))
         likelihood = _gamma_likelihood(y, w, float(deviance))
     if given is not None:
-        findings += overdispersion(data, mean, len(beta), given)
+        findings += overdispersion_findings(data, mean, len(beta), given)
 
     variance = ((x @ covariance) * x).sum(axis=1)
     table = {"weight": weight, "observed": observed, "estimate": mean, "variance": variance}
@@ -176,7 +184,7 @@ def fit(
     )
 
 
-def _maximise(law: Any, x: Array, y: Array, w: Array, classes: pd.Index) -> tuple[Array, Array]:
+def _maximise(law: families.Family, x: Array, y: Array, w: Array, classes: pd.Index) -> tuple[Array, Array]:
     """β̂ and the means, by Newton's method, halving any step that leaves the link's domain or fits worse.
 
     statsmodels takes whole steps, which under an identity or inverse link often miss the maximum.
@@ -203,7 +211,8 @@ def _maximise(law: Any, x: Array, y: Array, w: Array, classes: pd.Index) -> tupl
         if (abs(x @ step / slope) < 1e-10 * mean).all():
             return beta, mean
         limit = misfit(beta) + 1e-12 * abs(misfit(beta))
-        beta = next((beta + step / 2**k for k in range(60) if misfit(beta + step / 2**k) <= limit), beta)
+        trials = (beta + step / 2**halvings for halvings in range(60))
+        beta = next((trial for trial in trials if misfit(trial) <= limit), beta)
     raise InputError("class_model_not_converged")
 
 
@@ -221,14 +230,17 @@ def _gamma_likelihood(y: Array, w: Array, deviance: float) -> float:
     return float(-best.fun - np.log(y).sum())
 
 
-def overdispersion(data: Experience, mean: Array, terms: int, dispersion: float) -> list[Finding]:
+def overdispersion_findings(data: Experience, mean: Array, terms: int, dispersion: float) -> list[Finding]:
     """Pearson's test at 0.1% on the rows, then on the classes, where a missing interaction shows better.
 
     The statistic is taken as a scaled χ², which allows for the extra variance of small counts.
     """
-    rows = data.amount, data.weight * mean[data.member]
-    for claims, expected in (rows, tuple(map(data.total, rows))):
-        if (freedom := len(claims) - terms) > 0:
+    expected_by_row = data.weight * mean[data.member]
+    by_row = data.amount, expected_by_row
+    by_class = data.total(data.amount), data.total(expected_by_row)
+    for claims, expected in (by_row, by_class):
+        freedom = len(claims) - terms
+        if freedom > 0:
             ratio = float(((claims - expected) ** 2 / expected).sum() / freedom)
             df = freedom / (1 + dispersion * np.mean(1 / expected) / 2)
             if stats.chi2.sf(df * ratio / dispersion, df) < 0.001:

@@ -21,7 +21,7 @@ from scipy.optimize import brentq
 
 from runoff import checks
 from runoff.classes.columns import Columns, listed
-from runoff.classes.credibility.experience import constant, experience
+from runoff.classes.credibility.experience import experience, is_constant
 from runoff.classes.credibility.premiums import Premiums
 from runoff.findings import InputError, note
 from runoff.triangle import Array, Index
@@ -127,25 +127,28 @@ def hierarchical(
     data = experience(frame, ratio, levels, weights, ratio=True)
     amount, volume = data.sums
     x, mean = data.amount / data.weight, amount / volume
-    if constant(x):
+    if is_constant(x):
         raise InputError("class_target_without_variation", column=ratio)
     if np.allclose(x, mean[data.member], rtol=1e-12, atol=0):
         raise InputError("no_variation_within_risks", column=ratio, risk=data.factors[-1])
     within = float(data.weight @ (x - mean[data.member]) ** 2 / (len(x) - len(mean)))
 
-    nodes, v, steps, between, findings = data.classes, within / volume, [], {}, list(data.findings)
+    # Upwards, from the risks to the collective: each level's variance, means and Z.
+    nodes, v = data.classes, within / volume
+    steps, between, findings = [], {}, list(data.findings)
     for level in reversed(data.factors):
         above = nodes.droplevel(-1) if nodes.nlevels > 1 else pd.Index([0] * len(nodes))
         parent, parents = above.factorize()
         if len(parents) == len(nodes):
             raise InputError("level_has_no_siblings", column=level)
-        a = between[level] = _between(mean, v, parent, estimator)
+        a = between[level] = _variance_between(mean, v, parent, estimator)
         if a == 0:
             findings.append(note("no_variance_between_classes", columns=[level]))
         steps.append((pd.DataFrame({"weight": volume, "observed": mean, "z": a / (a + v)}, nodes), parent))
         mean, v = _pool(mean, a + v, parent)
         nodes, volume = parents.set_names(above.names), np.bincount(parent, volume).astype(float)
 
+    # Downwards: each node's estimate leans on its parent's.
     estimate, tables = mean, []
     for table, parent in reversed(steps):
         estimate = (table["z"] * table["observed"] + (1 - table["z"]) * estimate[parent]).to_numpy()
@@ -160,7 +163,7 @@ def _pool(mean: Array, variance: Array, parent: Index) -> tuple[Array, Array]:
     return np.bincount(parent, mean / variance) / precision, 1 / precision
 
 
-def _between(mean: Array, v: Array, parent: Index, estimator: str) -> float:
+def _variance_between(mean: Array, v: Array, parent: Index, estimator: str) -> float:
     freedom = np.bincount(parent) - 1
 
     def excess(a: float) -> np.ndarray:

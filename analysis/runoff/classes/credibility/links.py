@@ -1,7 +1,7 @@
 """Link functions, which are statsmodels' own."""
 
 from numbers import Real
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,11 @@ from runoff.classes.credibility.experience import label
 from runoff.findings import InputError
 from runoff.triangle import Array
 
+LinkChoice: TypeAlias = str | float | links.Link
 POWERS = {"log": 0, "identity": 1, "sqrt": 0.5, "inverse": -1, "inverse_squared": -2}
 
 
-def named(link: Any) -> links.Link:
+def named(link: LinkChoice) -> links.Link:
     """A link from its name, from the power λ of g(μ) = μ^λ, or as it is."""
     if isinstance(link, links.Link):
         return link
@@ -39,6 +40,7 @@ def means(link: links.Link, predictor: Array) -> Array:
 def positive_means(link: links.Link, predictor: Array, names: pd.Index, floor: float = 0) -> Array:
     """`means`, refusing by name those that are not above `floor`."""
     mean = means(link, predictor)
-    if not (sound := mean > floor).all():
+    sound = mean > floor
+    if not sound.all():
         raise InputError("class_mean_not_positive", classes=[label(key) for key in names[~sound]])
     return mean

@@ -23,8 +23,8 @@ from scipy import optimize, sparse, special
 
 from runoff.classes.columns import Columns
 from runoff.classes.credibility import design, links
-from runoff.classes.credibility.experience import claim_counts, distinct
-from runoff.classes.credibility.glm import frequency_glm, overdispersion
+from runoff.classes.credibility.experience import claim_counts, distinct_names
+from runoff.classes.credibility.glm import frequency_glm, overdispersion_findings
 from runoff.classes.credibility.precision import assess
 from runoff.classes.shown import Shown, short_repr
 from runoff.findings import Finding, InputError, note, warning
@@ -93,7 +93,7 @@ def random_class_glm(
     >>> round(fit.sigma, 2), fit.credibility(r=0.15)["fully_credible"].tolist()
     (0.32, [False, False, False, False, True, True])
     """
-    factors, group = distinct(factors), distinct(group)
+    factors, group = distinct_names(factors), distinct_names(group)
     if not group:
         raise InputError("no_classes_named")
     fixed = frequency_glm(frame, claims, factors, exposure=exposure, reference=reference)
@@ -132,7 +132,7 @@ def random_class_glm(
     shifted = x - (s * inverse_d[:, None])[member]
     variance = ((shifted @ covariance) * shifted).sum(axis=1) + inverse_d[member]
     terms = len(beta) + (len(groups) - 1) * (sigma > 0)
-    findings += overdispersion(data, estimate, terms, 1.0)
+    findings += overdispersion_findings(data, estimate, terms, 1.0)
 
     table = {"weight": w, "observed": y / w, "effect": u[member], "estimate": estimate, "variance": variance}
     coefficients = pd.DataFrame(
@@ -149,7 +149,7 @@ def _mode(n: Array, m: Array, sigma: float) -> Array:
 
 
 def _best_beta(
-    sigma: float, start: Array, x: Array, y: Array, w: Array, by_group: Any
+    sigma: float, start: Array, x: Array, y: Array, w: Array, by_group: sparse.csr_array
 ) -> tuple[float, Array]:
     """Minus the log-likelihood at its best β, but for a constant, and that β. It is concave in β."""
     n = by_group @ y

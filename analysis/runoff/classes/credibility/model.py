@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import stats
+from statsmodels.genmod.families.links import Link
 
 from runoff.classes.credibility.design import Design
 from runoff.classes.credibility.links import positive_means
@@ -52,7 +53,7 @@ class ClassModel(Shown):
     findings: tuple[Finding, ...]
     _beta: np.ndarray
     _design: Design
-    _link: Any
+    _link: Link
     _freedom: int | None  # of the dispersion's estimate; None if the dispersion is given
     _information: np.ndarray  # each class's weight in the inverse of the covariance
     shape: float | None = None
@@ -86,7 +87,9 @@ class ClassModel(Shown):
         """For each factor, Wald's test that all its levels have one mean: χ², or F on χ² / df."""
         rows = {}
         for factor in self.factors:
-            if df := int((own := self._design.owners == factor).sum()):
+            own = self._design.owners == factor
+            df = int(own.sum())
+            if df:
                 beta = self._beta[own]
                 chi2 = beta @ np.linalg.solve(self.covariance.to_numpy()[np.ix_(own, own)], beta)
                 law = stats.chi2(df) if self._freedom is None else stats.f(df, self._freedom, scale=df)

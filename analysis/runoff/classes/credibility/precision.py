@@ -11,39 +11,38 @@ and so, for an increasing link g, the estimate of μ is within a share r of μ w
 A decreasing link swaps the two terms. With m times the data in every class, s² becomes s² / m.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
+from statsmodels.genmod.families.links import Link
 
-from runoff.classes.credibility.classical import share
+from runoff.classes.credibility.classical import checked_share
 from runoff.findings import InputError
 from runoff.triangle import Array
 
 
-def probability(link: Any, mean: Array, variance: Array, r: float) -> Array:
+def probability(link: Link, mean: Array, variance: Array, r: float) -> Array:
     """Equation 4.5."""
     up, down = _steps(link, mean, variance, r)
     return ndtr(up) - ndtr(-down)
 
 
-def assess(classes: pd.DataFrame, link: Any, r: float, p: float) -> pd.DataFrame:
+def assess(classes: pd.DataFrame, link: Link, r: float, p: float) -> pd.DataFrame:
     """Add `probability`, `fully_credible` and `multiple` to a table with `estimate` and `variance`."""
-    r, p = share("r", r), share("p", p)
+    r, p = checked_share("r", r), checked_share("p", p)
     mean, variance = classes["estimate"].to_numpy(), classes["variance"].to_numpy()
     chance = probability(link, mean, variance, r)
     up, down = _steps(link, mean, variance, r)
     # The root √m lies between the answers for symmetric intervals of the longer and the shorter step.
     low, high = ndtri((1 + p) / 2) / np.sort([up, down], axis=0)[::-1]
-    for _ in range(60):
+    for _ in range(60):  # bisection, for all classes at once
         root = np.sqrt(low * high)
         enough = ndtr(root * up) - ndtr(-root * down) >= p
         low, high = np.where(enough, low, root), np.where(enough, root, high)
     return classes.assign(probability=chance, fully_credible=chance >= p, multiple=high**2)
 
 
-def _steps(link: Any, mean: Array, variance: Array, r: float) -> tuple[Array, Array]:
+def _steps(link: Link, mean: Array, variance: Array, r: float) -> tuple[Array, Array]:
     """How many standard errors lie between g(μ) and each end of the interval."""
     ends = np.outer([1 + r, 1 - r], mean)
     with np.errstate(all="ignore"):

@@ -28,12 +28,12 @@ from runoff.classes.credibility import design, links
 from runoff.classes.credibility.experience import (
     Experience,
     claim_counts,
-    distinct,
+    distinct_names,
     experience,
     label,
     numbers,
 )
-from runoff.classes.credibility.glm import frequency_glm, overdispersion
+from runoff.classes.credibility.glm import frequency_glm, overdispersion_findings
 from runoff.classes.credibility.precision import assess
 from runoff.classes.shown import Shown, short_repr
 from runoff.findings import Finding, InputError, warning
@@ -123,10 +123,10 @@ def hachemeister(
     >>> fit.own["year"].round(2).tolist(), fit.coefficients["year"].round(2).tolist()
     ([1.8, 1.2, 4.1], [1.82, 1.33, 3.95])
     """
-    risk, regressors = distinct(risk), distinct(regressors)
+    risk, regressors = distinct_names(risk), distinct_names(regressors)
     if not risk:
         raise InputError("no_classes_named")
-    distinct([*risk, *regressors, ratio])
+    distinct_names([*risk, *regressors, ratio])
     data = experience(frame, ratio, risk, weights, ratio=True)
     columns = [numbers(frame, name, signed=True, needed=data.used)[data.used] for name in regressors]
     root = np.sqrt(data.weight)
@@ -189,7 +189,7 @@ def glm_credibility(
     >>> fit.own["sex=m"].round(2).tolist(), fit.coefficients["sex=m"].round(2).tolist()
     ([0.41, 0.08, 0.61, 0.75], [0.41, 0.15, 0.57, 0.69])
     """
-    factors, group = distinct(factors), distinct(group)
+    factors, group = distinct_names(factors), distinct_names(group)
     if not group:
         raise InputError("no_classes_named")
     dispersion = checks.positive("dispersion", dispersion)
@@ -203,7 +203,7 @@ def glm_credibility(
         [beta for beta, _ in fits], groups.set_names(group), pd.Index(terms.terms, name="term")
     )
     alone = np.exp((x * own.to_numpy()[member]).sum(axis=1))
-    findings += overdispersion(data, alone, own.size, dispersion)
+    findings += overdispersion_findings(data, alone, own.size, dispersion)
     covariances = np.array([covariance for _, covariance in fits])
     result, errors = _result(own, covariances, dispersion, (*data.findings, *findings))
 

@@ -15,8 +15,8 @@ import pandas as pd
 
 from runoff import checks
 from runoff.classes.columns import Columns, column
-from runoff.classes.credibility.design import references
-from runoff.classes.credibility.experience import distinct
+from runoff.classes.credibility.design import checked_references
+from runoff.classes.credibility.experience import distinct_names
 from runoff.classes.credibility.model import CRITERIA, ClassModel
 from runoff.classes.shown import Shown, short_repr
 from runoff.findings import Finding, InputError, warning
@@ -84,8 +84,8 @@ def select_factors(
     """
     checks.choice("criterion", criterion, CRITERIA)
     checks.choice("search", search, SEARCHES)
-    factors = distinct(factors)
-    reference = references(options.pop("reference", None), factors)
+    factors = distinct_names(factors)
+    reference = checked_references(options.pop("reference", None), factors)
     if search == "exhaustive" and len(factors) > MOST_EXHAUSTIVE:
         raise InputError("too_many_factors_to_try", count=len(factors), most=MOST_EXHAUSTIVE)
     # A fault in the table itself must stop the search, and the model without factors shows it.
@@ -132,11 +132,14 @@ def select_factors(
 
 
 def _walk(factors: Subset, search: str, score: Callable[[Subset], float]) -> list[Subset]:
+    """The factors after each step, which adds or drops the one that helps most."""
     path = [factors if search == "backward" else ()]
     while True:
         now = path[-1]
-        changes = [f for f in factors if search == "stepwise" or (f in now) == (search == "backward")]
-        best = min([now, *(tuple(f for f in factors if (f in now) != (f == c)) for c in changes)], key=score)
+        absent = tuple(factor for factor in factors if factor not in now)
+        movable = {"forward": absent, "backward": now, "stepwise": factors}[search]
+        neighbours = [set(now) ^ {factor} for factor in movable]
+        best = min([now, *(tuple(f for f in factors if f in chosen) for chosen in neighbours)], key=score)
         if best == now:
             return path
         path.append(best)

@@ -10,7 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from runoff.present import charts
-from runoff.present.views.parts import MOST_ROWS, Summary, figures, headed, names, p_value, rows_canvas
+from runoff.present.views.parts import (
+    MOST_ROWS,
+    Summary,
+    number_format,
+    p_value_text,
+    rows_canvas,
+    short_names,
+    with_heads,
+)
 
 if TYPE_CHECKING:
     from runoff.classes.credibility.bias import LinkBias
@@ -38,7 +46,7 @@ def premiums_summary(result: Premiums) -> Summary:
         remark = (
             f"The rest of the weight goes to each class's group. The collective is {result.collective:,.6g}."
         )
-    return _classes("Credibility estimates", result.classes, remark)
+    return _classes_summary("Credibility estimates", result.classes, remark)
 
 
 def premiums_chart(result: Premiums) -> Figure:
@@ -50,7 +58,7 @@ def model_summary(fit: ClassModel) -> Summary:
     spread = f"dispersion {fit.dispersion:,.4g}" if fit.shape is None else f"shape {fit.shape:,.4g}"
     remark = f"Rows {fit.rows:,}; parameters {fit.parameters}; {spread}; AIC {fit.criteria['aic']:,.1f}."
     title = f"GLM of risk classes, {fit.family.replace('_', ' ').replace('poisson', 'Poisson')} family"
-    return _classes(title, fit.classes.assign(std_error=fit.std_errors), remark)
+    return _classes_summary(title, fit.classes.assign(std_error=fit.std_errors), remark)
 
 
 def model_chart(fit: ClassModel) -> Figure:
@@ -59,7 +67,9 @@ def model_chart(fit: ClassModel) -> Figure:
 
 def random_summary(fit: RandomClassModel) -> Summary:
     remark = f"The effect is on the log scale, where its standard deviation is {fit.sigma:.3g}."
-    return _classes("Poisson GLM with a random effect", fit.classes.assign(std_error=_errors(fit)), remark)
+    return _classes_summary(
+        "Poisson GLM with a random effect", fit.classes.assign(std_error=_errors(fit)), remark
+    )
 
 
 def random_chart(fit: RandomClassModel) -> Figure:
@@ -70,10 +80,10 @@ def _errors(fit: RandomClassModel) -> Array:
     return (fit.classes["estimate"] * np.sqrt(fit.classes["variance"])).to_numpy()
 
 
-def _classes(title: str, classes: pd.DataFrame, remark: str) -> Summary:
-    frame = headed(classes, _HEADS)
-    formats = dict.fromkeys(frame, figures(classes["estimate"]))
-    formats |= {"Weight": figures(classes["weight"], 2), "Credibility Z": ".1%", "Effect": "+.3f"}
+def _classes_summary(title: str, classes: pd.DataFrame, remark: str) -> Summary:
+    frame = with_heads(classes, _HEADS)
+    formats = dict.fromkeys(frame, number_format(classes["estimate"]))
+    formats |= {"Weight": number_format(classes["weight"], 2), "Credibility Z": ".1%", "Effect": "+.3f"}
     return Summary(title, frame, formats, remark)
 
 
@@ -83,7 +93,7 @@ def _observed_and_estimate(
     """A row for each class, or for the heaviest of many, with a line from what was seen to its estimate."""
     kept = np.sort(np.argsort(-classes["weight"].to_numpy(), kind="stable")[:MOST_ROWS])
     shown, y = classes.iloc[kept], np.arange(len(kept))
-    some = f" (the {len(kept)} heaviest of {len(classes):,} classes)" * (len(kept) < len(classes))
+    some = f" (the {len(kept)} heaviest of {len(classes):,} classes)" if len(kept) < len(classes) else ""
     figure, axes = rows_canvas(shown.index, f"Mean for each unit of weight{some}")
     axes.plot(shown["observed"], y, "o", ms=5, color="#555555", mfc="white", label="Observed")
     if errors is None or np.isnan(errors).all():
@@ -99,7 +109,9 @@ def _observed_and_estimate(
 
 def selection_summary(found: Selection) -> Summary:
     criteria = {name: name.upper() for name in found.best.criteria} | {"aicc": "AICc"}
-    frame = headed(found.models, {"parameters": "Parameters", "log_likelihood": "Log-likelihood"} | criteria)
+    frame = with_heads(
+        found.models, {"parameters": "Parameters", "log_likelihood": "Log-likelihood"} | criteria
+    )
     formats = dict.fromkeys(frame, ",.1f") | {"Parameters": ",.0f"}
     return Summary(f"Models by {criteria[found.criterion]}, best first", frame, formats)
 
@@ -116,9 +128,9 @@ def selection_chart(found: Selection) -> Figure:
 def counts_summary(test: PoissonTest) -> Summary:
     remark = (
         f"The {test.n:,} counts have mean {test.mean:.4g} and variance {test.variance:.4g}. "
-        f"Kolmogorov-Smirnov distance {test.statistic:.4f}; simulated p-value {p_value(test.p_value)}."
+        f"Kolmogorov-Smirnov distance {test.statistic:.4f}; simulated p-value {p_value_text(test.p_value)}."
     )
-    frame = headed(test.counts, {"observed": "Policies", "expected": "Expected if Poisson"})
+    frame = with_heads(test.counts, {"observed": "Policies", "expected": "Expected if Poisson"})
     return Summary("Claim counts against a Poisson law", frame, {"Expected if Poisson": ",.1f"}, remark)
 
 
@@ -134,16 +146,16 @@ def counts_chart(test: PoissonTest) -> Figure:
 
 def bias_summary(found: LinkBias) -> Summary:
     shares = {"jensen": "Jensen's term", "relative_bias": "Bias", "relative_std_error": "Standard error"}
-    frame = headed(found.classes, {"estimate": "Estimate"} | shares)
-    decimals = figures(100 * found.classes["jensen"], 3).replace("f", "%")
-    formats = {"Estimate": figures(found.classes["estimate"]), "Standard error": ".2%"}
+    frame = with_heads(found.classes, {"estimate": "Estimate"} | shares)
+    decimals = number_format(100 * found.classes["jensen"], 3).replace("f", "%")
+    formats = {"Estimate": number_format(found.classes["estimate"]), "Standard error": ".2%"}
     remark = "The last three columns are shares of the estimate. The bias includes Jensen's term."
     return Summary("Bias from the link", frame, dict.fromkeys(frame, decimals) | formats, remark)
 
 
 def bias_chart(found: LinkBias) -> Figure:
     shown = found.classes[:MOST_ROWS]
-    some = f" (the first {MOST_ROWS} classes)" * (len(found.classes) > MOST_ROWS)
+    some = f" (the first {MOST_ROWS} classes)" if len(found.classes) > MOST_ROWS else ""
     figure, axes = rows_canvas(shown.index, f"Share of the estimate{some}")
     y = np.arange(len(shown))
     axes.barh(y, shown["jensen"], 0.62, color=charts.GREY, label="Jensen's term alone")
@@ -157,9 +169,11 @@ def bias_chart(found: LinkBias) -> Figure:
 
 def regression_summary(fit: RegressionCredibility) -> Summary:
     rows = np.vstack([fit.coefficients, fit.collective])
-    index = pd.Index([*names(fit.own.index), "Collective"], name=" / ".join(map(str, fit.own.index.names)))
+    index = pd.Index(
+        [*short_names(fit.own.index), "Collective"], name=" / ".join(map(str, fit.own.index.names))
+    )
     frame = pd.DataFrame(rows, index, fit.own.columns)
-    formats = {term: figures(frame[term]) for term in frame}
+    formats = {term: number_format(frame[term]) for term in frame}
     remark = "Each group's coefficients when fitted alone are in .own, and its credibility matrix in .z."
     return Summary("Coefficients after credibility", frame, formats, remark, total=True)
 
@@ -174,9 +188,9 @@ def regression_chart(fit: RegressionCredibility) -> Figure:
         axes.plot(own[term], y, "o", ms=5, color="#555555", mfc="white", label="Fitted alone")
         axes.plot(blended[term], y, "o", label="After credibility")
         axes.axvline(fit.collective[term], color=charts.COLOURS[1], ls="--", lw=1, label="Collective")
-        charts.name_bars(axes, names(own.index))
+        charts.name_bars(axes, short_names(own.index))
         axes.xaxis.set_major_locator(MaxNLocator(3))
-        axes.set_xlabel(names([term])[0])
+        axes.set_xlabel(short_names([term])[0])
     figure.legend(*axes.get_legend_handles_labels(), ncols=3, loc="outside upper center")
     if own.shape != fit.own.shape:
         figure.supxlabel(f"The first {len(own)} groups and {own.shape[1]} terms")

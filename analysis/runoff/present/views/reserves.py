@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from runoff.language import capital, catalogue, say
 from runoff.present import charts
 from runoff.present.summary import amount_format
-from runoff.present.views.parts import Summary, names, p_value, rows_canvas
+from runoff.present.views.parts import Summary, p_value_text, rows_canvas, short_names
 
 if TYPE_CHECKING:
     from runoff.methods.hierarchical_copula import HierarchicalEstimate
@@ -41,7 +41,9 @@ def hierarchical_summary(fit: HierarchicalEstimate) -> Summary:
 
 def joint_chart(fit: JointEstimate) -> Figure:
     parts = [*((line.reserve, line.std_error) for line in fit.lines), (fit.reserve, fit.std_error)]
-    return _reserves(pd.DataFrame(parts, [*fit.names, say("label.total")], ["reserve", "std_error"], float))
+    return _reserves_chart(
+        pd.DataFrame(parts, [*fit.names, say("label.total")], ["reserve", "std_error"], float)
+    )
 
 
 def by_class_summary(result: ClassReserves) -> Summary:
@@ -50,15 +52,15 @@ def by_class_summary(result: ClassReserves) -> Summary:
 
 
 def by_class_chart(result: ClassReserves) -> Figure:
-    return _reserves(_by_class(result))
+    return _reserves_chart(_by_class(result))
 
 
 def _by_class(result: ClassReserves) -> pd.DataFrame:
-    return result.table.set_axis([*names(result.classes), "Sum of the classes", "All claims pooled"])
+    return result.table.set_axis([*short_names(result.classes), "Sum of the classes", "All claims pooled"])
 
 
-def _reserves(table: pd.DataFrame) -> Figure:
-    whiskers = " ± one standard error" * bool(table["std_error"].notna().any())
+def _reserves_chart(table: pd.DataFrame) -> Figure:
+    whiskers = " ± one standard error" if table["std_error"].notna().any() else ""
     figure, axes = rows_canvas(table.index, say("label.reserve") + whiskers)
     y = np.arange(len(table))
     axes.barh(y, table["reserve"], 0.62, color=charts.COLOURS[5])
@@ -75,12 +77,12 @@ def diagnostics_summary(result: Diagnostics) -> Summary:
         verdict = "warning" if warnings else "note" if outcome.findings else quiet
         effect = max((f.values["effect"] for f in warnings or outcome.findings), key=abs, default=np.nan)
         title = capital(say(f"diagnostics.test.{name}"))
-        rows[title] = p_value(outcome.p_value), say(f"diagnostics.verdict.{verdict}"), effect
+        rows[title] = p_value_text(outcome.p_value), say(f"diagnostics.verdict.{verdict}"), effect
     heads = [say(f"diagnostics.chapter.{name}") for name in ("test", "p", "verdict", "effect")]
     frame = pd.DataFrame(list(rows.values()), pd.Index(rows, name=heads[0]), heads[1:])
     spec = amount_format(result.triangle.latest)
     title = f"Tests of a chain ladder reserve of {result.reserve:{spec}}"
-    remark = "Effects overlap and must not be added." * bool(frame[heads[-1]].count() > 1)
+    remark = "Effects overlap and must not be added." if frame[heads[-1]].count() > 1 else ""
     return Summary(title, frame, f"+{spec}", remark)
 
 

@@ -23,7 +23,9 @@ from runoff.triangle import Array
 NOISY = 0.2
 
 
-def shared_options(lines: Lines, copula: Any, df: Any, draws: Any, seed: Any) -> dict[str, Any]:
+def shared_options(
+    lines: Lines, copula: str | None, df: float | None, draws: int, seed: int
+) -> dict[str, Any]:
     """The options of every joint model. One Frank θ cannot describe several pairs, hence the default."""
     default = "frank" if len(lines.names) == 2 else "gaussian"
     copula = checks.choice("copula", default if copula is None else copula, copulas.COPULAS)
@@ -55,7 +57,8 @@ def assemble(
     """The result. Unless `theta_error` is given, it is that of the copula's parametric bootstrap."""
     rng, u = np.random.default_rng(options["seed"]), uniforms(margins)
     draws = None
-    if count := options["draws"]:
+    count = options["draws"]
+    if count:
         refits = copulas.refits(copula, common_basis(lines, margins), min(REFITS, count // 10), rng)
         # A joint estimate errs the other way, since its coefficients move to suit the copula.
         if options.get("estimation") != "joint":
@@ -113,7 +116,8 @@ def _estimate(
     flows = np.zeros((len(paid.origins), period.max(initial=0)))
     flows[origin, period - 1] = lines.premiums[origin, k] * np.exp(margin.log_future) * factor
 
-    total, error = None if draws is None else draws.sum(axis=1), None
+    total = None if draws is None else draws.sum(axis=1)
+    error = None
     if draws is not None and total is not None and np.isfinite(noise.exp_moment(2)):
         error = StdError(draws.std(axis=0, ddof=1), float(total.std(ddof=1)))
         if total.mean() > 1.2 * flows.sum():
@@ -161,7 +165,8 @@ def _copula_findings(copula: Copula, u: Array, fitted_df: bool) -> list[Finding]
     findings = []
     if copula.on_boundary:
         findings.append(warning("lines_copula_boundary", copula=copula.family))
-    if fitted_df and (df := getattr(copula, "df", None)) in (copulas.DEGREES[0], copulas.DEGREES[-1]):
+    df = getattr(copula, "df", None)
+    if fitted_df and df in (copulas.DEGREES[0], copulas.DEGREES[-1]):
         findings.append(note("lines_df_boundary", df=df))
     if copula.dimension > 2 and copula.theta.ndim == 0:
         taus = kendall(u)[np.triu_indices(copula.dimension, 1)]

@@ -49,7 +49,8 @@ def prepare(method: str, lines: Any, premiums: Any) -> Lines:
     if len(lines) < 2:
         raise InputError("lines_too_few", method=method, count=len(lines))
     if hasattr(premiums, "items"):
-        if lacking := [str(name) for name in lines if name not in premiums]:
+        lacking = [str(name) for name in lines if name not in premiums]
+        if lacking:
             raise InputError("lines_premium_names", lines=lacking)
         premiums = [premiums[name] for name in lines]
     premiums = list(premiums) if np.iterable(premiums) else [premiums] * len(lines)
@@ -61,7 +62,7 @@ def prepare(method: str, lines: Any, premiums: Any) -> Lines:
         try:
             data_findings(triangle)
             require_same_periods(triangles[0], triangle, name)
-            exposures.append(_check(method, triangle, premium))
+            exposures.append(_checked_premium(method, triangle, premium))
         except InputError as error:
             raise error.at(name) from None
 
@@ -79,9 +80,11 @@ def prepare(method: str, lines: Any, premiums: Any) -> Lines:
     )
 
 
-def _check(method: str, triangle: Triangle, premium: Any) -> Array:
+def _checked_premium(method: str, triangle: Triangle, premium: Any) -> Array:
+    """A line's premium by origin, once it is sure that every ratio has a logarithm."""
     require_complete(method, triangle)
-    if (unfit := triangle.incremental <= 0).any():
+    unfit = triangle.incremental <= 0
+    if unfit.any():
         raise InputError("lines_not_positive", method=method, cells=triangle.cells(unfit))
     if premium is None:
         raise InputError("lines_no_premium", origins=list(triangle.origins))

@@ -12,7 +12,7 @@ from runoff.methods.shared.lines.data import Lines
 from runoff.stats.location import LINKS, Law, first_guess, log_location, regress
 from runoff.stats.noise import Noise
 from runoff.stats.optimise import Maximum
-from runoff.triangle import Array
+from runoff.triangle import Array, Index
 
 MARGINS = ("lognormal", "gamma")
 
@@ -55,7 +55,7 @@ class Margin:
     iterations: int
     evaluations: int
     findings: tuple[Finding, ...] = ()
-    dispersion: dict[str, Any] = field(default_factory=dict)
+    dispersion: dict[str, float | None] = field(default_factory=dict)
 
 
 def common_basis(lines: Lines, margins: Sequence[Margin]) -> Array:
@@ -63,14 +63,19 @@ def common_basis(lines: Lines, margins: Sequence[Margin]) -> Array:
     return margins[0].basis if len({margin.link for margin in margins}) == 1 else np.linalg.qr(lines.X)[0]
 
 
-def plain_margins(lines: Lines, margin: Any, link: Any) -> tuple[list[Model], list[Margin]]:
+def plain_margins(
+    lines: Lines, margin: str | Sequence[str], link: str | Sequence[str]
+) -> tuple[list[Model], list[Margin]]:
     """Each line's model and its fit. `margin` and `link` are each one word, or one for each line."""
-    families, links = _each("margin", margin, MARGINS, lines), _each("link", link, LINKS, lines)
+    families, links = (
+        _for_each_line("margin", margin, MARGINS, lines),
+        _for_each_line("link", link, LINKS, lines),
+    )
     models = [plain_model(lines, k, families[k], links[k]) for k in range(len(links))]
     return models, [fit_margin(lines, k, model) for k, model in enumerate(models)]
 
 
-def _each(name: str, value: Any, valid: Collection[str], data: Lines) -> list[str]:
+def _for_each_line(name: str, value: Any, valid: Collection[str], data: Lines) -> list[str]:
     values = list(value) if isinstance(value, list | tuple) else [value] * len(data.names)
     if len(values) != len(data.names):
         raise InputError("lines_option_count", name=name, count=len(values), lines=len(data.names))
@@ -89,7 +94,8 @@ def plain_model(lines: Lines, k: int, family: str, link: str) -> Model:
 def scatter(lines: Lines, k: int, link: str = "log") -> float:
     """The root mean square of a line's errors under least squares."""
     y = lines.y[:, k]
-    size = float(np.sqrt(np.mean((y - log_location(link, lines.X @ first_guess(y, lines.X, link))[0]) ** 2)))
+    log_m, _, _ = log_location(link, lines.X @ first_guess(y, lines.X, link))
+    size = float(np.sqrt(np.mean((y - log_m) ** 2)))
     if size < 1e-6:
         raise InputError("lines_exact_fit").at(lines.names[k])
     return size
@@ -105,7 +111,7 @@ def fit_margin(
     return margin_at(lines, k, model, found, np.arange(len(found.x)))
 
 
-def margin_at(lines: Lines, k: int, model: Model, found: Maximum, own: Any) -> Margin:
+def margin_at(lines: Lines, k: int, model: Model, found: Maximum, own: Index) -> Margin:
     """The margin whose coefficients and shape are the entries `own` of a fit."""
     n, p = lines.X.shape
     beta, shape = found.x[own[:p]], found.x[own[p:]]

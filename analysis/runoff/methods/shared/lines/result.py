@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,9 @@ from runoff.stats import blanket, dependence
 from runoff.stats.copulas import Copula, inside, refits, residual_scores
 from runoff.stats.risk import conditional_value_at_risk, value_at_risk
 from runoff.triangle import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 REFITS = 200  # The size of the copula's parametric bootstrap.
 
@@ -101,11 +104,13 @@ class JointEstimate:
     @property
     def draws(self) -> Array | None:
         """Simulated reserves of all the lines together."""
-        return None if (by_line := self.line_draws) is None else by_line.sum(axis=1)
+        by_line = self.line_draws
+        return None if by_line is None else by_line.sum(axis=1)
 
     @property
     def std_error(self) -> float | None:
-        if (draws := self.draws) is None or any(line.error is None for line in self.lines):
+        draws = self.draws
+        if draws is None or any(line.error is None for line in self.lines):
             return None
         return float(draws.std(ddof=1))
 
@@ -125,7 +130,8 @@ class JointEstimate:
         capital: its mean excess in the total's worst outcomes (Euler's rule). `diversification`
         is the difference, so the last row has the benefit of holding the lines together.
         """
-        if (by_line := self.line_draws) is None:
+        by_line = self.line_draws
+        if by_line is None:
             raise InputError("lines_no_draws")
         draws = np.c_[by_line, by_line.sum(axis=1)]
         var, cvar = value_at_risk(draws, level).value, conditional_value_at_risk(draws, level).value
@@ -153,7 +159,8 @@ class JointEstimate:
         `p_value` is the textbook one, which takes cells for independent points. For residuals,
         `p_value_fitted` allows for the fitted coefficients, and is the one to use.
         """
-        (draws, seed), (scores, basis) = _simulation(draws, seed), self._scores()
+        draws, seed = _checked_draws_and_seed(draws, seed)
+        scores, basis = self._scores()
         rows = []
         for on, x in (("ratios", np.exp(self._data.y)), ("log ratios", self._data.y), ("residuals", scores)):
             for measure, function in dependence.MEASURES.items():
@@ -180,14 +187,16 @@ class JointEstimate:
 
     def copula_tests(self, *, draws: int = 1000, seed: int = 0) -> pd.DataFrame:
         """The blanket tests Sn, Sn(B) and Sn(C). A small p-value rejects the copula's family."""
-        tests = blanket.blanket_tests(self._copula, *self._scores(), *_simulation(draws, seed))
+        tests = blanket.blanket_tests(self._copula, *self._scores(), *_checked_draws_and_seed(draws, seed))
         return pd.DataFrame(list(tests.values()), pd.Index(list(tests), name="test"))
 
     def margin_tests(self, *, draws: int = 2000, seed: int = 0) -> pd.DataFrame:
         """Each margin's log-likelihood, AIC, BIC, and Kolmogorov-Smirnov test allowing for the fit."""
         rows = []
         for line, m in zip(self.lines, self._margins, strict=True):
-            test = blanket.kolmogorov_smirnov(m.noise.cdf(m.residuals), m.basis, *_simulation(draws, seed))
+            test = blanket.kolmogorov_smirnov(
+                m.noise.cdf(m.residuals), m.basis, *_checked_draws_and_seed(draws, seed)
+            )
             row = {key: line.details[key] for key in ("margin", "link", "log_likelihood", "aic", "bic")}
             rows.append({**row, "ks": test.statistic, "p_value": test.p_value})
         return pd.DataFrame(rows, pd.Index(self.names, name="line"))
@@ -214,9 +223,11 @@ class JointEstimate:
     def _as_theta(self, value: Array) -> Any:
         if self._copula.family == "independence":
             return None
-        return float(value) if value.ndim == 0 else float(value[0, 1]) if len(value) == 2 else value.copy()
+        if value.ndim == 0:
+            return float(value)
+        return float(value[0, 1]) if len(value) == 2 else value.copy()  # two lines have one correlation
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """Draw each line's reserve and the total, with their standard errors."""
         from runoff.present.jupyter import plot_result
 
@@ -237,5 +248,5 @@ class JointEstimate:
         )
 
 
-def _simulation(draws: Any, seed: Any) -> tuple[int, int]:
+def _checked_draws_and_seed(draws: int, seed: int) -> tuple[int, int]:
     return checks.whole("draws", draws, 19, 100_000), checks.whole("seed", seed)
