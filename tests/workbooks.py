@@ -1,11 +1,15 @@
 """Change a workbook's cells as its reader would, and have LibreOffice calculate it."""
 
+import re
 import shutil
 import subprocess
+import zipfile
+from xml.sax.saxutils import escape
 
 import numpy as np
-import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 CURVES = ("exponential", "weibull", "bondy")
 
@@ -29,30 +33,56 @@ def calculated(folder, changes):
 
 
 def edit(path, cells, target):
-    book = openpyxl.load_workbook(path)
-    for (tab, row, column), value in cells.items():
-        book[tab].cell(row + 1, column + 1).value = value
-    book.save(target)
+    """Type into cells that are there, and drop the formulas' stored values. It is quicker than openpyxl."""
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(target, "w") as new:
+        names = re.findall(r'<sheet name="([^"]*)"', old.read("xl/workbook.xml").decode())
+        tabs = {f"xl/worksheets/sheet{k}.xml": name for k, name in enumerate(names, 1)}
+        for part in old.namelist():
+            own = {
+                xl_rowcol_to_cell(*place): value
+                for (tab, *place), value in cells.items()
+                if tab == tabs.get(part)
+            }
+            new.writestr(part, _typed_into(old.read(part).decode(), own) if part in tabs else old.read(part))
     return target
 
 
+def _typed_into(sheet, cells):
+    def typed(found):
+        if found[1] not in cells:
+            return found[0]
+        value = cells.pop(found[1])
+        if not isinstance(value, str):
+            return f'<c r="{found[1]}">' + f"<v>{value}</v>" * (value is not None) + "</c>"
+        if value.startswith("="):
+            return f'<c r="{found[1]}"><f>{value[1:]}</f></c>'
+        return f'<c r="{found[1]}" t="inlineStr"><is><t>{escape(value)}</t></is></c>'
+
+    sheet = re.sub(r'<c r="(\w+)"[^>]*?(?:/>|>.*?</c>)', typed, sheet) if cells else sheet
+    assert not cells
+    return re.sub(r"</f><v>[^<]*</v>", "</f>", sheet)
+
+
 def values(path):
-    """What a viewer shows, by (sheet, row, column) from 0."""
-    book = openpyxl.load_workbook(path, data_only=True, read_only=True)
-    found = {
-        (sheet.title, i, j): value
-        for sheet in book
-        for i, row in enumerate(sheet.iter_rows(values_only=True))
+    """What a viewer shows, by (sheet, row, column) from 0. An error is left out."""
+    book = CalamineWorkbook.from_path(path)
+    return {
+        (name, i, j): value
+        for name in book.sheet_names
+        for i, row in enumerate(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
         for j, value in enumerate(row)
-        if value not in (None, "")
+        if value != ""
     }
-    book.close()
-    return found
+
+
+def has_errors(path):
+    with zipfile.ZipFile(path) as book:
+        return any(b' t="e"' in book.read(part) for part in book.namelist() if "worksheets" in part)
 
 
 def at(grid, i, j):
     """The place of one cell of a live table."""
-    return grid.tab.name, grid.top + i % len(grid.numbers), j + 1
+    return grid.tab.name, grid.top + i % len(grid.numbers), j % grid.numbers.shape[1] + 1
 
 
 def of_kind(book, kind):
@@ -84,6 +114,12 @@ def random_choices(live, rng, share=0.4):
             chosen[subject] = 1 - int(offer.built)
         elif subject.topic == "loss_ratio" and (offer.built is None or rng.random() < share):
             chosen[subject] = round(rng.uniform(0.5, 0.9), 3)
+        elif subject.topic == "adjustment" and rng.random() < share / 2:
+            chosen[subject] = int(rng.integers(-50, 200)) or 1
+        elif subject.topic == "ultimate" and rng.random() < share / 2:
+            chosen[subject] = round(
+                live.line.amounts.ultimates[origins.index(subject.origin)] * rng.uniform(0.9, 1.2)
+            )
         elif subject.topic == "tail" and rng.random() < 2 * share:
             tail = [1, 0.99, 1.02, 1.15, *CURVES][rng.integers(7 if subject.basis == "paid" else 4)]
             chosen[subject] = tail

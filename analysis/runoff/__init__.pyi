@@ -50,6 +50,7 @@ from .review.backtest import backtest as backtest
 from .review.by_class import reserve_by_class as reserve_by_class
 from .review.diagnostics.claims_handling import diagnose_counts as diagnose_counts
 from .review.diagnostics.diagnose import diagnose as diagnose
+from .review.factors import factors as factors
 from .triangle import Triangle as Triangle
 
 __version__: str

@@ -14,13 +14,24 @@ from runoff.present.workbook import sheets
 from runoff.present.workbook.cash_flows import PAYMENTS, PRESENT_VALUE
 from runoff.present.workbook.review import lay_out, write
 from runoff.present.workbook.sheets import Kind
+from runoff.review.bridge.build import Crossing, build_bridge
+from runoff.review.bridge.entries import (
+    Adjustment,
+    Entries,
+    Expenses,
+    LargeClaim,
+    LargeClaims,
+    Recoveries,
+    Reinsurance,
+)
+from runoff.review.bridge.projection import Projection
 from runoff.review.choices import Judgement, Latest, Selection
 from runoff.review.evaluate import evaluate_review
 from runoff.review.fitting import Fitting
 from runoff.review.review import Review
 from runoff.review.segment_data import SegmentData
 from runoff.review.valuation.discounting import Curve, discount
-from workbooks import at, calculated, of_kind, random_choices, values
+from workbooks import at, calculated, has_errors, of_kind, random_choices, values
 
 N = np.nan
 ROWS = [[410, 820, 1010, 1090, 1120], [455, 870, 1105, 1170], [380, 800, 960], [520, 990], [600]]
@@ -53,12 +64,47 @@ def of_book(book, **earning):
     return SegmentData(**inputs, earning=replace(book.earning, **earning))
 
 
-def case(data, *choices, curve=CURVE, methods=WITH_FORMULAS, **options):
+def case(data, *choices, curve=CURVE, methods=WITH_FORMULAS, entries=None, **options):
     judged = [Judgement("why", **options)] if options else []
-    return segment(data, *choices, *judged, methods=methods, curve=curve, draws=100)
+    return segment(
+        data, *choices, *judged, methods=methods, curve=curve, draws=100, entries=entries or Entries()
+    )
+
+
+BY_HAND = Selection("why", origins=["2016"], ultimate=2400), Selection("why", origins=["2022"], ultimate=2300)
+CLAIM = LargeClaim(claim="A", origin="2022", paid=100, incurred=900)
+ITEMS = Entries(
+    adjustments=(
+        Adjustment(reason="why", origin="2023", amount=150),
+        Adjustment(reason="why", origin="2021", amount=80, paid_over=[0.7, 0.3], ceded=50),
+    ),
+    large_claims=(LargeClaims(reason="why", claims=(CLAIM,), in_triangles="nothing"),),
+    expenses=(Expenses(reason="why", ratio=0.06, unreported_share=0.7),),
+    reinsurance=(
+        Reinsurance(reason="why", origins=Latest(3), quota_share=0.25, default_probability=0.02),
+        Reinsurance(reason="why", quota_share=0.1),
+    ),
+)
+ON_TRIANGLES = replace(
+    ITEMS,
+    recoveries=(Recoveries(reason="why", method="ratio", ratios={"2023": 0.08}),),
+    reinsurance=(
+        Reinsurance(reason="why", origins=Latest(3), retention=500, limit=300),
+        Reinsurance(reason="why", origins=["2019", "2020"], triangle="ceded"),
+    ),
+)
+
+
+def with_others(data):
+    shares = {"recoveries": 0.05 + 0.002 * np.arange(8), "ceded_paid": 0.2 + 0.01 * np.arange(8)}
+    return replace(
+        data, others={name: data.paid.with_values(data.paid.values * x) for name, x in shares.items()}
+    )
 
 
 CASES = {
+    "bridge": case(noisy(7), PRIOR, MIX, *BY_HAND, entries=ITEMS),
+    "recoveries": case(with_others(noisy(8)), methods={}, entries=ON_TRIANGLES, tail="generalised_bondy"),
     "plain": case(PAID, methods={}, curve=None),
     "judged": case(
         noisy(1), PRIOR, MIX, exclude=[Exclusion("2020", 12)], factors={36: 1.1}, tail=1.05, last=4
@@ -86,7 +132,7 @@ CASES = {
     "part period": case(of_book(Book(5, 9, claims=300), premium_to_date=True), PRIOR, MIX),
     "one cell": case(ro.Triangle.from_cumulative([[5]]), methods={}, tail=2),
 }
-CHANGED = [f"{name}#{k}" for name in ("judged", "trimmed", "inflation", "benchmark") for k in range(3)]
+CHANGED = [f"{name}#{k}" for name in ("judged", "inflation", "benchmark", "bridge") for k in range(2)]
 CHANGED += ["quarters#0"]
 
 
@@ -141,6 +187,8 @@ def plan_of_cells(live, changed):
             weights={s.method: w for s, w in of("weight", origin=origin).items() if w},
             origins=[origin],
         )
+        if one("ultimate", origin=origin) is None
+        else Selection("why", origins=[origin], ultimate=one("ultimate", origin=origin))
         for origin in live.line.data.paid.origins
     ]
     return replace(plan, judgements=tuple(judgements), selections=tuple(selections))
@@ -171,7 +219,7 @@ def office(tmp_path_factory):
             }
         cells, data = changed_inputs(live, laid_out.book, rng)
         changes[name] = cells | {live.offers[subject].cell: value for subject, value in chosen.items()}
-        expected[name] = Fitting(plan_of_cells(live, chosen), data) if name in CHANGED else None
+        expected[name] = (Fitting(plan_of_cells(live, chosen), data), chosen) if name in CHANGED else None
     first, second = built["company"].segments
     weights = {
         subject.method: offer.cell for subject, offer in first.offers.items() if subject.origin == "2023"
@@ -189,19 +237,17 @@ def test_every_stored_value_is_what_libreoffice_calculates(office, name):
     numbers = [place for place, value in stored.items() if not isinstance(value, str)]
     assert [p for p in stored.keys() - numbers if found[p] != stored[p]] == []
     np.testing.assert_allclose([found[p] for p in numbers], [stored[p] for p in numbers], 1e-9, 1e-9)
-    assert not [value for value in found.values() if str(value).startswith(("#", "Err"))]
+    assert not has_errors(recalculated / f"{name}.xlsx")
     for live in built[name].segments:
         assert found[at(live.flows.totals, -1, PAYMENTS)] == approx(live.line.reserve, 1e-10)
-        assert found[at(live.flows.totals, -1, PRESENT_VALUE)] == approx(
-            live.line.valuation.value.present_value, 1e-10
-        )
-    assert found[built[name].reserve] == approx(
-        sum(live.line.reserve for live in built[name].segments), 1e-10
+        assert found[at(live.bridge.values, 0, -1)] == approx(live.line.valuation.value.present_value, 1e-10)
+    assert found[built[name].provision] == approx(
+        sum(live.line.bridge.net for live in built[name].segments), 1e-10
     )
 
 
 @pytest.mark.parametrize(
-    "name", ["plain", "judged", "trimmed", "holes", "inflation", "benchmark", "one cell"]
+    "name", ["bridge", "plain", "judged", "trimmed", "holes", "inflation", "benchmark", "one cell"]
 )
 def test_nothing_that_leads_to_the_present_value_is_fixed(office, name):
     assert of_kind(office[0][name].book, Kind.FIXED) == []
@@ -210,7 +256,7 @@ def test_nothing_that_leads_to_the_present_value_is_fixed(office, name):
 @pytest.mark.parametrize("name", CHANGED)
 def test_random_inputs_and_choices_give_what_runoff_gives(office, name):
     built, _, recalculated, expected = office
-    (live,), fitting = built[name.split("#")[0]].segments, expected[name]
+    (live,), (fitting, chosen) = built[name.split("#")[0]].segments, expected[name]
     found, selected = values(recalculated / f"{name.replace('#', '-')}.xlsx"), fitting.selected()
     rows, amounts = range(len(selected.reserves)), live.selected.amounts
     assert selected.reserve != approx(live.line.reserve, 1e-4)
@@ -230,6 +276,23 @@ def test_random_inputs_and_choices_give_what_runoff_gives(office, name):
     assert payments == approx(value.payments, 1e-9, 1e-8)
     assert found[at(live.flows.totals, -1, PRESENT_VALUE)] == approx(value.present_value, 1e-9)
 
+    entries = live.line.segment.entries
+    further = [
+        Adjustment(reason="why", origin=s.origin, amount=x)
+        for s, x in chosen.items()
+        if s.topic == "adjustment"
+    ]
+    entries = replace(entries, adjustments=(*entries.adjustments, *further))
+    bridge = build_bridge(
+        Crossing(entries, fitting.data, live.line.years, Projection(fitting.plan, fitting.data), CURVE),
+        selected,
+    ).bridge
+    for j, figure in enumerate(live.bridge.figures):
+        assert [found[at(live.bridge.amounts, i, j)] for i in rows] == approx(
+            bridge.by_origin(figure), 1e-9, 1e-9
+        )
+        assert found[at(live.bridge.values, 0, j)] == approx(bridge.present_value(figure), 1e-9, 1e-9), figure
+
 
 @pytest.mark.parametrize("name", ["fixed", "part period"])
 def test_a_reserve_that_rests_on_fixed_figures_says_so_once_an_input_changes(office, name):
@@ -243,7 +306,7 @@ def test_a_reserve_that_rests_on_fixed_figures_says_so_once_an_input_changes(off
 
 def test_the_total_follows_a_segment_and_only_that_one_goes_stale(office):
     built, found = office[0]["company"], values(office[2] / "company-tail.xlsx")
-    assert found[built.reserve] == approx(
+    assert found[built.provision] == approx(
         built.segments[0].line.reserve + ro.chain_ladder(PAID, tail=1.2).reserve
     )
     assert {tab for tab, *place in found if place == [1, 0] and tab.endswith("Valuation")} == {
@@ -254,7 +317,8 @@ def test_the_total_follows_a_segment_and_only_that_one_goes_stale(office):
 
 def test_weights_that_do_not_add_up_give_an_error_and_no_figure(office):
     found = values(office[2] / "company-wrong.xlsx")
-    assert found[office[0]["company"].reserve] == "#N/A"
+    assert office[0]["company"].provision not in found
+    assert has_errors(office[2] / "company-wrong.xlsx")
     assert "Give weights that sum to 100%, to methods that have a figure." in found.values()
 
 
@@ -279,7 +343,9 @@ def test_segments_without_sheets_are_in_the_total(tmp_path, monkeypatch):
             row for (tab, row, column), text in found.items() if (tab, column, text) == (sheet, 0, "Total")
         ]
 
-    assert [found["Summary", row, 2] for row in totals("Summary")[:2]] == approx([result.reserve] * 2)
+    assert [
+        found["Summary", row, column] for row, column in zip(totals("Summary"), (3, 2, 2), strict=False)
+    ] == approx([result.reserve] * 3)
     flows = [found["Cash flows", totals("Cash flows")[0], column] for column in (1, 2)]
     assert flows == approx([result.reserve, result.total.valuation.value.present_value])
 

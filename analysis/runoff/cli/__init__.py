@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import runoff
-from runoff.cli import backtest, data, installation, reports, studies  # noqa: F401 (each adds its commands)
+from runoff.cli import backtest, choosing, data, installation, reports, studies  # noqa: F401 (add commands)
 from runoff.cli.console import prepare_streams
 from runoff.cli.flags import app
 from runoff.findings import InputError

@@ -7,6 +7,7 @@ again, and must hold exactly what was intended.
 """
 
 import codecs
+import copy
 import difflib
 import json
 import re
@@ -42,7 +43,8 @@ class EditableYaml:
         self.text = self.original = text
         self._byte_order_mark = byte_order_mark
         self._newline = "\r\n" if "\r\n" in text else "\n"
-        if not isinstance(self.content, dict):
+        self._content = _read(text)
+        if not isinstance(self._content, dict):
             raise InputError("settings_not_a_mapping")
 
     @classmethod
@@ -75,7 +77,7 @@ class EditableYaml:
     @property
     def content(self) -> Any:
         """A fresh copy of what the text holds, as the settings' reader sees it."""
-        return _read(self.text)
+        return copy.deepcopy(self._content)
 
     def diff(self, name: str) -> str:
         """What has changed since the text was read, as a unified diff."""
@@ -101,13 +103,20 @@ class EditableYaml:
 
     def append(self, place: Place, item: Any) -> None:
         """Add an item to the end of a list, which need not be there yet."""
+        self.extend(place, [item])
+
+    def extend(self, place: Place, items: list[Any]) -> None:
+        """As `append`, for several. One entry that stands in place of a list becomes its first."""
         nodes = self._nodes_along(place)
         if len(nodes) <= len(place) or not _has_children(nodes[-1]):
-            self.set(place, [item])
-            return
-        intended = self.content
-        _inside(intended, place).append(_as_read(item))
-        self._accept(self._extended(nodes[-1], [item]), intended, place)
+            self.set(place, items)
+        elif isinstance(nodes[-1], yaml.MappingNode):
+            self._enlist(nodes[-1], place)
+            self.extend(place, items)
+        else:
+            intended = self.content
+            _inside(intended, place).extend(_as_read(items))
+            self._accept(self._extended(nodes[-1], items), intended, place)
 
     def remove(self, place: Place) -> None:
         """Take out a key or an item, if it is there. Comments above it and below it stay."""
@@ -141,7 +150,14 @@ class EditableYaml:
     def _accept(self, text: str, intended: Any, place: Place) -> None:
         if attempt(_read, text) != intended:
             raise InputError("yaml_not_editable", key=".".join(map(str, place)))
-        self.text = text
+        self.text, self._content = text, intended
+
+    def _enlist(self, node: yaml.MappingNode, place: Place) -> None:
+        start, end, intended = node.start_mark.index, self._end(node), self.content
+        _inside(intended, place[:-1])[place[-1]] = [_inside(intended, place)]
+        entry = self.text[start:end]
+        entry = f"[{entry}]" if node.flow_style else "- " + entry.replace("\n", "\n  ")
+        self._accept(self.text[:start] + entry + self.text[end:], intended, place)
 
     def _replaced(self, parent: Any, old: Any, value: Any) -> str:
         start, end = old.start_mark.index, self._end(old)
@@ -239,9 +255,9 @@ def _block(collection: Any) -> list[str]:
     if isinstance(collection, Mapping):
         for key, value in collection.items():
             if _takes_lines(value):
-                lines += [f"{_inline(key)}:", *("  " + line for line in _block(value))]
+                lines += [f"{_key(key)}:", *("  " + line for line in _block(value))]
             else:
-                lines.append(f"{_inline(key)}: {_inline(value, in_brackets=False)}")
+                lines.append(f"{_key(key)}: {_inline(value, in_brackets=False)}")
         return lines
     for item in collection:
         first, *rest = _block(item) if _takes_lines(item) else [_inline(item, in_brackets=False)]
@@ -249,10 +265,15 @@ def _block(collection: Any) -> list[str]:
     return lines
 
 
+def _key(key: Any) -> str:
+    """Keys are always read as text, so a year needs no quotes."""
+    return key if isinstance(key, str) and key.isdecimal() else _inline(key)
+
+
 def _inline(value: Any, in_brackets: bool = True, quote: str | None = None) -> str:
     """A value on one line. Text is quoted if it was before, or if it would be read as something else."""
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_inline(key)}: {_inline(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{_key(key)}: {_inline(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_inline, value)) + "]"
     if isinstance(value, date):
@@ -263,6 +284,8 @@ def _inline(value: Any, in_brackets: bool = True, quote: str | None = None) -> s
         return json.dumps(value)
     if quote == "'":
         return "'" + value.replace("'", "''") + "'"
+    if quote != '"' and re.fullmatch(r"[a-z_]+", value) and yaml_text.scalar(value) == value:
+        return value
     probe = f"{{key: {value}}}" if in_brackets else f"key: {value}"
     if quote != '"' and attempt(_read, probe) == {"key": value}:
         return value

@@ -9,7 +9,7 @@ import numpy as np
 
 from runoff.language import say
 from runoff.present.exhibit import step_heads
-from runoff.present.workbook.choices import Choices, Subject, Topic
+from runoff.present.workbook.choices import Choices
 from runoff.present.workbook.formulas import (
     ABS,
     AND,
@@ -33,6 +33,7 @@ from runoff.present.workbook.formulas import (
 )  # fmt: skip
 from runoff.present.workbook.grid import Grid
 from runoff.present.workbook.sheets import FACTOR, Kind, Sheet
+from runoff.review.chosen import Subject, Topic
 
 if TYPE_CHECKING:
     from runoff.review.factors import Factors
@@ -56,31 +57,25 @@ class Averages:
         beside = {name: row for name, row in given.items() if row is not None and np.isfinite(row).any()}
         labels = [say(f"exhibit.{name}", sheet.book.lang) for name in (*factors.averages, *beside)]
         heads = [*self.steps, say("workbook.tail", sheet.book.lang)]
-        self.offered = Grid(sheet, self.words("averages"), "", labels, heads, FACTOR)
+        self.offered = Grid(sheet, self.label("averages"), "", labels, heads, FACTOR)
         self.offered.put_all(list(beside.values()), Kind.INPUT, top=len(factors.averages))
         self.by_age = self._offer_by_age()
 
-    def words(self, key: str) -> str:
+    def label(self, key: str) -> str:
         return say(f"live.{key}", self.sheet.book.lang)
 
     def _by_origin(self, title: str, spec: str, *more: str) -> Grid:
         corner = say("label.origin", self.sheet.book.lang)
-        return Grid(self.sheet, self.words(title), corner, self.t.origins, [*self.steps, *more], spec)
+        return Grid(self.sheet, self.label(title), corner, self.t.origins, [*self.steps, *more], spec)
 
     def _offer_by_age(self) -> Grid:
-        labels = [self.words(f"topic.{topic}") for topic in (*_BY_AGE, "reason")]
+        labels = [self.label(f"topic.{topic}") for topic in (*_BY_AGE, "reason")]
         formats = ["General", "0", "0", "0", FACTOR, ""]
-        grid = Grid(self.sheet, self.words("by_age"), "", labels, self.steps, formats, by_row=True)
+        grid = Grid(self.sheet, self.label("by_age"), "", labels, self.steps, formats, by_row=True)
         grid.tab.worksheet.set_row(grid.top + _REASON, 60)
-        by_hand = {str(age): f for age, f in self.factors.pattern.options.get("factors", {}).items()}
-        for j, own in enumerate(self.factors.pattern.choices):
-            values = (own.average, own.last, own.trim_high, own.trim_low, by_hand.get(str(own.age)))
-            grid.put(_REASON, j, None, Kind.REASON)
-            for i, (topic, value) in enumerate(zip(_BY_AGE, values, strict=True)):
-                grid.put(i, j, value, Kind.CHOICE)
-                self.choices.offer(
-                    Subject(topic, self.factors.basis, age=own.age), grid, (i, j), (_REASON, j)
-                )
+        for j, age in enumerate(self.t.ages[:-1]):
+            for i, topic in enumerate(_BY_AGE):
+                self.choices.offer(Subject(topic, self.factors.basis, age=age), grid, (i, j), (_REASON, j))
         if self.steps:
             every = slice(None)
             grid.restrict(_AVERAGE, every, validate="list", source=AVERAGE_NAMES)
@@ -91,12 +86,9 @@ class Averages:
         return grid
 
     def offer_exclusions(self) -> None:
-        self.keep = keep = self._by_origin("keep", "0", self.words("topic.reason"))
+        self.keep = keep = self._by_origin("keep", "0", self.label("topic.reason"))
         reason = len(self.steps)
-        for i in np.flatnonzero(self.factors.whole.any(axis=1)).tolist():
-            keep.put(i, reason, None, Kind.REASON)
         for i, j in self.pairs:
-            keep.put(i, j, int(self.factors.kept[i, j]), Kind.CHOICE)
             subject = Subject("keep", self.factors.basis, self.t.origins[i], self.t.ages[j])
             self.choices.offer(subject, keep, (i, j), (i, reason))
         if self.steps:
@@ -109,7 +101,7 @@ class Averages:
             self.ratios[i, j] = IF(amounts[i, j].equals(0), "", amounts[i, j + 1] / amounts[i, j])
         self._fill_offered(amounts)
         used, used_ratios = self._used()
-        chosen = Grid(self.sheet, self.words("chosen"), "", [self.words("topic.average")], self.steps, FACTOR)
+        chosen = Grid(self.sheet, self.label("chosen"), "", [self.label("topic.average")], self.steps, FACTOR)
         for j in range(len(self.steps)):
             chosen[0, j] = self._chosen(j, amounts, used[:, j], used_ratios[:, j])
         self._mark(used)
@@ -125,8 +117,8 @@ class Averages:
         kept, keep = self._by_origin("kept", FACTOR), self.keep
         for i, j in self.pairs:
             kept[i, j] = IF(keep[i, j].equals(1), self.ratios[i, j], "")
-        labels = [self.words("highest"), self.words("lowest")]
-        places = Grid(self.sheet, self.words("places"), "", labels, self.steps, "0")
+        labels = [self.label("highest"), self.label("lowest")]
+        places = Grid(self.sheet, self.label("places"), "", labels, self.steps, "0")
         beyond = len(self.t.origins) + 1
         for j in np.flatnonzero(self.factors.whole.any(axis=0)).tolist():
             ratios = kept[:, j]
@@ -196,8 +188,8 @@ class Averages:
 
     def _mark(self, used: Grid) -> None:
         """Strike out the ratios that are not used, and shade the outliers."""
-        labels = [self.words("median"), self.words("outlier")]
-        usual = Grid(self.sheet, self.words("usual"), "", labels, self.steps, FACTOR)
+        labels = [self.label("median"), self.label("outlier")]
+        usual = Grid(self.sheet, self.label("usual"), "", labels, self.steps, FACTOR)
         for j in range(len(self.steps)):
             ratios = self.ratios[:, j]
             usual[0, j] = IFERROR(MEDIAN(ratios), "")
@@ -220,8 +212,8 @@ class Averages:
     def _with_credibility(self, own: list[Term], amounts: Grid, used: Grid) -> list[Term]:
         """Z f + (1 - Z) b, as in `runoff.methods.shared.benchmarks`."""
         names = ("benchmark", "spread", "variance", "noise", "weight", "mixed")
-        labels = [self.words(f"credibility.{name}") for name in names]
-        grid = Grid(self.sheet, self.words("credibility.title"), "", labels, self.steps, FACTOR)
+        labels = [self.label(f"credibility.{name}") for name in names]
+        grid = Grid(self.sheet, self.label("credibility.title"), "", labels, self.steps, FACTOR)
         benchmark, spread, variance, noise, weight, mixed = range(len(names))
         grid.put_all([self.factors.borrowed, self.factors.benchmark_spread], Kind.INPUT)
         covered, counts = np.isfinite(self.factors.borrowed), []

@@ -1,18 +1,15 @@
 """The cells in which a workbook's reader chooses, which `runoff adopt` reads back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from runoff.present.workbook.formulas import Term
 from runoff.present.workbook.grid import AsBuilt, Grid
-
-Topic = Literal[
-    "average", "last", "trim_high", "trim_low", "factor", "keep", "tail", "tail_from", "tail_age",
-    "loss_ratio", "trend", "decay", "weight", "ultimate", "adjustment",
-]  # fmt: skip
-Value = float | str | None
+from runoff.present.workbook.sheets import Kind
+from runoff.review.chosen import Subject, Value
 
 
 class Cell(NamedTuple):
@@ -22,16 +19,6 @@ class Cell(NamedTuple):
 
     def __str__(self) -> str:
         return f"'{self.tab}'!{xl_rowcol_to_cell(self.row, self.column)}"
-
-
-class Subject(NamedTuple):
-    """What is chosen, and for which triangle, origin, age or method."""
-
-    topic: Topic
-    basis: str | None = None
-    origin: str | None = None
-    age: int | None = None
-    method: str | None = None
 
 
 class Offer(NamedTuple):
@@ -46,13 +33,16 @@ class Offer(NamedTuple):
 class Choices:
     """Those of one segment. `watched` counts the changes to the cells that have been handed to `watch`."""
 
+    values: Mapping[Subject, Value]
     as_built: AsBuilt
     offers: dict[Subject, Offer] = field(default_factory=dict)
     watched: list[Term] = field(default_factory=list)
 
     def offer(self, subject: Subject, grid: Grid, at: tuple[int, int], reason: tuple[int, int]) -> None:
+        grid.put(*at, self.values.get(subject), Kind.CHOICE)
+        grid.put(*reason, None, Kind.REASON)
         cell, why = (Cell(grid.tab.name, grid.top + i, j + 1) for i, j in (at, reason))
-        self.offers[subject] = Offer(cell, grid.tab.written[cell.row, cell.column].content, why)
+        self.offers[subject] = Offer(cell, self.values.get(subject), why)
 
     def watch(self, grid: Grid, rows: slice = slice(None), columns: slice = slice(None)) -> None:
         self.watched.append(self.as_built.changes(grid, rows, columns))

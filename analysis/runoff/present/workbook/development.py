@@ -47,6 +47,16 @@ class Development:
         """The share of ultimate that comes in the step that ends at a column, at the latest prices."""
         return self.pattern[column - 1, _MOVEMENT]
 
+    def later_movements(self, reached: int) -> Term:
+        """Those of every step after a column, each at its own period's prices."""
+        return _priced(self.pattern, self.prices, reached)
+
+
+def _priced(pattern: Grid, prices: Grid | None, reached: int) -> Term:
+    count = len(pattern.numbers) - 1
+    movements = pattern[reached:count, _MOVEMENT]
+    return movements * prices[1 : count - reached + 1, 0] if prices else movements
+
 
 def with_data(t: Triangle) -> list[int]:
     """The rows of the origins that have any amount."""
@@ -58,8 +68,10 @@ def first_period_ends(t: Triangle, i: int) -> int:
     return min(int(t.diagonal[i]), len(t.ages) - 1) + (t.part == 1)
 
 
-def write_development(sheet: Sheet, factors: Factors, read: Grid, choices: Choices) -> Development:
-    """Develop the triangle whose amounts are in `read`."""
+def write_development(
+    sheet: Sheet, factors: Factors, read: Grid, choices: Choices, restated: bool
+) -> Development:
+    """Develop the triangle whose amounts are in `read`, or its history as Berquist-Sherman `restated` it."""
     t, lang = factors.pattern.triangle, sheet.book.lang
     averages = Averages(sheet, factors, choices)
     labels = [say(key, lang) for key in ("review.selected", "review.to_ultimate", "exhibit.developed")]
@@ -74,7 +86,7 @@ def write_development(sheet: Sheet, factors: Factors, read: Grid, choices: Choic
 
     sheet.tab.say(sheet.row + 1, say("live.working", lang), bold=True, font_size=14)
     sheet.row += 3
-    amounts = _amounts(sheet, factors, read)
+    amounts = _amounts(sheet, factors, read, restated)
     pattern = _pattern(sheet, factors, averages, averages.work(amounts), tail)
     for j in range(len(t.ages)):
         selected[0, j] = pattern[j, _FACTOR if j + 1 < len(t.ages) else _ONWARD]
@@ -87,24 +99,30 @@ def write_development(sheet: Sheet, factors: Factors, read: Grid, choices: Choic
         by_origin[i, LATEST] = read[i, t.last[i]]
         latest, reach[i], to_ultimate = by_origin[i, LATEST], remaining[i], remaining[i]
         if prices:
-            restated = IF(latest.equals(0), 1, amounts[i, t.last[i]] / latest)
-            reach[i] = restated * remaining[i]
+            in_latest_money = IF(latest.equals(0), 1, amounts[i, t.last[i]] / latest)
+            reach[i] = in_latest_money * remaining[i]
             to_ultimate = 1 + reach[i] * _priced_share(t, i, pattern, prices, remaining[i])
         by_origin.put_checked(i, TO_ULTIMATE, IFERROR(to_ultimate, ""), factors.pattern.cdf[i])
         by_origin[i, ULTIMATE] = IF(latest.equals(0), 0, latest * by_origin[i, TO_ULTIMATE])
     by_origin.add_totals([LATEST, ULTIMATE])
     if not agree([selected[0, j] for j in range(len(t.ages))], factors.selected):
         selected.put_all([factors.selected, factors.to_ultimate, factors.share_developed], Kind.FIXED)
-    return Development(by_origin, reach, pattern, prices, made or tail.has_fixed or by_origin.has_fixed)
+    has_fixed = made or restated or tail.has_fixed or by_origin.has_fixed
+    return Development(by_origin, reach, pattern, prices, has_fixed)
 
 
-def _amounts(sheet: Sheet, factors: Factors, read: Grid) -> Grid:
+def _amounts(sheet: Sheet, factors: Factors, read: Grid, restated: bool) -> Grid:
     """The cumulative amounts that are developed."""
     t, lang, past = factors.pattern.triangle, sheet.book.lang, factors.past_prices
 
     def by_age(title: str, spec: str = "") -> Grid:
         return Grid(sheet, say(f"live.{title}", lang), say("label.origin", lang), t.origins, t.ages, spec)
 
+    if restated:
+        amounts = by_age("handling")
+        for i, j in np.argwhere(t.known).tolist():
+            amounts.put(i, j, t.values[i, j], Kind.FIXED)
+        return amounts
     if past is None:
         amounts = by_age("cumulative")
         for i, j in np.argwhere(t.known).tolist():
@@ -182,6 +200,6 @@ def _prices(sheet: Sheet, factors: Factors) -> Grid | None:
 
 def _priced_share(t: Triangle, i: int, pattern: Grid, prices: Grid, remaining: Term) -> Term:
     """The share of its ultimate that an origin has still to come, with each period's at its own prices."""
-    reached, count = first_period_ends(t, i), step_count(t)
-    later = SUMPRODUCT(pattern[reached:count, _MOVEMENT], prices[1 : count - reached + 1, 0])
+    reached = first_period_ends(t, i)
+    later = SUMPRODUCT(_priced(pattern, prices, reached))
     return (pattern[reached, _SHARE] - 1 / remaining) * prices[0, 0] + later

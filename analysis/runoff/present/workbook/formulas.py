@@ -9,15 +9,16 @@ All of them are in Excel 2007 and in LibreOffice, and none needs to be entered a
 ('IF(B2>0,(B2-20)/B2*3,"")', 2.5)
 """
 
+import math
 import operator
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
 
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly each binds
-_NOT_A_NUMBER = np.float64("nan")
+_ZERO, _ONE, _NOT_A_NUMBER = np.array([0, 1, np.nan])
 
 
 class Term:
@@ -26,20 +27,14 @@ class Term:
     In an array, NaN stands for a cell that is empty or holds text. Alone, it stands for an error.
     """
 
-    __slots__ = ("binding", "text", "value")
+    __slots__ = ("binding", "number", "text", "value")
 
     def __init__(self, text: str, value: Any, binding: int = _ATOM) -> None:
         self.text, self.value, self.binding = text, value, binding
-
-    @property
-    def number(self) -> Any:
-        """As arithmetic sees it."""
-        if isinstance(self.value, str):
-            return _NOT_A_NUMBER
-        return np.float64(0) if self.value is None else self.value * 1.0
+        self.number = value if type(value) is np.float64 else _as_number(value)  # as arithmetic sees it
 
     def _join(self, sign: str, binding: int, work: Callable[[Any, Any], Any], other: "Operand") -> "Term":
-        right = as_term(other)
+        right = other if isinstance(other, Term) else _constant(other)
         first = self.text if self.binding >= binding else f"({self.text})"
         second = right.text if right.binding > binding else f"({right.text})"
         return Term(first + sign + second, work(self.number, right.number), binding)
@@ -103,11 +98,20 @@ Operand = Term | float | str
 
 
 def as_term(given: Operand) -> Term:
-    if isinstance(given, Term):
-        return given
+    return given if isinstance(given, Term) else _constant(given)
+
+
+@lru_cache(maxsize=1024)
+def _constant(given: float | str) -> Term:
     if isinstance(given, str):
         return Term('"' + given.replace('"', '""') + '"', given)
     return Term(f"{given:.15g}".upper(), np.float64(given), _SUM if given < 0 else _ATOM)
+
+
+def _as_number(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.astype(float, copy=False)
+    return _NOT_A_NUMBER if isinstance(value, str) else _ONE if value else _ZERO
 
 
 def add_up(terms: list[Term]) -> Term:
@@ -116,17 +120,21 @@ def add_up(terms: list[Term]) -> Term:
 
 def _function(name: str, work: Callable[..., Any]) -> Callable[..., Term]:
     def call(*arguments: Operand) -> Term:
-        terms = [as_term(argument) for argument in arguments]
+        terms = [given if isinstance(given, Term) else _constant(given) for given in arguments]
         return Term(f"{name}({','.join([term.text for term in terms])})", work(*terms))
 
     return call
 
 
-def _numbers(*terms: Term) -> Any:
+def _numbers(*terms: Term) -> list[float]:
     """What SUM and its like see: empty cells and text are passed over."""
-    known = [np.ravel(t.value) for t in terms if t.value is not None and not isinstance(t.value, str)]
-    joined = np.concatenate(known) if known else np.empty(0)
-    return joined[joined == joined]
+    found = []
+    for term in terms:
+        if isinstance(term.value, np.ndarray):
+            found += term.value[term.value == term.value].tolist()
+        elif term.value is not None and not isinstance(term.value, str):
+            found.append(term.number)
+    return found
 
 
 def _is_number(term: Term) -> Any:
@@ -153,7 +161,7 @@ def _at(values: Term, position: Term) -> Any:
 def _of_numbers(work: Callable[[Any], Any], if_none: float) -> Callable[..., Any]:
     def apply(*terms: Term) -> Any:
         numbers = _numbers(*terms)
-        return work(numbers) if len(numbers) else np.float64(if_none)
+        return np.float64(work(numbers) if len(numbers) else if_none)
 
     return apply
 
@@ -161,7 +169,7 @@ def _of_numbers(work: Callable[[Any], Any], if_none: float) -> Callable[..., Any
 IF = _function("IF", lambda test, then, otherwise: then.value if test.value else otherwise.value)
 AND = _function("AND", lambda *tests: np.bool_(all(test.value for test in tests)))
 OR = _function("OR", lambda *tests: np.bool_(any(test.value for test in tests)))
-IFERROR = _function("IFERROR", lambda x, other: x.value if np.isfinite(x.number) else other.value)
+IFERROR = _function("IFERROR", lambda x, other: x.value if math.isfinite(x.number) else other.value)
 ISNUMBER = _function("ISNUMBER", _is_number)
 NA = _function("NA", lambda: _NOT_A_NUMBER)
 N = _function("N", lambda x: x.number if _is_number(x) else np.float64(0))
@@ -169,14 +177,14 @@ ABS = _function("ABS", lambda x: np.abs(x.number))
 EXP = _function("EXP", lambda x: np.exp(x.number))
 LN = _function("LN", lambda x: np.log(x.number))
 ROUNDUP = _function("ROUNDUP", lambda x, _: np.ceil(x.number))  # of a positive number, to a whole one
-SUM = _function("SUM", _of_numbers(np.sum, 0))
-COUNT = _function("COUNT", lambda *terms: np.float64(len(_numbers(*terms))))
-MAX = _function("MAX", _of_numbers(np.max, 0))
-MIN = _function("MIN", _of_numbers(np.min, 0))
+SUM = _function("SUM", _of_numbers(sum, 0))
+COUNT = _function("COUNT", lambda cells: np.float64(len(_numbers(cells))))
+MAX = _function("MAX", _of_numbers(max, 0))
+MIN = _function("MIN", _of_numbers(min, 0))
 AVERAGE = _function("AVERAGE", _of_numbers(np.mean, np.nan))
 MEDIAN = _function("MEDIAN", _of_numbers(np.median, np.nan))
 GEOMEAN = _function(
-    "GEOMEAN", _of_numbers(lambda x: np.exp(np.log(x).mean()) if x.min() > 0 else np.nan, np.nan)
+    "GEOMEAN", _of_numbers(lambda x: np.exp(np.log(x).mean()) if min(x) > 0 else np.nan, np.nan)
 )
 SUMPRODUCT = _function("SUMPRODUCT", _sum_of_products)
 SLOPE = _function("SLOPE", lambda y, x: _line(y, x)[0])

@@ -46,6 +46,7 @@ class Grid:
         self._formats, self._by_row = formats, by_row
         self._letters = [xl_col_to_name(j + 1) for j in range(len(heads))]
         self._prefix = f"'{self.tab.name}'!"
+        self._terms: dict[tuple[int, int], Term] = {}
         self._styles: dict[tuple[Kind, int, bool], Any] = {}
 
         self.tab.live.append((range(self.top, self.top + len(rows)), range(1, len(heads) + 1)))
@@ -72,7 +73,11 @@ class Grid:
         if isinstance(i, slice) or isinstance(j, slice):
             return Term(self._prefix + self.address(i, j), self.numbers[i, j].copy())
         i, j = i % len(self.numbers), j % len(self._letters)
-        return Term(f"{self._prefix}{self._letters[j]}{self.top + i + 1}", self.values.get((i, j)))
+        if (i, j) not in self._terms:
+            self._terms[i, j] = Term(
+                f"{self._prefix}{self._letters[j]}{self.top + i + 1}", self.values.get((i, j))
+            )
+        return self._terms[i, j]
 
     def __setitem__(self, place: tuple[int, int], formula: Operand) -> None:
         term = as_term(formula)
@@ -130,6 +135,7 @@ class Grid:
         """Record a cell. Gives its row, column and style."""
         i, j = i % len(self.numbers), j % len(self._letters)
         self.values[i, j] = value
+        self._terms.pop((i, j), None)
         if value is not None and not isinstance(value, str):
             self.numbers[i, j] = value
             if abs(value) > 1e5:
@@ -159,12 +165,10 @@ def agree(formulas: Sequence[Term], booked: Any, size: float = 0.0) -> bool:
 class AsBuilt:
     """A hidden copy of every input and choice. A fixed figure is stale when they no longer match it."""
 
-    def __init__(self, book: Book, recipe: str) -> None:
-        """`recipe` goes in the first cell, and says what is needed to build the same workbook again."""
+    def __init__(self, book: Book) -> None:
         self.sheet = book.sheet(AS_BUILT)
         self.sheet.tab.worksheet.hide()
-        self.sheet.tab.say(0, recipe)
-        self.sheet.row = 2
+        self.sheet.row = 2  # the first cell is for the workbook's `Stamp`
 
     def changes(self, grid: Grid, i: slice = slice(None), j: slice = slice(None)) -> Term:
         """How many cells of a part of a table differ from what was built."""

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from runoff.language import say, write
-from runoff.present.workbook.choices import Choices, Subject, Topic
+from runoff.present.workbook.choices import Choices
 from runoff.present.workbook.development import TO_ULTIMATE, ULTIMATE, Development, with_data
 from runoff.present.workbook.formulas import ABS, IF, IFERROR, ISNUMBER, NA, SUMPRODUCT, Term
 from runoff.present.workbook.grid import Grid, agree
 from runoff.present.workbook.inputs import Inputs
 from runoff.present.workbook.sheets import RATIO, Kind, Sheet
+from runoff.review.chosen import Subject, Topic
 
 if TYPE_CHECKING:
     from runoff.estimate import Estimate
@@ -30,6 +31,10 @@ _OFFERED = (
 # Judgement that moves the priors in ways that the formulas do not follow, and that which restates the data.
 _LEVELS = {"rate_changes", "law_factors", "loss_ratio_at", "prior_from"}
 _RESTATING = {"settlement_speed", "case_trend"}
+
+
+def is_restated(line: SegmentResult) -> bool:
+    return bool(line.segment.plan.assumptions("paid", priors=True).options.keys() & _RESTATING)
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,7 @@ class Methods:
 
     def all(self) -> list[Method]:
         """Those with formulas come first."""
-        offered = [] if self.judged.keys() & _RESTATING else _OFFERED
+        offered = [] if is_restated(self.line) else _OFFERED
         names = dict.fromkeys([*self.line.estimates, *(n for n in offered if n not in self.line.outcomes)])
         found = [self._method(name) for name in names]
         return sorted(
@@ -90,26 +95,21 @@ class Methods:
         )
 
     def _offer_loss_ratios(self) -> Grid:
-        given = self.judged.get("loss_ratio")
         heads = [self.words("live.topic.loss_ratio"), self.words("live.topic.reason")]
         grid = Grid(
             self.sheet, self.words("live.priors"), self.words("label.origin"), self.t.origins, heads, RATIO
         )
         for i, origin in enumerate(self.t.origins):
-            grid.put(i, 0, given.get(origin) if isinstance(given, dict) else given, Kind.CHOICE)
-            grid.put(i, 1, None, Kind.REASON)
             self.choices.offer(Subject("loss_ratio", origin=origin), grid, (i, 0), (i, 1))
         grid.restrict(slice(None), 0, validate="decimal", criteria=">=", value=0)
         self.choices.watch(grid, columns=slice(1))
         return grid
 
     def _offer_cape_cod(self) -> Grid:
-        defaults: dict[Topic, float] = {"trend": 0.0, "decay": 1.0}
-        heads = [self.words(f"live.topic.{topic}") for topic in (*defaults, "reason")]
+        topics: tuple[Topic, ...] = ("trend", "decay")
+        heads = [self.words(f"live.topic.{topic}") for topic in (*topics, "reason")]
         grid = Grid(self.sheet, self.words("method.cape_cod.name"), "", [None], heads, RATIO)
-        grid.put(0, 2, None, Kind.REASON)
-        for j, (topic, default) in enumerate(defaults.items()):
-            grid.put(0, j, self.judged.get(topic, default), Kind.CHOICE)
+        for j, topic in enumerate(topics):
             self.choices.offer(Subject(topic), grid, (0, j), (0, 2))
         grid.restrict(0, 0, validate="decimal", criteria="between", minimum=-0.5, maximum=2)
         grid.restrict(0, 1, validate="decimal", criteria="between", minimum=0, maximum=1)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ import pandas as pd
 from runoff.findings import InputError
 from runoff.language import Phrase, say
 from runoff.present.review import company, judgement, valuation_tables
+from runoff.present.review.movement import step_name
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import by_origin
 from runoff.present.workbook import regulatory, summary
@@ -22,6 +22,7 @@ from runoff.present.workbook.formulas import Term
 from runoff.present.workbook.grid import AsBuilt, warn_when_stale
 from runoff.present.workbook.segment import LiveSegment, write_segment
 from runoff.present.workbook.sheets import AMOUNT, LOOKS, Book, Kind, Sheet
+from runoff.present.workbook.stamp import Stamp
 
 if TYPE_CHECKING:
     from runoff.review.result import Position, ReviewResult, SegmentResult
@@ -31,11 +32,12 @@ NewSheet = Callable[[str], Sheet]  # from the key of its name
 
 @dataclass(frozen=True)
 class LaidOut:
-    """A workbook that is ready to be saved. `reserve` is the cell of the Total's selected reserve."""
+    """A workbook that is ready to be saved. `provision` is the cell of the Total's net provision."""
 
     book: Book
     segments: list[LiveSegment]
-    reserve: Cell
+    provision: Cell
+    stamp: Stamp
 
 
 def write(result: ReviewResult, path: Path) -> None:
@@ -47,7 +49,7 @@ def lay_out(result: ReviewResult, path: Path | None = None) -> LaidOut:
     page = ReviewPage(result)
     book = Book(path, page.lang, AMOUNT if result.size >= 10_000 else f"{AMOUNT}.00")
     front = book.sheet(page.words("workbook.sheet.summary"))
-    as_built = AsBuilt(book, json.dumps({"language": page.lang, "segment": _narrowed_to(result)}))
+    as_built = AsBuilt(book)
     of_total = _sheets(book, "", page.words("section.total"))
     flows = None if result.only else of_total("live.sheet.flows")
     valued = [] if result.only else _valued(of_total, page, result.total)
@@ -63,12 +65,14 @@ def lay_out(result: ReviewResult, path: Path | None = None) -> LaidOut:
             for sheet in (*_valued(new_sheet, own_page, line), _decisions(new_sheet, own_page, line)):
                 warn_when_stale(sheet, live[-1].changes)
         changes = as_built.any_of([segment.changes for segment in live])
-        reserve = _summary(front, page, result, live, changes)
+        provision = _summary(front, page, result, live, changes)
         if flows:
             summary.total_cash_flows(flows, page, result, live)
     for sheet in valued:
         warn_when_stale(sheet, changes)
-    return LaidOut(book, live, reserve)
+    stamp = Stamp.of(book, _narrowed_to(result))
+    as_built.sheet.tabs[0].say(0, stamp.text)
+    return LaidOut(book, live, provision, stamp)
 
 
 def _narrowed_to(result: ReviewResult) -> dict[str, str]:
@@ -98,19 +102,20 @@ def _summary(
     tab.say(0, about.title or page.words("review.title"), bold=True, font_size=14)
     tab.say(2, f"{page.words('summary.valuation')}: {page.write(date)}. {unit}")
     sheet.row = 4
-    summary.by_segment(sheet, page, result, live)
-    amounts = summary.by_origin(sheet, page, result, live)
+    provision = summary.provisions(sheet, page, result, live)
+    if not result.only:
+        summary.by_segment(sheet, page, result, live)
+    summary.by_origin(sheet, page, result, live)
     if result.only:
         summary.by_method(sheet, page, live[0])
     elif total.allocated:
         _table(sheet, "valuation.segments", company.allocation_table(page, result))
     if not isinstance(total.movement, InputError) and total.movement.waterfall:
-        steps = {page.words(f"movement.step.{step}"): x for step, x in total.movement.waterfall.items()}
+        steps = {step_name(page, total.movement, step): x for step, x in total.movement.waterfall.items()}
         _table(sheet, "movement.chapter.table", by_origin(page, total.movement.origins, steps))
     _legend(sheet, page)
     warn_when_stale(sheet, changes)
-    grid = amounts.grid
-    return Cell(grid.tab.name, grid.top + len(total.amounts.origins), amounts.figures.index("reserve") + 1)
+    return provision
 
 
 def _legend(sheet: Sheet, page: ReviewPage) -> None:

@@ -7,16 +7,18 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from runoff.language import say
-from runoff.present.workbook.cash_flows import PRESENT_VALUE, CashFlows, write_cash_flows
-from runoff.present.workbook.choices import Choices, Offer, Subject
+from runoff.present.workbook.bridge import LiveBridge
+from runoff.present.workbook.cash_flows import CashFlows, write_cash_flows
+from runoff.present.workbook.choices import Choices, Offer
 from runoff.present.workbook.development import write_development
 from runoff.present.workbook.formulas import AND, IF, Term
 from runoff.present.workbook.grid import AsBuilt, Grid, warn_when_stale
 from runoff.present.workbook.inputs import Inputs
-from runoff.present.workbook.methods import Methods
+from runoff.present.workbook.methods import Methods, is_restated
 from runoff.present.workbook.selection import Selected, write_selection
 from runoff.present.workbook.sheets import Sheet
 from runoff.present.workbook.timing import Timing
+from runoff.review.chosen import Subject, chosen_values
 
 if TYPE_CHECKING:
     from runoff.review.result import SegmentResult
@@ -32,6 +34,7 @@ class LiveSegment:
     line: SegmentResult
     selected: Selected
     flows: CashFlows
+    bridge: LiveBridge
     offers: dict[Subject, Offer]
     changes: Term
     change: Term
@@ -40,7 +43,8 @@ class LiveSegment:
 
 def write_segment(new_sheet: Callable[[str], Sheet], line: SegmentResult, as_built: AsBuilt) -> LiveSegment:
     """`new_sheet` makes a sheet from the key of its name."""
-    choices, heads = Choices(as_built), list[Grid]()
+    values = chosen_values(line.segment.plan, line.factors, line.data.paid.origins)
+    choices, heads = Choices(values, as_built), list[Grid]()
 
     def with_head(key: str) -> Sheet:
         sheet = new_sheet(key)
@@ -50,7 +54,7 @@ def write_segment(new_sheet: Callable[[str], Sheet], line: SegmentResult, as_bui
     inputs = Inputs(with_head("workbook.sheet.inputs"), line.data, choices)
     sheets = {basis: with_head(f"workbook.sheet.{basis}") for basis in line.factors}
     ladders = {
-        basis: write_development(sheets[basis], factors, inputs.grids[basis], choices)
+        basis: write_development(sheets[basis], factors, inputs.grids[basis], choices, is_restated(line))
         for basis, factors in line.factors.items()
     }
     sheets["selection"] = with_head("workbook.sheet.selection")
@@ -60,36 +64,42 @@ def write_segment(new_sheet: Callable[[str], Sheet], line: SegmentResult, as_bui
     before_selecting = choices.changes_so_far()  # all that a method's own figures depend on
     selected = write_selection(sheets["selection"], line, inputs, methods, choices)
 
-    sheets["flows"], sheets["timing"] = with_head("live.sheet.flows"), new_sheet("live.sheet.timing")
+    sheets["bridge"], sheets["flows"] = with_head("live.sheet.bridge"), with_head("live.sheet.flows")
+    sheets["timing"] = new_sheet("live.sheet.timing")
     timing = Timing(sheets["timing"], line, inputs, ladders.get("paid"), selected)
     flows = write_cash_flows(sheets["flows"], line, timing, choices)
+    bridge = LiveBridge(sheets["bridge"], line, selected.amounts, flows, choices)
     changes = choices.changes_so_far()
     for key, sheet in sheets.items():
-        follows_all = key == "flows" or (key == "timing" and timing.has_fixed)
+        follows_all = key in ("bridge", "flows") or (key == "timing" and timing.has_fixed)
         warn_when_stale(sheet, changes if follows_all else before_selecting)
 
     lang = sheets["flows"].book.lang
-    later_stale = IF(changes > 0, say("live.status.timing", lang), "") if flows.has_fixed else ""
-    status = IF(
-        AND(before_selecting > 0, selected.on_fixed > 0), say("live.status.reserve", lang), later_stale
+    later = "bridge" if bridge.has_fixed else "timing" if flows.has_fixed else None
+    later_stale = IF(changes > 0, say(f"live.status.{later}", lang), "") if later else ""
+    stale = AND(before_selecting > 0, selected.on_fixed > 0)
+    status = IF(stale, say("live.status.reserve", lang), later_stale)
+    change = bridge.total("net") - as_built.figure(line.bridge.net)
+    figures = (
+        selected.amounts[-1, "reserve"],
+        bridge.total("net"),
+        change,
+        bridge.present_value("net"),
+        status,
     )
-    built = as_built.figure(line.reserve)
     for head in heads:
-        head[0, 0], head[0, 2] = selected.amounts[-1, "reserve"], flows.totals[-1, PRESENT_VALUE]
-        head[0, 1] = head[0, 0] - built
-        head[0, 3] = status
-    return LiveSegment(line, selected, flows, choices.offers, changes, heads[0][0, 1], heads[0][0, 3])
+        for j, figure in enumerate(figures):
+            head[0, j] = figure
+    return LiveSegment(line, selected, flows, bridge, choices.offers, changes, heads[0][0, 2], heads[0][0, 4])
 
 
 def _head(sheet: Sheet) -> Grid:
     """The segment's reserve stays in sight, so that a choice's effect shows at once."""
-    lang = sheet.book.lang
-    heads = [say(key, lang) for key in ("label.reserve", "live.change", "valuation.present_value")]
+    lang, money = sheet.book.lang, sheet.book.money
+    keys = ("bridge.figure.selected", "bridge.figure.net", "live.change", "valuation.present_value")
     sheet.row = 1
-    money = sheet.book.money
-    grid = Grid(
-        sheet, "", "", [say("review.selected", lang)], [*heads, None], ["", f"+{money};-{money};0", "", ""]
-    )
+    heads, formats = [*(say(key, lang) for key in keys), None], ["", "", f"+{money};-{money};0", "", ""]
+    grid = Grid(sheet, "", "", [None], heads, formats)
     grid.bold_rows.add(0)
     sheet.tab.worksheet.freeze_panes(grid.top + 1, 1)
     return grid

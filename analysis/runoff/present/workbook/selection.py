@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from runoff.language import say
-from runoff.present.workbook.choices import Choices, Subject
+from runoff.present.workbook.choices import Choices
 from runoff.present.workbook.development import with_data
 from runoff.present.workbook.formulas import (
     ABS,
@@ -18,6 +18,7 @@ from runoff.present.workbook.formulas import (
     ISNUMBER,
     MIN,
     NA,
+    OR,
     SUM,
     SUMPRODUCT,
     Term,
@@ -27,6 +28,7 @@ from runoff.present.workbook.grid import Grid
 from runoff.present.workbook.inputs import Inputs
 from runoff.present.workbook.methods import Method
 from runoff.present.workbook.sheets import RATIO, Kind, Sheet
+from runoff.review.chosen import Subject
 
 if TYPE_CHECKING:
     from runoff.review.amounts import Amounts
@@ -44,7 +46,7 @@ _HEADS = {
 
 
 class AmountsTable:
-    """The report's table of the selected reserve, with any further columns named in `more`."""
+    """The report's table of the selected reserve."""
 
     def __init__(
         self,
@@ -53,7 +55,6 @@ class AmountsTable:
         corner: str,
         rows: Sequence[str],
         like: Amounts,
-        more: Sequence[str] = (),
         total: bool = True,
     ) -> None:
         lacking = ["case_reserves", "ibnr"] * (like.incurred is None) + ["premium", "loss_ratio"] * (
@@ -61,8 +62,8 @@ class AmountsTable:
         )
         self.figures = [figure for figure in _HEADS if figure not in lacking]
         self.added = [figure for figure in self.figures if figure != "loss_ratio"]
-        heads = [*(say(_HEADS[figure], sheet.book.lang) for figure in self.figures), *more]
-        formats = [*(RATIO if figure == "loss_ratio" else "" for figure in self.figures), *[""] * len(more)]
+        heads = [say(_HEADS[figure], sheet.book.lang) for figure in self.figures]
+        formats = [RATIO if figure == "loss_ratio" else "" for figure in self.figures]
         self.grid = Grid(sheet, title, corner, rows, heads, formats, total=total)
 
     def __getitem__(self, place: tuple[int, str]) -> Term:
@@ -97,9 +98,14 @@ class Selected:
     weights: Grid
     on_fixed: Term
 
+    def by_hand(self, i: int) -> Term:
+        return self.weights[i, len(self.methods)]
+
     def share(self, i: int, k: int) -> Term:
         """A method's weight in an origin, as runoff scales weights that miss 1 by a rounding."""
-        return self.weights[i, k] / SUM(self.weights[i, : len(self.methods)])
+        return IF(
+            ISNUMBER(self.by_hand(i)), 0, self.weights[i, k] / SUM(self.weights[i, : len(self.methods)])
+        )
 
 
 def write_selection(
@@ -122,8 +128,9 @@ def write_selection(
         shares, given = weights[i, :count], ultimates[i, :]
         complete = ABS(SUMPRODUCT(shares * ISNUMBER(given)) - 1) <= 1e-6
         sound = AND(complete, ABS(SUM(shares) - 1) <= 1e-6, MIN(shares) >= 0)
-        weights[i, count + 1] = IF(sound, "", say("live.weights_wrong", lang))
-        _fill(amounts, i, inputs, IF(sound, SUMPRODUCT(shares, given) / SUM(shares), NA()))
+        by_hand, mixed = weights[i, count], IF(sound, SUMPRODUCT(shares, given) / SUM(shares), NA())
+        weights[i, count + 2] = IF(OR(ISNUMBER(by_hand), sound), "", say("live.weights_wrong", lang))
+        _fill(amounts, i, inputs, IF(ISNUMBER(by_hand), by_hand, mixed))
     amounts.add_total()
     on_fixed = add_up([SUM(weights[:, k]) for k, method in enumerate(methods) if method.has_fixed])
     return Selected(amounts, methods, ultimates, weights, on_fixed)
@@ -131,18 +138,18 @@ def write_selection(
 
 def _offer_weights(sheet: Sheet, line: SegmentResult, methods: list[Method], choices: Choices) -> Grid:
     t, lang, count = line.data.paid, sheet.book.lang, len(methods)
-    heads = [*(method.title for method in methods), say("live.topic.reason", lang), None]
-    grid = Grid(sheet, say("workbook.weights", lang), say("label.origin", lang), t.origins, heads, "0%")
-    booked = line.selected.options["weights"]
+    more = [say(f"live.topic.{topic}", lang) for topic in ("ultimate", "reason")]
+    heads, formats = [*(method.title for method in methods), *more, None], [*["0%"] * count, "", "", ""]
+    grid = Grid(sheet, say("live.weights", lang), say("label.origin", lang), t.origins, heads, formats)
+    grid.tab.widen(count + 2, 50)
     for i in with_data(t):
-        grid.put(i, count, None, Kind.REASON)
+        origin, reason = t.origins[i], (i, count + 1)
         for k, method in enumerate(methods):
-            grid.put(i, k, (booked[method.name][i] or None) if method.name in booked else None, Kind.CHOICE)
-            choices.offer(
-                Subject("weight", origin=t.origins[i], method=method.name), grid, (i, k), (i, count)
-            )
+            choices.offer(Subject("weight", origin=origin, method=method.name), grid, (i, k), reason)
+        choices.offer(Subject("ultimate", origin=origin), grid, (i, count), reason)
     grid.restrict(slice(None), slice(count), validate="decimal", criteria="between", minimum=0, maximum=1)
-    choices.watch(grid, columns=slice(count))
+    grid.restrict(slice(None), count, validate="decimal", criteria="between", minimum=-1e15, maximum=1e15)
+    choices.watch(grid, columns=slice(count + 1))
     return grid
 
 

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from runoff.present.review.page import ReviewPage
-from runoff.present.workbook.cash_flows import PAYMENTS, PRESENT_VALUE, Period, sparse
+from runoff.present.workbook.bridge import shown_figures
+from runoff.present.workbook.cash_flows import DISCOUNT, Period, sparse
+from runoff.present.workbook.choices import Cell
 from runoff.present.workbook.development import with_data
 from runoff.present.workbook.formulas import IFERROR, Term, add_up
 from runoff.present.workbook.grid import Grid
@@ -25,26 +27,18 @@ if TYPE_CHECKING:
 
 def by_segment(sheet: Sheet, page: ReviewPage, result: ReviewResult, live: Sequence[LiveSegment]) -> None:
     """Each segment, then the groups' subtotals. One that has no sheets of its own is given as values."""
-    total, order = result.total, _rows_of([*result.total.groups, None])
-    lines = sorted(result.segments.values(), key=lambda line: order[line.segment.group])
+    total, lines = result.total, _by_group(result)
     own = {id(segment.line): segment for segment in live}
-    more = [page.words("valuation.present_value"), page.words("live.change"), ""]
     title, corner = page.words("portfolio.table"), page.words("portfolio.segment")
-    names = [line.name for line in lines]
-    table = AmountsTable(sheet, title, corner, names, total.amounts, more)
-    value, change, status = range(len(table.figures), len(table.figures) + len(more))
+    table = AmountsTable(sheet, title, corner, [line.name for line in lines], total.amounts)
     for i, line in enumerate(lines):
-        segment = own.get(id(line))
-        if segment is None:
+        if id(line) in own:
+            table.fill(i, {figure: own[id(line)].selected.amounts[-1, figure] for figure in table.added})
+        else:
             amounts = _figures(line.amounts)
             row = [*(np.nansum(amounts[figure]) for figure in table.added), line.amounts.loss_ratio]
-            table.grid.put_all([[*row[:value], line.valuation.value.present_value]], Kind.INPUT, top=i)
-            continue
-        table.fill(i, {figure: segment.selected.amounts[-1, figure] for figure in table.added})
-        table.grid[i, value], table.grid[i, change] = segment.flows.totals[-1, PRESENT_VALUE], segment.change
-        table.grid[i, status] = segment.status
+            table.grid.put_all([row[: len(table.figures)]], Kind.INPUT, top=i)
     table.add_total()
-    table.grid.add_totals([value, change])
     if total.groups:
         labels = [page.words("portfolio.subtotal", group=group) for group in total.groups]
         groups = AmountsTable(sheet, "", corner, labels, total.amounts, total=False)
@@ -53,9 +47,36 @@ def by_segment(sheet: Sheet, page: ReviewPage, result: ReviewResult, live: Seque
             groups.fill(g, table.sums(slice(members[0], members[-1] + 1)))
 
 
-def by_origin(
-    sheet: Sheet, page: ReviewPage, result: ReviewResult, live: Sequence[LiveSegment]
-) -> AmountsTable:
+def provisions(sheet: Sheet, page: ReviewPage, result: ReviewResult, live: Sequence[LiveSegment]) -> Cell:
+    """The bridge of each segment, and whether its figures are stale. Gives the Total's net provision."""
+    lines, own = _by_group(result), {id(segment.line): segment for segment in live}
+    figures, money = shown_figures(result.total.bridge), sheet.book.money
+    heads = [*(page.words(f"bridge.figure.{figure}") for figure in figures), page.words("live.change")]
+    heads += [page.words("valuation.present_value"), ""]
+    formats = [*[""] * len(figures), f"+{money};-{money};0", "", ""]
+    title, corner = page.words("bridge.table"), page.words("portfolio.segment")
+    grid = Grid(sheet, title, corner, [line.name for line in lines], heads, formats, total=True)
+    change, value, status = range(len(figures), len(heads))
+    for i, line in enumerate(lines):
+        segment = own.get(id(line))
+        if segment is None:
+            row = [*map(line.bridge.total, figures), None, line.bridge.present_value("net")]
+            grid.put_all([row], Kind.INPUT, top=i)
+            continue
+        for j, figure in enumerate(figures):
+            grid[i, j] = segment.bridge.total(figure) if figure in (*segment.bridge.figures, "gross") else 0
+        grid[i, change], grid[i, value] = segment.change, segment.bridge.present_value("net")
+        grid[i, status] = segment.status
+    grid.add_totals(range(status))
+    return Cell(grid.tab.name, grid.top + len(lines), len(figures))
+
+
+def _by_group(result: ReviewResult) -> list[SegmentResult]:
+    order = _rows_of([*result.total.groups, None])
+    return sorted(result.segments.values(), key=lambda line: order[line.segment.group])
+
+
+def by_origin(sheet: Sheet, page: ReviewPage, result: ReviewResult, live: Sequence[LiveSegment]) -> None:
     total, lines = result.total.amounts, list(result.segments.values())
     calendars = [line.years for line in lines]
     rows = common_rows(calendars, [c.paid.origins for c in calendars], [c.origin_ages for c in calendars])
@@ -81,7 +102,6 @@ def by_origin(
     for row in sorted({row for row, _ in terms}):
         table.fill(row, {figure: add_up(terms[row, figure]) for figure in table.added})
     table.add_total()
-    return table
 
 
 def by_method(sheet: Sheet, page: ReviewPage, segment: LiveSegment) -> None:
@@ -103,7 +123,7 @@ def by_method(sheet: Sheet, page: ReviewPage, segment: LiveSegment) -> None:
 def total_cash_flows(
     sheet: Sheet, page: ReviewPage, result: ReviewResult, live: Sequence[LiveSegment]
 ) -> None:
-    """Segments of different grains have periods that overlap, and each keeps its own."""
+    """Of the net provision. Segments of different grains keep their own periods, which overlap."""
     others: dict[Period, np.ndarray] = defaultdict(lambda: np.zeros(2))
     for line in _without_sheets(result):
         value = line.valuation.value
@@ -118,12 +138,12 @@ def total_cash_flows(
     rest = Grid(sheet, page.words("live.others"), months, labels, heads, money) if others else None
     rows = [_rows_of(segment.flows.periods) for segment in live]
     for p, period in enumerate(periods):
-        for j, column in enumerate((PAYMENTS, PRESENT_VALUE)):
-            terms = [
-                s.flows.totals[own[period], column]
-                for s, own in zip(live, rows, strict=True)
-                if period in own
-            ]
+        having = [(segment, own[period]) for segment, own in zip(live, rows, strict=True) if period in own]
+        paid = [segment.bridge.payments[row, -1] for segment, row in having]
+        worth = [
+            x * segment.flows.totals[row, DISCOUNT] for x, (segment, row) in zip(paid, having, strict=True)
+        ]
+        for j, terms in enumerate((paid, worth)):
             if rest and period in others:
                 rest.put(p, j, others[period][j], Kind.INPUT)
                 terms.append(rest[p, j])

@@ -8,11 +8,12 @@ import numpy as np
 
 from runoff.language import say
 from runoff.present.exhibit import step_heads
-from runoff.present.workbook.choices import Choices, Subject, Topic
+from runoff.present.workbook.choices import Choices
 from runoff.present.workbook.formulas import (
     AND,
     EXP,
     IF,
+    IFERROR,
     INDEX,
     INTERCEPT,
     ISNUMBER,
@@ -29,13 +30,13 @@ from runoff.present.workbook.formulas import (
 )  # fmt: skip
 from runoff.present.workbook.grid import Grid
 from runoff.present.workbook.sheets import FACTOR, Kind, Sheet
+from runoff.review.chosen import TAIL, Subject
 
 if TYPE_CHECKING:
     from runoff.review.factors import Factors
     from runoff.triangle import Triangle
 
 LIVE_TAILS = ("exponential", "inverse_power", "weibull", "bondy")
-_TOPICS: tuple[Topic, ...] = ("tail", "tail_from", "tail_age")
 _CURVE_PERIODS, _BONDY_PERIODS, _GIVEN_YEARS = 100, 20, 20
 
 
@@ -69,26 +70,25 @@ class Tail:
 
     def __init__(self, sheet: Sheet, factors: Factors, choices: Choices) -> None:
         self.sheet, self.pattern, self.t = sheet, factors.pattern, factors.pattern.triangle
-        heads = [self.words(f"topic.{topic}") for topic in (*_TOPICS, "reason")]
-        grid = Grid(sheet, self.words("tail.title"), "", [None], heads, [FACTOR, "0", "0", ""])
-        grid.put(0, len(_TOPICS), None, Kind.REASON)
-        for j, topic in enumerate(_TOPICS):
-            grid.put(0, j, self.pattern.options.get(topic), Kind.CHOICE)
-            choices.offer(Subject(topic, factors.basis), grid, (0, j), (0, len(_TOPICS)))
+        heads = [self.label(f"topic.{topic}") for topic in (*TAIL, "reason")]
+        grid = Grid(sheet, self.label("tail.title"), "", [None], heads, [FACTOR, "0", "0", ""])
+        for j, topic in enumerate(TAIL):
+            choices.offer(Subject(topic, factors.basis), grid, (0, j), (0, len(TAIL)))
         grid.restrict(0, 0, validate="list", source=list(LIVE_TAILS), show_error=False)
-        choices.watch(grid, columns=slice(len(_TOPICS)))
-        self.tail, self.fitted_from, self.age = (grid[0, j] for j in range(len(_TOPICS)))
-        self.has_fixed = False
+        choices.watch(grid, columns=slice(len(TAIL)))
+        self.tail, self.fitted_from, self.age = (grid[0, j] for j in range(len(TAIL)))
+        # A curve that is fitted by iteration cannot be a formula.
+        self.has_fixed = self.pattern.tail.fitted is not None and self.tail.value not in LIVE_TAILS
 
-    def words(self, key: str) -> str:
+    def label(self, key: str) -> str:
         return say(f"live.{key}", self.sheet.book.lang)
 
     def work(self, factors: Grid) -> tuple[Term, list[Term]]:
         """From the factors in a table's one row: the first step that the tail holds for, and each step's."""
         t, tail, inside = self.t, self.tail, len(self.t.ages) - 1
         names = ("first", "last_factor", "factor", "decay", "periods", "is_curve", "slope", "intercept")
-        labels = [self.words(f"tail.{name}") for name in names]
-        grid = Grid(self.sheet, self.words("tail.working"), "", labels, [None], "General")
+        labels = [self.label(f"tail.{name}") for name in names]
+        grid = Grid(self.sheet, self.label("tail.working"), "", labels, [None], "General")
         grid[0, 0] = IF(ISNUMBER(self.age), (self.age - t.ages[0]) / t.step + 1, inside + 1)
         first = grid[0, 0]
         grid[1, 0] = IF(first > 1, INDEX(factors[0, :], first - 1), "") if inside else ""
@@ -99,34 +99,42 @@ class Tail:
         grid[5, 0] = IF(OR(ISNUMBER(factor), tail.equals("bondy")), 0, 1)
         is_curve = grid[5, 0].equals(1)
         x, y = self._points(factors, is_curve)
-        grid[6, 0], grid[7, 0] = IF(is_curve, SLOPE(y, x), ""), IF(is_curve, INTERCEPT(y, x), "")
+        slope = SLOPE(y, x)
+        decays = OR(
+            AND(tail.equals("exponential"), slope < -1e-9),
+            AND(tail.equals("inverse_power"), slope < -1),
+            AND(tail.equals("weibull"), slope > 1e-9),
+        )
+        grid[6, 0] = IF(is_curve, IFERROR(IF(decays, slope, NA()), ""), "")
+        grid[7, 0] = IF(ISNUMBER(grid[6, 0]), INTERCEPT(y, x), "")
 
         count = step_count(t)
-        heads = [self.words("tail.level"), self.words("tail.curve"), self.words("tail.step")]
+        heads = [self.label(f"tail.{key}") for key in ("level", *["curve"] * self.has_fixed, "step")]
         ages = [t.ages[0] + t.step * step for step in range(count)]
         corner = say("label.age_months", self.sheet.book.lang)
-        steps = Grid(self.sheet, self.words("tail.steps"), corner, ages, heads, "0.000000")
-        fixed = self._fixed_curve(steps)
+        steps = Grid(self.sheet, self.label("tail.steps"), corner, ages, heads, "0.000000")
+        beyond = self.pattern.tail
+        if self.has_fixed and beyond.fitted is not None:
+            steps.put_all(np.append(beyond.fitted, beyond.steps)[:, None], Kind.FIXED, left=1)
+        has_line, is_given = ISNUMBER(grid[6, 0]), ISNUMBER(factor)
+        whole_root = 1 - as_term(0.5) ** _BONDY_PERIODS
         for step in range(count):
             made = step + 2 - first
             given = level_after(made, factor, grid[3, 0], grid[4, 0])
-            share = (1 - 0.5 ** MIN(made, _BONDY_PERIODS)) / (1 - as_term(0.5) ** _BONDY_PERIODS)
-            steps[step, 0] = IF(OR(is_curve, made < 1), 1, IF(ISNUMBER(factor), given, last_factor**share))
+            bondy = last_factor ** ((1 - 0.5 ** MIN(made, _BONDY_PERIODS)) / whole_root)
+            steps[step, 0] = IF(OR(is_curve, made < 1), 1, IF(is_given, given, bondy))
             curve: Operand = 1
             if step < inside + _CURVE_PERIODS:
-                curve = self._curve(step + 1, grid[6, 0], grid[7, 0], steps[step, 1] if fixed else None)
-            if step < inside + _CURVE_PERIODS and not fixed:
-                steps[step, 1] = IF(is_curve, curve, "")
-                curve = steps[step, 1]
-            steps[step, 2] = IF(
-                is_curve, curve, steps[step, 0] / steps[step - 1, 0] if step else steps[step, 0]
-            )
-        return first, [steps[step, 2] for step in range(count)]
+                otherwise = IF(tail.equals(str(tail.value)), steps[step, 1], NA()) if self.has_fixed else NA()
+                curve = IF(has_line, self._curve(step + 1, grid[6, 0], grid[7, 0]), otherwise)
+            of_level = steps[step, 0] / steps[step - 1, 0] if step else steps[step, 0]
+            steps[step, -1] = IF(is_curve, curve, of_level)
+        return first, [steps[step, -1] for step in range(count)]
 
     def _points(self, factors: Grid, is_curve: Term) -> tuple[Term, Term]:
         """What the curve is a straight line through."""
         t, tail = self.t, self.tail
-        points = Grid(self.sheet, self.words("tail.points"), "", ["x", "y"], [*step_heads(t), None], FACTOR)
+        points = Grid(self.sheet, self.label("tail.points"), "", ["x", "y"], [*step_heads(t), None], FACTOR)
         for j, age in enumerate(t.ages[:-1]):
             f = factors[0, j]
             counts = AND(is_curve, N(f) > 1, self.fitted_from <= age)
@@ -134,18 +142,7 @@ class Tail:
             points[1, j] = IF(counts, IF(tail.equals("weibull"), LN(-LN(1 - 1 / f)), LN(f - 1)), "")
         return points[0, :], points[1, :]
 
-    def _fixed_curve(self, steps: Grid) -> bool:
-        """A curve that is fitted by iteration cannot be a formula."""
-        tail = self.pattern.tail
-        if tail.fitted is not None and self.pattern.options["tail"] not in LIVE_TAILS:
-            steps.put_all(np.append(tail.fitted, tail.steps)[:, None], Kind.FIXED, left=1)
-            self.has_fixed = True
-        return self.has_fixed
-
-    def _curve(self, k: int, slope: Term, intercept: Term, fixed: Term | None) -> Term:
-        """The curve's k-th factor; an error if it does not decay."""
-        tail, power = self.tail, EXP(MIN(intercept + slope * LN(k), 700))
-        found = NA() if fixed is None else IF(tail.equals(str(tail.value)), fixed, NA())
-        found = IF(AND(tail.equals("weibull"), slope > 1e-9), 1 / (1 - EXP(-power)), found)
-        found = IF(AND(tail.equals("inverse_power"), slope < -1), 1 + power, found)
-        return IF(AND(tail.equals("exponential"), slope < -1e-9), 1 + EXP(intercept + slope * k), found)
+    def _curve(self, k: int, slope: Term, intercept: Term) -> Term:
+        """The curve's k-th factor."""
+        line = EXP(MIN(intercept + slope * IF(self.tail.equals("exponential"), k, LN(k)), 700))
+        return IF(self.tail.equals("weibull"), 1 / (1 - EXP(-line)), 1 + line)
