@@ -1,8 +1,10 @@
 """The one visual style, and the charts that any triangle or estimate can have."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -21,7 +23,9 @@ from matplotlib.ticker import (
 
 from runoff.language import say, write
 from runoff.present.markup import one_line
-from runoff.triangle import Array, Triangle
+
+if TYPE_CHECKING:
+    from runoff.triangle import Array, Triangle
 
 # Okabe and Ito's colours, which colour-blind readers tell apart; markers do the same in grey print.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#555555", "#000000")

@@ -1,10 +1,16 @@
 """An estimate as rows of text, for the terminal and for Jupyter. It needs no heavy library."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from runoff.estimate import COLUMNS, Estimate
 from runoff.language import say, write
-from runoff.triangle import Array
+
+if TYPE_CHECKING:
+    from runoff.estimate import Estimate
+    from runoff.triangle import Array
 
 
 def amount_format(amounts: Array) -> str:
@@ -16,7 +22,7 @@ def amount_format(amounts: Array) -> str:
 def estimate_rows(estimate: Estimate) -> tuple[list[str], list[list[str]]]:
     """The heads, and a row for each origin and for the total, of the columns that the method gives."""
     result, spec = estimate.to_dict(), amount_format(estimate.ultimates)
-    given = [name for name in COLUMNS if result["total"][name] is not None]
+    given = [name for name, amount in result["total"].items() if amount is not None]
     records = [*result["by_origin"], {"origin": say("label.total"), **result["total"]}]
     heads = [say(f"label.{name}") for name in ("origin", *given)]
     return heads, [[record["origin"], *(write(record[name], spec) for name in given)] for record in records]
