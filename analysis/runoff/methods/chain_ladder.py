@@ -23,6 +23,8 @@ def chain_ladder(
 
     Parameters
     ----------
+    paid, incurred : Triangle
+        Cumulative payments, and those plus case reserves. `incurred` may be left out.
     basis : "paid" (default) or "incurred"
         Which triangle to develop. The reserve is measured from paid either way.
     close_oldest : bool
@@ -51,6 +53,12 @@ def chain_ladder(
     interpolation : "pro_rata" (default) or "exposure"
         The rule for the rest of a part period. A list of the shares of an origin's claims that occur in
         each of its months stands for ``exposure`` where they are not even.
+
+    Returns
+    -------
+    Estimate
+        With cash flows, and no standard error: `mack` adds that. Its details hold the ``factors``, the
+        ``tail``, and the factors to ultimate as ``cdf``.
 
     Examples
     --------

@@ -29,11 +29,23 @@ class Fits(NamedTuple):
 
 
 def mack_by_segment(segments: Mapping[Any, Triangle | InputError]) -> pd.DataFrame:
-    """The totals of `mack`, with its default options, for every triangle of `read_segments`.
+    """The totals of `mack`, with its default options, for many triangles at once.
 
-    Each row has the five totals, the codes of its ``warnings``, and the ``reason`` if it has no
-    standard error. For a segment's origins, its findings in words or other options, call `mack`.
+    For a segment's origins, its findings in words or other options, call `mack`.
 
+    Parameters
+    ----------
+    segments : dict of Triangle
+        As `read_segments` gives.
+
+    Returns
+    -------
+    DataFrame
+        A row for each segment, with the five totals, the codes of its ``warnings``, and the ``reason`` if it
+        has no standard error.
+
+    Examples
+    --------
     >>> paid = Triangle.from_cumulative([[410, 820, 1010, 1090], [455, 870, 1105], [380, 800], [520]])
     >>> mack_by_segment({"motor": paid}).loc["motor", ["reserve", "std_error"]].map(round).tolist()
     [1253, 97]
