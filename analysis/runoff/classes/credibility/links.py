@@ -25,7 +25,7 @@ def named(link: LinkChoice) -> links.Link:
     elif checks.choice("link", link, [*POWERS, "logit"]) == "logit":
         return links.Logit()
     else:
-        power = POWERS[link]
+        power = POWERS[str(link)]
     return links.Power(power) if power else links.Log()
 
 
