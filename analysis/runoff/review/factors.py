@@ -161,6 +161,8 @@ def factors(triangle: Triangle, basis: str = "paid", **development: Any) -> Fact
 
     Parameters
     ----------
+    triangle : Triangle
+        Cumulative amounts.
     basis : "paid" (default) or "incurred"
         What the triangle holds, which a benchmark needs to know.
     **development
