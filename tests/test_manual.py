@@ -101,11 +101,11 @@ def own_data(tmp_path, monkeypatch):
     }
 
 
-def test_commands_of_the_readme_and_the_tutorial_run(tmp_path):
+def test_commands_of_the_readme_the_tutorial_and_the_how_to_pages_run(tmp_path):
     """They run without Quarto here; tests/publish renders."""
     shutil.copytree(ROOT / "data", tmp_path / "data")
     printed = {}
-    for page in (ROOT / "README.md", ROOT / "docs" / "tutorial.md"):
+    for page in (*sorted(ROOT.glob("docs/how-to/*.md")), ROOT / "README.md", ROOT / "docs" / "tutorial.md"):
         for line in "".join(blocks(page, "sh")).splitlines():
             command, *arguments = shlex.split(line, comments=True)
             if command.endswith("runoff"):
