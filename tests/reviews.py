@@ -55,6 +55,16 @@ def long_table(**lines):
     return pd.concat(tables)
 
 
+def book_data(book):
+    """The ``data`` section of a book's review."""
+    rows = book.rows()
+    days = sorted(set(rows["origin"]))
+    found = {name: {"file": rows, "value": name} for name in ("paid", "incurred")}
+    found["premium"] = pd.DataFrame({"origin": days, "premium": book.premium})
+    year_end = pd.Timestamp(2021, book.first_month, 1) - pd.Timedelta(days=1)
+    return found | {"development": "valuation", "cumulative": True, "year_end": f"{year_end:%m-%d}"}
+
+
 def write_settings(path, **content):
     """Any table in the settings is saved beside them, and named in its place."""
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -11,6 +11,7 @@ from pytest import approx
 import runoff as ro
 from books import LOSS_RATIO, Book
 from chapters import run_review
+from reviews import book_data as data
 from reviews import fitting, store, stored_review, write_settings
 from runoff.publish.roll import roll
 from runoff.review.choices import Latest, Selection
@@ -18,16 +19,6 @@ from runoff.review.segment_data import SegmentData
 from samples import codes
 
 GRAINS = {"annual": (12, 12), "quarterly ages": (12, 3), "monthly ages": (12, 1), "quarters": (3, 3)}
-
-
-def data(book):
-    """The ``data`` section of a book's review."""
-    rows = book.rows()
-    days = sorted(set(rows["origin"]))
-    found = {name: {"file": rows, "value": name} for name in ("paid", "incurred")}
-    found["premium"] = pd.DataFrame({"origin": days, "premium": book.premium})
-    year_end = pd.Timestamp(2021, book.first_month, 1) - pd.Timedelta(days=1)
-    return found | {"development": "valuation", "cumulative": True, "year_end": f"{year_end:%m-%d}"}
 
 
 @pytest.mark.parametrize("first_month", [1, 4])

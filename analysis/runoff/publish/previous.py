@@ -69,7 +69,8 @@ def load_previous(
         if key in stored and key in data:
             if not isinstance(read.data, SegmentData):
                 raise read.data.error.at("previous")
-            found[key] = Previous(read.data, chosen.plan_for(segment), stored[key], curve, chosen.entries)
+            files = {**read.files, **curve}
+            found[key] = Previous(read.data, chosen.plan_for(segment), stored[key], files, chosen.entries)
     _refuse_if_unrelated(found, data)
     return found, reserves, results.get("valuation")
 

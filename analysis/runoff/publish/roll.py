@@ -8,10 +8,8 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from runoff import checks
-from runoff.findings import Finding, InputError, attempt, merged, warning
+from runoff.findings import Finding, InputError, merged, warning
 from runoff.language import Phrase, say
 from runoff.publish import manifest, settings
 from runoff.publish.previous import previous_files, stored_settings
@@ -20,11 +18,13 @@ from runoff.publish.schema import SOURCES, Settings
 from runoff.publish.segment_files import read_segment_files
 from runoff.publish.yaml_edit import EditableYaml
 from runoff.publish.yaml_text import Place
-from runoff.review.factors import fit_factors
+from runoff.review.bridge.entries import Entries
+from runoff.review.choices import Held
 from runoff.review.fitting import Fitting
+from runoff.review.holding import not_held, patterns_to_hold
 from runoff.review.review import segment_name
 from runoff.review.segment_data import SegmentData
-from runoff.review.stale import stale_choices, stale_entries
+from runoff.review.stale import Since, stale_choices, stale_entries
 from runoff.triangle import Triangle, month_end
 
 _QUARTER = 3
@@ -44,6 +44,8 @@ class Rolled:
 class _Line:
     segment: dict[str, str]
     fitting: Fitting
+    stored: Mapping[str, Any]  # its part of results.json
+    held: tuple[Held, ...] = ()
 
 
 def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool = False) -> Rolled:
@@ -58,12 +60,16 @@ def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool
     """
     previous_files(report)
     chosen, inputs = stored_settings(report), report / "inputs"
-    lines = _lines(chosen, inputs)
+    results = manifest.results(report)
+    lines = _lines(chosen, inputs, results)
     then = next((line.fitting.data.paid.valuation for line in lines), None)
     if then is None:
         raise InputError("roll_undated")
-    now = _next_date(then, valuation, manifest.results(report))
+    now = _next_date(then, valuation, results)
     months = 12 * (now.year - then.year) + now.month - then.month
+    if hold:
+        reason = say("roll.held_reason", chosen.language, day=then)
+        lines = [replace(line, held=patterns_to_hold(line.fitting, line.segment, reason)) for line in lines]
 
     content = settings.read(inputs / "review.yml")[0]
     text = EditableYaml.read(inputs / (AS_WRITTEN if (inputs / AS_WRITTEN).is_file() else "review.yml"))
@@ -75,7 +81,7 @@ def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool
         text.set(("date",), (now + max(chosen.date - then, timedelta(0))).isoformat())
     text.remove(("held",))
     if hold:
-        text.set(("held",), [entry for line in lines for entry in _held(line, then, chosen.language)])
+        text.set(("held",), [_as_written(held) for line in lines for held in line.held])
 
     names = list(dict.fromkeys(str(holder[key]) for holder, key in settings.file_slots(content)))
     _write(target, text, inputs, names)
@@ -84,19 +90,17 @@ def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool
         chosen.valuation.earlier_estimates,
         *(e.earlier_estimates for e in chosen.segments),
     }
-    to_look_at = [*_stale(lines, months, hold), *_stale_words(chosen, then)]
-    to_look_at += merged(
-        {"": [f for x in lines for f in stale_entries(chosen.entries, chosen.entries, x.segment)]}
-    )
+    to_look_at = [*_stale(lines, chosen.entries, months), *_stale_words(chosen, then)]
     return Rolled(target / "review.yml", now, [name for name in names if name not in kept], to_look_at)
 
 
-def _lines(chosen: Settings, inputs: Path) -> list[_Line]:
+def _lines(chosen: Settings, inputs: Path, results: Mapping[str, Any]) -> list[_Line]:
     found = []
     for key, read in read_segment_files(chosen, inputs).items():
         segment = dict(zip(chosen.by, key, strict=True))
         if isinstance(read.data, SegmentData) and (chosen.segment or {}).items() <= segment.items():
-            found.append(_Line(segment, Fitting(chosen.plan_for(segment), read.data)))
+            stored = next((own for own in results.get("segments", ()) if own["segment"] == segment), results)
+            found.append(_Line(segment, Fitting(chosen.plan_for(segment), read.data), stored))
     return found
 
 
@@ -145,24 +149,9 @@ def _path_from(folder: Path, to: Path) -> str:
         return to.resolve().as_posix()
 
 
-def _held(line: _Line, then: date, lang: str) -> Iterator[dict[str, Any]]:
-    """The entries under ``held`` for one segment."""
-    fitting = line.fitting
-    for basis in ("paid", "incurred"):
-        factors = attempt(fit_factors, fitting, basis) if basis in fitting.data else None
-        if factors is None or isinstance(factors, InputError):
-            continue
-        pattern, ages = factors.pattern, fitting.data.paid.ages
-        entry: dict[str, Any] = {"reason": say("roll.held_reason", lang, day=then)}
-        entry |= {"segment": line.segment} if line.segment else {}
-        entry["basis"] = basis
-        entry["factors"] = {age: f for age, f in zip(ages, pattern.factors.tolist(), strict=False) if f > 0}
-        entry |= {"tail": pattern.tail.factor, "tail_age": ages[-1]}
-        cape_cod = attempt(fitting.fit, f"cape_cod_{basis}") if "premium" in fitting.data else None
-        if cape_cod is not None and not isinstance(cape_cod, InputError):
-            ratios = zip(cape_cod.paid.origins, cape_cod.details["loss_ratio"].tolist(), strict=True)
-            entry["loss_ratio"] = {origin: ratio for origin, ratio in ratios if np.isfinite(ratio)}
-        yield entry
+def _as_written(held: Held) -> dict[str, Any]:
+    order = ("reason", "segment", "method", "basis", "factors", "tail", "tail_age", "loss_ratio")
+    return {key: getattr(held, key) for key in order if getattr(held, key) is not None}
 
 
 def _write(target: Path, text: EditableYaml, inputs: Path, names: list[str]) -> None:
@@ -178,14 +167,18 @@ def _write(target: Path, text: EditableYaml, inputs: Path, names: list[str]) -> 
     text.write(target / "review.yml")
 
 
-def _stale(lines: list[_Line], months: int, hold: bool) -> list[Finding]:
+def _stale(lines: list[_Line], entries: Entries, months: int) -> list[Finding]:
     by_line = {}
     for line in lines:
-        plan, paid = replace(line.fitting.plan, held=()), line.fitting.data.paid
+        plan, paid = line.fitting.plan, line.fitting.data.paid
         oldest = paid.newest_age + paid.origin_months * (len(paid.origins) - 1)
-        gains_an_age = not hold and oldest <= paid.ages[-1] < oldest + months
-        name = segment_name(tuple(line.segment.values()))
-        by_line[name] = stale_choices(plan, plan, paid, months, _begun(paid, months), gains_an_age)
+        gains_an_age = oldest <= paid.ages[-1] < oldest + months
+        since = Since(paid, months, _begun(paid, months), gains_an_age, line.stored.get("findings", ()))
+        by_line[segment_name(tuple(line.segment.values()))] = [
+            *stale_choices(plan, replace(plan, held=line.held), since),
+            *stale_entries(entries, entries, line.segment),
+            *not_held(line.fitting, line.held),
+        ]
     return merged(by_line)
 
 

@@ -13,8 +13,8 @@ from runoff.triangle import Array
 class Amounts:
     """The selected estimate by origin. It is for claims that had occurred, and `premium` is what is earned.
 
-    `incurred` and `premium` are None unless every part has them. `whole_periods` are the ultimates with
-    the claims still to occur; None if every origin is finished.
+    `incurred` and `premium` are None unless every part has them throughout. `whole_periods` are the
+    ultimates with the claims still to occur; None if every origin is finished.
     """
 
     origins: tuple[str, ...]
@@ -23,6 +23,11 @@ class Amounts:
     incurred: Array | None = None
     premium: Array | None = None
     whole_periods: Array | None = None
+
+    def __post_init__(self) -> None:
+        # With one origin's incurred unknown, the sums of case reserves and IBNR would be wrong.
+        if self.incurred is not None and (np.isnan(self.incurred) & ~np.isnan(self.paid)).any():
+            object.__setattr__(self, "incurred", None)
 
     @property
     def reserves(self) -> Array:
@@ -133,11 +138,19 @@ def common_rows(
     """
     periods = {(c.paid.origin_months, c.paid.newest_age % c.paid.origin_months) for c in calendars}
     by_year = by_year or len(periods) > 1
-    keys, labels = [], dict[int, str]()
-    for calendar, own_origins, own_ages in zip(calendars, origins, ages, strict=True):
-        keys.append([calendar.years_ago(age) if by_year else int(age) for age in own_ages])
-        for key, origin in zip(keys[-1], own_origins, strict=True):
-            labels.setdefault(key, calendar.label(key, origin) if by_year else origin)
+    keys = [
+        [calendar.years_ago(age) if by_year else int(age) for age in own]
+        for calendar, own in zip(calendars, ages, strict=True)
+    ]
+    # Segments may name one row differently. Dated origins have their way, and then the longest history.
+    naming = sorted(range(len(keys)), key=lambda k: (not calendars[k].paid.valuation, -len(set(keys[k]))))
+    labels = dict[int, str]()
+    for k in naming:
+        for key, origin in zip(keys[k], origins[k], strict=True):
+            label = calendars[k].label(key, origin) if by_year else origin
+            while key not in labels and label in labels.values():
+                label += "′"  # another calendar's period of the same name
+            labels.setdefault(key, label)
     order = sorted(labels, reverse=True)
     row = {key: place for place, key in enumerate(order)}
     return Rows(tuple(labels[key] for key in order), [[row[key] for key in own] for own in keys])
@@ -145,8 +158,10 @@ def common_rows(
 
 def add_amounts(parts: Sequence[Amounts], rows: Rows) -> Amounts:
     def where_all_have(name: str) -> Array | None:
-        arrays = [getattr(part, name) for part in parts]
-        return None if any(array is None for array in arrays) else rows.add(arrays)
+        """An origin that has no claims data brings no premium, which would lower the loss ratio."""
+        if any(getattr(part, name) is None for part in parts):
+            return None
+        return rows.add([np.where(np.isnan(part.paid), np.nan, getattr(part, name)) for part in parts])
 
     whole = [part.ultimates if part.whole_periods is None else part.whole_periods for part in parts]
     return Amounts(

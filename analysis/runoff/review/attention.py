@@ -14,9 +14,9 @@ from runoff.review.diagnostics.diagnose import Diagnostics
 from runoff.review.factors import Factors
 from runoff.review.fitting import Fitting, as_reviewed
 from runoff.review.movement.waterfall import months_between
-from runoff.review.review import Segment
+from runoff.review.review import Previous, Segment
 from runoff.review.segment_data import SegmentData
-from runoff.review.stale import stale_choices
+from runoff.review.stale import Since, stale_choices
 
 _MATERIAL = 0.05  # of the reserve
 
@@ -59,12 +59,26 @@ def kept_choices(segment: Segment, fitting: Fitting) -> list[Finding]:
         return findings
     before = previous.data.paid
     begun = paid.origins[max(paid.origins.index(o) for o in before.origins if o in paid.origins) + 1 :]
-    unheld = not plan.held and paid.ages[-1] > before.ages[-1]
-    findings += stale_choices(previous.plan, plan, before, months, begun, older=unheld)
-    curves = [own.files.get("curve", ("", None))[1] for own in (previous, segment)]
-    if months and curves[0] and curves[0] == curves[1]:
-        findings.append(warning("stale_curve"))
-    return findings
+    said = (previous.stored or {}).get("findings", ())
+    since = Since(before, months, begun, paid.ages[-1] > before.ages[-1], said)
+    findings += stale_choices(previous.plan, plan, since)
+    return [*_kept_files(segment, previous), *findings] if months else findings
+
+
+def _kept_files(segment: Segment, previous: Previous) -> list[Finding]:
+    """Files that are the previous review's. One with later rows in it serves for several dates."""
+    kept = {
+        role: name
+        for role, (name, digest) in segment.files.items()
+        if role in previous.files and previous.files[role][1] == digest
+    }
+    unmoved = [
+        kept[role]
+        for role in ("paid", "incurred")
+        if role in kept and np.nansum(segment.data[role].latest) == np.nansum(previous.data[role].latest)
+    ]
+    findings = [warning("stale_claims", files=list(dict.fromkeys(unmoved)))] if unmoved else []
+    return findings + [warning("stale_curve")] * ("curve" in kept)
 
 
 def method_findings(

@@ -61,6 +61,8 @@ class Held:
     """Cape Cod's loss ratios by origin."""
     segment: dict[str, str] | None = None
     """The segment that it is for."""
+    method: str | None = None
+    """The label of a variant that has a pattern of its own. Without it, every other method."""
 
 
 @dataclass(frozen=True)

@@ -36,11 +36,14 @@ def company_findings(
         return changed
     shared = shared_reading(list(lines.values()))
     unselected = (key for key in lines if any(f.code == "selection_refused" for f in lines[key].findings))
+    not_compared = (key for key in lines if key in previous and lines[key].development is None)
     return [
         *changed,
         *_other_calendars(list(lines.values())),
         *attention.large_claims(line.segment for line in lines.values()),
         *among("segments_unselected", unselected),
+        *among("segments_not_analysed", not_compared),
+        *_quick_close(list(lines.values())),
         *(finding for finding in shared if finding.severity == "warning"),
         # Gross, ceded and net are sound one by one. It is their Total that means nothing.
         *(replace(finding, severity="warning") for finding in shared if finding.code == "segments_overlap"),
@@ -84,7 +87,10 @@ def what_matters(
         ranked = sorted(sized, key=lambda pair: -pair[0])
         return [finding for size, finding in ranked if size >= _SMALL * whole]
 
-    return [*greatest_first(warnings), *greatest_first(decisions)][:MATTERS]
+    # That it is a quick close is always said, however little it weighs.
+    quick_close = _quick_close(lines)
+    others = [finding for finding in greatest_first(warnings) if finding.code != "patterns_held"]
+    return [*quick_close, *others, *greatest_first(decisions)][:MATTERS]
 
 
 def _of(line: str | None, finding: Finding) -> Finding:
@@ -93,6 +99,13 @@ def _of(line: str | None, finding: Finding) -> Finding:
         return finding
     within = Phrase("word.within", {"whole": line, "part": finding.about})
     return replace(finding, about=within if finding.about else line)
+
+
+def _quick_close(lines: Sequence[SegmentResult]) -> list[Finding]:
+    """One warning for the company, with the sum of its segments' effects."""
+    held = [finding for line in lines for finding in line.findings if finding.code == "patterns_held"]
+    effect = sum(finding.values["effect"] for finding in held)
+    return [warning("patterns_held", reason=held[0].values["reason"], effect=effect)] if held else []
 
 
 def _gone(previous: Mapping[Key, float], outcomes: Mapping[Key, object]) -> list[Finding]:

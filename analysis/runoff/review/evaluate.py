@@ -1,6 +1,7 @@
 """From a `Review` to its `ReviewResult`: each segment, and then the Total."""
 
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from functools import partial
 
 import numpy as np
@@ -36,7 +37,20 @@ def evaluate_review(review: Review, *, brief: bool = False) -> ReviewResult:
             failure_of(segment.name, found, segment.data) if isinstance(found, InputError) else found
         )
     _refuse_if_nothing_holds(review, outcomes)
-    return ReviewResult(review.about, review.by, outcomes, evaluate_total(review, outcomes))
+    result = ReviewResult(review.about, review.by, outcomes, evaluate_total(review, outcomes))
+    _freeze(result, set())
+    return result
+
+
+def _freeze(value: object, seen: set[int]) -> None:
+    """Make every array read-only. Chapters share one result, and none may change another's figures."""
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    elif id(value) not in seen and (is_dataclass(value) or isinstance(value, dict | tuple)):
+        seen.add(id(value))
+        parts = vars(value) if is_dataclass(value) else value
+        for part in parts.values() if isinstance(parts, dict) else parts:  # type: ignore[attr-defined]
+            _freeze(part, seen)
 
 
 def failure_of(name: str, error: InputError, data: SegmentData) -> Failure:

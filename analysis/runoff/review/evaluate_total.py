@@ -31,6 +31,8 @@ def evaluate_total(review: Review, outcomes: Mapping[Key, SegmentResult | Failur
         (only,) = lines.values()
         position = Position(**{field.name: getattr(only, field.name) for field in fields(Position)})
         position = replace(position, findings=(*findings, *only.findings))
+        if review.previous_reserves.keys() - lines.keys():
+            position = replace(position, movement=_total_movement(review, lines, joined))
     else:
         position = _summed(review, lines, joined)
         findings += position.bridge.findings

@@ -52,7 +52,7 @@ class Fitting:
     def resolve(self, name: str) -> tuple[str, dict[str, Any]]:
         """As `Plan.resolve`. An origin that has no prior, and does not need one, takes Cape Cod's."""
         method, options = self.plan.resolve(name)
-        held = self.plan.held_for(options.get("basis", "paid"))
+        held = self.plan.held_for(options.get("basis", "paid"), name)
         if method == "cape_cod" and held and held.loss_ratio:
             return self._with_held_loss_ratios(options, held.loss_ratio)
         without_prior = self._origins_without_prior(name)

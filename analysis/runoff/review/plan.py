@@ -55,7 +55,13 @@ class Plan:
         if "basis" in takes and takes["basis"].default is None:
             options["basis"] = "paid"
         options |= own
-        return method, self._judged_options(method, options) | options
+        options = self._judged_options(method, options) | options
+        held = self.held_for(options.get("basis", "paid"), name)
+        if held is None or held.method is None:
+            return method, options
+        unheld = replace(self, held=()).resolve(name)[1]
+        unheld.pop("tail_from", None)
+        return method, unheld | _held_pattern(held, unheld)
 
     def _as_listed(self, name: str) -> tuple[str, dict[str, Any]]:
         own = dict(self.methods.get(name, {}))
@@ -104,11 +110,12 @@ class Plan:
         merged, held = merge_assumptions(general, own), self.held_for(basis)
         if held is None:
             return merged
-        factors = held.factors | (merged.factors or {})
-        return replace(merged, factors=factors, tail=held.tail, tail_age=held.tail_age, tail_from=None)
+        return replace(merged, **_held_pattern(held, merged.options), tail_from=None)
 
-    def held_for(self, basis: str) -> Held | None:
-        return next((held for held in reversed(self.held) if held.basis == basis), None)
+    def held_for(self, basis: str, name: str | None = None) -> Held | None:
+        """What is held for the method of that name alone, or else for the triangle."""
+        on_basis = [held for held in reversed(self.held) if held.basis == basis]
+        return next((held for owner in (name, None) for held in on_basis if held.method == owner), None)
 
     def pattern_options(self, basis: str = "paid") -> dict[str, Any]:
         """The judgement on one triangle, as options for `runoff.chain_ladder`."""
@@ -162,3 +169,15 @@ class Plan:
             selections=tuple(filter(applies, self.selections)),
             held=tuple(filter(applies, self.held)),
         )
+
+
+def _held_pattern(held: Held, judged: Mapping[str, Any]) -> dict[str, Any]:
+    """Held factors and tail as options. A number that is set by hand comes before a held one."""
+    by_hand = judged.get("factors", {})
+    if isinstance(by_hand, Mapping):
+        by_hand = held.factors | {int(age): factor for age, factor in by_hand.items()}
+    if isinstance(judged.get("tail"), int | float):
+        tail, age = judged["tail"], judged.get("tail_age", held.tail_age)
+    else:
+        tail, age = held.tail, held.tail_age
+    return {"factors": by_hand, "tail": tail, "tail_age": age}

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from runoff.review.review import Failure
 
 FORMAT = 1
+# These arise once, as an origin begins or a year turns. With their values, the next review can repeat them.
+_CARRIED = ("stale_origins", "stale_tail", "stale_loss_ratio", "stale_inflation", "stale_future_inflation")
 Json = dict[str, Any]
 
 
@@ -37,6 +39,7 @@ def review_to_dict(result: ReviewResult) -> Json:
     stored["findings"] = _findings(total.findings, lang)
     stored["matters"] = _findings(total.matters, lang)
     if result.by:
+        stored["movement"] = total.movement.to_dict(lang)  # of one segment too, for others may have gone
         stored["std_errors"] = total.std_errors
         stored["groups"] = total.groups
         stored["segments"] = _segments(result, lang)
@@ -114,7 +117,12 @@ def _segment(line: SegmentResult, lang: str) -> Json:
 
 
 def _findings(findings: Iterable[Finding], lang: str) -> list[Json]:
-    return [finding.to_dict(lang) | {"effect": finding.values.get("effect")} for finding in findings]
+    return [
+        finding.to_dict(lang)
+        | {"effect": finding.values.get("effect")}
+        | ({"values": finding.values} if finding.code in _CARRIED else {})
+        for finding in findings
+    ]
 
 
 def _cells(given: Any, paid: Triangle) -> Json:

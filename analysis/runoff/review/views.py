@@ -68,7 +68,8 @@ class ReviewView:
     @property
     def booked(self) -> dict[str, Estimate]:
         """The paid chain ladder, and the methods that are selected."""
-        return {name: self.line.estimates[name] for name in (BASE, *self.line.selected.options["weights"])}
+        selected = self.line.segment.plan.weights(self.line.data.paid.origins)
+        return {name: self.line.estimates[name] for name in (BASE, *selected)}
 
     @property
     def patterns(self) -> dict[str, Any]:

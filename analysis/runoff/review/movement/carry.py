@@ -12,6 +12,7 @@ from runoff.review.choices import Judgement, Selection
 from runoff.review.fitting import Fitting
 from runoff.review.plan import Plan
 from runoff.review.rewind import has_period
+from runoff.review.stale import years_ended
 from runoff.triangle import Triangle
 
 
@@ -73,7 +74,7 @@ def _options(
         rates = {p: rate for p, rate in since.items() if not has_period(old, p)} | dict(rates)
         carried["inflation"] = {p: rate for p, rate in rates.items() if has_period(new, p)}
     if isinstance(rates := options.get("future_inflation"), list | tuple):
-        carried["future_inflation"] = list(rates[min(months // 12, len(rates) - 1) :])
+        carried["future_inflation"] = list(rates[min(years_ended(old, months), len(rates) - 1) :])
     gains_an_age_early = months < 12 and new.ages[-1] > old.ages[-1]
     if gains_an_age_early and isinstance(options.get("tail"), int | float) and options["tail"] != 1:
         carried.setdefault("tail_age", old.ages[-1])  # or the same tail would start a period later

@@ -1,0 +1,194 @@
+"""Reviews that follow one another: quick closes, choices that go stale, and old claims apart from new."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import runoff as ro
+from books import Book
+from reviews import book_data as data
+from reviews import fitting, store, stored_review, write_settings
+from runoff.publish.roll import roll
+from runoff.publish.settings import read
+from runoff.review.choices import Judgement, Latest, Selection
+from runoff.review.holding import not_held, patterns_to_hold
+from runoff.review.movement.waterfall import movement
+from runoff.review.review import Previous
+from runoff.review.segment_data import SegmentData
+from samples import codes
+
+NOISY = Book(years=6, claims=300, mean_delay=25, inflation=0.1)
+
+
+def inputs(book):
+    return SegmentData(**book.inputs, closed_counts=book.triangle("closed_counts"))
+
+
+def holding(review):
+    return replace(review, plan=replace(review.plan, held=patterns_to_hold(review, {}, "Quick.")))
+
+
+def chain(folder, book, months, **settings):
+    """The stored results of one review after another."""
+    found, previous = [], {}
+    for month in months:
+        report = folder / str(month)
+        found.append(stored_review(report, data=data(book.at(month)), methods=[], **settings, **previous))
+        previous = {"previous": str(report)}
+    return found
+
+
+def messages(stored, code):
+    return [finding["message"] for finding in stored["findings"] if finding["code"] == code]
+
+
+@pytest.mark.parametrize("months", [0, 3])
+@pytest.mark.parametrize(
+    ("selected", "judged"),
+    [
+        ({"method": "mack"}, {"settlement_speed": True}),
+        ({"method": "mack_incurred"}, {"case_trend": 0.02}),
+        ({"method": "mack"}, {"tail": 1.1, "tail_age": 48}),
+        ({"method": "cape_cod"}, {"inflation": 0.1, "future_inflation": 0.2}),
+        ({"method": "mack", "last": 2, "tail": "exponential"}, {"factors": {24: 1.5}}),
+        ({"method": "cape_cod", "decay": 0.3}, {"trend": 0.05}),
+    ],
+)
+def test_what_is_held_gives_the_same_reserve_on_the_same_data(selected, judged, months):
+    choices = Judgement("Why.", **judged), Selection("Why.", method="mine")
+    review = fitting(inputs(NOISY.at(months)), *choices, methods={"mine": selected})
+    held = holding(review)
+    assert held.selected().reserves == approx(review.selected().reserves)
+    assert not not_held(review, held.plan.held)
+
+
+def test_a_hold_that_changes_the_reserve_is_named():
+    review = fitting(inputs(NOISY))
+    held = tuple(replace(own, tail=1.1) for own in patterns_to_hold(review, {}, "Quick."))
+    (warned,) = not_held(review, held)
+    assert warned.values["effect"] == approx(0.1 * review.selected().ultimate)
+
+
+def test_a_tail_set_by_hand_in_a_quick_close_comes_before_the_held_one():
+    held = holding(fitting(inputs(NOISY), Judgement("Old.", tail=1.05)))
+    changed = replace(held, plan=replace(held.plan, judgements=(Judgement("New.", tail=1.1),)))
+    assert changed.selected().ultimate / held.selected().ultimate == approx(1.1 / 1.05)
+
+
+def test_quick_closes_keep_the_tail_where_it_was_and_page_one_names_them(tmp_path):
+    book, tail = Book(years=5), [{"reason": "Annuities.", "tail": 1.05}]
+    chain(tmp_path, book, [0], judgement=tail)
+    for month in (3, 6):
+        rolled = roll(tmp_path / str(month - 3), tmp_path / f"for-{month}", hold=True)
+        assert "stale_tail" not in {finding.code for finding in rolled.to_look_at}
+        held = read(rolled.settings_file)[0]["held"]
+        more = {"judgement": tail, "held": held, "previous": str(tmp_path / str(month - 3))}
+        path = write_settings(tmp_path / f"{month}.yml", data=data(book.at(month)), methods=[], **more)
+        stored = store(path, tmp_path / str(month))
+        assert [entry["tail_age"] for entry in held] == [60, 60]
+        assert stored["matters"][0]["code"] == "patterns_held"
+    (stale,) = (f for f in roll(tmp_path / "6", tmp_path / "for-9").to_look_at if f.code == "stale_tail")
+    assert stale.values["age"] == 60
+
+
+def test_a_stale_choice_is_named_in_every_review_until_it_is_changed(tmp_path):
+    young = [{"reason": "Young.", "origins": [2019, 2020], "method": "cape_cod"}]
+    _, march, june = chain(
+        tmp_path, Book(years=5), [0, 3, 6], selected=young, judgement=[{"reason": "Long.", "tail": 1.05}]
+    )
+    for code in ("stale_origins", "stale_tail"):
+        assert messages(june, code) == messages(march, code) != []
+    assert {"stale_origins", "stale_tail"} <= {
+        f.code for f in roll(tmp_path / "6", tmp_path / "9").to_look_at
+    }
+
+
+def test_a_list_of_future_inflation_moves_on_at_the_year_end_and_not_before():
+    def review(months, rates):
+        return fitting(Book().at(months).triangle("paid"), Judgement("Prices.", future_inflation=rates))
+
+    def assumptions(then, now):
+        return movement(now, Previous(then.data, then.plan)).totals["assumptions"]
+
+    assert assumptions(review(0, [0.3, 0.1]), review(3, [0.3, 0.1])) == approx(0, abs=1e-9)
+    assert assumptions(review(9, [0.3, 0.1]), review(12, [0.1])) == approx(0, abs=1e-9)
+
+
+def test_future_inflation_goes_stale_at_the_year_end(tmp_path):
+    prices = [{"reason": "Prices.", "future_inflation": [0.3, 0.1]}]
+    _, march, december = chain(tmp_path, Book(years=5), [0, 3, 12], judgement=prices)
+    assert not messages(march, "stale_future_inflation") and messages(december, "stale_future_inflation")
+
+
+def test_a_changed_choice_for_the_current_year_is_development_only_for_the_claims_reserved_before():
+    book = Book(step=3)
+
+    def moved(then, now):
+        before = fitting(inputs(book.at(3)), *then)
+        return movement(fitting(inputs(book.at(6)), *now), Previous(before.data, before.plan))
+
+    def by_hand(ultimate):
+        return [Selection("Plan.", origins=["2024"], ultimate=ultimate)]
+
+    in_step = moved(by_hand(500), by_hand(1000))
+    assert (in_step.development, in_step.totals["new_origins"]) == approx((0, 500), abs=1e-6)
+
+    def on_prior(ratio):
+        return [
+            Judgement("Plan.", loss_ratio=ratio),
+            Selection("New.", "expected_loss_ratio", None, Latest(1)),
+        ]
+
+    raised, quarter = moved(on_prior(0.6), on_prior(0.7)), book.at(3).premium[-1] / 4
+    assert raised.totals["assumptions"] == approx(0.1 * quarter)
+    assert raised.totals["new_origins"] == approx(0.7 * quarter)
+
+
+def test_a_grid_that_was_not_replaced_does_not_pass_for_the_next_quarter(tmp_path):
+    grid = {"paid": NOISY.at(3).triangle("paid").to_frame(), "cumulative": True, "valuation": "2022-03-31"}
+    stored_review(tmp_path / "march", data=grid, methods=[])
+    june = ro.evaluate(roll(tmp_path / "march", tmp_path / "june").settings_file)
+    assert june.total.matters[0].code == "stale_claims"
+
+
+def company(**books):
+    return [{"segment": {"line": name}, "data": own} for name, own in books.items()]
+
+
+def evaluate(folder, **settings):
+    return ro.evaluate(write_settings(folder / "now.yml", methods=[], **settings))
+
+
+def test_the_total_moves_from_the_previous_total_whatever_became_of_the_segments(tmp_path):
+    annual, quarterly = Book(years=5), Book(years=5, origin_months=3, step=3)
+    before = stored_review(tmp_path / "a", methods=[], segments=company(a=data(annual), b=data(quarterly)))
+    previous, march = str(tmp_path / "a"), data(annual.at(3))
+    steps = evaluate(tmp_path, previous=previous, segments=company(a=march)).to_dict()["movement"][
+        "waterfall"
+    ]
+    assert steps["opening"] == approx(before["total"]["reserve"])
+    assert steps["segments_gone"] == approx(-before["segments"][1]["selected"]["total"]["reserve"])
+    regrained = evaluate(tmp_path, previous=previous, segments=company(a=march, b=march))
+    assert "segments_not_analysed" in codes(regrained.total, "warning")
+
+
+def test_the_total_has_no_case_reserves_if_one_origin_lacks_its_incurred(tmp_path):
+    holed = data(NOISY)
+    holed["paid"]["file"].loc[len(holed["paid"]["file"]) - 1, "incurred"] = np.nan
+    result = evaluate(tmp_path, segments=company(a=data(NOISY), b=holed))
+    assert result.summary()[["case_reserves", "ibnr"]].isna().all(axis=1).tolist() == [False, True, True]
+
+
+def test_the_totals_rows_have_names_of_their_own_and_the_result_is_read_only(tmp_path):
+    fiscal = data(Book(years=5, first_month=4))
+    undated = {"paid": Book(years=7).triangle("paid").to_frame().reset_index(drop=True), "cumulative": True}
+    undated["paid"].index = (undated["paid"].index + 1).rename("origin")
+    result = evaluate(tmp_path, segments=company(u=undated, f=fiscal, c=data(Book(years=5).at(3))))
+    assert result.total.amounts.origins == ("1", *map(str, range(2016, 2022)))
+    for array in (result.total.amounts.ultimates, result.segments["c",].expectation["paid"].amounts):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 0
+    json.dumps(result.to_dict(), allow_nan=False)
