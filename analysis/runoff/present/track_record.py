@@ -73,6 +73,7 @@ def payments(page: Page, record: TrackRecord) -> None:
     paid = sums["actual"].where(sums["actual"] > 0)
     columns = {
         "segments": rows["error"].count(),
+        "cells": rows["cells"].sum(),
         **{name: sums[name] for name in ("actual", "expected", "error")},
         "absolute_share": sums["size"] / paid,
     }

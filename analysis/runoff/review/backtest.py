@@ -128,6 +128,7 @@ def backtest(
     premium: Any = None,
     counts: Triangle | None = None,
     *,
+    closed_counts: Triangle | None = None,
     diagonals: int = 1,
     **options: Any,
 ) -> Backtest:
@@ -163,7 +164,8 @@ def backtest(
         return score(method, paid)
     # A forecast is for whole periods, so a part period is hidden as well and not scored.
     back = checks.whole("diagonals", diagonals, 1) + (paid.part < 1)
-    data = earlier_data({"paid": paid, "incurred": incurred, "premium": premium, "counts": counts}, back)
+    given = {"paid": paid, "incurred": incurred, "premium": premium, "counts": counts}
+    data = earlier_data(given | {"closed_counts": closed_counts}, back)
     earlier_options, findings = for_earlier(options, paid, data["paid"])
     result = score(_refit(method, earlier_options, **data), paid)
     return replace(

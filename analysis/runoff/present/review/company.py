@@ -12,6 +12,7 @@ from runoff.findings import InputError, warning
 from runoff.language import Phrase, capital
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.tables import show_amounts
+from runoff.review.distribution.outcomes import JoinedDistribution
 
 if TYPE_CHECKING:
     from runoff.review.amounts import Amounts
@@ -136,6 +137,8 @@ def diversification(page: ReviewPage, result: ReviewResult) -> None:
     if total.dependence == "correlation" and common is not None:
         dependence = Phrase("portfolio.common_correlation", {"correlation": common})
     page.say("portfolio.dependence_text", dependence=dependence)
+    if isinstance(total.distribution, JoinedDistribution) and total.dependence != "full":
+        page.say("spread.diversification", amount=page.money(total.distribution.diversification(0.95)))
     lines = _largest(result)
     labels = [*(line.name for line in lines), page.words("label.total")]
     rows = [[x.reserve, x.std_error, *(x.range_90 or (None, None))] for x in (*lines, total)]

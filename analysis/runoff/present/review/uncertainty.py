@@ -29,6 +29,8 @@ def section(page: ReviewPage, position: Position) -> None:
     if isinstance(distribution, InputError):
         page.say("summary.no_range", reason=distribution.phrase)
         return
+    if position.bridge.items:
+        page.say("bridge.uncertainty_note")
     low, high = map(page.money, distribution.range_90)
     confident = page.words("summary.confident", low=low, high=high)
     page.text("{words}", words=" ".join([confident, *_what_it_rests_on(page, distribution.source)]))

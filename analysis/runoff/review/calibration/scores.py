@@ -59,7 +59,7 @@ def score_squares(
         companies.setdefault(company, []).append(k)
     run = Parallel(checks.whole("workers", workers, 1, 256))
     scored = run(delayed(_score)([squares[k] for k in own], fits, line_column) for own in companies.values())
-    by_square = {}
+    by_square: dict[int, list[Row]] = {}
     for own, found in zip(companies.values(), scored, strict=True):
         by_square.update(zip(own, found.by_square, strict=True))
     return Scores(

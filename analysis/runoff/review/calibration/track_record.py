@@ -69,9 +69,12 @@ def _payments(
             if isinstance(data, InputError):
                 continue
             test = attempt(backtest, method, **data, diagonals=diagonals, **own)
-            found = {"reason": str(test)} if isinstance(test, InputError) else {**test.total, "reason": ""}
-            rows.append({"method": method, "segment": key, **found})
-    return pd.DataFrame(rows, columns=["method", "segment", "actual", "expected", "error", "reason"])
+            row = {"method": method, "segment": key}
+            if isinstance(test, InputError):
+                rows.append({**row, "cells": 0, "reason": str(test)})
+            else:
+                rows.append({**row, "cells": len(test.cells), **test.total, "reason": ""})
+    return pd.DataFrame(rows, columns=["method", "segment", "cells", "actual", "expected", "error", "reason"])
 
 
 def opened(settings: Mapping[str, Any]) -> TrackRecord:
