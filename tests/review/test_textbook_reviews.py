@@ -10,6 +10,7 @@ from pytest import approx
 import runoff as ro
 from checked import CASES, table
 from count_books import book, random_book
+from runoff.present import terminal
 from runoff.review.segments import estimate_files
 from samples import codes
 
@@ -91,6 +92,8 @@ def test_the_multivariate_chain_ladder_from_a_file_and_as_the_totals_dependence(
     lines = estimate_files("multivariate_chain_ladder", {}, files, reading, ["lob"])
     first, second, both = CASES["multivariate_sur_last3_separate"]["values"]["total_se"]
     assert lines["AutoLiab",].details["all_lines"]["std_error"] == approx(both)
+    printed = " ".join(terminal.results(["lob"], lines).split())
+    assert printed.startswith("Multivariate chain ladder") and f"standard error of {both:,.0f}" in printed
 
     data = {"paid": str(files["paid"]), "by": ["lob"], **reading}
     total = ro.evaluate(
