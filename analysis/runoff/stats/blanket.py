@@ -46,6 +46,7 @@ def blanket_tests(family: Copula, residuals: Array, basis: Array, draws: int, se
     """Whether residuals (n, d) fit the family. For a plain sample, `basis` has no columns."""
     rng, (n, d) = np.random.default_rng(seed), residuals.shape
     observed, null = statistics(family, residuals), family.with_tau(kendall(residuals))
+    # The statistics compare all pairs of points, so the samples go in batches that bound the memory.
     batch = max(1, 2_000_000 // (n * (n if d == 2 else max(n, 512))))
     sizes = np.diff([*range(0, draws, batch), draws])
     simulated = np.concatenate([statistics(family, simulate_residuals(null, basis, k, rng)) for k in sizes])

@@ -6,7 +6,7 @@ wasted and the wide early ones guard the tails. The effective sample size is (Σ
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,8 +35,8 @@ def sample(
 
     `log_density` takes (points, dimensions) and may omit a constant. `centre` and `scale` are a first guess.
     """
-    root: Any = np.diag(scale)
-    proposals: list[tuple[Array, Any]] = []
+    root: np.ndarray = np.diag(scale)
+    proposals: list[tuple[Array, np.ndarray]] = []
     points, log_p, log_q = np.empty((0, len(centre))), np.empty(0), np.empty(0)
     for _ in counted(range(MOST_ROUNDS), "Sampling, rounds", may_stop_early=True):
         z = rng.standard_normal((ROUND, len(centre))) / np.sqrt(rng.chisquare(FREEDOM, (ROUND, 1)) / FREEDOM)

@@ -34,6 +34,12 @@ class Maximum(NamedTuple):
     evaluations: int = 0  # Of the likelihood, derivatives included. Whoever supplies those counts them.
 
 
+class _Point(NamedTuple):
+    x: Array
+    value: float
+    gradient: Array
+
+
 def maximise(
     value: Callable[[Array], float],
     gradient: Callable[[Array], Array],
@@ -51,7 +57,7 @@ def maximise(
             if found is None and fresh:
                 break
             if found is not None:
-                s, y = found[0] - x, g - found[2]
+                s, y = found.x - x, g - found.gradient
                 x, f, g = found
                 iterations += 1
             # DFP is slow to forget a poor H, so all updates start afresh once in len(x) steps.
@@ -110,16 +116,17 @@ def _line_search(
     f: float,
     g: Array,
     direction: Array,
-) -> tuple[Array, float, Array] | None:
+) -> _Point | None:
     """Bisect for Wolfe's conditions: the step gains enough, and the slope has at least halved."""
-    low, high, length, slope, found = 0.0, np.inf, 1.0, g @ direction, None
+    low, length, high = 0.0, 1.0, np.inf
+    slope, found = g @ direction, None
     for _ in range(50):
         trial = x + length * direction
         reached = value(trial)
         gains_enough = reached > f + 1e-4 * length * slope
         new = gradient(trial) if gains_enough else None
         if new is not None and np.isfinite(new).all():
-            found = trial, reached, new
+            found = _Point(trial, reached, new)
             if new @ direction <= slope / 2:
                 break
             low = length

@@ -34,10 +34,12 @@ class SharedEffect(NamedTuple):
 
 
 def fit_shared_effect(Y: Array, X: Array, Z: Array, optimiser: str = "newton") -> SharedEffect:
-    (n, p), d, basis = X.shape, Y.shape[1], np.linalg.qr(X)[0]
+    (n, p), d = X.shape, Y.shape[1]
+    basis = np.linalg.qr(X)[0]
     R, MZ = Y - basis @ (basis.T @ Y), Z - basis @ (basis.T @ Z)
     size = np.sqrt((R**2).sum(axis=0) / (n - p))
     R = R / size
+    # In the eigenvectors of Z′MZ, V is diagonal, so no step of the search inverts a matrix.
     restricted, turn = np.linalg.eigh(MZ.T @ MZ)
     scatter, sums, rows = R.T @ R, turn.T @ Z.T @ R, np.tril_indices(d)
 
@@ -71,7 +73,8 @@ def fit_shared_effect(Y: Array, X: Array, Z: Array, optimiser: str = "newton") -
     # Start from the mix of responses whose group sums are largest for their scatter.
     lower = np.linalg.cholesky(scatter / (n - p))
     root = np.linalg.inv(lower)
-    start = np.r_[lower @ np.linalg.eigh(root @ sums.T @ sums @ root.T)[1][:, -1] / 2, root[rows]]
+    mix = np.linalg.eigh(root @ sums.T @ sums @ root.T).eigenvectors[:, -1]
+    start = np.r_[lower @ mix / 2, root[rows]]
     found = climb(start, n - p, restricted)
     full = climb(found.x, n, np.linalg.eigh(Z.T @ Z).eigenvalues)
     gain = found.value - log_likelihood(np.r_[np.zeros(d), root[rows]], n - p, restricted)

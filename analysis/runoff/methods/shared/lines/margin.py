@@ -1,6 +1,6 @@
 """One line's regression: log(increment / premium) = log m + e, with link(m) = constant + origin + age."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -55,7 +55,7 @@ class Margin:
     iterations: int
     evaluations: int
     findings: tuple[Finding, ...] = ()
-    dispersion: dict[str, float | None] = field(default_factory=dict)
+    dispersion: Mapping[str, float | Array | None] = field(default_factory=dict)
 
 
 def common_basis(lines: Lines, margins: Sequence[Margin]) -> Array:

@@ -43,11 +43,12 @@ def simulate(
     result = np.empty((draws, *lines.premiums.shape))
     for b, rows in enumerate(np.array_split(result, min(batches, draws))):
         u = copulas[b % len(copulas)].sample(rng, (len(rows), lines.future.size))
-        scores, more = special.ndtri(inside(u)), shared(rng, len(rows)) if shared else None
+        scores = special.ndtri(inside(u))
+        more = shared(rng, len(rows)) if shared else None
         for k, (margin, solver) in enumerate(zip(margins, solvers, strict=True)):
             noise = margin.noise
             e = noise.from_scores(scores[..., k]) - noise.mean
-            miss = e[:, :n] @ solver.T
+            miss = e[:, :n] @ solver.T  # in the coefficients
             error = e[:, n:] - miss @ margin.jacobian_future.T
             if noise.effect != "exponential":
                 size = np.sqrt(((e[:, :n] - miss @ margin.jacobian.T) ** 2).sum(axis=1, keepdims=True))
