@@ -11,6 +11,8 @@ import pytest
 
 import runoff
 from runoff.classes import credibility
+from runoff.language import say
+from runoff.methods import METHODS
 from runoff.review import calibration
 
 PUBLIC = [getattr(module, name) for module in (runoff, credibility, calibration) for name in module.__all__]
@@ -54,3 +56,9 @@ def test_the_example_calls_the_function_and_shows_a_result(function):
 def test_references_stand_with_the_function(function):
     """There `help` and the manual show them, as they do not show the top of a module."""
     assert "References" not in sections(inspect.getmodule(function))
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_method_has_references_if_the_report_cites_a_source_for_it(name):
+    cites = re.search(r"\(\d{4}\)", say(f"method.{name}.reference"))
+    assert not cites or "References" in sections(getattr(runoff, name))

@@ -75,6 +75,10 @@ def blend(
     Estimate
         With draws. ``details["parts"]`` has each part's weight and range, up to the last age.
 
+    References
+    ----------
+    For the parts, T. Mack (1993) and G. Meyers (2019). For their weights, docs/calibration.md.
+
     Examples
     --------
     >>> paid = Triangle.from_cumulative([[410, 820, 1010, 1090], [455, 870, 1105], [380, 800], [520]])

@@ -72,6 +72,11 @@ def bootstrap(
         With draws. Its details hold the model's own reserve as ``model_reserve``, and VaR and CVaR as
         ``risk``.
 
+    References
+    ----------
+    P. D. England and R. J. Verrall (1999), Insurance: Mathematics and Economics 25; and P. D. England (2002),
+    the same journal, 31.
+
     Examples
     --------
     >>> paid = Triangle.from_incremental([[100, 50, 15], [110, 70], [130]])

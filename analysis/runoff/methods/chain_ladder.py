@@ -60,6 +60,10 @@ def chain_ladder(
         With cash flows, and no standard error: `mack` adds that. Its details hold the ``factors``, the
         ``tail``, and the factors to ultimate as ``cdf``.
 
+    References
+    ----------
+    T. Mack (1993), ASTIN Bulletin 23(2), for the model behind it.
+
     Examples
     --------
     >>> paid = Triangle.from_cumulative([[100, 150, 165], [120, 180], [130]])

@@ -54,6 +54,10 @@ def expected_loss_ratio(
     Estimate
         Its reserves are timed as paid claims develop.
 
+    References
+    ----------
+    J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS, chapter 8.
+
     Examples
     --------
     >>> paid = Triangle.from_cumulative([[100, 150], [120]])

@@ -56,6 +56,7 @@ def glm(
     ----------
     Y. Arslan and D. Altaş, Estimation of Claim Reserve in Insurance Companies Using Generalized Linear
     Models.
+    P. D. England and R. J. Verrall (2002), British Actuarial Journal 8(3).
 
     Examples
     --------

@@ -20,6 +20,10 @@ def incurred(paid: Triangle, incurred: Triangle) -> Estimate:
     Estimate
         Its reserve is the case reserves, timed as paid claims develop.
 
+    References
+    ----------
+    J. Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, CAS.
+
     Examples
     --------
     >>> paid = Triangle.from_cumulative([[100, 150], [120]])

@@ -76,6 +76,7 @@ def mack(
     ----------
     T. Mack (1993), Distribution-free calculation of the standard error of chain ladder reserve
     estimates, ASTIN Bulletin 23(2); and (1999), ASTIN Bulletin 29(2), for α and the tail.
+    M. Merz and M. V. Wüthrich (2008), CAS E-Forum, for the error over one year.
 
     Examples
     --------

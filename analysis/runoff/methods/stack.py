@@ -107,6 +107,11 @@ def stack(
         ``details["parts"]`` has each part's reserve and weight. There is no standard error: a review
         gives the range.
 
+    References
+    ----------
+    For the additive method, K. D. Schmidt and M. Zocher (2008), Variance 2(1). For the constants,
+    docs/calibration.md.
+
     Examples
     --------
     >>> paid = Triangle.from_cumulative([[40, 70, 90, 100], [44, 78, 99], [46, 83], [52]])

@@ -138,7 +138,7 @@ def backtest(
     ----------
     method : name, function or Estimate
         An estimate is one already made on ``paid.earlier(k)``, such as one line of a joint model.
-    paid, incurred, premium, counts
+    paid, incurred, premium, counts, closed_counts
         The whole data, as the method takes them.
     diagonals : int
         How many of the latest calendar periods to hide.
