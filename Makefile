@@ -3,10 +3,10 @@ PYTHON ?= python3
 JOBS ?= 2
 export JOBS
 
-.PHONY: all example studies course test lint bench calibration clean
+.PHONY: all example studies course docs test lint bench calibration clean
 .NOTPARALLEL:
 
-all example studies course lint calibration clean:
+all example studies course docs lint calibration clean:
 	@$(PYTHON) make.py $@
 
 test:

@@ -4,7 +4,7 @@ python make.py                  the example, the studies and the course, in buil
 python make.py test [ARGS]      the tests; ARGS go to pytest
 python make.py bench [TOPICS]   the benchmarks
 
-Other tasks: example, studies, course, lint, calibration, clean. JOBS sets how many run at once (2).
+Other tasks: example, studies, course, docs, lint, calibration, clean. JOBS sets how many run at once (2).
 """
 
 from __future__ import annotations
@@ -146,6 +146,7 @@ TASKS: dict[str, Callable[..., None]] = {
     "example": partial(build, company, quarter_ends),
     "studies": partial(build, *(partial(study, name) for name in STUDIES)),
     "course": partial(build, partial(study, "course")),
+    "docs": partial(run_script, "docs/site/build.py"),
     "test": test,
     "lint": lint,
     "bench": partial(run_script, "benchmarks/run.py"),
