@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -154,6 +155,22 @@ def test_a_grid_that_was_not_replaced_does_not_pass_for_the_next_quarter(tmp_pat
     assert june.total.matters[0].code == "stale_claims"
 
 
+def test_files_of_one_name_keep_their_folders_and_only_old_ones_are_listed(tmp_path):
+    for line in ("motor", "home"):
+        (tmp_path / line).mkdir()
+        Book(years=4).rows().to_csv(tmp_path / line / "rows.csv", index=False)
+    lines = "".join(
+        f"- {{segment: {{line: {x}}}, data: {{paid: {x}/rows.csv}}}}\n" for x in ("motor", "home")
+    )
+    reading = "data: {development: valuation, cumulative: true, value: paid}"
+    (tmp_path / "review.yml").write_text(f"draws: 200\nmethods: []\n{reading}\nsegments:\n{lines}")
+    store(tmp_path / "review.yml", tmp_path / "report")
+    (tmp_path / "next" / "home").mkdir(parents=True)
+    Book(years=4).at(3).rows().to_csv(tmp_path / "next" / "home" / "rows.csv", index=False)
+    rolled = roll(tmp_path / "report", tmp_path / "next")
+    assert rolled.to_replace == ["motor/rows.csv"] and lines in rolled.settings_file.read_text()
+
+
 def company(**books):
     return [{"segment": {"line": name}, "data": own} for name, own in books.items()]
 
@@ -192,3 +209,41 @@ def test_the_totals_rows_have_names_of_their_own_and_the_result_is_read_only(tmp
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 0
     json.dumps(result.to_dict(), allow_nan=False)
+
+
+def one_table(**books):
+    sections = {name: data(book) for name, book in books.items()}
+    rows = pd.concat(own["paid"]["file"].assign(line=name) for name, own in sections.items())
+    return {"paid": rows, "value": "paid", "by": "line", "development": "valuation", "cumulative": True}
+
+
+def test_a_segment_whose_data_stop_early_is_added_to_the_right_origins(tmp_path):
+    current, stopped = Book(years=6), Book(years=5)
+    total = evaluate(tmp_path, data=one_table(current=current, stopped=stopped)).total
+    for amounts in (total.amounts, total.by_year):
+        assert amounts.origins == current.origins
+        assert amounts.paid == approx(current.latest("paid") + np.append(stopped.latest("paid"), 0))
+
+
+def test_selections_that_were_set_aside_are_not_taken_for_booked_in_the_next_review(tmp_path):
+    def lines(months):
+        bare = {key: given for key, given in data(NOISY.at(months)).items() if key != "premium"}
+        return company(priced=data(NOISY.at(months)), bare=bare)
+
+    selected = [{"reason": "Steadier.", "method": "cape_cod"}]
+    stored_review(tmp_path / "a", methods=[], segments=lines(0), selected=selected)
+    result = evaluate(tmp_path, previous=str(tmp_path / "a"), segments=lines(12), selected=selected)
+    moved = result.segments["bare",].movement
+    assert not moved.findings and moved.totals["selections"] == 0 != moved.totals["experience"]
+
+
+def test_premium_that_an_older_underwriting_year_has_earned_since_is_no_restatement():
+    def review(months):
+        book = Book(step=3, policy_months=12).at(months)
+        earning = replace(book.earning, premium_to_date=True)
+        given = SegmentData(book.triangle("paid"), premium=book.premium_to_date, earning=earning)
+        return fitting(given, Selection("Steadier.", method="cape_cod"))
+
+    then = review(3)
+    moved = movement(review(6), Previous(then.data, then.plan))
+    assert not moved.restated and moved.development == approx(0, abs=0.01)

@@ -1,6 +1,7 @@
 """The report folder of the review before, opened and checked before anything is fitted."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from runoff.publish import manifest, settings
 from runoff.publish.schema import Settings
 from runoff.publish.segment_files import read_segment_files
 from runoff.review.movement.waterfall import months_between
+from runoff.review.plan import Plan
 from runoff.review.review import Key, Previous
 from runoff.review.segment_data import SegmentData
 
@@ -70,9 +72,18 @@ def load_previous(
             if not isinstance(read.data, SegmentData):
                 raise read.data.error.at("previous")
             files = {**read.files, **curve}
-            found[key] = Previous(read.data, chosen.plan_for(segment), stored[key], files, chosen.entries)
+            found[key] = Previous(
+                read.data, plan_as_booked(chosen, segment, stored[key]), stored[key], files, chosen.entries
+            )
     _refuse_if_unrelated(found, data)
     return found, reserves, results.get("valuation")
+
+
+def plan_as_booked(chosen: Settings, segment: Mapping[str, str], stored: Mapping[str, Any]) -> Plan:
+    """A segment's plan in a stored review, without the selections if those had to be set aside."""
+    plan = chosen.plan_for(segment)
+    set_aside = any(finding["code"] == "selection_refused" for finding in stored.get("findings", ()))
+    return replace(plan, selections=()) if set_aside else plan
 
 
 def _booked(stored: Mapping[str, Any]) -> float:

@@ -1,18 +1,19 @@
 """Write the next review's settings from a report folder, and say what needs a fresh look."""
 
+import filecmp
 import os
 import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from runoff import checks
 from runoff.findings import Finding, InputError, merged, warning
 from runoff.language import Phrase, say
 from runoff.publish import manifest, settings
-from runoff.publish.previous import previous_files, stored_settings
+from runoff.publish.previous import plan_as_booked, previous_files, stored_settings
 from runoff.publish.report import AS_WRITTEN
 from runoff.publish.schema import SOURCES, Settings
 from runoff.publish.segment_files import read_segment_files
@@ -73,6 +74,7 @@ def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool
 
     content = settings.read(inputs / "review.yml")[0]
     text = EditableYaml.read(inputs / (AS_WRITTEN if (inputs / AS_WRITTEN).is_file() else "review.yml"))
+    copies = _name_files_as_written(content, text.content)
     _bring_to(text, text.content, content, ())  # flags, and the names of the copies
     for place in _valuation_places(content):
         text.set(place, now.isoformat())
@@ -83,15 +85,16 @@ def roll(report: Path, target: Path, valuation: str | None = None, *, hold: bool
     if hold:
         text.set(("held",), [_as_written(held) for line in lines for held in line.held])
 
-    names = list(dict.fromkeys(str(holder[key]) for holder, key in settings.file_slots(content)))
-    _write(target, text, inputs, names)
-    kept = {
-        *chosen.chapters,
-        chosen.valuation.earlier_estimates,
-        *(e.earlier_estimates for e in chosen.segments),
-    }
+    _write(target, text, {name: inputs / stored for name, stored in copies.items()}, report)
+    for_any_date = {*chosen.chapters, chosen.valuation.earlier_estimates}
+    for_any_date |= {entry.earlier_estimates for entry in chosen.segments}
+    to_replace = [
+        name
+        for name, stored in copies.items()
+        if stored not in for_any_date and filecmp.cmp(target / name, inputs / stored, shallow=False)
+    ]
     to_look_at = [*_stale(lines, chosen.entries, months), *_stale_words(chosen, then)]
-    return Rolled(target / "review.yml", now, [name for name in names if name not in kept], to_look_at)
+    return Rolled(target / "review.yml", now, to_replace, to_look_at)
 
 
 def _lines(chosen: Settings, inputs: Path, results: Mapping[str, Any]) -> list[_Line]:
@@ -100,7 +103,7 @@ def _lines(chosen: Settings, inputs: Path, results: Mapping[str, Any]) -> list[_
         segment = dict(zip(chosen.by, key, strict=True))
         if isinstance(read.data, SegmentData) and (chosen.segment or {}).items() <= segment.items():
             stored = next((own for own in results.get("segments", ()) if own["segment"] == segment), results)
-            found.append(_Line(segment, Fitting(chosen.plan_for(segment), read.data), stored))
+            found.append(_Line(segment, Fitting(plan_as_booked(chosen, segment, stored), read.data), stored))
     return found
 
 
@@ -111,6 +114,28 @@ def _next_date(then: date, given: str | None, results: Mapping[str, Any]) -> dat
     if now <= then or now != month_end(now):
         raise InputError("roll_date", day=now, before=then)
     return now
+
+
+def _name_files_as_written(content: dict[str, Any], written: dict[str, Any]) -> dict[str, str]:
+    """Give each file the path that its author wrote, if that lies within the settings' folder.
+
+    So ``motor/paid.csv`` and ``home/paid.csv`` can still be told apart. Gives each one's stored name.
+    """
+    slots = list(settings.file_slots(content))
+    stored = [str(holder[key]) for holder, key in slots]
+    given = {key: value for key, value in written.items() if value is not None}
+    paths = [str(holder[key]) for holder, key in settings.file_slots(given)]
+    copies: dict[str, str] = {}
+    for name, path in zip(stored, paths if len(paths) == len(stored) else stored, strict=True):
+        parts = PurePosixPath(path)
+        is_within = not (parts.is_absolute() or ".." in parts.parts or set(path) & set("~\\:"))
+        is_free = parts.as_posix() == name or parts.as_posix() not in (*stored, *copies)
+        if name not in copies.values():
+            copies[parts.as_posix() if is_within and is_free and name.endswith(parts.name) else name] = name
+    new_names = {name: path for path, name in copies.items()}
+    for (holder, key), name in zip(slots, stored, strict=True):
+        holder[key] = new_names[name]
+    return copies
 
 
 def _bring_to(text: EditableYaml, written: Any, wanted: Any, place: Place) -> None:
@@ -154,16 +179,17 @@ def _as_written(held: Held) -> dict[str, Any]:
     return {key: getattr(held, key) for key in order if getattr(held, key) is not None}
 
 
-def _write(target: Path, text: EditableYaml, inputs: Path, names: list[str]) -> None:
+def _write(target: Path, text: EditableYaml, copies: Mapping[str, Path], report: Path) -> None:
     """A file that is already in the new folder is taken to be the new date's, and stays."""
     if (target / "review.yml").exists():
         raise InputError("would_overwrite", path=str(target / "review.yml"))
-    if (target / manifest.NAME).exists() or target.resolve().is_relative_to(inputs.parent.resolve()):
+    if (target / manifest.NAME).exists() or target.resolve().is_relative_to(report.resolve()):
         raise InputError("roll_into_report", path=str(target))
     target.mkdir(parents=True, exist_ok=True)
-    for name in names:
+    for name, source in copies.items():
         if not (target / name).exists():
-            shutil.copyfile(inputs / name, target / name)
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target / name)
     text.write(target / "review.yml")
 
 

@@ -132,28 +132,42 @@ def common_rows(
     *,
     by_year: bool = False,
 ) -> Rows:
-    """Line up several segments' `origins` by their `ages` in months at the valuation date.
+    """Line up several segments' `origins` by their `ages` in months, each at its own valuation date.
 
     Where their origin periods differ in length or in their first month, the rows are accident years.
     """
-    periods = {(c.paid.origin_months, c.paid.newest_age % c.paid.origin_months) for c in calendars}
+    lags = _months_behind(calendars)
+    periods = {
+        (c.paid.origin_months, (c.paid.newest_age + lag) % c.paid.origin_months)
+        for c, lag in zip(calendars, lags, strict=True)
+    }
     by_year = by_year or len(periods) > 1
-    keys = [
-        [calendar.years_ago(age) if by_year else int(age) for age in own]
-        for calendar, own in zip(calendars, ages, strict=True)
-    ]
+    keys = []
+    for calendar, own_ages, lag in zip(calendars, ages, lags, strict=True):
+        years_behind = (calendar.elapsed + lag - 1) // 12
+        keys.append(
+            [calendar.years_ago(age) + years_behind if by_year else int(age) + lag for age in own_ages]
+        )
     # Segments may name one row differently. Dated origins have their way, and then the longest history.
     naming = sorted(range(len(keys)), key=lambda k: (not calendars[k].paid.valuation, -len(set(keys[k]))))
     labels = dict[int, str]()
     for k in naming:
-        for key, origin in zip(keys[k], origins[k], strict=True):
-            label = calendars[k].label(key, origin) if by_year else origin
+        for key, origin, age in zip(keys[k], origins[k], ages[k], strict=True):
+            label = calendars[k].label(calendars[k].years_ago(age), origin) if by_year else origin
             while key not in labels and label in labels.values():
                 label += "′"  # another calendar's period of the same name
             labels.setdefault(key, label)
     order = sorted(labels, reverse=True)
     row = {key: place for place, key in enumerate(order)}
     return Rows(tuple(labels[key] for key in order), [[row[key] for key in own] for own in keys])
+
+
+def _months_behind(calendars: Sequence[Years]) -> list[int]:
+    """By how much each segment's data stop before the latest. Undated ones are taken to be current."""
+    days = [calendar.paid.valuation for calendar in calendars]
+    months = [None if day is None else 12 * day.year + day.month for day in days]
+    latest = max(filter(None, months), default=0)
+    return [latest - (month or latest) for month in months]
 
 
 def add_amounts(parts: Sequence[Amounts], rows: Rows) -> Amounts:

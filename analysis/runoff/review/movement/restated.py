@@ -38,8 +38,8 @@ def restate(old: SegmentData, new: SegmentData, months: int) -> tuple[SegmentDat
     if old.get("premium") is not None and new.get("premium") is not None:
         was, now = per_origin("premium", old["premium"], before), per_origin("premium", new["premium"], after)
         differs = np.isin(before.origins, after.origins) & _differ(was, now[rows])
-        if months and before.newest_age < before.origin_months:
-            differs[-1] = False  # It was still being earned.
+        if months:
+            differs &= old.earned_shares == 1  # The others were still being earned.
         data["premium"] = np.where(differs, now[rows], was)
         changes += [
             Restatement("premium", before.origins[i], None, float(was[i]), float(now[rows[i]]))

@@ -113,16 +113,19 @@ def _runs_at_the_old_date(two: TwoReviews) -> dict[str, Run]:
 
 
 def _runs_at_the_new_date(two: TwoReviews) -> dict[str, Run]:
-    on_old_selections = replace(two.current, plan=old_selections(two.before, two.current, two.months))
     return {
         "experience": attempt(_on_old_settings, two, two.current.data),
-        "assumptions": attempt(on_old_selections.selected),
+        "assumptions": attempt(_on_old_selections, two),
         "selections": two.current.selected(),
     }
 
 
 def _on_old_settings(two: TwoReviews, data: SegmentData) -> Estimate:
     return replace(two.current, plan=old_plan(two.before, two.current, two.months), data=data).selected()
+
+
+def _on_old_selections(two: TwoReviews) -> Estimate:
+    return replace(two.current, plan=old_selections(two.before, two.current, two.months)).selected()
 
 
 def _new_claims(two: TwoReviews, run: Estimate, restated: Run, experienced: Run) -> Array:
