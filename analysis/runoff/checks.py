@@ -32,13 +32,13 @@ def options(owner: str, given: Iterable[str], valid: Collection[str]) -> None:
             )
 
 
-def choice(name: str, value: Any, valid: Collection[str]) -> str:
+def choice(name: str, value: object, valid: Collection[str]) -> str:
     if not isinstance(value, str) or value not in valid:
         raise InputError("not_a_choice", name=name, value=str(value), valid=", ".join(valid))
     return value
 
 
-def flag(name: str, value: Any) -> bool:
+def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError("not_a_choice", name=name, value=str(value), valid="true, false")
     return bool(value)
@@ -57,19 +57,28 @@ def number(name: str, value: Any, low: float = -LARGEST, high: float = LARGEST) 
     return float(value)
 
 
-def positive(name: str, value: Any) -> float:
-    if number(name, value) <= 0:
+def positive(name: str, value: object) -> float:
+    checked = number(name, value)
+    if checked <= 0:
         raise InputError("not_positive", name=name, value=value)
-    return float(value)
+    return checked
+
+
+def rate(name: str, value: object) -> float:
+    """A yearly rate as a fraction. One typed in per cent, 12 for 12%, is the usual slip."""
+    checked = number(name, value, -0.5)
+    if checked >= 2:
+        raise InputError("rate_in_percent", name=name, value=value)
+    return checked
 
 
 def whole(name: str, value: Any, low: float = 0, high: float = LARGEST) -> int:
     if not number(name, value, low, high).is_integer():
         raise InputError("not_whole", name=name, value=value)
-    return int(value)
+    return int(value)  # and not of the float, which would round a long seed
 
 
-def draws(value: Any, origins: int, low: int = 2) -> int:
+def draws(value: object, origins: int, low: int = 2) -> int:
     """A number of draws that, kept for each origin, fits in the memory of a laptop."""
     return whole("draws", value, low, min(MOST_DRAWS, 50_000_000 // origins))
 
@@ -89,7 +98,7 @@ def labels(given: Any) -> list[Any]:
     return [int(x) if isinstance(x, float) and x.is_integer() else x for x in listed]
 
 
-def valuation(day: Any) -> date | None:
+def valuation(day: object) -> date | None:
     try:
         return None if day is None else date.fromisoformat(str(day)[:10])
     except ValueError:

@@ -82,7 +82,8 @@ class Estimate:
 
     def __post_init__(self) -> None:
         # The last guard against a silent NaN: totals skip only origins that have no data.
-        if (lost := ~np.isfinite(self.ultimates) & ~np.isnan(self.paid.latest)).any():
+        lost = ~np.isfinite(self.ultimates) & ~np.isnan(self.paid.latest)
+        if lost.any():
             raise InputError("no_finite_ultimate", method=self.method, origins=self.paid.origins_at(lost))
         for array in vars(self).values():
             if isinstance(array, np.ndarray):
@@ -170,6 +171,11 @@ class Estimate:
         return f"<Estimate by {self.method}: reserve {self.reserve:,.0f}{error}{warned}>"
 
 
+def std_error_from(mse: Array, triangle: Triangle) -> StdError:
+    """From mean squared errors: of each origin, and last of the total. An origin without data has NaN."""
+    return StdError(np.sqrt(mse[:-1]) + 0 * triangle.latest, float(mse[-1]) ** 0.5)
+
+
 def quantile(mean: float, std_error: float, level: float) -> float:
     """Of a log-normal with this mean and standard error; of a normal if the mean is not above zero."""
     from statistics import NormalDist
@@ -192,10 +198,10 @@ def probability(estimate: Estimate, reserve: float) -> float | None:
         return None
     if mean <= 0:
         return NormalDist(mean, error).cdf(reserve)
+    if reserve <= 0:
+        return 0.0
     variance = math.log1p((error / mean) ** 2)
-    return (
-        NormalDist(-variance / 2, math.sqrt(variance)).cdf(math.log(reserve / mean)) if reserve > 0 else 0.0
-    )
+    return NormalDist(-variance / 2, math.sqrt(variance)).cdf(math.log(reserve / mean))
 
 
 def to_json(value: Any) -> str:

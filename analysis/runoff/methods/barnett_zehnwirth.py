@@ -145,7 +145,8 @@ def _cells(t: Triangle, free_origins: bool, free_ages: bool, findings: list[Find
     such increment has nothing to estimate it from, and is forecast as zero.
     """
     past, ahead = t.incremental > 0, to_come(t)
-    if (unfit := t.incremental <= 0).any():
+    unfit = t.incremental <= 0
+    if unfit.any():
         findings.append(warning("trends_cells_left_out", cells=t.cells(unfit)))
     empty = (past.sum(axis=1) == 0) & ahead.any(axis=1)
     if free_origins and empty.any():
@@ -153,7 +154,8 @@ def _cells(t: Triangle, free_origins: bool, free_ages: bool, findings: list[Find
         ahead[empty] = False
     empty = (past.sum(axis=0) == 0) & ahead.any(axis=0)
     if free_ages and empty.any():
-        if (unseen := empty & ~unfit.any(axis=0)).any():
+        unseen = empty & ~unfit.any(axis=0)
+        if unseen.any():
             raise InputError("glm_age_unseen", ages=t.ages_at(unseen))
         findings.append(note("trends_age_left_out", ages=t.ages_at(empty)))
         ahead[:, empty] = False

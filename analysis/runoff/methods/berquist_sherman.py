@@ -29,7 +29,7 @@ import numpy as np
 from runoff import checks
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods.shared.counts import check_counts, ultimate_counts
-from runoff.methods.shared.inflation import _rate, steep
+from runoff.methods.shared.inflation import steep
 from runoff.methods.shared.inputs import require_same_periods
 from runoff.triangle import Array, Index, Mask, Triangle
 
@@ -97,7 +97,7 @@ def berquist_sherman(
         if incurred is None:
             raise InputError("input_needed", method="case_trend", key="incurred")
         require_same_periods(paid, incurred)
-        trend = _rate("case_trend", case_trend)
+        trend = checks.rate("case_trend", case_trend)
         past &= incurred.known & (np.arange(len(paid.ages)) < incurred.last[:, None])
         I = _at_todays_strength(incurred, P, np.maximum(counts.values - K, 0), trend, past, findings)
         incurred = incurred.with_values(I)
@@ -120,7 +120,8 @@ def _at_todays_speed(
     rising = (K[:, 1:] > K[:, :-1]) & t.known[:, 1:] & t.known[:, :-1]
     outside = np.maximum(K[:, None, :-1] - K_star[..., None], K_star[..., None] - K[:, None, 1:])
     restated = wanted & rising.any(axis=1, keepdims=True) & ~np.isnan(K_star)
-    if (stuck := wanted & ~restated).any():
+    stuck = wanted & ~restated
+    if stuck.any():
         findings.append(warning("settlement_not_restated", cells=t.cells(stuck)))
     if not restated.any():
         return P, K
@@ -158,7 +159,8 @@ def _at_todays_strength(
     years = (now - np.arange(len(t.origins))[:, None]) * t.origin_months / 12
     I_star = P + np.where(O == 0, 0.0, A / (1 + trend) ** years * O)
     past = past & (years != 0)
-    if (stuck := past & np.isnan(I_star)).any():
+    stuck = past & np.isnan(I_star)
+    if stuck.any():
         findings.append(warning("case_not_restated", cells=t.cells(stuck)))
     return np.where(past & ~stuck, I_star, I)
 

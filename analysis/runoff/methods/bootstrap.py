@@ -104,21 +104,14 @@ def bootstrap(
         if (family, link) != ("odp", "log"):
             raise InputError("bootstrap_one_year_needs_odp")
         require_no_gaps("bootstrap (one_year)", paid)
-    bytes_each = 8 * (len(paid.origins) * (1 + one_year) + len(paid.ages) * calendar + 1 + one_year)
-    if count * bytes_each > MOST_BYTES:
-        raise InputError(
-            "bootstrap_too_large",
-            draws=count,
-            gigabytes=count * bytes_each / 1e9,
-            most=MOST_BYTES // bytes_each,
-        )
+    _require_room(paid, count, calendar, one_year)
 
     model = fit_recursive(paid, chosen) if chosen.power is None else fit_increments(paid, chosen, signed=True)
     found = resample(
         model, residual_pool(model, residuals), process, count, seed, calendar=calendar, one_year=one_year
     )
     heavy_tail = _heavy_tail(model, found.by_origin.sum(axis=0))
-    unstable = _steady(found)
+    unstable = _limit_extremes(found)
     total, risk, error = _measure(paid, found.by_origin, levels)
     means = np.array([row["mean"] for row in risk["by_origin"]])
     details: dict[str, Any] = {
@@ -153,6 +146,20 @@ def bootstrap(
     )
 
 
+def _require_room(paid: Triangle, count: int, calendar: bool, one_year: bool) -> None:
+    """Refuse more draws than a laptop can keep."""
+    numbers = len(paid.origins) + 1  # in one draw: each origin's reserve, and the total
+    if one_year:
+        numbers *= 2
+    if calendar:
+        numbers += len(paid.ages)
+    size = 8 * numbers
+    if count * size > MOST_BYTES:
+        raise InputError(
+            "bootstrap_too_large", draws=count, gigabytes=count * size / 1e9, most=MOST_BYTES // size
+        )
+
+
 def _heavy_tail(model: Model, total: Array) -> list[Finding]:
     if len(total) < FEWEST or not model.scattered.any() or not total.std():
         return []
@@ -160,7 +167,7 @@ def _heavy_tail(model: Model, total: Array) -> list[Finding]:
     return [warning("bootstrap_heavy_tail", error=float(unsteady))] if unsteady > 0.1 else []
 
 
-def _steady(found: Draws) -> list[Finding]:
+def _limit_extremes(found: Draws) -> list[Finding]:
     """Limit the extreme draws, if they would set the mean and the spread."""
     findings = []
     for by_origin, by_period in ((found.by_origin, found.by_period), (found.one_year, None)):
@@ -199,7 +206,8 @@ def _doubts(model: Model, found: Draws, total: Array) -> list[Finding]:
         findings.append(note("bootstrap_floored", count=found.floored, draws=count, floor=FLOOR))
     if count < FEWEST:
         return [*findings, note("bootstrap_few_draws", draws=count)]
-    if not model.scattered.any() or not (spread := total.std()):
+    spread = total.std()
+    if not model.scattered.any() or not spread:
         return findings
     mean, reserve = total.mean(), model.future.sum()
     # The limit is well beyond what chance gives a sound model in a thousand draws.

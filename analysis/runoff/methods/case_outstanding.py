@@ -17,10 +17,10 @@ import numpy as np
 
 from runoff import checks
 from runoff.estimate import Estimate
-from runoff.findings import InputError, warning
+from runoff.findings import warning
 from runoff.methods import with_steps
 from runoff.methods.shared import joint, ratios
-from runoff.methods.shared.chosen import Chosen, chosen_for
+from runoff.methods.shared.chosen import Chosen
 from runoff.triangle import Array, Triangle
 
 
@@ -65,11 +65,8 @@ def case_outstanding(
     basis = checks.choice("basis", basis, ("paid", "incurred"))
     paid, incurred, findings = joint.prepare("case_outstanding", paid, incurred, close_oldest)
     P, I = paid.values.copy(), incurred.values.copy()
-    R = np.where(np.abs(I - P) <= 1e-12 * np.abs(I), 0.0, I - P)  # rounding error is no case reserve
-    left_out = chosen_for(chosen, "paid", paid).left_out | chosen_for(chosen, "incurred", incurred).left_out
-    kept = ratios.whole_pairs(paid) & ~left_out
-    if not kept.any(axis=0).all():
-        raise InputError("eclr_no_step_left", ages=paid.ages_at(~kept.any(axis=0)))
+    R = joint.case_amounts(P, I)
+    kept = ratios.whole_pairs(paid) & ~joint.left_out_of_both(chosen, paid)
     used = kept & (R[:, :-1] > 0)
     count = used.sum(axis=0)
 
@@ -80,7 +77,8 @@ def case_outstanding(
     # At an age with no ratio, a case reserve is paid as it stands.
     a, b = averaged(np.diff(P), 1.0), averaged(R[:, 1:], 0.0)
     moved = (np.diff(P) != 0) | (np.diff(I) != 0)
-    if (unused := kept & ~used & moved).any():
+    unused = kept & ~used & moved
+    if unused.any():
         findings.append(warning("case_ratio_left_out", cells=paid.cells(unused)))
 
     ahead, _ = joint.steps_ahead(paid)
@@ -88,10 +86,12 @@ def case_outstanding(
         R[rows, j + 1] = b[j] * R[rows, j]
         P[rows, j + 1] = P[rows, j] + a[j] * R[rows, j]
         I[rows, j + 1] = P[rows, j + 1] + R[rows, j + 1]
-    if (unseen := (count == 0) & (ahead & (R[:, :-1] != 0)).any(axis=0)).any():
+    unseen = (count == 0) & (ahead & (R[:, :-1] != 0)).any(axis=0)
+    if unseen.any():
         findings.append(warning("case_paid_as_it_stands", ages=paid.ages_at(unseen)))
     still_paying = (moved & kept).any(axis=0)[::-1].cumsum()[::-1] > 0
-    if (empty := (paid.calendar[:, :-1] == 0) & (R[:, :-1] <= 0) & still_paying).any():
+    empty = (paid.calendar[:, :-1] == 0) & (R[:, :-1] <= 0) & still_paying
+    if empty.any():
         findings.append(warning("case_nothing_to_run_off", cells=paid.cells(empty)))
 
     ultimates, flows, found, details = joint.two_ultimates(paid, incurred, P, I, basis)

@@ -27,9 +27,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from runoff import checks
-from runoff.estimate import Estimate, StdError
+from runoff.estimate import Estimate, std_error_from
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods import with_steps
 from runoff.methods.shared.basis import Basis, select_basis
@@ -151,6 +152,7 @@ def clark_cape_cod(
 def _clark(
     method: str, data: Basis, group: Index, v: Array, curve: str, max_age: int | None, findings: list[Finding]
 ) -> Estimate:
+    """`group` says whose level K each origin shares, and `v` is its volume."""
     t = data.developed
     curve = checks.choice("curve", curve, CURVES)
     T = np.inf if max_age is None else checks.whole("max_age", max_age, t.ages[-1], 12_000)
@@ -158,7 +160,7 @@ def _clark(
     age, latest_age = np.broadcast_to(t.ages, t.shape), ages[t.last + 1]
     G = Curve(curve, ages, t.origin_months)
 
-    def between(start: Any, end: Any) -> Array:
+    def between(start: ArrayLike, end: ArrayLike) -> Array:
         """The weights on `ages` that take G(end) - G(start)."""
         return 1.0 * (ages == np.reshape(end, (-1, 1))) - (ages == np.reshape(start, (-1, 1)))
 
@@ -172,8 +174,10 @@ def _clark(
     if len(X) <= p:
         raise InputError("clark_too_small", cells=len(X), parameters=p)
     cells, used_up = between(start, age[fitted]), (member * v) @ between(0, latest_age)
+    # With each K at its best, l = Σ X ln ΔG - Σ over groups of (Σ X) ln(Σ v ΔG), and a constant.
     terms = np.vstack([cells, used_up[emerged > 0]])
-    omega, c, inverse_H2 = fit_curve(G, terms, np.append(X, -emerged[emerged > 0]))
+    multiples = np.append(X, -emerged[emerged > 0])
+    omega, c, inverse_H2 = fit_curve(G, terms, multiples)  # c is ω ln θ
 
     D, dD, _ = G.rises(omega, c, used_up)  # Σ v ΔG
     D = np.where(member.any(axis=1), D, 1.0)
@@ -188,22 +192,23 @@ def _clark(
     d = np.vstack([d, d.sum(axis=0)])
     size = np.where(emerged == 0, np.inf, np.abs(emerged))
     of_levels = np.append(R**2 / size[group], ((member @ R) ** 2 / size).sum())
+    of_curve = ((d @ inverse_H2) * d).sum(axis=1)
     process = sigma2 * np.append(np.abs(R), np.abs(R).sum())
-    parameter = sigma2 * (of_levels + ((d @ inverse_H2) * d).sum(axis=1))
+    parameter = sigma2 * (of_levels + of_curve)
 
-    def root(variance: Array) -> StdError:
-        return StdError(np.sqrt(variance[:-1]) + 0 * t.latest, float(variance[-1]) ** 0.5)
-
+    # The result.
     future = U[:, None] * _future_shares(t, curve, omega, c, latest_age, T)
     at_cut, at_last_age = G.rises(omega, c, between(0, [T, t.ages[-1]])).G
+    tail = float(at_cut / at_last_age)
     means, residuals = np.full((2, *t.shape), np.nan)
     means[fitted], residuals[fitted] = mu, (X - mu) / np.sqrt((sigma2 or 1) * mu)
     details = {"ages": t.ages, "omega": omega, "theta": float(np.exp(c / omega)), "sigma2": sigma2}
-    details |= {"levels": U, "reached": float(at_cut), "curve_tail": float(at_cut / at_last_age)}
+    details |= {"levels": U, "reached": float(at_cut), "curve_tail": tail}
     details |= {"fitted": means, "residuals": residuals}
-    details |= {"process_error": root(process)._asdict(), "parameter_error": root(parameter)._asdict()}
-    findings += _tail_findings(t, future, float(at_cut / at_last_age))
-    error = root(process + parameter)
+    details["process_error"] = std_error_from(process, t)._asdict()
+    details["parameter_error"] = std_error_from(parameter, t)._asdict()
+    findings += _tail_findings(t, future, tail)
+    error = std_error_from(process + parameter, t)
     if error.total > max(np.abs(R).sum(), 0.05 * np.abs(emerged).sum()):
         findings.append(warning("clark_poor_fit", amount=error.total, expected=float(R.sum())))
     options = {"curve": curve} | ({} if max_age is None else {"max_age": int(T)})

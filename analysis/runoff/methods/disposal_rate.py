@@ -25,7 +25,7 @@ from runoff.methods import with_steps
 from runoff.methods.shared.basis import select_basis
 from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.counts import check_counts, ultimate_counts
-from runoff.methods.shared.inflation import _rate, steep
+from runoff.methods.shared.inflation import steep
 from runoff.triangle import Array, Mask, Triangle
 
 FEWEST_CLOSINGS = 30  # Behind a severity of its own, unless pool_from is given.
@@ -82,10 +82,11 @@ def disposal_rate(
     """
     data = select_basis(paid, None, None)
     findings = check_counts(paid, counts, closed_counts)
-    trend = _rate("severity_trend", severity_trend)
+    trend = checks.rate("severity_trend", severity_trend)
     (n, m), N, K = paid.shape, ultimate_counts(counts), closed_counts.values
     K_latest = K[np.arange(n), paid.last]
-    if (lacking := np.isnan(N + K_latest) & ~np.isnan(paid.latest)).any():
+    lacking = np.isnan(N + K_latest) & ~np.isnan(paid.latest)
+    if lacking.any():
         raise InputError("latest_counts_needed", origins=paid.origins_at(lacking))
 
     # A cell goes with the link ratio that ends in it, and one at the first age with the ratio after it.
@@ -97,10 +98,12 @@ def disposal_rate(
 
     to_close = np.maximum(N - K_latest, 0) + 0 * paid.latest  # an origin without data has no reserve
     closings = to_close[:, None] * _shares_to_come(paid, d)
-    closings[:, -1] *= checks.flag("close_remaining", close_remaining)
+    if not checks.flag("close_remaining", close_remaining):
+        closings[:, -1] *= 0  # NaN stays, for an origin without data
     future = closings * s / T[:, None]
     findings.append(note("severity_pooled", age=paid.ages[pooled]))
-    if (negative := (s[:m] < 0) & (closings[:, :m] > 0).any(axis=0)).any():
+    negative = (s[:m] < 0) & (closings[:, :m] > 0).any(axis=0)
+    if negative.any():
         findings.append(warning("severity_negative", ages=paid.ages_at(negative)))
     findings += steep("severity_trend", trend)
 

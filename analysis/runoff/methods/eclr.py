@@ -33,7 +33,7 @@ from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, warning
 from runoff.methods import with_steps
 from runoff.methods.shared import joint
-from runoff.methods.shared.chosen import Chosen, chosen_for
+from runoff.methods.shared.chosen import Chosen
 from runoff.methods.shared.variance import extrapolate, guesses
 from runoff.triangle import Array, Mask, Triangle
 
@@ -82,13 +82,10 @@ def eclr(
     basis = checks.choice("basis", basis, ("paid", "incurred"))
     paid, incurred, findings = joint.prepare("eclr", paid, incurred, close_oldest)
     P, I = paid.values.copy(), incurred.values.copy()
-    if (negative := case_reserves(P, I) < 0).any():
+    negative = case_reserves(P, I) < 0
+    if negative.any():
         raise InputError("eclr_negative_case", cells=paid.cells(negative))
-    # A step has one payment and one change in incurred, so it is left out of both or of neither.
-    left_out = chosen_for(chosen, "paid", paid).left_out | chosen_for(chosen, "incurred", incurred).left_out
-    emptied = ~(paid.known[:, :-1] & paid.known[:, 1:] & ~left_out).any(axis=0)
-    if emptied.any():
-        raise InputError("eclr_no_step_left", ages=paid.ages_at(emptied))
+    left_out = joint.left_out_of_both(chosen, paid)
     alpha, beta, S = loss_ratios(P, I, left_out)
     sigma2, tau2, gamma, count = _covariances(P, I, alpha, beta, left_out)
     findings += joint.unmet(paid, incurred) + _without_case_reserve(paid, incurred)
@@ -98,7 +95,8 @@ def eclr(
         case = I[rows, j] - P[rows, j]
         P[rows, j + 1], I[rows, j + 1] = P[rows, j] + alpha[j] * case, I[rows, j] + beta[j] * case
     R = np.where(ahead, np.maximum(case_reserves(P, I), 0), 0)
-    if (unseen := (S == 0) & R.any(axis=0)).any():
+    unseen = (S == 0) & R.any(axis=0)
+    if unseen.any():
         findings.append(warning("eclr_paid_as_it_stands", ages=paid.ages_at(unseen)))
 
     u = worth(alpha, beta, basis)[1:]
@@ -108,7 +106,8 @@ def eclr(
         findings.append(warning("eclr_no_variance"))
     else:
         findings += guesses(paid, count > 1, R.any(axis=0))
-        error, one_year = (_error(R, seen, np.nan_to_num(s2), S) for seen in (ahead, next_year))
+        s2 = np.nan_to_num(s2)
+        error, one_year = _error(R, ahead, s2, S), _error(R, next_year, s2, S)
 
     ultimates, flows, found, details = joint.two_ultimates(paid, incurred, P, I, basis)
     details |= {"alpha": alpha, "beta": beta, "sigma": np.sqrt(sigma2), "tau": np.sqrt(tau2), "gamma": gamma}
@@ -127,8 +126,8 @@ def eclr(
 
 
 def case_reserves(P: Array, I: Array) -> Array:
-    """R at the start of each step. A difference that is only rounding error is zero."""
-    return np.where(np.abs(I - P) <= 1e-12 * np.abs(I), 0.0, I - P)[..., :-1]
+    """R at the start of each step."""
+    return joint.case_amounts(P, I)[..., :-1]
 
 
 def loss_ratios(P: Array, I: Array, left_out: Mask | bool = False) -> tuple[Array, Array, Array]:
@@ -186,6 +185,7 @@ def _without_case_reserve(paid: Triangle, incurred: Triangle) -> list[Finding]:
     findings = []
     if (zero & moved).any():
         findings.append(warning("eclr_moved_from_zero", cells=paid.cells(zero & moved)))
-    if (stopped := zero & (paid.calendar[:, :-1] == 0) & still_moving).any():
+    stopped = zero & (paid.calendar[:, :-1] == 0) & still_moving
+    if stopped.any():
         findings.append(warning("eclr_zero_latest", cells=paid.cells(stopped)))
     return findings

@@ -109,12 +109,14 @@ def frequency_severity(
 
 def _check_counts(amounts: Triangle, counts: Triangle, said: list[Finding]) -> list[Finding]:
     require_same_periods(amounts, counts, "counts")
-    if (negative := counts.values < 0).any():
+    negative = counts.values < 0
+    if negative.any():
         raise InputError("counts_negative", cells=counts.cells(negative))
     if not (amounts.known & (counts.values > 0)).any():
         raise InputError("counts_all_zero")
     findings = [finding for finding in data_findings(counts) if finding not in said]
-    if (uncounted := (counts.values == 0) & (np.abs(amounts.values) > 0)).any():
+    uncounted = (counts.values == 0) & (np.abs(amounts.values) > 0)
+    if uncounted.any():
         findings.append(warning("amount_without_claims", cells=counts.cells(uncounted)))
     if (counts.values % 1 > 0).any():
         findings.append(note("counts_not_whole"))
@@ -128,7 +130,8 @@ def _develop(name: str, triangle: Triangle, own: Any, shared: dict[str, Any], in
         checks.choice(name, key, _OWN)
     try:
         pattern = fit_pattern(triangle, **(shared if own is None else own), interpolation=interpolation)
-        if (falling := pattern.factors <= 0).any():
+        falling = pattern.factors <= 0
+        if falling.any():
             raise InputError("part_factor_not_positive", age=triangle.ages[falling.argmax()])
     except InputError as error:
         raise error.at(Phrase(f"frequency_severity.{name}")) from None
@@ -162,7 +165,8 @@ def _together(data: Basis, number: Pattern, severity: Pattern, development: dict
         given = dict(zip(t.ages, given, strict=False))
     if given is None or isinstance(given, Mapping):
         options["factors"] = factors | {str(age): f for age, f in (given or {}).items() if f is not None}
-    if (tail := number.tail.factor * severity.tail.factor) != 1:
+    tail = number.tail.factor * severity.tail.factor
+    if tail != 1:
         if checks.builtin(options.get("tail", 1)) != 1:
             raise InputError("tail_twice")
         options["tail"] = tail

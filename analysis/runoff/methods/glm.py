@@ -71,10 +71,8 @@ def glm(
     profiled = {}
     if _is_profile(power):
         profile = profile_power(paid, chosen.link)
-        chosen, profiled = (
-            chosen._replace(power=profile.power),
-            {"power": profile.power, "power_interval": [profile.low, profile.high]},
-        )
+        chosen = chosen._replace(power=profile.power)
+        profiled = {"power": profile.power, "power_interval": [profile.low, profile.high]}
         findings.append(profile.finding)
     model = fit_recursive(paid, chosen) if chosen.power is None else fit_increments(paid, chosen)
 
@@ -82,11 +80,12 @@ def glm(
 
     found, df = infer(model), model.degrees_of_freedom
     findings += model.findings
-    if chosen.power == 1 and (negative := model.used & (model.response < 0)).any():
-        findings.append(note("glm_negative_increments", cells=paid.cells(negative)))
+    negative_increments, negative_means = model.used & (model.response < 0), model.future < 0
+    if chosen.power == 1 and negative_increments.any():
+        findings.append(note("glm_negative_increments", cells=paid.cells(negative_increments)))
+    if chosen.power is not None and negative_means.any():
+        findings.append(warning("glm_negative_means", cells=paid.cells(negative_means)))
     reserves = model.future.sum(axis=1)
-    if chosen.power is not None and (negative := model.future < 0).any():
-        findings.append(warning("glm_negative_means", cells=paid.cells(negative)))
     errors = np.sqrt(np.diag(found.covariance))
     details: dict[str, Any] = {
         "coefficients": [
@@ -115,11 +114,11 @@ def glm(
     )
 
 
-def _is_profile(power: Any) -> bool:
+def _is_profile(power: object) -> bool:
     return isinstance(power, str) and power == "profile"
 
 
-def _family(family: Any, link: Any, power: Any) -> Family:
+def _family(family: object, link: object, power: object) -> Family:
     """The checked choice. A power that is to be profiled is 1.5 until then."""
     return select_family(family, link, 1.5 if _is_profile(power) else power)
 

@@ -24,7 +24,7 @@ from typing import Any
 import numpy as np
 
 from runoff import checks
-from runoff.estimate import Estimate, StdError
+from runoff.estimate import Estimate, std_error_from
 from runoff.findings import note, warning
 from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
@@ -93,25 +93,24 @@ def mack(
     given = {name: checks.number(name, value, 0) for name, value in tail.items() if value is not None}
     options = {**pattern.options, "last_variance": rule, **given}
 
+    # σ²[k] and σ²[k] / S[k], with the tail as the last step.
     sigma2, se2 = variances(pattern, rule, findings)
     tail_sigma2, tail_se2 = tail_variances(pattern, sigma2, se2, given, findings)
     details = pattern.details | {"sigma": np.sqrt(sigma2), "factor_std_error": np.sqrt(se2)}
     details |= {"tail_sigma": np.sqrt(tail_sigma2), "tail_std_error": np.sqrt(tail_se2)}
-    model = (future_steps(pattern), np.append(sigma2, tail_sigma2), np.append(se2, tail_se2))
-    process, parameter, one_year = squared_errors(*model)
+    sigma2, se2 = np.append(sigma2, tail_sigma2), np.append(se2, tail_se2)
+
+    t, steps = data.developed, future_steps(pattern)
+    process, parameter, one_year = squared_errors(steps, sigma2, se2)
     if np.isnan(process[-1] + parameter[-1]):
         return data.estimate("mack", future, options, [*findings, warning("no_variance")], details)
     if paid.part < 1:
         findings.append(note("one_year_of_part_period", months=12 + round((1 - paid.part) * paid.step)))
-    absent = 0 * data.developed.latest  # NaN for an origin without data
-
-    def root(mse: Array) -> StdError:
-        return StdError(np.sqrt(mse[:-1]) + absent, float(mse[-1]) ** 0.5)
-
-    details |= {"process_error": root(process)._asdict(), "parameter_error": root(parameter)._asdict()}
-    details |= yearly_errors(data.developed, *model)
-    errors = {"error": root(process + parameter), "one_year_error": root(one_year)}
-    return data.estimate("mack", future, options, findings, details, **errors)
+    details["process_error"] = std_error_from(process, t)._asdict()
+    details["parameter_error"] = std_error_from(parameter, t)._asdict()
+    details |= yearly_errors(t, steps, sigma2, se2)
+    error, one_year_error = std_error_from(process + parameter, t), std_error_from(one_year, t)
+    return data.estimate("mack", future, options, findings, details, error, one_year_error)
 
 
 def squared_errors(steps: Steps, sigma2: Array, se2: Array) -> tuple[Array, Array, Array]:

@@ -21,7 +21,7 @@ Written with amounts and not ratios, the step also holds for an origin with noth
 # ruff: noqa: E741  (I is incurred, as in the papers)
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -120,11 +120,13 @@ def munich(
 
 
 def _side(own: Triangle, other: Triangle, chosen: Chosen) -> Side:
+    """`own` is C and `other` is D."""
     C = np.where(chosen.left_out, np.nan, own.values[:, :-1])
     f, sigma2, y = _ratio(own.values[:, 1:], C)
     f = np.where(np.isnan(chosen.factors), f, chosen.factors)
     q, rho2, x = _ratio(other.values[:, :-1], C)
-    if (lacking := np.isnan(f) & joint.steps_ahead(own)[0].any(axis=0)).any():
+    lacking = np.isnan(f) & joint.steps_ahead(own)[0].any(axis=0)
+    if lacking.any():
         raise InputError("munich_no_factor", ages=own.ages_at(lacking))
     x, y = x + 0 * y, y + 0 * x  # a cell counts only if it has both
     spread = np.nansum(x * x)
@@ -134,7 +136,7 @@ def _side(own: Triangle, other: Triangle, chosen: Chosen) -> Side:
 
 def _ratio(top: Array, C: Array) -> tuple[Array, Array, Array]:
     """The volume-weighted mean of top / C at each age, its variance parameter and its residuals."""
-    C = C + 0 * top
+    C = C + 0 * top  # NaN unless both are known
     volume = np.nansum(C, axis=0)
     mean = np.nansum(top + 0 * C, axis=0) / np.where(volume > 0, volume, np.nan)
     deviation = (top - mean * C) / np.sqrt(np.where(C > 0, C, np.nan))
@@ -144,19 +146,21 @@ def _ratio(top: Array, C: Array) -> tuple[Array, Array, Array]:
     return mean, variance, deviation / np.sqrt(np.where(variance > 0, variance, np.nan))
 
 
-def _details(side: Side) -> dict[str, Any]:
-    names = ("factors", "sigma", "ratios", "rho", "ratio_residuals", "link_residuals")
-    return dict(zip(names, side[:-1], strict=True))
+def _details(side: Side) -> dict[str, Array]:
+    parameters = {"factors": side.f, "sigma": side.sigma, "ratios": side.q, "rho": side.rho}
+    return parameters | {"ratio_residuals": side.x, "link_residuals": side.y}
 
 
-def _doubtful_data(paid: Triangle, incurred: Triangle, *sides: Side) -> list[Finding]:
+def _doubtful_data(paid: Triangle, incurred: Triangle, on_paid: Side, on_incurred: Side) -> list[Finding]:
     findings = []
     low, high = np.minimum(paid.values, incurred.values), np.maximum(paid.values, incurred.values)
-    if (no_ratio := (low < 0) | (low == 0) & (high > 0)).any():
+    no_ratio = (low < 0) | (low == 0) & (high > 0)
+    if no_ratio.any():
         findings.append(warning("munich_no_ratio", cells=paid.cells(no_ratio)))
-    if (empty := (high == 0) & (paid.calendar == 0)).any():
+    empty = (high == 0) & (paid.calendar == 0)
+    if empty.any():
         findings.append(warning("munich_nothing_reported", cells=paid.cells(empty)))
-    flat = ~((sides[0].rho > 0) & (sides[1].rho > 0)) & joint.steps_ahead(paid)[0].any(axis=0)
+    flat = ~((on_paid.rho > 0) & (on_incurred.rho > 0)) & joint.steps_ahead(paid)[0].any(axis=0)
     if flat.any():
         findings.append(note("munich_no_spread", ages=paid.ages_at(flat)))
     return findings
@@ -175,16 +179,17 @@ def _doubtful_slopes(on_paid: Side, on_incurred: Side) -> list[Finding]:
     return findings
 
 
-def _runaway(paid: Triangle, incurred: Triangle, P: Array, I: Array, *sides: Side) -> list[Finding]:
+def _runaway(
+    paid: Triangle, incurred: Triangle, P: Array, I: Array, on_paid: Side, on_incurred: Side
+) -> list[Finding]:
     """Where ρ is small beside σ the correction overshoots, and can drive the projections apart."""
     ahead = joint.steps_ahead(paid)[0]
-    plain = [
-        t.latest * np.where(ahead, side.f, 1).prod(axis=1)
-        for t, side in zip((paid, incurred), sides, strict=True)
-    ]
-    wider = np.abs(I[:, -1] - P[:, -1]) > np.abs(plain[1] - plain[0]) + 0.05 * np.abs(plain[1])
+    plain_P = paid.latest * np.where(ahead, on_paid.f, 1).prod(axis=1)  # the two chain ladders
+    plain_I = incurred.latest * np.where(ahead, on_incurred.f, 1).prod(axis=1)
+    wider = np.abs(I[:, -1] - P[:, -1]) > np.abs(plain_I - plain_P) + 0.05 * np.abs(plain_I)
     # Both can also be thrown the same way, which leaves the gap small.
-    middle, slack = (P[:, -1] + I[:, -1]) / 2, 0.1 * np.abs(plain[1])
-    outside = (middle < np.minimum(*plain) - slack) | (middle > np.maximum(*plain) + slack)
+    middle, slack = (P[:, -1] + I[:, -1]) / 2, 0.1 * np.abs(plain_I)
+    lowest, highest = np.minimum(plain_P, plain_I), np.maximum(plain_P, plain_I)
+    outside = (middle < lowest - slack) | (middle > highest + slack)
     wild = wider | outside | (ahead & (np.minimum(P, I)[:, 1:] < 0)).any(axis=1)
     return [warning("munich_runaway", origins=paid.origins_at(wild))] if wild.any() else []

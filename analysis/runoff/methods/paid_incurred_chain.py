@@ -12,7 +12,7 @@ of the one-year claims development result.
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -110,19 +110,21 @@ def paid_incurred_chain(
     variances, steps = sample_variances(*logs, left_out), len(paid.ages) - 1
     if np.isnan(variances[:-1]).any() or (basis == "incurred" and np.isnan(variances[-1])) or not steps:
         raise InputError("pic_too_small")
-    priors = {
-        "paid": (prior_paid, prior_paid_sd, steps),
-        "incurred": (prior_incurred, prior_incurred_sd, steps),
-        "ultimate": (prior_ultimate, prior_ultimate_sd, 1),
-    }
-    prior = np.hstack([_prior(f"prior_{name}", *given) for name, given in priors.items()])
-    model = Model(basis, np.nan_to_num(variances), prior[0], prior[1], left_out)
+    priors = [
+        _Prior("paid", prior_paid, prior_paid_sd, steps),
+        _Prior("incurred", prior_incurred, prior_incurred_sd, steps),
+        _Prior("ultimate", prior_ultimate, prior_ultimate_sd, 1),
+    ]
+    prior_mean, prior_variance = np.hstack([prior.log_moments() for prior in priors])
+    model = Model(basis, np.nan_to_num(variances), prior_mean, prior_variance, left_out)
 
+    # m and C, now and a year from now.
     extended = extension.fit(model, paid, *logs) if extension else None
     tail_step = extension.tail if extension else ()
     now = extended.now if extended else model.posterior(*logs)
     log_sd = np.sqrt(np.maximum(np.diag(now.covariance), 0))
-    if (wild := log_sd > 5).any():
+    wild = log_sd > 5
+    if wild.any():
         raise InputError("pic_variance_absurd", origins=paid.origins_at(wild))
     # Next year's covariance depends on which cells will be known, so any amount can stand in them.
     ahead, next_year = joint.steps_ahead(paid)
@@ -132,22 +134,28 @@ def paid_incurred_chain(
     settled = (incurred if basis != "paid" else paid).latest
     ultimates = np.where((paid.last == steps) & (not tail_step), settled, now.ultimates)
 
-    findings += extended.findings if extended else []
-    findings += ([] if tail_step else joint.unmet(paid, incurred)) + negative_total(paid, ultimates)
+    if extended:
+        findings += extended.findings
+    if not tail_step:
+        findings += joint.unmet(paid, incurred)
+    findings += negative_total(paid, ultimates)
     pairs = np.isfinite(np.diff(paid.values)) & ~left_out[:, :steps]
     findings += guesses(paid, pairs.sum(axis=0) > 1, ahead.any(axis=0))
-    if (skewed := log_sd > 1).any():
+    skewed = log_sd > 1
+    if skewed.any():
         findings.append(warning("pic_variance_large", origins=paid.origins_at(skewed)))
     if basis == "both":
         with_tail = logs[0] + (extended.log_tail if extended else 0), logs[1]
         findings += _disagreement(paid, model, with_tail, 2 * sum(sd**2 for sd in tail_step))
+
     options = {"basis": basis, "close_oldest": bool(close_oldest), "draws": draws, "seed": seed}
-    options |= extension.options if extension else {}
-    for name, (median, sd, _) in priors.items():
-        if median is not None:
-            options |= {f"prior_{name}": median, f"prior_{name}_sd": sd}
-            if name not in PRIORS[basis]:
-                findings.append(note("pic_prior_unused", name=f"prior_{name}", basis=basis))
+    if extension:
+        options |= extension.options
+    for prior in priors:
+        if prior.median is not None:
+            options |= {prior.option: prior.median, f"{prior.option}_sd": prior.sd}
+            if prior.of not in PRIORS[basis]:
+                findings.append(note("pic_prior_unused", name=prior.option, basis=basis))
 
     details = _details(model, now) | (extended.details if extended else {})
     simulated = _simulate(now, draws, seed) - paid.latest if draws else None
@@ -156,9 +164,9 @@ def paid_incurred_chain(
         options,
         paid,
         ultimates,
-        _error(ultimates, now.covariance),
-        _error(ultimates, now.covariance - then.covariance),
-        allocate_cash_flows(paid, ultimates),
+        error=_error(ultimates, now.covariance),
+        one_year_error=_error(ultimates, now.covariance - then.covariance),
+        cash_flows=allocate_cash_flows(paid, ultimates),
         draws=None if simulated is None else simulated.sum(axis=1),
         origin_draws=simulated,
         findings=tuple(findings),
@@ -167,25 +175,41 @@ def paid_incurred_chain(
 
 
 def _logs(triangle: Triangle, name: Phrase) -> Array:
-    if (bad := triangle.values <= 0).any():
+    bad = triangle.values <= 0
+    if bad.any():
         raise InputError("pic_not_positive", name=name, cells=triangle.cells(bad))
     return np.log(triangle.values)
 
 
-def _prior(name: str, median: Any, sd: Any, count: int) -> Array:
-    """The means and variances, on the log scale, of `count` priors."""
-    prior = np.array([[0.0], [np.inf]]).repeat(count, axis=1)
-    if (median is None) != (sd is None):
-        raise InputError("pic_prior_incomplete", name=name)
-    if median is None:
-        return prior
-    medians, sds = (np.atleast_1d(np.array(x, dtype=object)).tolist() for x in (median, sd))
-    if len(medians) != count or len(sds) not in (1, count):
-        raise InputError("pic_prior_length", name=name, count=count)
-    for j, (m, s) in enumerate(zip(medians, sds * (count // len(sds)), strict=True)):
-        if m is not None:
-            prior[:, j] = np.log(checks.positive(name, m)), checks.number(f"{name}_sd", s, 1e-12, 1e12) ** 2
-    return prior
+class _Prior(NamedTuple):
+    """The priors of Φ, of Ψ or of μ, as they were given."""
+
+    of: str
+    median: object
+    sd: object
+    size: int
+
+    @property
+    def option(self) -> str:
+        return f"prior_{self.of}"
+
+    def log_moments(self) -> Array:
+        """A row of means and one of variances, on the log scale. A flat prior has an infinite variance."""
+        moments = np.array([np.zeros(self.size), np.full(self.size, np.inf)])
+        if (self.median is None) != (self.sd is None):
+            raise InputError("pic_prior_incomplete", name=self.option)
+        if self.median is None:
+            return moments
+        medians, sds = (np.atleast_1d(np.array(x, dtype=object)).tolist() for x in (self.median, self.sd))
+        if len(sds) == 1:
+            sds *= self.size
+        if len(medians) != self.size or len(sds) != self.size:
+            raise InputError("pic_prior_length", name=self.option, count=self.size)
+        for j, (median, sd) in enumerate(zip(medians, sds, strict=True)):
+            if median is not None:
+                moments[0, j] = np.log(checks.positive(self.option, median))
+                moments[1, j] = checks.number(f"{self.option}_sd", sd, 1e-12, 1e12) ** 2
+        return moments
 
 
 def _error(ultimates: Array, covariance: Array) -> StdError:

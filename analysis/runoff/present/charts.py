@@ -89,7 +89,8 @@ def svg(figure: Figure, lang: str = "en") -> str:
             if isinstance(formatter, ScalarFormatter | LogFormatter | PercentFormatter):
                 axis.set_major_formatter(_Ticks(lang, formatter))
     text = io.StringIO()
-    if engine := figure.get_layout_engine():
+    engine = figure.get_layout_engine()
+    if engine:
         # Saving would draw everything once more only to lay it out. An SVG measures text at 72 dpi.
         FigureCanvasSVG(figure)
         figure.set_dpi(72)

@@ -86,7 +86,8 @@ def show_notes(page: Page, study: str) -> None:
     rows = {}
     for table, facts in about(study)["tables"].items():
         for verdict in VERDICTS:
-            if group := [e for e in ledger(study) if (e.table, e.verdict) == (table, verdict)]:
+            group = [e for e in ledger(study) if (e.table, e.verdict) == (table, verdict)]
+            if group:
                 item = ", ".join(label(study, key) for key in (*group[0].row, group[0].column))
                 shown = ", ".join(f"{side} {text}" for side, (text, _) in sides(group[0]).items())
                 rows[facts["title"], f"{verdict.capitalize()}: {len(group)}"] = [

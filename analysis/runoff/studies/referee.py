@@ -80,7 +80,8 @@ def show_survival(page: Page, conclusions: Sequence[Conclusion]) -> None:
         count=len(conclusions),
     )
     for outcome, heading in _OUTCOMES.items():
-        if claims := [conclusion.claim for conclusion in conclusions if conclusion.holds == outcome]:
+        claims = [conclusion.claim for conclusion in conclusions if conclusion.holds == outcome]
+        if claims:
             page.text("- **{heading}:** {claims}", heading=heading, claims=" ".join(claims))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from runoff import checks
-from runoff.estimate import Estimate
+from runoff.estimate import Estimate, StdError
 from runoff.findings import Finding, InputError, note, warning
 from runoff.methods.shared.inputs import data_findings, require_same_origins, require_same_periods
 from runoff.methods.shared.pattern import allocate_cash_flows
@@ -23,7 +23,8 @@ def pair(paid: Triangle, incurred: Triangle, close_oldest: bool = False) -> tupl
     findings = data_findings(paid)
     require_same_periods(paid, incurred)
     findings += [finding for finding in data_findings(incurred) if finding not in findings]
-    if (above := paid.values > incurred.values + 1e-9 * np.abs(incurred.values)).any():
+    above = paid.values > incurred.values + 1e-9 * np.abs(incurred.values)
+    if above.any():
         findings.append(warning("paid_above_incurred", cells=paid.cells(above)))
     if not checks.flag("close_oldest", close_oldest):
         return paid, findings
@@ -32,7 +33,8 @@ def pair(paid: Triangle, incurred: Triangle, close_oldest: bool = False) -> tupl
         raise InputError("nothing_to_close", age=paid.ages[-1])
     values = paid.values.copy()
     values[old, -1] = incurred.values[old, -1]
-    if amount := float((values - paid.values)[old, -1].sum()):
+    amount = float((values - paid.values)[old, -1].sum())
+    if amount:
         findings.append(warning("oldest_closed", origins=paid.origins_at(old), amount=amount))
     return paid.with_values(values), findings
 
@@ -71,7 +73,8 @@ class Basis:
         options: dict[str, Any],
         findings: list[Finding],
         details: dict[str, Any],
-        **errors: Any,
+        error: StdError | None = None,
+        one_year_error: StdError | None = None,
     ) -> Estimate:
         """The result, from the developed triangle's future movements (origins, ages and tail)."""
         ultimates = self.developed.latest + future.sum(axis=1)
@@ -89,13 +92,16 @@ class Basis:
             self.options | options,
             self.paid,
             ultimates,
+            error,
+            one_year_error,
             cash_flows=flows,
             findings=tuple(findings),
             details=details,
-            **errors,
         )
 
-    def _tail_share(self, future: Array, ultimates: Array, tail: Any, said: list[Finding]) -> list[Finding]:
+    def _tail_share(
+        self, future: Array, ultimates: Array, tail: object, said: list[Finding]
+    ) -> list[Finding]:
         """How much of the reserve a fitted tail is. It is a warning where the tail has been doubted."""
         amount = float(np.nansum(future[:, len(self.paid.ages) :]))
         reserve = float(np.nansum(ultimates - self.paid.latest))

@@ -28,13 +28,13 @@ def past_index(triangle: Triangle, inflation: Any) -> Array:
     back = -np.minimum(triangle.calendar, 0)
     rates = np.full(back.max(), np.nan)  # rates[k] leads up to the period k diagonals back
     if not isinstance(inflation, Mapping):
-        rates[:] = _rate("inflation", inflation)
+        rates[:] = checks.rate("inflation", inflation)
     else:
         for label, rate in inflation.items():
             periods = back[calendar_cells(triangle, label) & triangle.known]
             if not periods.size:
                 raise InputError("inflation_period_unknown", period=str(label))
-            rates[periods[periods < len(rates)]] = _rate(f"inflation[{label}]", rate)
+            rates[periods[periods < len(rates)]] = checks.rate(f"inflation[{label}]", rate)
     if np.isnan(rates).any():
         lacking = np.flatnonzero(np.isnan(rates))[::-1].tolist()
         names = [
@@ -50,7 +50,7 @@ def future_index(triangle: Triangle, inflation: Any, future_inflation: Any, peri
     """The price level in each of the next periods, from rates for the next years; the last goes on."""
     future_inflation = 0 if future_inflation is None else future_inflation
     listed = future_inflation if isinstance(future_inflation, list | tuple) else [future_inflation]
-    rates = np.array([_rate("future_inflation", rate) for rate in listed or [None]])
+    rates = np.array([checks.rate("future_inflation", rate) for rate in listed or [None]])
     years = np.minimum(np.arange(periods) * triangle.step // 12, len(rates) - 1)
     index = ((1 + rates[years]) ** (triangle.step / 12)).cumprod()
     # Past inflation has already brought prices up to the period that a part period belongs to.
@@ -70,10 +70,3 @@ def steep(name: str, rates: Any) -> list[Finding]:
     """Prices do double in a year, but a rate of 1.05 is more often a factor typed for 0.05."""
     highest = np.max(list(rates.values()) if isinstance(rates, Mapping) else rates or 0, initial=0)
     return [warning("rate_unusual", name=name, rate=float(highest))] if highest >= 1 else []
-
-
-def _rate(name: str, value: Any) -> float:
-    # A rate typed in per cent, 12 for 12%, is the usual slip.
-    if checks.number(name, value, -0.5) >= 2:
-        raise InputError("rate_in_percent", name=name, value=value)
-    return float(value)

@@ -31,7 +31,8 @@ def data_findings(triangle: Triangle) -> list[Finding]:
         findings.append(warning("origins_without_data", origins=triangle.origins_at(empty)))
     if (absent & after).any():
         findings.append(warning("latest_missing", cells=triangle.cells(absent & after)))
-    if (holes := absent & ~after & ~empty[:, None]).any():
+    holes = absent & ~after & ~empty[:, None]
+    if holes.any():
         findings.append(warning("cells_missing", cells=triangle.cells(holes)))
     return findings
 
@@ -53,7 +54,8 @@ def require_complete(method: str, triangle: Triangle) -> None:
 
 
 def require_no_gaps(method: str, triangle: Triangle) -> None:
-    if (absent := ~triangle.known & (triangle.calendar <= 0)).any():
+    absent = ~triangle.known & (triangle.calendar <= 0)
+    if absent.any():
         raise InputError("missing_cells_refused", method=method, cells=triangle.cells(absent))
 
 
@@ -67,7 +69,8 @@ def require_same_periods(paid: Triangle, other: Triangle, name: str = "incurred"
 
 
 def require_same_origins(paid: Triangle, incurred: Triangle) -> None:
-    if (alone := np.isnan(paid.latest) != np.isnan(incurred.latest)).any():
+    alone = np.isnan(paid.latest) != np.isnan(incurred.latest)
+    if alone.any():
         raise InputError("origin_in_one_triangle", origins=paid.origins_at(alone))
 
 
@@ -97,7 +100,8 @@ def per_origin(name: str, value: Any, triangle: Triangle) -> Array:
         values = np.full(n, values)
     if values.shape != (n,):
         raise InputError("not_one_per_origin", name=name, count=values.size, origins=n)
-    if (lacking := ~(np.abs(values) <= checks.LARGEST)).any():
+    lacking = ~(np.abs(values) <= checks.LARGEST)
+    if lacking.any():
         raise InputError("origins_lack_value", name=name, origins=triangle.origins_at(lacking))
     return values
 
@@ -112,9 +116,11 @@ def premium_by_origin(premium: Any, triangle: Triangle) -> Array:
 def _in_order(name: str, items: list[tuple[Any, Any]], t: Triangle) -> list[Any]:
     """Match labels to origins, or go by position where one side's labels only count rows."""
     labelled = {str(key): item for key, item in items}
-    if twice := [str(key) for key, item in items if str(item) != str(labelled[str(key)])]:
+    twice = [str(key) for key, item in items if str(item) != str(labelled[str(key)])]
+    if twice:
         raise InputError("origins_repeat", origins=list(dict.fromkeys(twice))).at(name)
-    if not (lacking := [origin for origin in t.origins if origin not in labelled]):
+    lacking = [origin for origin in t.origins if origin not in labelled]
+    if not lacking:
         return [labelled[origin] for origin in t.origins]
     keys = [key for key, _ in items]
     counting = all(isinstance(key, int) and not 1800 < key < 2300 for key in keys)

@@ -2,6 +2,7 @@
 
 # ruff: noqa: E741  (I is incurred, as in the papers)
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from runoff.findings import Finding, InputError, note, warning
 from runoff.language import Phrase
 from runoff.methods.shared import ratios
 from runoff.methods.shared.basis import negative_total, pair, split
+from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.timing import by_calendar
 from runoff.triangle import Array, Mask, Triangle
 
@@ -23,11 +25,13 @@ def prepare(
     paid, findings = pair(paid, incurred, close_oldest)
     known = paid.known & incurred.known
     latest = np.arange(len(paid.ages)) == paid.diagonal.clip(0, len(paid.ages) - 1)[:, None]
-    if (lacking := latest & ~known).any():
+    lacking = latest & ~known
+    if lacking.any():
         raise InputError("latest_pair_needed", method=method, cells=paid.cells(lacking))
     if (paid.known != incurred.known).any():
         paid, incurred = (t.with_values(np.where(known, t.values, np.nan)) for t in (paid, incurred))
-    if (unseen := ratios.whole_pairs(paid).sum(axis=0) == 0).any():
+    unseen = ratios.whole_pairs(paid).sum(axis=0) == 0
+    if unseen.any():
         raise InputError("step_never_seen", method=method, ages=paid.ages_at(unseen))
     return paid, incurred, findings
 
@@ -36,6 +40,20 @@ def steps_ahead(triangle: Triangle) -> tuple[Mask, Mask]:
     """The steps (origins, ages - 1) that are still to come, and those of the next twelve months."""
     period = triangle.calendar[:, 1:]
     return period > 0, (period > 0) & (period <= max(12 // triangle.step, 1))
+
+
+def case_amounts(P: Array, I: Array) -> Array:
+    """The case reserve in each cell. A difference that is only rounding error is zero."""
+    return np.where(np.abs(I - P) <= 1e-12 * np.abs(I), 0.0, I - P)
+
+
+def left_out_of_both(chosen: Mapping[str, Chosen] | None, paid: Triangle) -> Mask:
+    """For a method whose step has one payment and one change in incurred, which cannot be parted."""
+    left_out = chosen_for(chosen, "paid", paid).left_out | chosen_for(chosen, "incurred", paid).left_out
+    emptied = ~(ratios.known_pairs(paid) & ~left_out).any(axis=0)
+    if emptied.any():
+        raise InputError("eclr_no_step_left", ages=paid.ages_at(emptied))
+    return left_out
 
 
 def unmet(paid: Triangle, incurred: Triangle, tolerated: float = 0.01) -> list[Finding]:
@@ -64,7 +82,8 @@ def two_ultimates(
     flows = by_calendar(paid, np.column_stack([P, ultimates]) if left.any() else P)
     findings = negative_total(paid, ultimates)
     on_paid, on_incurred = float(P[:, -1].sum()), float(I[:, -1].sum())
-    if abs(gap := on_incurred - on_paid) > 1e-9 * abs(on_incurred):
+    gap = on_incurred - on_paid
+    if abs(gap) > 1e-9 * abs(on_incurred):
         findings.append(note("ultimates_apart", paid=on_paid, incurred=on_incurred, gap=gap))
     details = {"ages": paid.ages, "paid_ultimates": P[:, -1], "incurred_ultimates": I[:, -1]}
     return ultimates, flows, findings, details | split(paid, incurred, ultimates)

@@ -28,7 +28,6 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import InputError
-from runoff.methods.shared.inflation import _rate
 from runoff.methods.shared.inputs import per_origin, premium_by_origin
 from runoff.reading.arrow import as_pandas
 from runoff.triangle import Array, Mask, Triangle
@@ -215,7 +214,9 @@ def _by_date(name: str, given: Any) -> tuple[Array, Array]:
         pairs = list(given.items())
     else:
         raise InputError("dated_rates_form", name=name, value=str(given))
-    dated = sorted((_in_years(name, day), _rate(f"{name}[{str(day)[:10]}]", rate)) for day, rate in pairs)
+    dated = sorted(
+        (_in_years(name, day), checks.rate(f"{name}[{str(day)[:10]}]", rate)) for day, rate in pairs
+    )
     times, rates = np.array(dated).reshape(-1, 2).T
     return times, rates
 

@@ -21,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from runoff.estimate import StdError
+from runoff.estimate import StdError, std_error_from
 from runoff.findings import Finding, note, warning
 from runoff.methods.shared.mack_steps import future_steps, later_factors
 from runoff.methods.shared.pattern import Pattern
@@ -69,8 +69,6 @@ def prior_error(
         "parameter_error": variance(to_factors + L @ to_factors, var_f),
     }
 
-    def root(mse: Array) -> StdError:
-        return StdError(np.sqrt(mse[:-1]) + 0 * t.latest, float(mse[-1]) ** 0.5)
-
     findings.append(note("prior_uncertain", cv=cv, correlation=rho))
-    return root(np.sum(list(parts.values()), axis=0)), {k: root(mse)._asdict() for k, mse in parts.items()}
+    details = {name: std_error_from(mse, t)._asdict() for name, mse in parts.items()}
+    return std_error_from(np.sum(list(parts.values()), axis=0), t), details

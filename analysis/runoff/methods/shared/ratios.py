@@ -5,7 +5,6 @@ period in which it ends. The window comes first, then the exclusions, then the t
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -20,13 +19,18 @@ def link_ratios(triangle: Triangle) -> Array:
     return after / np.where(before == 0, np.nan, before)
 
 
+def known_pairs(triangle: Triangle) -> Mask:
+    """The pairs of neighbouring amounts that are both known."""
+    return triangle.known[:, :-1] & triangle.known[:, 1:]
+
+
 def whole_pairs(triangle: Triangle) -> Mask:
-    """The pairs of neighbouring amounts that are both known and a whole period apart."""
-    known = triangle.known[:, :-1] & triangle.known[:, 1:]
+    """The known pairs that are a whole period apart."""
+    known = known_pairs(triangle)
     return known if triangle.part == 1 else known & (triangle.calendar[:, 1:] < 0)
 
 
-def select(triangle: Triangle, last: int | None, trim: Any, exclude: Any) -> Mask:
+def select(triangle: Triangle, last: int | None, trim: object, exclude: object) -> Mask:
     """The pairs that remain after the actuary's choices."""
     return trimmed(triangle, window(triangle, last) & not_excluded(triangle, exclude), *trim_counts(trim))
 
@@ -39,7 +43,7 @@ def window(triangle: Triangle, last: int | None) -> Mask:
     return reached[::-1].cumsum(axis=0)[::-1] <= checks.whole("last", last, 1)
 
 
-def not_excluded(triangle: Triangle, exclude: Any) -> Mask:
+def not_excluded(triangle: Triangle, exclude: object) -> Mask:
     """The whole pairs that no exclusion names. One that names none is refused."""
     known = whole_pairs(triangle)
     kept = known.copy()
@@ -51,7 +55,7 @@ def not_excluded(triangle: Triangle, exclude: Any) -> Mask:
     return kept
 
 
-def trim_counts(trim: Any) -> tuple[int, int]:
+def trim_counts(trim: object) -> tuple[int, int]:
     """How many of the highest and of the lowest ratios the option `trim` leaves out."""
     if isinstance(trim, bool | np.bool_):
         return int(trim), int(trim)
@@ -75,7 +79,7 @@ def trimmed(triangle: Triangle, used: Mask, high: int, low: int) -> Mask:
     return used
 
 
-def _matches(triangle: Triangle, exclusion: Any) -> Mask:
+def _matches(triangle: Triangle, exclusion: object) -> Mask:
     if not isinstance(exclusion, Mapping) or not exclusion or set(exclusion) - {"origin", "age", "calendar"}:
         raise InputError("exclusion_form", what=_text(exclusion))
     matched = np.ones((len(triangle.origins), len(triangle.ages) - 1), bool)
@@ -99,7 +103,7 @@ def calendar_cells(triangle: Triangle, label: object) -> Mask:
     return np.isin(triangle.calendar, ends)
 
 
-def _text(exclusion: Any) -> str:
+def _text(exclusion: object) -> str:
     if isinstance(exclusion, Mapping):
         return ", ".join(f"{key}: {value}" for key, value in exclusion.items())
     return str(exclusion)

@@ -46,7 +46,8 @@ def fit_steps(
     findings = guesses(t, estimated, np.True_)
     if singular.any():
         findings.append(warning("multivariate_singular", ages=t.ages_at(singular)))
-    if (erratic := ~apart & (taken > 1) & (taken <= p + q)).any() and separate_last is not None:
+    erratic = ~apart & (taken > 1) & (taken <= p + q)
+    if erratic.any() and separate_last is not None:
         findings.append(warning("multivariate_few_origins", ages=t.ages_at(erratic)))
     if apart.all() and separate_last != count:
         findings.append(warning("multivariate_all_separate"))

@@ -99,7 +99,8 @@ def _curve(triangle: Triangle, factors: Array, curve: str, start: int) -> Tail:
     fitted, steps, beyond = np.split(curve_factors, [len(factors), len(factors) + PERIODS])
     tail = float(steps.prod())
     findings = [note("tail_fitted", curve=curve, factor=tail, periods=PERIODS)]
-    if (left_out := ~fit & (ages >= start)).any():
+    left_out = ~fit & (ages >= start)
+    if left_out.any():
         findings.append(note("tail_left_out", ages=ages[left_out].tolist()))
     if beyond.prod() > 1.005:
         findings.append(warning("tail_cut_short", periods=PERIODS, more=beyond.prod() - 1))

@@ -12,7 +12,6 @@ import numpy as np
 
 from runoff import checks
 from runoff.findings import InputError
-from runoff.methods.shared.inflation import _rate
 from runoff.methods.shared.ratios import calendar_cells
 from runoff.triangle import Array, Index, Mask, Triangle
 
@@ -54,7 +53,7 @@ def trend_design(
     if future_trend is not None:
         if calendar_knots is None:
             raise InputError("future_trend_unused")
-        offset = np.maximum(period, 0) * np.log1p(_rate("future_trend", future_trend)) * t.step / 12
+        offset = np.maximum(period, 0) * np.log1p(checks.rate("future_trend", future_trend)) * t.step / 12
         period = np.minimum(period, 0)
     if calendar_knots is not None:
         knots = [int(period.min()), *_periods(t, calendar_knots), int(period.max())]

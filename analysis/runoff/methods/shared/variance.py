@@ -11,7 +11,8 @@ from runoff.triangle import Array, Mask, Triangle
 def variances(pattern: Pattern, rule: str, findings: list[Finding]) -> tuple[Array, Array]:
     """σ² and se²(f) at each age. What had to be assumed is added to `findings`."""
     t = pattern.triangle
-    if (left_out := pattern.used & (t.values[:, :-1] <= 0)).any():
+    left_out = pattern.used & (t.values[:, :-1] <= 0)
+    if left_out.any():
         said = warning if (left_out & (t.values[:, 1:] != 0)).any() else note
         findings.append(said("pairs_without_variance", cells=t.cells(left_out)))
     estimated, per_sigma2 = estimate_variances(t.values, pattern.used, pattern.alpha)
@@ -46,7 +47,8 @@ def estimate_variances(values: Array, used: Mask, alpha: int) -> tuple[Array, Ar
 
 def guesses(t: Triangle, estimated: Mask, needed: Mask | np.bool_, rule: str = "mack") -> list[Finding]:
     """Say at which steps a variance is needed and has to be extrapolated."""
-    if not estimated.any() or not (ages := t.ages_at(needed & ~estimated)):
+    ages = t.ages_at(needed & ~estimated)
+    if not ages or not estimated.any():
         return []
     if borrowed(estimated, needed):
         return [warning("variance_borrowed", ages=ages)]
@@ -63,19 +65,23 @@ def tail_variances(
     pattern: Pattern, sigma2: Array, se2: Array, given: dict[str, float], findings: list[Finding]
 ) -> tuple[float, float]:
     """The tail's σ² and se²: as given, or where a factor of its size lies on the log-linear trends."""
-    size, excess = abs(pattern.tail.factor - 1), pattern.factors - 1
-    found, assumed = [0.0, 0.0], size > 0 and len(given) < 2
-    if assumed:
-        found = [sigma2[-1], se2[-1]] if len(sigma2) else [np.nan, np.nan]
-        if min((excess > 0).sum(), (sigma2 > 0).sum(), (se2 > 0).sum()) >= 2:
-            first, second = np.log(log_linear(excess, np.arange(2.0)))
-            if second < first - 1e-9:
-                position = max((np.log(size) - first) / (second - first), 0.0)
-                found = [float(log_linear(sigma2, position)), float(log_linear(se2, position))]
-    sigma, se = given.get("tail_sigma", found[0] ** 0.5), given.get("tail_std_error", found[1] ** 0.5)
+    assumed = abs(pattern.tail.factor - 1) > 0 and len(given) < 2
+    usual_sigma2, usual_se2 = _like_the_tail(pattern, sigma2, se2) if assumed else (0.0, 0.0)
+    sigma, se = given.get("tail_sigma", usual_sigma2**0.5), given.get("tail_std_error", usual_se2**0.5)
     if assumed and not np.isnan(sigma + se):
         findings.append(note("tail_variance", sigma=sigma, std_error=se))
     return sigma**2, se**2
+
+
+def _like_the_tail(pattern: Pattern, sigma2: Array, se2: Array) -> tuple[float, float]:
+    """σ² and se² at the age where f - 1 has fallen to the tail's size; failing that, the last age's."""
+    excess = pattern.factors - 1
+    if min((excess > 0).sum(), (sigma2 > 0).sum(), (se2 > 0).sum()) >= 2:
+        first, second = np.log(log_linear(excess, np.arange(2.0)))
+        if second < first - 1e-9:
+            position = max((np.log(abs(pattern.tail.factor - 1)) - first) / (second - first), 0.0)
+            return float(log_linear(sigma2, position)), float(log_linear(se2, position))
+    return (sigma2[-1], se2[-1]) if len(sigma2) else (np.nan, np.nan)
 
 
 def extrapolate(variances: Array, rule: str = "mack") -> Array:

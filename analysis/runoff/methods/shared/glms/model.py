@@ -34,15 +34,17 @@ class Family(NamedTuple):
         return {"family": self.name, "link": self.link, **given}
 
 
-def select_family(family: Any, link: Any, power: Any) -> Family:
-    family, link = checks.choice("family", family, FAMILIES), checks.choice("link", link, LINKS)
-    if (family == "tweedie") != (power is not None):
-        raise (
-            InputError("glm_power_needed") if power is None else InputError("glm_power_unused", family=family)
-        )
-    if family in RECURSIVE and link != "log":
-        raise InputError("glm_link_fixed", family=family)
-    return Family(family, link, POWERS.get(family) if power is None else checks.number("power", power, 1, 3))
+def select_family(family: object, link: object, power: object) -> Family:
+    name, link_name = checks.choice("family", family, FAMILIES), checks.choice("link", link, LINKS)
+    if name == "tweedie":
+        if power is None:
+            raise InputError("glm_power_needed")
+        return Family(name, link_name, checks.number("power", power, 1, 3))
+    if power is not None:
+        raise InputError("glm_power_unused", family=name)
+    if name in RECURSIVE and link_name != "log":
+        raise InputError("glm_link_fixed", family=name)
+    return Family(name, link_name, POWERS.get(name))
 
 
 @dataclass(frozen=True)

@@ -60,14 +60,17 @@ class Recursive(Model):
 def fit_recursive(paid: Triangle, family: Family) -> Recursive:
     """Fit, or refuse by name."""
     previous = np.pad(paid.values[:, :-1], ((0, 0), (1, 0)), constant_values=np.nan)
-    if (unfit := (paid.values < 0) | ((previous == 0) & (paid.values > 0))).any():
+    unfit = (paid.values < 0) | ((previous == 0) & (paid.values > 0))
+    if unfit.any():
         raise InputError("glm_cumulative_unfit", family=family.name, cells=paid.cells(unfit))
     used, ahead = paid.known & (previous > 0), to_come(paid)
     y, before, count = np.where(used, paid.values, 0.0), np.where(used, previous, 0.0), used.sum(axis=0)
     needed = ahead[paid.latest > 0].sum(axis=0) > 0
-    if (unseen := needed & (count == 0)).any():
+    unseen = needed & (count == 0)
+    if unseen.any():
         raise InputError("glm_age_unseen", ages=paid.ages_at(unseen))
-    if (vanishing := (count > 0) & ~y.any(axis=0)).any():
+    vanishing = (count > 0) & ~y.any(axis=0)
+    if vanishing.any():
         raise InputError("glm_no_factor", ages=paid.ages_at(vanishing[1:]))
     parameters = int((count > 0).sum())
     require_freedom(family, int(used.sum()), parameters)
@@ -92,13 +95,28 @@ def fit_recursive(paid: Triangle, family: Family) -> Recursive:
         findings += guesses(paid, count[1:] > 1, needed[1:])
     if not squares.any():
         findings.append(warning("glm_exact_fit"))
-    if (stuck := (paid.latest == 0) & ahead.any(axis=1)).any():
+    stuck = (paid.latest == 0) & ahead.any(axis=1)
+    if stuck.any():
         findings.append(warning("zero_latest", origins=paid.origins_at(stuck)))
 
     levels = np.nan_to_num(paid.latest)[:, None] * np.where(ahead, factors, 1.0).cumprod(axis=1)
     future = np.diff(levels, axis=1, prepend=levels[:, :1])
-    fitted = (used, y, mean, scales * spread, parameters, dispersion, future, tuple(findings))
-    return Recursive(paid, family, *fitted, before, factors, scales, size)
+    return Recursive(
+        paid,
+        family,
+        used,
+        response=y,
+        mean=mean,
+        variance=scales * spread,
+        parameters=parameters,
+        dispersion=dispersion,
+        future=future,
+        findings=tuple(findings),
+        before=before,
+        factors=factors,
+        scales=scales,
+        size=size,
+    )
 
 
 def log_likelihood(y: Array, mean: Array, size: float) -> float:
@@ -118,7 +136,8 @@ def _factors(y: Array, before: Array, size: float) -> Array:
         for _ in range(200):
             w, earlier = 1 / (1 + np.abs(found) * x / size), found
             found = (w * y).sum(axis=0) / (w * x).sum(axis=0)
-            if not (moving := np.abs(found - earlier) > 1e-12 * np.abs(found)).any():
+            moving = np.abs(found - earlier) > 1e-12 * np.abs(found)
+            if not moving.any():
                 break
         found[moving] = np.nan
     factors[seen] = found

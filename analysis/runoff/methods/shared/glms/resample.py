@@ -108,7 +108,8 @@ def resample(
                     tried=draws.failed + done + int(sound.sum()),
                 )
             reserves, cells = reserves[:, sound], None if cells is None else cells[..., sound]
-        span = slice(done, done := done + reserves.shape[1])
+        span = slice(done, done + reserves.shape[1])
+        done = span.stop
         draws.by_origin[:, span] = reserves
         draws.floored += int(floored[sound].sum())
         if cells is not None and draws.by_period is not None:

@@ -12,7 +12,7 @@ from runoff.methods.shared.inflation import past_index
 from runoff.methods.shared.inputs import premium_by_origin
 from runoff.methods.shared.interpolation import occurrence_of, progress
 from runoff.methods.shared.pattern import Pattern, fit_pattern
-from runoff.triangle import Array, Mask, Triangle
+from runoff.triangle import Array, Triangle
 
 DECAY = 0.75  # a year, of the weights in the loss ratio that completes the newest origin's first period
 
@@ -70,7 +70,7 @@ def _at_period_end(pattern: Pattern, premium: Array | None) -> Array:
 def left_to_the_estimator(t: Triangle, pattern: Pattern) -> Chosen:
     """The choices behind a pattern, for an estimator that takes `t` and applies them itself."""
     # Where a factor was set for want of link ratios, the estimator still needs those that there are.
-    left_out = _pairs(t) & ~pattern.used & pattern.used.any(axis=0)
+    left_out = ratios.known_pairs(t) & ~pattern.used & pattern.used.any(axis=0)
     made = np.ones(len(t.ages))
     if t.part < 1:
         shares = progress(t, pattern.all_factors, occurrence_of(t, pattern.interpolation), pattern.rise)
@@ -107,7 +107,3 @@ def _averaging(f: float, before: Array, after: Array) -> Array:
     if found < wanted <= after.sum():
         return after - (after - before) * (after.sum() - wanted) / (after.sum() - found)
     return before * wanted / found if found * wanted > 0 else after / f
-
-
-def _pairs(t: Triangle) -> Mask:
-    return t.known[:, :-1] & t.known[:, 1:]
