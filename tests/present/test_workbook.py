@@ -109,12 +109,22 @@ CASES = {
     "judged": case(
         noisy(1), PRIOR, MIX, exclude=[Exclusion("2020", 12)], factors={36: 1.1}, tail=1.05, last=4
     ),
-    "trimmed": case(noisy(2), PRIOR, MIX, average="geometric", trim=True, tail="inverse_power", basis="paid"),
+    "one prior": case(
+        noisy(9),
+        Selection(
+            "why",
+            origins=["2023"],
+            weights={"expected_loss_ratio": 0.5, "bornhuetter_ferguson_incurred": 0.5},
+        ),
+        Judgement("why", loss_ratio={"2023": 0.7}, trend=0.02, decay=0.5, tail=1.02, basis="both"),
+    ),
     "holes": case(HOLES, methods={}, factors={12: 2.0}),
     "zeros": case(
         PAID.with_values(np.where(np.isin(PAID.values, [455, 600]), 0, PAID.values)), average="simple"
     ),
-    "inflation": case(noisy(3), PRIOR, MIX, inflation=0.1, future_inflation=[0.2, 0.05], tail=1.1),
+    "inflation": case(
+        noisy(3), PRIOR, MIX, inflation=0.1, future_inflation=[0.2, 0.05], tail="inverse_power", trim=True
+    ),
     "benchmark": case(
         noisy(4),
         PRIOR,
@@ -247,7 +257,7 @@ def test_every_stored_value_is_what_libreoffice_calculates(office, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["bridge", "plain", "judged", "trimmed", "holes", "inflation", "benchmark", "one cell"]
+    "name", ["bridge", "plain", "one prior", "judged", "holes", "inflation", "benchmark", "one cell"]
 )
 def test_nothing_that_leads_to_the_present_value_is_fixed(office, name):
     assert of_kind(office[0][name].book, Kind.FIXED) == []

@@ -13,9 +13,10 @@ from runoff.cli import app
 from runoff.language import write
 from runoff.present.exhibit import exhibit_of
 from runoff.present.quick import AnswerText
-from runoff.present.review.judgement import judgement_table
+from runoff.present.review.judgement import judgement_table, overruled
 from runoff.present.review.page import ReviewPage
 from runoff.publish import choosing
+from runoff.review.choices import Judgement
 
 ROWS = [
     [100, 210, 260, 280, 290, 293, 294],
@@ -246,3 +247,17 @@ def test_each_finer_choice_is_in_the_report_with_its_reason_and_effect(tmp_path,
     assert [choice.source for choice in factors.pattern.choices][3:] == ["benchmark", "tail", "tail"]
     assert factors.selected[0] == approx((400 / 90 * 250 / 120 * 290 / 140) ** (1 / 3))
     assert [row.label for row in exhibit_of(factors).averages][-1] == "Benchmark"
+
+
+def test_the_report_says_where_a_segments_judgement_holds_over_the_companys():
+    own = {"segment": {"line": "a"}}
+    judgements = [
+        Judgement("why", tail=1.02, factors={12: 2}),
+        Judgement("why", ages=[12], last=3),
+        Judgement("why", tail=1.05, **own),
+        Judgement("why", "incurred", tail=1.05, **own),
+        Judgement("why", factors={24: 1.2}, **own),
+        Judgement("why", ages=[24], last=2, **own),
+        Judgement("why", ages=[12, 24], last=4, **own),
+    ]
+    assert overruled(judgements) == [(3, 1), (7, 2)]

@@ -206,6 +206,7 @@ def adopt(
     said = [
         say("adopt.would_write" if dry_run else "adopt.wrote", settings=str(settings), count=adopted.count)
     ]
+    what = say("adopt.of", what=what, segment=adopted.scope) if adopted.scope else what
     said.append(say("adopt.effect", what=what, before=before, after=after))
     if adopted.in_workbook is not None:
         agrees = math.isclose(adopted.in_workbook, adopted.after, rel_tol=1e-9)

@@ -200,7 +200,7 @@ class AnswerText:
         def row(
             name: str, own: list[QuickLine], before: float | None, span: Sequence[float] | None
         ) -> list[str]:
-            amounts = own[0].amounts if len(own) == 1 else self.total if own else None
+            amounts = (own[0].amounts if len(own) == 1 else self.total) if own else None
             gross, net = (sum(line.bridge.total(view) for line in own) for view in ("gross", "net"))
             developments = [line.development for line in own if line.development is not None]
             return [
@@ -220,8 +220,9 @@ class AnswerText:
         rows += [
             row(" / ".join(key), [], old, None) for key, old in previous.items() if key not in self.lines
         ]
+        name = "" if self.several else lines[0].segment.name
         total = row(
-            self.words("label.total"),
+            name or self.words("label.total"),
             lines,
             sum(previous.values()) if previous else None,
             self.answer.range_90,

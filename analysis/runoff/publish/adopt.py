@@ -27,7 +27,7 @@ class Adopted:
     """What was changed, and the net provision: `before`, `after`, and as the workbook showed it.
 
     `in_workbook` is None if it was saved without being calculated. Unless the bridge `has_items`, the net
-    provision is the selected reserve.
+    provision is the selected reserve. `scope` names the segments, if the workbook is not of them all.
     """
 
     count: int
@@ -36,6 +36,7 @@ class Adopted:
     after: float
     in_workbook: float | None
     has_items: bool
+    scope: str
 
 
 def adopt(workbook: Path, settings_file: Path, *, dry_run: bool = False) -> Adopted:
@@ -58,9 +59,9 @@ def adopt(workbook: Path, settings_file: Path, *, dry_run: bool = False) -> Adop
     _refuse(workbook, faults)
     shown = saved.shown.get(built.provision)
     in_workbook = float(shown) if isinstance(shown, int | float) else None
-    before = result.total.bridge.net
+    before, scope = result.total.bridge.net, " / ".join(saved.stamp.segment.values())
     if not any(changes.values()):
-        return Adopted(0, "", before, before, in_workbook, False)
+        return Adopted(0, "", before, before, in_workbook, False, scope)
 
     for key, own in changes.items():
         if own:
@@ -73,7 +74,9 @@ def adopt(workbook: Path, settings_file: Path, *, dry_run: bool = False) -> Adop
     if not dry_run:
         document.write(settings_file)
     count, has_items = sum(map(len, changes.values())), any(x.bridge.items for x in answer.lines.values())
-    return Adopted(count, document.diff(settings_file.name), before, answer.net, in_workbook, has_items)
+    return Adopted(
+        count, document.diff(settings_file.name), before, answer.net, in_workbook, has_items, scope
+    )
 
 
 def _refuse_a_stored_copy(settings_file: Path) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -46,7 +46,37 @@ def _judgements(page: ReviewPage, line: SegmentResult) -> None:
     has_prior = any(judgement.loss_ratio is not None for judgement in line.segment.plan.judgements)
     notes = [page.words("judgement.prior_note")] * has_prior
     notes += [page.words("judgement.dash_note")] * bool(table.iloc[:, -1].isna().any())
+    notes += [
+        page.words("judgement.holds_over", own=own, shared=shared)
+        for own, shared in overruled(line.segment.plan.judgements)
+    ]
     page.amounts("judgement", table, page.words("judgement.table"), note=" ".join(notes))
+
+
+def overruled(judgements: Sequence[Judgement]) -> list[tuple[int, int]]:
+    """The numbers of each judgement of the segment's own, and of one of the company's that sets the same."""
+    numbered = list(enumerate(judgements, 1))
+    return [
+        (own_number, number)
+        for own_number, own in numbered
+        for number, shared in numbered
+        if own.segment and not shared.segment and any(_overlap(own, shared, b) for b in ("paid", "incurred"))
+    ]
+
+
+def _overlap(one: Judgement, other: Judgement, basis: str) -> bool:
+    mine, theirs = (vars(judgement.on_basis(basis, priors=True)) for judgement in (one, other))
+    if one.ages and other.ages and not set(one.ages) & set(other.ages):
+        return False
+    both = [key for key in mine if mine[key] is not None and theirs[key] is not None]
+    # Exclusions add up, and so do mappings whose keys differ.
+    return any(
+        mine[key].keys() & theirs[key].keys()
+        if isinstance(mine[key], dict) and isinstance(theirs[key], dict)
+        else True
+        for key in both
+        if key not in ("ages", "exclude")
+    )
 
 
 def judgement_table(page: ReviewPage, line: SegmentResult) -> pd.DataFrame:

@@ -59,6 +59,7 @@ class Averages:
         heads = [*self.steps, say("workbook.tail", sheet.book.lang)]
         self.offered = Grid(sheet, self.label("averages"), "", labels, heads, FACTOR)
         self.offered.put_all(list(beside.values()), Kind.INPUT, top=len(factors.averages))
+        choices.watch(self.offered, slice(len(factors.averages), None))
         self.by_age = self._offer_by_age()
 
     def label(self, key: str) -> str:
@@ -216,6 +217,7 @@ class Averages:
         grid = Grid(self.sheet, self.label("credibility.title"), "", labels, self.steps, FACTOR)
         benchmark, spread, variance, noise, weight, mixed = range(len(names))
         grid.put_all([self.factors.borrowed, self.factors.benchmark_spread], Kind.INPUT)
+        self.choices.watch(grid, slice(2))
         covered, counts = np.isfinite(self.factors.borrowed), []
         for j, f in enumerate(own):
             before, after = amounts[:, j], amounts[:, j + 1]

@@ -9,7 +9,7 @@ import numpy as np
 
 from runoff.language import say
 from runoff.present.workbook.choices import Choices
-from runoff.present.workbook.formulas import EXP, LN, SUM, Term
+from runoff.present.workbook.formulas import EXP, LN, SUM, Term, as_term
 from runoff.present.workbook.grid import Grid, agree
 from runoff.present.workbook.sheets import FACTOR, Kind, Sheet
 from runoff.present.workbook.tails import step_count
@@ -115,7 +115,7 @@ def write_cash_flows(sheet: Sheet, line: SegmentResult, timing: Timing, choices:
     share = TIMINGS[valued.settings.timing]
     for p, (end, start) in enumerate(periods):
         totals[p, PAYMENTS] = SUM(by_origin[p, :])
-        totals.put(p, TIME, (start + share * (end - start)) / 12, Kind.INPUT)
+        totals[p, TIME] = as_term(start + share * (end - start)) / 12
         totals[p, DISCOUNT] = rates.factor(totals[p, TIME])
         totals[p, PRESENT_VALUE] = totals[p, PAYMENTS] * totals[p, DISCOUNT]
     totals.add_totals([PAYMENTS, PRESENT_VALUE])

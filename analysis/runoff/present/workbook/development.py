@@ -86,14 +86,14 @@ def write_development(
 
     sheet.tab.say(sheet.row + 1, say("live.working", lang), bold=True, font_size=14)
     sheet.row += 3
-    amounts = _amounts(sheet, factors, read, restated)
+    amounts = _amounts(sheet, factors, read, choices, restated)
     pattern = _pattern(sheet, factors, averages, averages.work(amounts), tail)
     for j in range(len(t.ages)):
         selected[0, j] = pattern[j, _FACTOR if j + 1 < len(t.ages) else _ONWARD]
         selected[1, j], selected[2, j] = pattern[j, _ONWARD], pattern[j, _SHARE]
 
     remaining, made = _remaining(sheet, factors, pattern)
-    prices = _prices(sheet, factors)
+    prices = _prices(sheet, factors, choices)
     reach = {}
     for i in with_data(t):
         by_origin[i, LATEST] = read[i, t.last[i]]
@@ -111,7 +111,7 @@ def write_development(
     return Development(by_origin, reach, pattern, prices, has_fixed)
 
 
-def _amounts(sheet: Sheet, factors: Factors, read: Grid, restated: bool) -> Grid:
+def _amounts(sheet: Sheet, factors: Factors, read: Grid, choices: Choices, restated: bool) -> Grid:
     """The cumulative amounts that are developed."""
     t, lang, past = factors.pattern.triangle, sheet.book.lang, factors.past_prices
 
@@ -130,6 +130,7 @@ def _amounts(sheet: Sheet, factors: Factors, read: Grid, restated: bool) -> Grid
         return amounts
     index, amounts = by_age("past_prices", FACTOR), by_age("restated")
     index.put_all(past, Kind.INPUT)
+    choices.watch(index)
     for i, j in np.argwhere(t.known).tolist():
         first = read[i, 0] * index[i, 0]
         amounts[i, j] = amounts[i, j - 1] + (read[i, j] - read[i, j - 1]) * index[i, j] if j else first
@@ -186,7 +187,7 @@ def _remaining(sheet: Sheet, factors: Factors, pattern: Grid) -> tuple[dict[int,
     return remaining, True
 
 
-def _prices(sheet: Sheet, factors: Factors) -> Grid | None:
+def _prices(sheet: Sheet, factors: Factors, choices: Choices) -> Grid | None:
     count, lang = step_count(factors.pattern.triangle) + 1, sheet.book.lang
     levels = factors.future_prices(count)
     if levels is None:
@@ -195,6 +196,7 @@ def _prices(sheet: Sheet, factors: Factors) -> Grid | None:
         sheet, say("live.future_prices", lang), say("live.period", lang), range(1, count + 1), [None], FACTOR
     )
     grid.put_all(levels[:, None], Kind.INPUT)
+    choices.watch(grid)
     return grid
 
 

@@ -176,6 +176,7 @@ N = _function("N", lambda x: x.number if _is_number(x) else np.float64(0))
 ABS = _function("ABS", lambda x: np.abs(x.number))
 EXP = _function("EXP", lambda x: np.exp(x.number))
 LN = _function("LN", lambda x: np.log(x.number))
+ROUND = _function("ROUND", lambda x, digits: np.round(x.number, int(digits.value)))
 ROUNDUP = _function("ROUNDUP", lambda x, _: np.ceil(x.number))  # of a positive number, to a whole one
 SUM = _function("SUM", _of_numbers(sum, 0))
 COUNT = _function("COUNT", lambda cells: np.float64(len(_numbers(cells))))

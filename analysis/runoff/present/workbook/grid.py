@@ -54,7 +54,7 @@ class Grid:
             self.tab.say(self.top - 2, title, bold=True, font_size=12)
         self.tab.put(self.top - 1, 0, corner, **HEAD)
         for j, head in enumerate(heads, 1):
-            self.tab.put(self.top - 1, j, head, "0", align="right", text_wrap=True, **HEAD)
+            self.tab.head(self.top - 1, j, head, "right")
         for i, label in enumerate(rows):
             self.tab.put(self.top + i, 0, label, "0", align="left", valign="top", bold=i in self.bold_rows)
 

@@ -11,7 +11,7 @@ import numpy as np
 from runoff.language import say, write
 from runoff.present.workbook.choices import Choices
 from runoff.present.workbook.development import TO_ULTIMATE, ULTIMATE, Development, with_data
-from runoff.present.workbook.formulas import ABS, IF, IFERROR, ISNUMBER, NA, SUMPRODUCT, Term
+from runoff.present.workbook.formulas import ABS, COUNT, IF, IFERROR, ISNUMBER, NA, SUMPRODUCT, Term
 from runoff.present.workbook.grid import Grid, agree
 from runoff.present.workbook.inputs import Inputs
 from runoff.present.workbook.sheets import RATIO, Kind, Sheet
@@ -51,6 +51,8 @@ class Method:
         For a method that follows the paid pattern: by origin, what its movements are multiplied by.
     has_fixed
         Whether it is, or rests on, a fixed figure.
+    working
+        Of a method on premium. Its last column has an ultimate for an origin without a prior too.
     """
 
     name: str
@@ -59,6 +61,7 @@ class Method:
     ultimates: Mapping[int, Term] = field(default_factory=dict)
     scales: Mapping[int, Term] = field(default_factory=dict)
     has_fixed: bool = True
+    working: Grid | None = None
 
 
 class Methods:
@@ -168,21 +171,22 @@ class Methods:
             grid[i, latest], grid[i, premium] = self.inputs.latest(basis, i), self.inputs.whole_premium(i)
             grid[i, developed] = IF(to_ultimate > 0, 1 / to_ultimate, NA())
         held = stem == "cape_cod" and method.estimate is not None and method.estimate.method != stem
+        fixed, columns = held or not self.plain_priors, [grid[:, j] for j in (latest, premium, developed)]
         for i in rows:
-            if held or not self.plain_priors:
+            if fixed:
                 grid.put(i, loss_ratio, _first_loss_ratios(method.estimate)[i], Kind.FIXED)
             elif stem == "cape_cod":
-                grid[i, loss_ratio] = self._cape_cod(
-                    grid, i, grid[:, latest], grid[:, premium], grid[:, developed]
-                )
-            else:
-                grid[i, loss_ratio] = IF(ISNUMBER(self.loss_ratios[i, 0]), self.loss_ratios[i, 0], "")
+                grid[i, loss_ratio] = self._cape_cod(i + 1 - grid.positions, self.cape_cod[0, 1], *columns)
+            else:  # Cape Cod's stands in for an origin without a prior, which the timing of the others needs.
+                stand_in = self._cape_cod(i + 1 - grid.positions, None, *columns)
+                given, any_given = self.loss_ratios[i, 0], COUNT(self.loss_ratios[:, 0]) > 0
+                grid[i, loss_ratio] = IF(ISNUMBER(given), given, IF(any_given, stand_in, ""))
             prior, to_come = grid[i, loss_ratio] * grid[i, premium], 1 - grid[i, developed]
             grid[i, expected] = IFERROR(
                 grid[i, latest] + to_come * prior if stem == "benktander" else prior, ""
             )
             whole = grid[i, latest] + to_come * grid[i, expected]
-            whole = grid[i, expected] + 0 if stem == "expected_loss_ratio" else whole
+            whole = grid[i, expected] * 1 if stem == "expected_loss_ratio" else whole
             earned = self.inputs.earned_share(i)
             grid[i, ultimate] = IFERROR(
                 whole if earned is None else whole - (1 - earned) * grid[i, expected], ""
@@ -191,15 +195,19 @@ class Methods:
                 scales[i] = grid[i, expected] * grid[i, developed] * ladder.reach[i]
         has_fixed = grid.has_fixed or (ladder.has_fixed and stem != "expected_loss_ratio")
         ultimates = {i: grid[i, ultimate] for i in rows}
-        return Method(method.name, method.title, method.estimate, ultimates, scales, has_fixed)
+        if not fixed and stem != "cape_cod":
+            ultimates = {i: IF(ISNUMBER(self.loss_ratios[i, 0]), ultimates[i], "") for i in rows}
+        return Method(method.name, method.title, method.estimate, ultimates, scales, has_fixed, grid)
 
-    def _cape_cod(self, grid: Grid, i: int, latest: Term, premium: Term, developed: Term) -> Term:
-        """All origins' claims at this one's level, over their used-up premium, weighted by their distance."""
-        trend, decay, distance = self.cape_cod[0, 0], self.cape_cod[0, 1], i + 1 - grid.positions
-        weight = (decay + distance.equals(0)) ** ABS(distance)  # 0^0 is an error
+    def _cape_cod(
+        self, distance: Term, decay: Term | None, latest: Term, premium: Term, developed: Term
+    ) -> Term:
+        """All origins' claims at one origin's level, over their used-up premium, weighted by distance."""
+        trend = self.cape_cod[0, 0]
+        weights = [] if decay is None else [(decay + distance.equals(0)) ** ABS(distance)]  # 0^0 is an error
         years = distance if self.t.origin_months == 12 else distance * self.t.origin_months / 12
-        used_up = SUMPRODUCT(weight, premium, developed)
-        return IF(used_up > 0, SUMPRODUCT(weight * (1 + trend) ** years, latest) / used_up, 0)
+        used_up = SUMPRODUCT(*weights, premium, developed)
+        return IF(used_up > 0, SUMPRODUCT(*weights, (1 + trend) ** years, latest) / used_up, 0)
 
 
 def _first_loss_ratios(estimate: Any) -> Any:

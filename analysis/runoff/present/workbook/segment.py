@@ -11,7 +11,7 @@ from runoff.present.workbook.bridge import LiveBridge
 from runoff.present.workbook.cash_flows import CashFlows, write_cash_flows
 from runoff.present.workbook.choices import Choices, Offer
 from runoff.present.workbook.development import write_development
-from runoff.present.workbook.formulas import AND, IF, Term
+from runoff.present.workbook.formulas import AND, IF, ROUND, Term
 from runoff.present.workbook.grid import AsBuilt, Grid, warn_when_stale
 from runoff.present.workbook.inputs import Inputs
 from runoff.present.workbook.methods import Methods, is_restated
@@ -79,7 +79,7 @@ def write_segment(new_sheet: Callable[[str], Sheet], line: SegmentResult, as_bui
     later_stale = IF(changes > 0, say(f"live.status.{later}", lang), "") if later else ""
     stale = AND(before_selecting > 0, selected.on_fixed > 0)
     status = IF(stale, say("live.status.reserve", lang), later_stale)
-    change = bridge.total("net") - as_built.figure(line.bridge.net)
+    change = ROUND(bridge.total("net") - as_built.figure(line.bridge.net), 3)
     figures = (
         selected.amounts[-1, "reserve"],
         bridge.total("net"),

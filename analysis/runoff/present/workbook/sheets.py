@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Mapping
 from datetime import datetime
 from enum import Enum
@@ -93,7 +94,10 @@ class Tab:
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.name = book, name
         self.worksheet = book.workbook.add_worksheet(name)
+        self.worksheet.set_landscape()
+        self.worksheet.fit_to_pages(1, 0)
         self.widths: dict[int, int] = {}
+        self._head_lines: dict[int, int] = {}
         self.live: list[tuple[range, range]] = []
         self.written: dict[tuple[int, int], Written] = {}
         self.fixed: list[str] = []
@@ -112,13 +116,21 @@ class Tab:
                 column, max(map(len, text.split() or [""]) if look.get("text_wrap") else [len(text)]) + 2
             )
 
+    def head(self, row: int, column: int, name: Any, align: str) -> None:
+        """A column's head. Its row is made tall enough, which not every program does by itself."""
+        self.put(row, column, name, "0", align=align, text_wrap=True, **HEAD)
+        lines = len(textwrap.wrap(write(name, lang=self.book.lang), max(self.widths.get(column, 0), 12) - 1))
+        if lines > self._head_lines.get(row, 1):
+            self._head_lines[row] = lines
+            self.worksheet.set_row(row, 15 * lines)
+
     def say(self, row: int, text: str, **look: Any) -> None:
         """Words that run on over the empty cells beside them."""
         self.worksheet.write_string(row, 0, text, self.book.style(**look))
 
     def widen(self, column: int, width: int) -> None:
         if width > self.widths.get(column, 0):
-            self.widths[column] = min(max(width, 12), 60)
+            self.widths[column] = min(max(width, 13), 60)
 
 
 class Sheet:
@@ -157,7 +169,7 @@ class Sheet:
         tab.say(self.row, title, bold=True, font_size=12)
         for j, (name, values) in enumerate(frame.items()):
             numeric = pd.api.types.is_numeric_dtype(values)
-            tab.put(first - 1, j, name, "0", align="right" if numeric else "left", text_wrap=True, **HEAD)
+            tab.head(first - 1, j, name, "right" if numeric else "left")
             spec = formats if isinstance(formats, str) else formats.get(name, "")
             for i, value in enumerate(values.tolist()):
                 tab.put(

@@ -146,11 +146,7 @@ class Timing:
         for c, k in enumerate(self.allocated):
             tails[0, c] = 1
             if old.stop:
-                ultimates = (
-                    self.by_hand[old, _ULTIMATE]
-                    if self.by_hand and k < 0
-                    else self.selected.ultimates[old, k]
-                )
+                ultimates = self._ultimates(k, old)
                 paid = self.inputs.grids["paid"][old, inside]
                 left = SUMPRODUCT((paid > 0) * 1, ultimates) / SUMPRODUCT((paid > 0) * paid)
                 tails[0, c] = IFERROR(MAX(left, 1), 1)
@@ -168,6 +164,12 @@ class Timing:
                 reserve = self.by_hand[i, _REST] if self.by_hand and k < 0 else self.reserves[i, k]
                 scales[i, c] = IF(to_come / now < 1e-12, 0, reserve / to_come)
         return scales, movements
+
+    def _ultimates(self, k: int, rows: slice) -> Term:
+        if self.by_hand and k < 0:
+            return self.by_hand[rows, _ULTIMATE]
+        working = self.methods[k].working
+        return working[rows, -1] if working else self.selected.ultimates[rows, k]
 
     def _fixed_shares(self) -> tuple[Grid, dict[tuple[int, int], int]]:
         found = list(self._shares())
