@@ -12,6 +12,7 @@ import runoff as ro
 from books import Book
 from reviews import book_data as data
 from reviews import fitting, store, stored_review, write_settings
+from runoff.publish.corrections import sort_changes
 from runoff.publish.roll import roll
 from runoff.publish.settings import read
 from runoff.review.choices import Judgement, Latest, Selection
@@ -247,3 +248,30 @@ def test_premium_that_an_older_underwriting_year_has_earned_since_is_no_restatem
     then = review(3)
     moved = movement(review(6), Previous(then.data, then.plan))
     assert not moved.restated and moved.development == approx(0, abs=0.01)
+
+
+def test_a_portfolio_from_open_review_ranks_its_segments_by_their_keys(tmp_path):
+    by_hand = [{"reason": "Known.", "origins": [2021], "ultimate": 5000, "segment": {"line": "large"}}]
+    table = one_table(small=NOISY, large=NOISY)
+    portfolio, _ = ro.open_review(
+        write_settings(tmp_path / "r.yml", data=table, methods=[], selected=by_hand)
+    )
+    assert (
+        portfolio.by_size == [("large",), ("small",)] and portfolio.errors.keys() == portfolio.reviews.keys()
+    )
+    assert list(portfolio.reviews["large",].booked) == ["mack"]
+
+
+@pytest.mark.parametrize(
+    ("change", "rebuilt"),
+    [
+        ("cash_flows, #3, #1: 276 -> 184", {"valuation_date": "2020-12-31"}),
+        ("valuation, s19, paid, #1, C0010: 118 -> 122", {"bridge": {"items": ["large_claims"]}}),
+    ],
+)
+def test_a_rebuild_names_an_own_date_and_large_claims_as_corrections_only_where_they_apply(
+    tmp_path, change, rebuilt
+):
+    stored = evaluate(tmp_path, data=data(NOISY)).to_dict()
+    assert sort_changes([change], stored, stored, "0.1.0")[1] == [change]
+    assert sort_changes([change], stored, stored | rebuilt, "0.1.0")[1] == []

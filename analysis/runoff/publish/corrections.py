@@ -71,7 +71,17 @@ def _selection_taken(old: Results, new: Results) -> tuple[str, ...]:
     return _EVERYTHING if refused == [True, False] else ()
 
 
+def _own_date(old: Results, new: Results) -> tuple[str, ...]:
+    return _EVERYTHING if old["valuation_date"] != new["valuation_date"] else ()
+
+
+def _large_claims(old: Results, new: Results) -> tuple[str, ...]:
+    return ("movement", "valuation") if "large_claims" in new["bridge"]["items"] else ()
+
+
 CORRECTIONS = (
+    Correction("0.2.0", "a segment whose data stop early is valued at its own date", _own_date),
+    Correction("0.2.0", "large claims that were capped or set apart are provided for", _large_claims),
     Correction("0.2.0", "only claims that had occurred by the valuation date are booked", _earned_basis),
     Correction("0.2.0", "a selected method that refused the data now takes them", _selection_taken),
     Correction("0.2.0", "judgement reaches every method", _judgement),

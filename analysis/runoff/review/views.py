@@ -76,6 +76,14 @@ class ReviewView:
         return {basis: factors.pattern for basis, factors in self.line.factors.items()}
 
     @property
+    def size(self) -> float:
+        return self.line.amounts.size
+
+    @property
+    def methods_used(self) -> list[str]:
+        return list(dict.fromkeys(estimate.method for estimate in self.line.estimates.values()))
+
+    @property
     def remarks(self) -> tuple[Finding, ...]:
         return tuple(finding for finding in self.line.findings if finding.code == "selection_refused")
 
@@ -115,6 +123,27 @@ class PortfolioView:
     def segments(self) -> dict[Key, ReviewView | InputError]:
         found: dict[Key, ReviewView | InputError] = {**self.reviews, **self.failed}
         return {key: found[key] for key in self.result.outcomes}
+
+    @property
+    def by_size(self) -> list[Key]:
+        return self._keys(self.result.by_size)
+
+    @property
+    def detailed(self) -> list[Key]:
+        return self._keys(self.result.detailed)
+
+    def _keys(self, lines: list[SegmentResult]) -> list[Key]:
+        key_of = {line: key for key, line in self.result.segments.items()}
+        return [key_of[line] for line in lines]
+
+    @property
+    def errors(self) -> dict[Key, float]:
+        """Of the segments that have a standard error."""
+        return {key: x.std_error for key, x in self.result.segments.items() if x.std_error is not None}
+
+    @property
+    def assumed(self) -> str:
+        return self.result.total.dependence
 
     @property
     def bounds(self) -> tuple[float, float] | None:
