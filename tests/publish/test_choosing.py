@@ -153,7 +153,7 @@ def test_the_quick_answer_loads_nothing_heavy(company):
     done = subprocess.run(
         [sys.executable, "-c", program, "review", company[0]], capture_output=True, check=True
     )
-    heavy = {"matplotlib", "statsmodels", "xlsxwriter", "papermill"}
+    heavy = {"pandas", "matplotlib", "statsmodels", "xlsxwriter", "papermill"}
     assert not heavy & set(done.stdout.decode(errors="replace").split())
 
 

@@ -8,11 +8,11 @@ from reviews import evaluated, fitting, segment
 from runoff import methods
 from runoff.methods.shared.assumptions import Exclusion
 from runoff.review.choices import Judgement, Latest, Selection
-from runoff.review.evaluate_segment import check_segment
 from runoff.review.fitting import _fingerprint
 from runoff.review.plan import Plan
 from runoff.review.review import Previous
 from runoff.review.segment_data import SegmentData
+from runoff.review.selecting import check_segment
 from samples import codes, simulated, yeldan
 
 DATA = {"paid": yeldan("paid"), "incurred": yeldan("incurred"), "premium": np.linspace(3e9, 7e9, 7)}

@@ -17,7 +17,6 @@ from runoff.review.movement.waterfall import months_between
 from runoff.review.review import MANY_SEGMENTS, Failure, Key, Previous, Review, Segment, segment_name
 from runoff.review.segment_data import SegmentData
 from runoff.review.stale import stale_entries
-from runoff.review.valuation import eiopa, files
 from runoff.review.valuation.discounting import Curve
 from runoff.review.valuation.earlier_file import EarlierFile
 from runoff.review.valuation.years import accident_years
@@ -152,6 +151,8 @@ def _curves(
     valuation = chosen.valuation
     if valuation.curve is None:
         return None if valuation.discount_rate is None else Curve.flat(valuation.discount_rate), None, ()
+    from runoff.review.valuation import eiopa, files  # They need pandas, which a quick answer can do without.
+
     path = folder / valuation.curve
     if not (valuation.curve_for or valuation.volatility_adjustment or eiopa.is_published_file(path)):
         curve, findings = files.read_curve(str(path))

@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 
 from runoff.findings import InputError, attempt
-from runoff.review.evaluate_segment import check_segment, evaluate_segment
+from runoff.review.evaluate_segment import evaluate_segment
 from runoff.review.evaluate_total import evaluate_total
 from runoff.review.fitting import Fitting
 from runoff.review.result import ReviewResult, SegmentResult
 from runoff.review.review import MANY_SEGMENTS, Failure, Key, Review, Segment
 from runoff.review.segment_data import SegmentData
 from runoff.review.segments import each
+from runoff.review.selecting import check_segment
 
 
 def evaluate_review(review: Review, *, brief: bool = False) -> ReviewResult:

@@ -1,30 +1,22 @@
 """One segment, from its data and choices to its result."""
 
-import contextlib
 from dataclasses import replace
 
 from runoff.estimate import Estimate
-from runoff.findings import Finding, InputError, attempt, warning
-from runoff.methods.shared.inputs import require_same_periods
-from runoff.review import attention, comparisons, handling
-from runoff.review.amounts import Amounts, add_amounts, common_rows
-from runoff.review.bridge.build import Built, Crossing, build_bridge
-from runoff.review.bridge.changes import Changes, changes_since, with_items
+from runoff.findings import InputError, attempt
+from runoff.review import attention, comparisons
+from runoff.review.amounts import add_amounts, common_rows
+from runoff.review.bridge.build import Crossing, build_bridge
 from runoff.review.bridge.projection import Projection
 from runoff.review.bridge.spread import with_distributions
-from runoff.review.diagnostics.diagnose import diagnose
 from runoff.review.distribution.draws import LineDraws
 from runoff.review.distribution.line import simulate_line
 from runoff.review.distribution.outcomes import ReserveDistribution
-from runoff.review.factors import Factors, fit_factors
 from runoff.review.fitting import Fitting, whole_period_flows
 from runoff.review.movement.expectation import expectation_of
-from runoff.review.movement.movement import Movement
-from runoff.review.movement.waterfall import movement
-from runoff.review.plan import BASE
 from runoff.review.result import SegmentResult
 from runoff.review.review import Segment
-from runoff.review.segment_data import SegmentData
+from runoff.review.selecting import amounts_of, checked_fitting, examine, provision_movement
 from runoff.review.successive import successive_ultimates, year_end_estimates
 from runoff.review.valuation.value import value_segment
 from runoff.review.valuation.years import Years, accident_years
@@ -43,7 +35,7 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
     brief
         Leave out the back-tests and the comparison of paid with incurred.
     """
-    fitting, remarks = _checked_fitting(segment, among_others)
+    fitting, remarks = checked_fitting(segment, among_others)
     segment = replace(segment, plan=fitting.plan)
     plan, data, paid = segment.plan, segment.data, segment.data.paid
 
@@ -58,31 +50,16 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
     built = build_bridge(crossing, selected)
     if isinstance(draws, LineDraws):
         built = with_distributions(built, draws)
-    moved, changes = _movement(segment, fitting, years, built)
+    moved, changes = provision_movement(segment, fitting, years, built)
 
-    restated, claims_handling = handling.as_restated(fitting), handling.examine_counts(fitting)
-    factors = _factors(restated)
-    diagnostics = {
-        basis: diagnose(
-            restated.data.paid, restated.data.incurred, basis=basis, **fitting.pattern_options(basis)
-        )
-        for basis in attention.developed_bases(fitting)
-    }
-    findings = [
-        *remarks,
-        *attention.large_claims([segment]),
-        *built.bridge.findings,
-        *segment.entry_notes,
-        *attention.kept_choices(segment, fitting),
-        *attention.reserve_findings(fitting, selected, factors, diagnostics),
-        *handling.unanswered_changes(fitting, claims_handling, list(diagnostics)),
-    ]
+    examined = examine(segment, fitting, selected, built)
+    findings = [*remarks, *examined.findings]
     if isinstance(distribution, ReserveDistribution):
         findings += distribution.findings
     titled = {plan.title(name): estimate for name, estimate in estimates.items()}
 
     earlier = year_end_estimates(segment, years)
-    amounts = _amounts(data, selected)
+    amounts = amounts_of(data, selected)
     by_year = common_rows([years], [paid.origins], [years.origin_ages], by_year=True)
     return SegmentResult(
         valuation_date=paid.valuation,
@@ -103,47 +80,15 @@ def evaluate_segment(segment: Segment, *, among_others: bool = False, brief: boo
         judged=frozenset(name for name in estimates if _is_judged(fitting, name)),
         judgement_effects=tuple((choice, fitting.effect(choice)) for choice in plan.judgements),
         selection_effects=tuple((choice, fitting.effect(choice)) for choice in plan.selections),
-        expectation=expectation_of(restated, whole_period_flows(selected)),
+        expectation=expectation_of(examined.restated, whole_period_flows(selected)),
         choices=tuple(plan.choices(paid.origins)),
-        factors=factors,
-        diagnostics=diagnostics,
-        claims_handling=claims_handling,
+        factors=examined.factors,
+        diagnostics=examined.diagnostics,
+        claims_handling=examined.claims_handling,
         paid_and_incurred=None if brief else comparisons.paid_and_incurred(fitting, outcomes),
         backtests={} if brief else comparisons.backtests(fitting, estimates),
         method_findings=tuple(attention.method_findings(titled, [*findings, *data.reading])),
     )
-
-
-def check_segment(fitting: Fitting) -> None:
-    """Refuse data that do not belong together, and choices that cannot be applied."""
-    plan, data = fitting.plan, fitting.data
-    if plan.methods.get(BASE):
-        raise InputError("yardstick_has_no_options")
-    for name, triangle in data.triangles.items():
-        require_same_periods(data.paid, triangle, name)
-    for number, judgement in enumerate(plan.judgements, 1):
-        if not judgement.options:
-            raise InputError("judgement_empty", number=number)
-        if judgement.basis != "paid" and data.incurred is None:
-            raise InputError("judgement_lacks_input", number=number, key="incurred")
-        if judgement.sets_priors and data.premium is None:
-            raise InputError("judgement_lacks_input", number=number, key="premium")
-    fitting.fit(BASE)
-    if plan.assumptions("incurred").options:
-        fitting.fit(f"{BASE}_incurred")
-    fitting.selected()
-
-
-def _checked_fitting(segment: Segment, among_others: bool) -> tuple[Fitting, list[Finding]]:
-    fitting = Fitting(segment.plan, segment.data)
-    refusal = attempt(check_segment, fitting)
-    if refusal is None:
-        return fitting, []
-    if not (among_others and segment.plan.selections):
-        raise refusal
-    unselected = replace(fitting, plan=replace(segment.plan, selections=()))
-    check_segment(unselected)
-    return unselected, [warning("selection_refused", reason=refusal.phrase)]
 
 
 def _draws(segment: Segment, fitting: Fitting, selected: Estimate) -> LineDraws | InputError:
@@ -166,39 +111,12 @@ def _crossing(
     return Crossing(segment.entries, segment.data, years, project, segment.curve, timing, uncertainty)
 
 
-def _movement(
-    segment: Segment, fitting: Fitting, years: Years, built: Built
-) -> tuple[Movement | InputError, Changes | None]:
-    moved = attempt(movement, fitting, segment.previous, years.months_into_year)
-    if isinstance(moved, InputError) or segment.previous is None:
-        return moved, None
-    changes = changes_since(segment.previous, moved, built)
-    return with_items(moved, changes), changes
-
-
 def _sources(distribution: ReserveDistribution | InputError) -> list[str]:
     if isinstance(distribution, InputError):
         return []
     return [name for name in (distribution.source.ultimate, distribution.source.one_year) if name]
 
 
-def _factors(fitting: Fitting) -> dict[str, Factors]:
-    found = {}
-    for basis in ("paid", "incurred"):
-        if basis in fitting.data:
-            with contextlib.suppress(InputError):  # the method that needs them shows the reason
-                found[basis] = fit_factors(fitting, basis)
-    return found
-
-
 def _is_judged(fitting: Fitting, name: str) -> bool:
     judged = {key for judgement in fitting.plan.judgements for key in judgement.options}
     return bool(fitting.plan.resolve(name)[1].keys() & (judged | {"incurred_options"}))
-
-
-def _amounts(data: SegmentData, selected: Estimate) -> Amounts:
-    incurred = None if data.incurred is None else data.incurred.latest
-    whole_periods = selected.details.get("whole_period_ultimates")
-    return Amounts(
-        data.paid.origins, data.paid.latest, selected.ultimates, incurred, data.earned_premium, whole_periods
-    )

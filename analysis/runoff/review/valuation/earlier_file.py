@@ -1,12 +1,14 @@
 """A file of the estimates made at earlier year ends, of one segment or of several."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from runoff.findings import Finding, InputError
 from runoff.io.read import read_table
@@ -14,6 +16,9 @@ from runoff.reading.values import labels
 from runoff.reading.values.periods import read_periods
 from runoff.review.review import Key
 from runoff.review.valuation.history import Earlier
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class EarlierFile:
     findings: tuple[Finding, ...]
 
     @classmethod
-    def read(cls, path: Path, by: Sequence[str], must_name_segments: bool) -> "EarlierFile":
+    def read(cls, path: Path, by: Sequence[str], must_name_segments: bool) -> EarlierFile:
         table = read_table(path)
         findings = table.attrs["findings"]
         table = table.rename(columns=lambda head: str(head).strip().lower())
@@ -51,6 +56,8 @@ class EarlierFile:
 
 
 def _estimates(named: pd.DataFrame) -> tuple[list[Earlier], list[Finding]]:
+    import pandas as pd  # only when there is such a file
+
     amounts = [name for name in Earlier._fields[2:] if name in named]
     keyed = {"origin", "valuation"} <= set(named) and named[["origin", "valuation"]].notna().all(axis=None)
     if not (keyed and amounts):
