@@ -256,7 +256,9 @@ def schema() -> dict[str, Any]:
         Exclusion,
         *bridge.SECTIONS,
     ):
-        keys = found["$defs"].get(section.__name__, found)["properties"]
+        own = found["$defs"].get(section.__name__, found)
+        own["additionalProperties"] = False  # pydantic before 2.14 leaves this out for a dataclass
+        keys = own["properties"]
         described = _attribute_docstrings(section) | (
             _attribute_docstrings(Earning) if section is Data else {}
         )
