@@ -73,7 +73,7 @@ def test_table_gives_the_total_and_the_warnings():
 )
 def test_bad_input_exits_2_with_one_message_and_writes_nothing(tmp_path, arguments, words):
     done = runoff(*arguments, cwd=tmp_path, status=2)
-    (message,) = [line for line in done.stderr.splitlines() if not line.startswith("Running")]
+    (message,) = [line for line in done.stderr.splitlines() if not line.startswith(("Running", "Evaluating"))]
     assert words in message and not done.stdout
     assert not list(tmp_path.iterdir())
 

@@ -18,7 +18,7 @@ DOUBTS = {
     "premium-rows": "measures_mixed",
     "loss-ratios": "ratios_named",
     "case-reserves": "reserve_balances",
-    "first-year-partial": "first_origin_short",
+    "first-year-partial": "read_first_origin_short",
     "segments-different-dates": "rows_stop_early",
     "segments-different-dates-by": "segment_valued_earlier",
     "prior-row": "pooled_left_out",

@@ -51,6 +51,7 @@ def saved(request, tmp_path, monkeypatch):
     [
         (("Gross", "Net"), {"measures_mixed"}),
         (("Brüt", "Reasürans payı"), {"rows_differ"}),
+        (("G", "N"), {"rows_differ"}),
         (("Schadenzahlungen", "Prämie"), {"measures_mixed"}),
         (("paid", "incurred"), {"measures_mixed"}),
         (("Premium", "Standard"), set()),
@@ -107,7 +108,7 @@ def test_a_thin_last_diagonal_is_named():
 
 
 def test_a_first_origin_that_is_part_of_a_year(payments, saved):
-    assert warned(saved(payments[payments.loss_date > "2019-06"])) == {"first_origin_short"}
+    assert warned(saved(payments[payments.loss_date > "2019-06"])) == {"read_first_origin_short"}
     assert warned(saved(payments)) == set()
 
 

@@ -52,7 +52,7 @@ def test_change_of_grain(cumulative, options, shape, last, part):
     np.testing.assert_array_equal(triangle.values, expected(*shape))
     assert (triangle.origins[-1], triangle.part) == (last, part)
     # The first year to June has only the origins from January.
-    assert codes(triangle, "warning") == ({"first_origin_short"} if "year_end" in options else set())
+    assert codes(triangle, "warning") == ({"read_first_origin_short"} if "year_end" in options else set())
 
 
 @pytest.mark.parametrize("ages", [range(3, 43, 3), range(14), range(1, 15), np.arange(1, 15) / 4])

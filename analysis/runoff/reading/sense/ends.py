@@ -138,6 +138,6 @@ def short_first_origins(plan: Plan) -> dict[int, Finding]:
         if missing >= grid.months / 6 and chance < 0.05 and final >= first - missing + grid.months:
             origin = plan.labels[(first - grid.first) // grid.months]
             found[segment] = warning(
-                "first_origin_short", origin=origin, month=month_name(first + 1), year=first // 12
+                "read_first_origin_short", origin=origin, month=month_name(first + 1), year=first // 12
             )
     return found

@@ -58,7 +58,9 @@ def _of_labels(column: str, names: list[str]) -> list[Finding]:
         raise InputError("measures_mixed", column=column, labels=names)
     if (payments and reserves) or {"paid", "outstanding"} <= measures:
         return [warning("kinds_mixed", column=column)]
-    if labels.says(column, "currency") or {"gross", "ceded"} <= bases:
+    # G and N, or the Turkish B and N, may be gross and net. They may be anything else, so it is no refusal.
+    initials = {name.casefold() for name in names} - {"c", "r"} in ({"g", "n"}, {"b", "n"})
+    if labels.says(column, "currency") or {"gross", "ceded"} <= bases or initials:
         return [warning("rows_differ", column=column, labels=names)]
     return []
 
