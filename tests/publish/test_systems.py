@@ -9,7 +9,7 @@ import pytest
 
 from running import contents, needs_quarto, runoff
 from runoff.cli.console import command_line
-from runoff.publish import quarto
+from runoff.publish import kernel, notebooks, quarto
 
 
 def test_example_builds_anywhere_with_one_line_ending(tmp_path):
@@ -62,6 +62,12 @@ def test_fetched_quarto_is_found_in_the_layout_of_the_windows_package(tmp_path):
     parts = [path for name, path in found.environment.items() if name != "PATH"]
     assert sorted([found.command, *parts]) == sorted(map(str, files))
     assert found.environment["PATH"].split(os.pathsep)[0] == str(files[0].parent)
+
+
+def test_kernel_that_does_not_start_is_a_message(tmp_path, monkeypatch):
+    monkeypatch.setitem(kernel._ENVIRONMENT, "PYTHONHASHSEED", "no number")
+    with kernel.started(tmp_path) as running, pytest.raises(quarto.BuildError, match="did not start"):
+        notebooks.call(running, "pass")
 
 
 @needs_quarto

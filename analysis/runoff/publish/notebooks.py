@@ -22,6 +22,8 @@ from runoff.publish.kernel import LOG, Kernel
 from runoff.publish.quarto import BuildError
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+# A first start is slow where a virus scanner reads each library as it loads.
+_START_SECONDS = 600
 
 
 def load(path: Path) -> NotebookNode:
@@ -58,13 +60,24 @@ def run(kernel: Kernel, name: str, notebook: NotebookNode, parameters: Mapping[s
         notebook = parameterize_notebook(notebook, taken, kernel_name="python3", language="python")
     notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset_selective -f .", metadata={"tags": []}))
     record = NotebookExecutionManager(notebook, progress_bar=False)
-    client = PapermillNotebookClient(record, km=kernel.manager, kernel_name="python3", log=LOG, timeout=None)
+    client = PapermillNotebookClient(
+        record,
+        km=kernel.manager,
+        kernel_name="python3",
+        log=LOG,
+        timeout=None,
+        startup_timeout=_START_SECONDS,
+    )
     client.kc = kernel.connection
     record.notebook_start()
     try:
         client.execute()
     except DeadKernelError as error:
         raise BuildError(f"The notebook {name} stopped its kernel, perhaps for lack of memory.") from error
+    except RuntimeError as error:
+        if kernel.connection is not None:
+            raise
+        raise BuildError(f"The notebooks' kernel did not start ({error}). Run runoff doctor.") from error
     finally:
         kernel.connection = client.kc
     del record.nb.cells[0]
