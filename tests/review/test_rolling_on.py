@@ -67,6 +67,22 @@ def test_what_is_held_gives_the_same_reserve_on_the_same_data(selected, judged, 
     assert not not_held(review, held.plan.held)
 
 
+@pytest.mark.parametrize("method", ["bornhuetter_ferguson", "expected_loss_ratio", "benktander"])
+def test_a_prior_from_experience_is_held_too(method):
+    choices = Judgement("Ours.", loss_ratio="experience", trend=0.05), Selection("Why.", method=method)
+    then = fitting(inputs(NOISY), *choices)
+    assert holding(then).selected().reserves == approx(then.selected().reserves)
+    ratios = then.fit("bornhuetter_ferguson").details["loss_ratio"]
+    now = replace(holding(then), data=inputs(NOISY.at(12)))
+    assert list(now.resolve(method)[1]["loss_ratio"].values()) == approx([*ratios, ratios[-1]])
+
+
+def test_a_segments_own_selection_stands_though_the_companys_names_an_origin_that_it_lacks():
+    companys = Selection("Young.", method="cape_cod", origins=["2030"])
+    review = fitting(inputs(NOISY), companys, Selection("Mine.", "mack_incurred", segment={"line": "old"}))
+    assert review.selected().reserve == approx(review.fit("mack_incurred").reserve)
+
+
 def test_a_hold_that_changes_the_reserve_is_named():
     review = fitting(inputs(NOISY))
     held = tuple(replace(own, tail=1.1) for own in patterns_to_hold(review, {}, "Quick."))
@@ -220,7 +236,10 @@ def one_table(**books):
 
 def test_a_segment_whose_data_stop_early_is_added_to_the_right_origins(tmp_path):
     current, stopped = Book(years=6), Book(years=5)
-    total = evaluate(tmp_path, data=one_table(current=current, stopped=stopped)).total
+    stored_review(tmp_path / "a", methods=[], data=one_table(abandoned=stopped, current=stopped))
+    table = one_table(abandoned=stopped, current=current)
+    total = evaluate(tmp_path, data=table, previous=str(tmp_path / "a")).total
+    assert (total.valuation_date, total.movement.months) == (current.valuation, 12)
     for amounts in (total.amounts, total.by_year):
         assert amounts.origins == current.origins
         assert amounts.paid == approx(current.latest("paid") + np.append(stopped.latest("paid"), 0))

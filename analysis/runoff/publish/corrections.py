@@ -104,7 +104,7 @@ def sort_changes(
         if _numbers(release) < _numbers(correction.release)
     ]
     corrected: dict[Correction, list[str]] = {}
-    others = []
+    others: list[str] = []
     for change in changes:
         owner = next((correction for correction, starts in covered if change.startswith(starts)), None)
         (others if owner is None else corrected.setdefault(owner, [])).append(change)

@@ -58,11 +58,11 @@ class Held:
     basis: Literal["paid", "incurred"] = "paid"
     """The triangle that it concerns."""
     loss_ratio: dict[str, float] | None = None
-    """Cape Cod's loss ratios by origin."""
+    """Cape Cod's loss ratios by origin; or with a method, its priors from experience."""
     segment: dict[str, str] | None = None
     """The segment that it is for."""
     method: str | None = None
-    """The label of a variant that has a pattern of its own. Without it, every other method."""
+    """The one method or variant that it is for. Without it, every other."""
 
 
 @dataclass(frozen=True)

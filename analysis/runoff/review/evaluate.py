@@ -50,7 +50,7 @@ def _freeze(value: object, seen: set[int]) -> None:
     elif id(value) not in seen and (is_dataclass(value) or isinstance(value, dict | tuple)):
         seen.add(id(value))
         parts = vars(value) if is_dataclass(value) else value
-        for part in parts.values() if isinstance(parts, dict) else parts:  # type: ignore[attr-defined]
+        for part in parts.values() if isinstance(parts, dict) else parts:
             _freeze(part, seen)
 
 

@@ -64,7 +64,7 @@ def _summed(
         [(line.name, line.bridge) for line in parts], rows, _joined_provisions(review, lines)
     )
     return Position(
-        valuation_date=next((line.valuation_date for line in parts if line.valuation_date), None),
+        valuation_date=max((line.valuation_date for line in parts if line.valuation_date), default=None),
         amounts=add_amounts(amounts, rows),
         by_year=add_amounts(amounts, _rows(parts, by_year=True)),
         successive=add_successive([line.successive for line in parts], rows),
@@ -144,7 +144,7 @@ def _total_movement(
     compared = {key: moved for key, moved in own.items() if not moved.re_estimate}
     if not compared:
         return InputError("movement_no_segment")
-    dated = next(iter(compared.values()))
+    dated = max(compared.values(), key=lambda moved: moved.months)
     parts = {
         key: compared.get(key) or _as_one_step(dated, line, review.previous_reserves.get(key))
         for key, line in lines.items()

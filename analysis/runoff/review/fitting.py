@@ -10,7 +10,7 @@ import numpy as np
 from runoff import methods
 from runoff.estimate import Estimate, to_jsonable
 from runoff.findings import Finding, InputError, merged, note, warning
-from runoff.methods.shared.assumptions import PRIORS
+from runoff.methods.shared.assumptions import LEVELS, PRIORS
 from runoff.methods.shared.pattern import allocate_cash_flows
 from runoff.methods.shared.steps.earned import interpolation_for
 from runoff.methods.shared.timing import add_flows
@@ -53,8 +53,8 @@ class Fitting:
         """As `Plan.resolve`. An origin that has no prior, and does not need one, takes Cape Cod's."""
         method, options = self.plan.resolve(name)
         held = self.plan.held_for(options.get("basis", "paid"), name)
-        if method == "cape_cod" and held and held.loss_ratio:
-            return self._with_held_loss_ratios(options, held.loss_ratio)
+        if held and held.loss_ratio and (method == "cape_cod" or held.method == name):
+            return self._with_held_loss_ratios(method, options, held.loss_ratio)
         without_prior = self._origins_without_prior(name)
         if without_prior:
             fitted = self._cape_cod(options).details["loss_ratio"]
@@ -64,13 +64,20 @@ class Fitting:
         return method, options
 
     def _with_held_loss_ratios(
-        self, options: Mapping[str, Any], held: Mapping[str, float]
+        self, method: str, options: Mapping[str, Any], held: Mapping[str, float]
     ) -> tuple[str, dict[str, Any]]:
         """Cape Cod with its loss ratios held is Bornhuetter-Ferguson. A new origin takes the newest one's."""
+        if method == "cape_cod":
+            method, replaced = "bornhuetter_ferguson", PRIORS
+        elif options.get("loss_ratio") == "experience":
+            replaced = frozenset(LEVELS)
+        else:  # The prior has since been set by hand.
+            return method, dict(options)
         newest = list(held.values())[-1]
-        on_development = {key: value for key, value in options.items() if key not in PRIORS}
         ratios = {origin: held.get(origin, newest) for origin in self.data.paid.origins}
-        return "bornhuetter_ferguson", on_development | {"loss_ratio": ratios}
+        return method, {key: value for key, value in options.items() if key not in replaced} | {
+            "loss_ratio": ratios
+        }
 
     def _origins_without_prior(self, name: str) -> list[str]:
         prior, origins = self.plan.resolve(name)[1].get("loss_ratio"), self.data.paid.origins

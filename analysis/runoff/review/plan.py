@@ -57,7 +57,7 @@ class Plan:
         options |= own
         options = self._judged_options(method, options) | options
         held = self.held_for(options.get("basis", "paid"), name)
-        if held is None or held.method is None:
+        if held is None or held.method is None or "factors" not in methods.options_of(method):
             return method, options
         unheld = replace(self, held=()).resolve(name)[1]
         unheld.pop("tail_from", None)
@@ -143,8 +143,10 @@ class Plan:
 
     def choices(self, origins: tuple[str, ...]) -> list[Selection | None]:
         """The selection that holds for each origin; None where it is the paid chain ladder."""
-        general = selection_by_origin([s for s in self.selections if not s.segment], origins)
         own = selection_by_origin([s for s in self.selections if s.segment], origins)
+        if all(own):  # The company's then need not fit, and may name origins that this segment lacks.
+            return own
+        general = selection_by_origin([s for s in self.selections if not s.segment], origins)
         return [mine or shared for mine, shared in zip(own, general, strict=True)]
 
     def weights(self, origins: tuple[str, ...]) -> dict[str, Array]:

@@ -10,7 +10,7 @@ from runoff.review.amounts import Rows
 from runoff.review.review import Segment
 from runoff.review.valuation.history import Earlier
 from runoff.review.valuation.years import Years, accident_years
-from runoff.triangle import Array
+from runoff.triangle import Array, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +47,17 @@ def successive_ultimates(
     segment: Segment, years: Years, at_year_ends: Sequence[Earlier], ultimates: Array
 ) -> Successive:
     """Every earlier review in the chain of `previous`, whatever its date, and the year ends from a file."""
-    origins, stored = years.paid.origins, segment.previous and segment.previous.stored
-    by_date = {date: dict(own) for date, own in (stored or {}).get("successive_ultimates", {}).items()}
+    origins, today = years.paid.origins, _date_of(years, 0)
+    stored = (segment.previous and segment.previous.stored) or {}
+    by_date = {date: dict(own) for date, own in stored.get("successive_ultimates", {}).items()}
     for record in (*_stored_estimates(segment), *at_year_ends):
-        years_ago, ultimate = years.ago.get(record.valuation), record.ultimate
+        years_ago = years.ago.get(record.valuation)  # None between year ends, where only reviews count
         if record.origin not in origins or (years_ago is None and record in segment.earlier):
             continue
-        if math.isnan(ultimate) and years_ago:
-            ultimate = record.reserve + years.then(years.paid, years_ago)[origins.index(record.origin)]
         date = _date_of(years, years_ago) if years_ago else record.valuation
-        by_date.setdefault(date, {})[record.origin] = ultimate
-    today = _date_of(years, 0)
+        by_date.setdefault(date, {})[record.origin] = _ultimate(record, years, years_ago)
     by_date.pop(today, None)  # a review at the same date is replaced by this one
-    dates = sorted(by_date, key=lambda date: (len(date), date))
+    dates = sorted(by_date, key=_in_time)
     columns = [[by_date[date].get(origin, math.nan) for origin in origins] for date in dates]
     return Successive(origins, (*dates, today), np.column_stack([*columns, ultimates]))
 
@@ -70,11 +68,30 @@ def add_successive(parts: Sequence[Successive], rows: Rows) -> Successive:
     shared = [part.ultimates[:, [*map(part.dates.index, dates), -1]] for part in parts]
     sums = rows.add(shared)
     for places, ultimates in zip(rows.places, shared, strict=True):
-        # An origin is unknown if an estimate is missing for it; not so if it had not begun, as the newest.
-        has_newer = np.logical_or.accumulate(~np.isnan(ultimates[::-1]))[::-1]
-        for i, j in np.argwhere(np.isnan(ultimates) & has_newer & ~np.isnan(ultimates[:, -1:])):
-            sums[places[i], j] = np.nan
-    return Successive(rows.labels, (*dates, parts[0].dates[-1]), sums)
+        for origin, date in np.argwhere(_is_missing(ultimates)):
+            sums[places[origin], date] = np.nan
+    today = max((part.dates[-1] for part in parts), key=_in_time)
+    return Successive(rows.labels, (*dates, today), sums)
+
+
+def _is_missing(ultimates: Array) -> Mask:
+    """Where an origin has no estimate though it had begun, as a newer one's estimate shows."""
+    estimated = ~np.isnan(ultimates)
+    had_begun = np.logical_or.accumulate(estimated[::-1])[::-1]
+    return ~estimated & had_begun & estimated[:, -1:]
+
+
+def _ultimate(record: Earlier, years: Years, years_ago: int | None) -> float:
+    """A file may give only the reserve. What had been paid by that year end is then added."""
+    if not (math.isnan(record.ultimate) and years_ago):
+        return record.ultimate
+    paid_then = years.then(years.paid, years_ago)
+    return float(record.reserve + paid_then[years.paid.origins.index(record.origin)])
+
+
+def _in_time(date: str) -> tuple[int, str]:
+    """A key that orders ISO dates, and the numbers that stand for dates where origins have none."""
+    return len(date), date
 
 
 def _date_of(years: Years, years_ago: int) -> str:

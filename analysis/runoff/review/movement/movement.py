@@ -129,7 +129,7 @@ class Movement:
 
 
 def add_movements(parts: Sequence[Movement], calendars: Sequence[Years], correlation: Array) -> Movement:
-    """The sum of several segments' movements, of which the first gives the dates.
+    """The sum of several segments' movements, of which the longest gives the dates.
 
     `correlation` is that between the segments' surprises.
     """
@@ -147,15 +147,16 @@ def add_movements(parts: Sequence[Movement], calendars: Sequence[Years], correla
         shared = [basis for basis in spans[0] if all(basis in span for span in spans)]
         return {b: add_against_expected([span[b] for span in spans], rows, correlation) for b in shared}
 
+    longest = max(parts, key=lambda part: part.months)
     return Movement(
-        since=parts[0].since,
-        months=parts[0].months,
-        re_estimate=parts[0].re_estimate,
+        since=longest.since,
+        months=longest.months,
+        re_estimate=longest.re_estimate,
         origins=rows.labels,
         ages=tuple(ages.tolist()),
         against_expected=added([part.against_expected for part in parts]),
         year_to_date=added([part.year_to_date for part in parts]),
-        months_into_year=parts[0].months_into_year,
+        months_into_year=longest.months_into_year,
         waterfall=waterfall,
         items_development=sum(part.items_development for part in parts),
     )
