@@ -10,6 +10,7 @@ from .io.read import read_premium as read_premium
 from .io.read import read_segments as read_segments
 from .io.read import read_triangle as read_triangle
 from .io.transactions import read_transactions as read_transactions
+from .methods.additive import additive as additive
 from .methods.barnett_zehnwirth import barnett_zehnwirth as barnett_zehnwirth
 from .methods.berquist_sherman import berquist_sherman as berquist_sherman
 from .methods.blend import blend as blend
@@ -24,7 +25,6 @@ from .methods.csr import csr as csr
 from .methods.disposal_rate import disposal_rate as disposal_rate
 from .methods.eclr import eclr as eclr
 from .methods.expected_loss_ratio import expected_loss_ratio as expected_loss_ratio
-from .methods.exposure import additive as additive
 from .methods.exposure import benktander as benktander
 from .methods.exposure import bornhuetter_ferguson as bornhuetter_ferguson
 from .methods.exposure import cape_cod as cape_cod

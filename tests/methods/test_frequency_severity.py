@@ -44,6 +44,16 @@ def test_counts_can_have_their_own_tail():
     assert fit.ultimates == approx(1.02 * ro.frequency_severity(PAID, COUNTS).ultimates)
 
 
+def test_a_shared_choice_that_a_part_loses_to_its_own_options_is_named():
+    def warned(**options):
+        fit = ro.frequency_severity(PAID, COUNTS, **options)
+        return [f.values for f in fit.findings if f.code == "part_options_replace"]
+
+    assert warned(last=2, count_options={"tail": 1.02}) == [{"name": "count_options", "options": ["last"]}]
+    assert warned(last=2, count_options={"tail": 1.02, "last": None}) == []
+    assert warned(average="volume", exclude=[], severity_options={"tail": 1.02}) == []
+
+
 @pytest.mark.parametrize(
     "options", [{}, {"tail": "bondy"}, {"inflation": 0.3, "future_inflation": [0.2, 0.1]}]
 )

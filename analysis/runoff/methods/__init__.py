@@ -97,7 +97,7 @@ METHODS = {
         MethodSpec("cape_cod", "exposure", usual=_PAID),
         MethodSpec(
             "additive",
-            "exposure",
+            "additive",
             usual=_PAID,
             has_error=False,
             part_periods=True,
@@ -156,23 +156,27 @@ def bare_function(name: str) -> Callable[..., Estimate]:
 @cache
 def own_parameters(name: str) -> dict[str, Parameter]:
     """The inputs and options that the estimator itself takes."""
-    found = dict(_signature(name))
-    found.pop("chosen", None)
-    return found | _pattern_parameters() if found.pop("development", None) else found
+    own = {key: p for key, p in _signature(name).items() if key not in ("chosen", "development")}
+    return own | _pattern_parameters() if "development" in _signature(name) else own
 
 
 @cache
 def parameters(name: str) -> dict[str, Parameter]:
     """A method's inputs and options, with those that the steps around it apply."""
     own, spec = own_parameters(name), METHODS[name]
-    keys = list(_ERRORS[-1:] if spec.has_error and spec.develops else ())
-    steps = {}
+    steps: dict[str, Parameter] = {}
+    keys = []  # of the further options, which all default to None
+    if spec.has_error and spec.develops:
+        keys.append("future_inflation_std_error")
     if needs_adjusting(name):
-        keys += [*_ERRORS[:-1] * spec.has_error, *["incurred_options"] * spec.on_both]
         steps = _pattern_parameters()
         steps["interpolation"] = steps["interpolation"].replace(default="exposure")
+        if spec.has_error:
+            keys += ["tail_sigma", "tail_std_error"]
+        if spec.on_both:
+            keys.append("incurred_options")
     if spec.develops or "development" in _signature(name):
-        keys += RESTATING if "incurred" in own else RESTATING[:1]
+        keys += RESTATING if "incurred" in own else ["settlement_speed"]
     steps |= {key: Parameter(key, Parameter.KEYWORD_ONLY, default=None) for key in keys}
     return own | {key: p for key, p in steps.items() if key not in own and key not in spec.ignores}
 
@@ -275,9 +279,8 @@ def run(
     """
     check_call(name, data, options)
     if options.keys() & RESTATING:
-        return import_module("runoff.methods.shared.steps.handling").run_restated(
-            name, data, options, earning
-        )
+        handling = import_module("runoff.methods.shared.steps.handling")
+        return handling.run_restated(name, data, options, earning)
     inputs = {key: data[key] for key in parameters(name) if key in INPUTS and data.get(key) is not None}
     if earning is None and not _calls_for_steps(name, inputs["paid"], options):
         return bare_function(name)(**inputs, **options)
@@ -303,6 +306,7 @@ def with_steps(estimator: Callable[..., Estimate]) -> Callable[..., Estimate]:
         data = signature.bind_partial(*arguments, **{key: keywords[key] for key in keywords.keys() - options})
         return run(name, data.arguments | counts, options)
 
+    # What help() shows: `chosen` is for the steps alone, and their options come by keyword.
     shown = [p for key, p in signature.parameters.items() if key != "chosen"]
     if "development" not in signature.parameters:
         shown.append(Parameter("judgement", Parameter.VAR_KEYWORD, annotation=Any))
@@ -310,6 +314,6 @@ def with_steps(estimator: Callable[..., Estimate]) -> Callable[..., Estimate]:
     return method
 
 
-def _calls_for_steps(name: str, paid: Any, options: Mapping[str, Any]) -> bool:
+def _calls_for_steps(name: str, paid: object, options: Mapping[str, Any]) -> bool:
     part_period = needs_adjusting(name) and getattr(paid, "part", 1) < 1
     return part_period or not options.keys() <= own_parameters(name).keys()

@@ -9,14 +9,11 @@ With γ[i] the share of its ultimate that origin i should have reached, and a[i]
     loss_development        latest / γ                          the same
     benktander              Bornhuetter-Ferguson's ultimate     the same
     cape_cod                premium × Σ latest / Σ γ premium    the same
-    additive                premium × Σ ζ                       from ζ
 
-where ζ[j] is the sum of the movements at age j over the premium of the origins that have one.
 `runoff.methods.shared.levels` allows for trend and rate changes, and `runoff.methods.shared.prior_error`
 has the prediction error.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -28,11 +25,9 @@ from runoff.findings import Finding, InputError, warning
 from runoff.methods import with_steps
 from runoff.methods.chain_ladder import project
 from runoff.methods.shared.basis import Basis, select_basis
-from runoff.methods.shared.chosen import Chosen, chosen_for
 from runoff.methods.shared.pattern import Pattern, fit_pattern
 from runoff.methods.shared.prior_error import prior_error
 from runoff.methods.shared.priors import Prior, PriorOptions, checked_premium, select_prior
-from runoff.methods.shared.timing import to_come
 from runoff.triangle import Array, Triangle
 
 
@@ -154,9 +149,10 @@ def benktander(
     case = _prepare(paid, premium, incurred, basis, pattern, development)
     chosen = PriorOptions(trend, rate_changes, policy_months, law_factors, loss_ratio_at, prior_from)
     first = select_prior(case.t, case.premium, case.pattern.cdf, loss_ratio, chosen, case.findings)
-    to_come = 1 - 1 / case.pattern.cdf
+    undeveloped = 1 - 1 / case.pattern.cdf  # 1 - γ
     second = Prior(
-        case.t.latest + to_come * first.ultimates, np.eye(len(to_come)) + to_come[:, None] * first.slopes
+        ultimates=case.t.latest + undeveloped * first.ultimates,
+        slopes=np.eye(len(undeveloped)) + undeveloped[:, None] * first.slopes,
     )
     options = {"loss_ratio": loss_ratio, **chosen.given}
     return _principle("benktander", case, first, second, options, prior_cv, prior_correlation)
@@ -216,10 +212,12 @@ def cape_cod(
     case = _prepare(paid, premium, incurred, basis, pattern, development)
     chosen = PriorOptions(trend, rate_changes, policy_months, law_factors)
     levels, latest = chosen.levels(case.t, case.findings), case.t.latest
-    distance = np.abs(np.subtract.outer(*[np.arange(len(latest))] * 2))
-    weight = decay**distance * ~np.isnan(latest)
-    used_up = weight @ (case.premium * levels.on_level / case.pattern.cdf)
+    origin = np.arange(len(latest))
+    distance = np.abs(origin[:, None] - origin)
+    weight = np.where(np.isnan(latest), 0.0, decay**distance)  # of each origin, in the loss ratio of each
+    used_up = weight @ (case.premium * levels.on_level / case.pattern.cdf)  # Σ γ premium
     per_claim = case.premium * levels.relative / np.where(used_up > 0, used_up, np.inf)
+    # The prior is linear in the latest amounts, and its error needs the slopes.
     slopes = per_claim[:, None] * weight * levels.cost
     prior = Prior(slopes @ np.nan_to_num(latest), slopes)
     options = {"trend": 0.0, "decay": decay, **chosen.given}
@@ -268,67 +266,6 @@ def loss_development(
     return data.estimate("loss_development", future, dict(developed.options), findings, developed.details)
 
 
-@with_steps
-def additive(
-    paid: Triangle,
-    premium: Any,
-    incurred: Triangle | None = None,
-    *,
-    basis: str | None = None,
-    chosen: Mapping[str, Chosen] | None = None,
-) -> Estimate:
-    """Each future movement is the origin's premium times the average movement per unit of premium.
-
-    Parameters
-    ----------
-    paid, incurred : Triangle
-        Cumulative payments, and those plus case reserves. `incurred` may be left out.
-    premium : one value for each origin
-    basis : "paid" (default) or "incurred"
-        Which triangle to develop. The reserve is measured from paid either way.
-    **judgement
-        Such options of `chain_ladder` as a tail and inflation: see docs/methods/judgement.md.
-
-    Returns
-    -------
-    Estimate
-        Its details hold the ``incremental_loss_ratios`` by age, and their sum as the ``loss_ratio``.
-
-    References
-    ----------
-    K. D. Schmidt and M. Zocher (2008), The Bornhuetter-Ferguson principle, Variance 2(1).
-
-    Examples
-    --------
-    >>> paid = Triangle.from_cumulative([[100, 160, 200], [120, 192], [130]])
-    >>> additive(paid, [300, 300, 450]).reserves.round(6).tolist()
-    [0.0, 40.0, 159.0]
-    """
-    data = select_basis(paid, incurred, basis)
-    t = data.developed
-    volume, findings = checked_premium(premium, t)
-    left_out, _, made = chosen_for(chosen, data.name, t)
-    movements = np.where(np.pad(left_out, ((0, 0), (1, 0))), np.nan, t.incremental)
-    # A part period's movement counts only at an age that has no other, and for the share that it covers.
-    covered = np.where(t.calendar == 0, made, 1.0)
-    whole = ~np.isnan(movements) & (covered == 1)
-    counted = np.where(whole.any(axis=0), whole, ~np.isnan(movements))
-    exposed = volume @ (counted * covered)
-    ahead = np.where(t.known, 1 - covered, to_come(t))
-    lacking = (exposed == 0) & ahead.any(axis=0)
-    if lacking.any():
-        raise InputError("no_additive_ratio", ages=t.ages_at(lacking))
-    zeta = np.where(counted, movements, 0).sum(axis=0) / np.where(exposed == 0, np.nan, exposed)
-    future = np.where(ahead > 0, ahead * np.outer(volume, zeta), 0 * t.latest[:, None])
-    details = {
-        "ages": t.ages,
-        "incremental_loss_ratios": zeta,
-        "loss_ratio": np.full(len(volume), zeta.sum()),
-        "prior": volume * np.nansum(zeta),
-    }
-    return data.estimate("additive", future, {}, findings, details)
-
-
 class _Case(NamedTuple):
     """The checked data, and their pattern."""
 
@@ -340,7 +277,12 @@ class _Case(NamedTuple):
 
 
 def _prepare(
-    paid: Triangle, premium: Any, incurred: Triangle | None, basis: str | None, pattern: Any, development: Any
+    paid: Triangle,
+    premium: Any,
+    incurred: Triangle | None,
+    basis: str | None,
+    pattern: object,
+    development: dict[str, Any],
 ) -> _Case:
     data = select_basis(paid, incurred, basis)
     volume, findings = checked_premium(premium, data.developed)
@@ -352,9 +294,15 @@ def _prepare(
 
 
 def _principle(
-    method: str, case: _Case, first: Prior, prior: Prior, options: dict[str, Any], cv: Any, correlation: Any
+    method: str,
+    case: _Case,
+    first: Prior,
+    prior: Prior,
+    options: dict[str, Any],
+    cv: float | None,
+    correlation: float,
 ) -> Estimate:
-    """`first` is the prior before Benktander's step."""
+    """The formula at the top of this file. `first` is the prior before Benktander's step."""
     data, t, premium, pattern, findings = case
     a = prior.ultimates + 0 * t.latest  # an origin without data has no reserve
     expected, actual = np.nansum(a / pattern.cdf), np.nansum(t.latest)
@@ -369,11 +317,11 @@ def _principle(
         error, parts = prior_error(pattern, prior, checks.number("prior_cv", cv, 0, 1), correlation, findings)
         details |= parts
         options |= {"prior_cv": cv, "prior_correlation": correlation}
-    future = (a / pattern.cdf)[:, None] * pattern.growth
+    future = (a / pattern.cdf)[:, None] * pattern.growth  # each row sums to (1 - γ) a
     return data.estimate(method, future, {**options, **pattern.options}, findings, details, error=error)
 
 
-def _develop(data: Basis, pattern: Any, development: dict[str, Any]) -> Pattern:
+def _develop(data: Basis, pattern: object, development: dict[str, Any]) -> Pattern:
     """The chain ladder's pattern, or the factors and tail that given shares of ultimate amount to."""
     t = data.developed
     if pattern is None:

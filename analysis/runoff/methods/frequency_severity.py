@@ -28,6 +28,7 @@ from runoff.triangle import Array, Triangle
 
 _SHARED = ("average", "last", "trim", "by_age", "exclude")
 _OWN = (*_SHARED, "factors", "tail", "tail_from", "tail_age")
+_NO_CHOICE: tuple[object, ...] = (None, False, "volume", [], {})
 
 
 @with_steps
@@ -52,8 +53,8 @@ def frequency_severity(
     basis : "paid" (default) or "incurred"
         Which triangle to develop. The reserve is measured from paid either way.
     count_options, severity_options : dict
-        One part's own options, such as ``{"last": 3, "tail": 1.01}``. Otherwise the two share `average`,
-        `last`, `trim` and `exclude`.
+        One part's own options, such as ``{"last": 3, "tail": 1.01}``. A part without any takes the
+        shared `average`, `last`, `trim`, `by_age` and `exclude`.
     **development
         The options of `chain_ladder`. `factors` and `tail` are those of the amounts, and take the place of
         the product of the two parts'.
@@ -86,6 +87,8 @@ def frequency_severity(
     rule = development.get("interpolation", "pro_rata")
     severity = _develop("severity_options", severities, severity_options, shared, rule)
     number = _develop("count_options", counts, count_options, shared, rule)
+    findings += _passed_over("severity_options", severity_options, shared)
+    findings += _passed_over("count_options", count_options, shared)
     pattern = fit_pattern(amounts, **_together(data, number, severity, development))
     future, projected = project(data, pattern)
     for finding in (*number.tail.findings, *severity.tail.findings, *projected):
@@ -123,7 +126,9 @@ def _check_counts(amounts: Triangle, counts: Triangle, said: list[Finding]) -> l
     return findings
 
 
-def _develop(name: str, triangle: Triangle, own: Any, shared: dict[str, Any], interpolation: Any) -> Pattern:
+def _develop(
+    name: str, triangle: Triangle, own: object, shared: dict[str, Any], interpolation: object
+) -> Pattern:
     if own is not None and not isinstance(own, Mapping):
         raise InputError("part_options_form", name=name, value=str(own))
     for key in own or ():
@@ -138,7 +143,16 @@ def _develop(name: str, triangle: Triangle, own: Any, shared: dict[str, Any], in
     return pattern
 
 
-def _without_benchmark(own: Any) -> Any:
+def _passed_over(name: str, own: Mapping[str, object] | None, shared: Mapping[str, object]) -> list[Finding]:
+    """A part's own options replace all the shared ones, so a tail alone would quietly undo an exclusion."""
+    if own is None:
+        return []
+    chosen = [key for key, value in shared.items() if checks.builtin(value) not in _NO_CHOICE]
+    lost = [key for key in chosen if key not in own]
+    return [warning("part_options_replace", name=name, options=lost)] if lost else []
+
+
+def _without_benchmark(own: object) -> object:
     return {key: own[key] for key in own if key != "benchmark"} if isinstance(own, Mapping) else own
 
 

@@ -20,7 +20,6 @@ Institute Research Paper 14-69.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -30,7 +29,7 @@ from runoff.methods.shared.timing import periods_ahead
 from runoff.triangle import Array, Triangle
 
 
-def yearly_errors(t: Triangle, steps: Steps, sigma2: Array, se2: Array) -> dict[str, Any]:
+def yearly_errors(t: Triangle, steps: Steps, sigma2: Array, se2: Array) -> dict[str, Array]:
     """For an estimate's details: each year's standard error, until nothing is left to develop."""
     G, weight, _, S = steps
     n, m = G.shape
@@ -40,24 +39,32 @@ def yearly_errors(t: Triangle, steps: Steps, sigma2: Array, se2: Array) -> dict[
 
     # The year in which each step is seen. The first also holds the rest of a part period.
     year = np.maximum(periods_ahead(t, m + 1)[:, 1:] - (t.part < 1), 0) // (12 // t.step)
-    count, slot = int(year.max()) + 1, (year * m + np.arange(m)).ravel()
-    W, N, P = (np.bincount(slot, x.ravel(), count * m).reshape(count, m) for x in (weight, G, process))
-    earlier = N.cumsum(axis=0) - N
+    count = int(year.max()) + 1
+    slot = (year * m + np.arange(m)).ravel()
+
+    def by_year_and_step(terms: Array) -> Array:
+        return np.bincount(slot, terms.ravel(), count * m).reshape(count, m)
+
+    W, N, P = by_year_and_step(weight), by_year_and_step(G), by_year_and_step(process)
+    earlier = N.cumsum(axis=0) - N  # Σ G over the origins that took the step in an earlier year
     B = N.sum(axis=0) - earlier - N
     S_after = np.maximum(S + W.cumsum(axis=0), 1e-300)
     fixed = np.isinf(S)
     v = se2 * np.divide(S, S_after - W, out=np.ones_like(W), where=~fixed & (S > 0))
 
+    # All origins together.
     pull = np.where(W > 0, sigma2 + W * v, 0.0) / S_after
     revision = W / S_after * pull  # the variance of the factor's move
     total = P + N**2 * v + 2 * N * B * pull + B**2 * revision
     total += fixed * 2 * N * earlier * se2
 
+    # Each origin: the steps that it takes in the year, and the revision of those that it takes later.
     own = process + G**2 * v.ravel()[slot].reshape(n, m)
-    each = np.bincount((year + count * np.arange(n)[:, None]).ravel(), own.ravel(), n * count).reshape(
-        n, count
-    )
-    each += np.einsum("yij,ij,yj->iy", year > np.arange(count)[:, None, None], G**2, revision)
+    origin_and_year = (year + count * np.arange(n)[:, None]).ravel()
+    each = np.bincount(origin_and_year, own.ravel(), n * count).reshape(n, count)
+    taken_later = year > np.arange(count)[:, None, None]
+    each += np.einsum("yij,ij,yj->iy", taken_later, G**2, revision)
+
     years = int(np.flatnonzero(each.any(axis=0)).max(initial=0)) + 1
     return {
         "cdr_std_errors": np.sqrt(np.maximum(total[:years].sum(axis=1), 0)),

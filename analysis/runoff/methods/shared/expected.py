@@ -148,7 +148,7 @@ def _variances(
     sigma2, se2 = np.append(sigma2, tail_sigma2), np.append(se2, tail_se2)
 
     # One step for each factor and one for the tail, which is made as its periods' movements are.
-    tail = np.diff(pattern.tail.steps.cumprod(), prepend=1.0)
+    tail = pattern.tail.movements
     of_tail = np.einsum("k,ikm->im", tail / (tail.sum() or 1), made[:, m : m + len(tail)])
     ahead = np.column_stack([pattern.ahead, np.ones(len(t.origins))])
     to_come = np.nan_to_num(np.append(pattern.factors, pattern.tail.factor), nan=1.0) ** ahead

@@ -74,7 +74,7 @@ def _at_future_prices(pattern: Pattern, f: Array, prices: Array) -> Array:
     m = len(f)
     V = np.ones((len(prices), m))
     if pattern.tail.factor != 1:
-        movements = np.diff(pattern.tail.steps.cumprod(), prepend=1.0)
+        movements = pattern.tail.movements
         V[:, -1] = prices[:, m:] @ movements / movements.sum()
     for j in range(m - 2, -1, -1):
         next_price = prices[:, j + 2] if j + 2 < m else V[:, -1]

@@ -3,10 +3,7 @@
 Each age's factor is an average of its link ratios (`runoff.methods.shared.averages`), unless the
 actuary replaces it. A factor by hand holds over a benchmark's, and that over a tail that has taken over.
 
-If the last diagonal covers only a part p of its period, its link ratios stay out of the averages.
-By the rule ``pro_rata``, each origin has f^(1 - p) of its current step still to come, and one short of
-the first age is scaled up to it in proportion to time. The rule ``exposure``, which allows for the
-claims that are still occurring, is in `runoff.methods.shared.interpolation`.
+A last diagonal that covers only a part of its period is dealt with in `runoff.methods.shared.part_period`.
 """
 
 from collections.abc import Mapping
@@ -16,12 +13,13 @@ from typing import Any
 import numpy as np
 
 from runoff import checks
-from runoff.findings import Finding, InputError, note, warning
+from runoff.findings import Finding, InputError, warning
 from runoff.methods.shared import ratios
 from runoff.methods.shared.averages import AVERAGES, Choice, average_by_age
 from runoff.methods.shared.averages import average_factors as average_factors
 from runoff.methods.shared.inflation import future_index, in_latest_money, rate_doubts
 from runoff.methods.shared.interpolation import occurrence_of, price_rise, progress
+from runoff.methods.shared.part_period import allow_for_part_period, stretch_last_ratio
 from runoff.methods.shared.replacements import borrow, from_benchmarks, replace_factors, set_by_hand
 from runoff.methods.shared.tails import Tail, make_tail, taking_over
 from runoff.methods.shared.timing import cash_flows, periods_ahead, to_come
@@ -109,12 +107,11 @@ class Pattern:
 
     @property
     def details(self) -> dict[str, Any]:
-        return {
-            "ages": self.triangle.ages,
-            "factors": self.factors,
-            "tail": self.tail.factor,
-            "cdf": self.cdf,
-        } | ({"credibility": self.credibility} if "benchmark" in self.options else {})
+        ages = self.triangle.ages
+        details = {"ages": ages, "factors": self.factors, "tail": self.tail.factor, "cdf": self.cdf}
+        if "benchmark" in self.options:
+            details["credibility"] = self.credibility
+        return details
 
 
 def times(amounts: Array, multiples: Array) -> Array:
@@ -161,54 +158,49 @@ def fit_pattern(
     t = triangle if inflation is None else in_latest_money(triangle, inflation)
     occurrence = occurrence_of(t, interpolation)
     rise *= price_rise(triangle, inflation, future_inflation)
+
+    # 1. The averages.
     general = {"average": average, "last": last, "trim": trim}
     choices, averages, weights, window, used, findings = average_by_age(
         t, general, by_age, [] if exclude is None else exclude
     )
-    chosen = {"last": last, "trim": trim or None, "by_age": by_age, "exclude": exclude or None}
-    chosen |= {"factors": factors, "benchmark": benchmark, "tail_from": tail_from, "tail_age": tail_age}
-    chosen |= {"inflation": inflation, "future_inflation": future_inflation}
-    chosen |= {"interpolation": None if interpolation == "pro_rata" else interpolation}
-    options = {"average": average, "tail": tail} | {k: v for k, v in chosen.items() if v is not None}
-
     if t.part < 1:
-        choices = _stretch_last_ratio(t, choices, averages, weights)
+        choices = stretch_last_ratio(t, choices, averages, weights)
+
+    # 2. What takes their place.
     f, credibility = averages.copy(), np.ones(len(averages))
     if benchmark is not None:
         f, credibility = borrow(t, basis, benchmark, averages, used, findings)
         choices = tuple(
-            replace(c, source="credibility") if z < 1 else c
-            for c, z in zip(choices, credibility, strict=True)
+            replace(choice, source="credibility") if weight < 1 else choice
+            for choice, weight in zip(choices, credibility, strict=True)
         )
     given = {"benchmark": from_benchmarks(t, basis, by_age), "by_hand": set_by_hand(t, factors)}
-    for replacement in filter(None, given.values()):
-        f[list(replacement)] = list(replacement.values())
     beyond = None
     if tail_age is not None:
+        for column, factor in (given["benchmark"] | given["by_hand"]).items():
+            f[column] = factor  # now, since the tail is fitted to them too
         inside, beyond = taking_over(t, f, tail, tail_from, tail_age)
         given = {"tail": dict(enumerate(inside, len(f) - len(inside)))} | given
     choices, replaced = replace_factors(f, choices, given, findings)
     credibility[replaced] = 0
 
-    ahead = to_come(t)[:, 1:].astype(float)
+    # 3. What each origin has still to take: a factor to the first age, a share of each step, and the tail.
+    first, ahead = np.ones(len(t.origins)), to_come(t)[:, 1:].astype(float)
     if t.part < 1:
         ahead[(t.known & (t.calendar == 0))[:, 1:]] = 1 - t.part
     _check_factors(t, f, ahead, findings)
-    beyond = beyond or make_tail(t, f, tail, tail_from)
-    first = np.ones(len(t.origins))
+    if beyond is None:
+        beyond = make_tail(t, f, tail, tail_from)
     if t.part < 1:
         shares = None
         if interpolation != "pro_rata":
             shares = progress(t, np.append(f, beyond.steps), occurrence, rise)
-        findings.append(_allow_for_part_period(t, f, shares, ahead, first))
+        findings.append(allow_for_part_period(t, f, shares, ahead, first))
+    levels = _levels(first, f**ahead, beyond)
+    growth = _movements(levels)
 
-    steps = np.empty((len(t.origins), len(t.ages) + len(beyond.steps)))
-    steps[:, 0], steps[:, 1 : len(t.ages)], steps[:, len(t.ages) :] = first, f**ahead, beyond.steps
-    levels = steps.cumprod(axis=1)
-    growth = levels.copy()
-    growth[:, 1:] -= levels[:, :-1]
-    growth[:, 0] -= 1
-
+    # 4. The movements in the money of their day.
     prices = None
     if inflation is not None or future_inflation is not None:
         period = periods_ahead(t, growth.shape[1])
@@ -216,9 +208,32 @@ def fit_pattern(
         findings += rate_doubts(inflation, future_inflation)
         restated = np.divide(t.latest, triangle.latest, out=np.ones(len(first)), where=triangle.latest != 0)
         growth *= prices * restated[:, None]
-    selected = (choices, f, averages, weights, credibility, window, used, beyond)
-    projected = (ahead, levels, prices, rise, growth)
-    return Pattern(t, AVERAGES[average], *selected, *projected, options, (*findings, *beyond.findings))
+
+    # The options in force, without those that choose nothing.
+    optional = {"last": last, "trim": trim or None, "by_age": by_age, "exclude": exclude or None}
+    optional |= {"factors": factors, "benchmark": benchmark, "tail_from": tail_from, "tail_age": tail_age}
+    optional |= {"inflation": inflation, "future_inflation": future_inflation}
+    optional |= {"interpolation": None if interpolation == "pro_rata" else interpolation}
+    options = {"average": average, "tail": tail} | {k: v for k, v in optional.items() if v is not None}
+    return Pattern(
+        triangle=t,
+        alpha=AVERAGES[average],
+        choices=choices,
+        factors=f,
+        averages=averages,
+        weights=weights,
+        credibility=credibility,
+        window=window,
+        used=used,
+        tail=beyond,
+        ahead=ahead,
+        levels=levels,
+        prices=prices,
+        rise=rise,
+        growth=growth,
+        options=options,
+        findings=(*findings, *beyond.findings),
+    )
 
 
 OPTIONS = tuple(fit_pattern.__kwdefaults__ or ())
@@ -244,36 +259,20 @@ def _check_factors(t: Triangle, f: Array, ahead: Array, findings: list[Finding])
         findings.append(warning("factor_not_positive", ages=t.ages_at(falling)))
 
 
-def _stretch_last_ratio(
-    t: Triangle, choices: tuple[Choice, ...], f: Array, weights: Array
-) -> tuple[Choice, ...]:
-    """The last age is seen in the part period alone, so its ratio is stretched to a whole one."""
-    current = (t.known & (t.calendar == 0))[:, 1:] & t.known[:, :-1]
-    marked = list(choices)
-    for j in np.flatnonzero(~ratios.whole_pairs(t).any(axis=0)):
-        partial, weight = average_factors(t.values, current, AVERAGES[choices[j].average])
-        if partial[j] > 0:
-            f[j], weights[j] = partial[j] ** (1 / t.part), weight[j] * t.part
-            marked[j] = replace(choices[j], source="part_period")
-    return tuple(marked)
+def _levels(first: Array, steps: Array, tail: Tail) -> Array:
+    """The running product of each origin's factors: to the first age, between the ages, and of the tail."""
+    n, m = len(first), steps.shape[1] + 1
+    factors = np.empty((n, m + len(tail.steps)))
+    factors[:, 0], factors[:, 1:m], factors[:, m:] = first, steps, tail.steps
+    return factors.cumprod(axis=1)
 
 
-def _allow_for_part_period(
-    t: Triangle, f: Array, shares: Array | None, ahead: Array, first: Array
-) -> Finding:
-    """Set how much of its current step each origin has still to take, by `shares` or else pro rata."""
-    current, months = t.known & (t.calendar == 0), round(t.part * t.step)
-    if shares is None:
-        first[current[:, 0]] = t.ages[0] / (t.ages[0] - (1 - t.part) * t.step)
-        return warning("part_period", months=months, step=t.step)
-    made = shares[: len(t.ages), months]
-    if made[0] > 0:  # A seasonal book may have had no exposure yet, and then there is nothing to scale up.
-        first[current[:, 0]] = 1 / made[0]
-    # `ahead` is the power of f that takes an origin from where it stands, 1 + made (f - 1), to f.
-    power, moving = 1 - made[1:], (f > 0) & (np.abs(f - 1) > 1e-12)
-    power[moving] = 1 - np.log1p((made[1:] * (f - 1))[moving]) / np.log(f[moving])
-    np.copyto(ahead, power, where=current[:, 1:])
-    return note("part_period_interpolated", months=months, step=t.step)
+def _movements(levels: Array) -> Array:
+    """The rise into each level, from a latest amount of 1."""
+    movements = levels.copy()
+    movements[:, 1:] -= levels[:, :-1]
+    movements[:, 0] -= 1
+    return movements
 
 
 def plain_factors(paid: Triangle) -> Array:

@@ -43,6 +43,11 @@ class Tail:
     def factor(self) -> float:
         return float(self.steps.prod())
 
+    @property
+    def movements(self) -> Array:
+        """What each further period adds to one unit at the last age."""
+        return np.diff(self.steps.cumprod(), prepend=1.0)
+
 
 def make_tail(triangle: Triangle, factors: Array, tail: float | str, start: int | None = None) -> Tail:
     """The tail that an option asks for. A curve is fitted to the factors from age `start` on."""

@@ -12,7 +12,7 @@ from runoff.methods.shared.inflation import past_index
 from runoff.methods.shared.inputs import premium_by_origin
 from runoff.methods.shared.interpolation import occurrence_of, progress
 from runoff.methods.shared.pattern import Pattern, fit_pattern
-from runoff.triangle import Array, Triangle
+from runoff.triangle import Array, Mask, Triangle
 
 DECAY = 0.75  # a year, of the weights in the loss ratio that completes the newest origin's first period
 
@@ -52,6 +52,11 @@ def whole_periods(data: Mapping[str, Any], patterns: Mapping[str, Pattern]) -> d
         return replace(t, values=values, newest_age=t.newest_age + rest, valuation=t.period_end(0))
 
     return {**data, **{name: completed(t, ends[name]) for name, t in triangles.items()}}
+
+
+def no_more_than_reported(closed: Triangle, reported: Triangle, completed: Mask) -> Triangle:
+    """The two counts are completed apart, which must not close more claims than there are."""
+    return closed.with_values(np.where(completed, np.minimum(closed.values, reported.values), closed.values))
 
 
 def _at_period_end(pattern: Pattern, premium: Array | None) -> Array:

@@ -10,7 +10,7 @@ A method that develops by `fit_pattern` has the pattern's options as its own, an
 and the last of these.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -29,7 +29,7 @@ from runoff.methods.shared.steps import adjust, extend
 from runoff.methods.shared.steps.earned import earned_part, interpolation_for, whole_period_premium
 from runoff.methods.shared.steps.judged import chooses_ratios, fit_patterns, sort_judgement
 from runoff.methods.shared.steps.spread import Change, carry_over
-from runoff.triangle import Triangle
+from runoff.triangle import Mask, Triangle
 
 # What an estimator would say of the adjusted data. It is said of the real data instead.
 _OF_THE_DATA = ("origin_unfinished", "paid_above_incurred", "oldest_closed")
@@ -54,7 +54,7 @@ def run_steps(
         fit = _adjust_fit_extend(spec, data, options, given)
     else:
         fit = methods.bare_function(spec.name)(**data, **options)
-        if given:
+        if given:  # For a method with a pattern of its own, this is the only option of the steps.
             unchanged = Change(
                 fit.paid, data.get("incurred"), np.asarray(fit.cash_flows), np.ones(paid.shape[0])
             )
@@ -77,32 +77,39 @@ def _adjust_fit_extend(
     judged = sort_judgement(spec, basis if isinstance(basis, str) else "paid", given, "incurred" in data)
     findings += judged.findings
 
+    # Adjust.
     inflation = judged.prices.get("inflation")
     real = data if inflation is None else adjust.at_latest_prices(data, inflation)
     patterns = fit_patterns(spec, judged, real, findings)
     part = data["paid"].part < 1
     adjusted = adjust.whole_periods(real, patterns) if part and not spec.part_periods else dict(real)
-    if part and "closed_counts" in adjusted:  # The two counts are completed apart.
-        closed = np.minimum(adjusted["closed_counts"].values, adjusted["counts"].values)
-        closed = np.where(data["paid"].calendar == 0, closed, adjusted["closed_counts"].values)
-        adjusted["closed_counts"] = adjusted["closed_counts"].with_values(closed)
+    if part and "closed_counts" in adjusted:
+        adjusted["closed_counts"] = adjust.no_more_than_reported(
+            adjusted["closed_counts"], adjusted["counts"], data["paid"].calendar == 0
+        )
     if spec.without_tail and judged.by_triangle[judged.level].keys() & {"tail", "tail_age"}:
         options = {**options, **spec.without_tail(data["paid"])}
         findings.append(note("own_tail_replaced"))
-    estimator: Callable[..., Estimate] = methods.bare_function(spec.name)
+
+    # Fit. `smoothed` has the patterns of the histories that lost scatter by being adjusted.
+    estimator = methods.bare_function(spec.name)
     if methods.takes_chosen(spec.name):
         chosen = {name: adjust.left_to_the_estimator(adjusted[name], p) for name, p in patterns.items()}
         fit = estimator(**adjusted, **options, chosen=chosen)
         smoothed = {
-            name: _without(adjusted[name], chosen[name].left_out, p) for name, p in patterns.items() if part
+            name: _pattern_shown(adjusted[name], chosen[name].left_out, p)
+            for name, p in patterns.items()
+            if part
         }
     else:
         restated = [name for name, pattern in patterns.items() if chooses_ratios(pattern)]
         adjusted |= {name: adjust.with_chosen_factors(adjusted[name], patterns[name]) for name in restated}
         fit = estimator(**adjusted, **options)
-        smoothed = {name: _without(adjusted[name], None, patterns[name]) for name in restated}
-        findings += [note("history_restated_to_factors")] * bool(restated)
+        smoothed = {name: _pattern_shown(adjusted[name], None, patterns[name]) for name in restated}
+        if restated:
+            findings.append(note("history_restated_to_factors"))
 
+    # Extend.
     lost = _least_lost(patterns, smoothed) if fit.error is not None else None
     level = patterns[judged.level]
     findings += [finding for finding in level.findings if finding.code != "part_period_interpolated"]
@@ -121,7 +128,7 @@ def _adjust_fit_extend(
     return replace(answer, findings=tuple(once.values()), details=details)
 
 
-def _without(t: Triangle, left_out: np.ndarray | None, pattern: Pattern) -> Pattern:
+def _pattern_shown(t: Triangle, left_out: Mask | None, pattern: Pattern) -> Pattern:
     """The pattern that an adjusted triangle shows, with the real one's factors where it has none."""
     cells: list[list[int]] = [] if left_out is None else np.argwhere(left_out).tolist()
     exclude = [{"origin": t.origins[i], "age": t.ages[j]} for i, j in cells if t.part == 1]

@@ -39,8 +39,7 @@ def extension(
     later = int(fit.paid.part > paid.part)
     to_last_age = np.pad(np.asarray(fit.cash_flows), ((0, 0), (later, 0)))
     to_last_age[:, 0] += fit.paid.latest - real_paid.latest  # the rest of a part period
-    movements = np.diff(pattern.tail.steps.cumprod(), prepend=1.0)
-    tail_per_unit = cash_flows(paid, np.tile(np.append(np.zeros(m), movements), (n, 1)))
+    tail_per_unit = cash_flows(paid, np.tile(np.append(np.zeros(m), pattern.tail.movements), (n, 1)))
     flows = add_flows(to_last_age, fit.ultimates[:, None] * tail_per_unit)
 
     prices = np.ones(flows.shape[1])
@@ -55,18 +54,18 @@ def extension(
     shocks, one_year_shocks = [], []
     if fit.error is not None:
         tail = _tail_shock(fit.ultimates, tail_price, pattern, judged.by_triangle[judged.level], findings)
-        seen = paid.diagonal + 12 // paid.step + later >= m
-        shocks, one_year_shocks = [tail], [Shock(tail.amount, tail.own * seen, tail.common * seen)]
-    for listed, error in zip((shocks, one_year_shocks), lost or (), strict=False):
-        shock = Shock.of(flows.sum(axis=1), error)
-        listed.append(Shock(shock.amount, shock.own * scale, shock.common * scale))
+        seen = paid.diagonal + 12 // paid.step + later >= m  # the tail begins within twelve months
+        shocks, one_year_shocks = [tail], [tail.scaled(seen)]
+    if lost is not None:
+        shocks.append(Shock.of(flows.sum(axis=1), lost[0]).scaled(scale))
+        one_year_shocks.append(Shock.of(flows.sum(axis=1), lost[1]).scaled(scale))
     if later and fit.one_year_error is not None:
         findings.append(note("one_year_of_part_period", months=12 + round((1 - paid.part) * paid.step)))
     change = Change(paid, data.get("incurred"), flows, scale, shocks, one_year_shocks, later)
     return with_inflation_risk(change, judged.prices.get("future_inflation_std_error"))
 
 
-def with_inflation_risk(change: Change, std_error: Any) -> Change:
+def with_inflation_risk(change: Change, std_error: float | None) -> Change:
     """Add the doubt about future inflation. The next twelve months show the first year's rate alone."""
     if std_error is None:
         return change
@@ -75,10 +74,8 @@ def with_inflation_risk(change: Change, std_error: Any) -> Change:
     ends = (np.arange(change.flows.shape[1]) + 1 - paid.part % 1) * paid.step / 12
     years = ends - np.diff(ends, prepend=0.0) / 2
     reserves = change.flows.sum(axis=1)
-    whole, first_year = (
-        Shock(reserves, 0 * reserves, std_error * change.flows @ exposed)
-        for exposed in (years, np.minimum(years, 1))
-    )
+    whole = Shock(reserves, own=0 * reserves, common=std_error * change.flows @ years)
+    first_year = Shock(reserves, own=0 * reserves, common=std_error * change.flows @ np.minimum(years, 1))
     return change._replace(
         shocks=[*change.shocks, whole], one_year_shocks=[*change.one_year_shocks, first_year]
     )

@@ -15,7 +15,7 @@ from runoff.methods.shared.assumptions import JUDGED, PRIORS
 from runoff.methods.shared.averages import average_by_age, average_factors
 from runoff.methods.shared.interpolation import price_rise
 from runoff.methods.shared.pattern import Pattern, fit_pattern
-from runoff.methods.shared.ratios import whole_pairs
+from runoff.methods.shared.ratios import known_pairs, whole_pairs
 from runoff.triangle import Triangle
 
 PRICES = ("inflation", "future_inflation", "future_inflation_std_error")
@@ -60,9 +60,8 @@ def sort_judgement(spec: MethodSpec, basis: str, given: Mapping[str, Any], has_i
     by_triangle = {name: _meaningful(spec, options, findings) for name, options in by_triangle.items()}
     for options in by_triangle.values():
         errors = {key: checks.number(key, options[key], 0) for key in TAIL_ERRORS if key in options}
-        if (
-            not by_triangle[level].keys() & _TAIL
-        ):  # The other triangle's tail carries over, and so its errors.
+        # The other triangle's tail carries over, and so its errors.
+        if not by_triangle[level].keys() & _TAIL:
             by_triangle[level] = errors | by_triangle[level]
     return Judged(by_triangle, prices, level, findings)
 
@@ -98,9 +97,8 @@ def _where_all_excluded(t: Triangle, options: Mapping[str, Any], findings: list[
     emptied = pairs.any(axis=0) & ~kept.any(axis=0)
     if emptied.any():
         findings.append(warning("exclusions_lifted", ages=t.ages_at(emptied)))
-    return dict(
-        zip(t.ages_at(emptied), np.fmax(average_factors(t.values, pairs)[0], 1e-9)[emptied], strict=True)
-    )
+    factors = np.fmax(average_factors(t.values, pairs)[0], 1e-9)
+    return dict(zip(t.ages_at(emptied), factors[emptied], strict=True))
 
 
 def _implied_tail(tail: float, given: Triangle, wanted: Triangle) -> float:
@@ -111,7 +109,7 @@ def _implied_tail(tail: float, given: Triangle, wanted: Triangle) -> float:
     return max(float(end / start), min(tail, 1.0)) if start > 0 and end > 0 else tail
 
 
-def _incurred_options(given: Any) -> dict[str, Any]:
+def _incurred_options(given: object) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise InputError("part_options_form", name="incurred_options", value=str(given))
     valid = [key for key in dict.fromkeys((*pattern.OPTIONS, *JUDGED)) if key != "ages"]
@@ -143,5 +141,4 @@ def _meaningful(spec: MethodSpec, options: dict[str, Any], findings: list[Findin
 def chooses_ratios(fitted: Pattern) -> bool:
     """Whether a pattern's factors are anything but the volume-weighted averages of whole periods."""
     chosen = any(choice.average != "volume" or choice.source != "average" for choice in fitted.choices)
-    known = fitted.triangle.known
-    return chosen or bool(np.any(known[:, :-1] & known[:, 1:] & ~fitted.used))
+    return chosen or bool(np.any(known_pairs(fitted.triangle) & ~fitted.used))

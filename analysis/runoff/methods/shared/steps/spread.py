@@ -13,7 +13,7 @@ import numpy as np
 from runoff.estimate import Estimate, StdError
 from runoff.methods.shared.basis import negative_total, split
 from runoff.stats.risk import summarise
-from runoff.triangle import Array, Triangle
+from runoff.triangle import Array, Mask, Triangle
 
 _OF_THE_TOTAL = ("reserve_negative", "ultimate_below_paid")
 
@@ -29,6 +29,10 @@ class Shock(NamedTuple):
     def of(cls, amount: Array, error: StdError) -> "Shock":
         rho = correlation(error)
         return cls(amount, (1 - rho) ** 0.5 * error.by_origin, rho**0.5 * error.by_origin)
+
+    def scaled(self, by: Array | Mask) -> "Shock":
+        """With each origin's errors multiplied."""
+        return Shock(self.amount, self.own * by, self.common * by)
 
     @property
     def variances(self) -> Array:
@@ -66,9 +70,9 @@ def correlation(error: StdError) -> float:
     """The one correlation between origins that gives the total its standard error."""
     each = np.nan_to_num(error.by_origin)
     cross = each.sum() ** 2 - each @ each
-    return (
-        float(np.clip((error.total**2 - each @ each) / cross, 0, 1)) if cross > 1e-12 * each @ each else 0.0
-    )
+    if cross > 1e-12 * each @ each:
+        return float(np.clip((error.total**2 - each @ each) / cross, 0, 1))
+    return 0.0  # At most one origin has an error.
 
 
 def carry_over(fit: Estimate, change: Change, simulated: bool, stream: int) -> Estimate:
@@ -112,12 +116,12 @@ def carry_over(fit: Estimate, change: Change, simulated: bool, stream: int) -> E
     return replace(changed, details={**fit.details, **_details(fit, changed, change)})
 
 
-def _ratio(error: StdError | None, scale: Array) -> float:
+def _total_scale(error: StdError | None, scale: Array) -> float:
     """By how much scaling the origins changes the standard error of their total."""
     if error is None:
         return float(np.nanmean(scale))
     before = Shock.of(scale, error)
-    after = Shock(scale, before.own * scale, before.common * scale)
+    after = before.scaled(scale)
     return (after.total_variance / before.total_variance) ** 0.5 if before.total_variance else 1.0
 
 
@@ -125,7 +129,7 @@ def _error(error: StdError | None, scale: Array, shocks: Sequence[Shock]) -> Std
     if error is None:
         return None
     each = (error.by_origin * scale) ** 2 + sum(shock.variances for shock in shocks)
-    total = (error.total * _ratio(error, scale)) ** 2 + sum(shock.total_variance for shock in shocks)
+    total = (error.total * _total_scale(error, scale)) ** 2 + sum(shock.total_variance for shock in shocks)
     return StdError(np.sqrt(each), total**0.5)
 
 
@@ -138,9 +142,10 @@ def _totals(
     shocks: Sequence[Shock],
     rng: np.random.Generator,
 ) -> Array | None:
+    """Draws of the total alone, moved to the new mean, scaled, and with the shocks added."""
     if draws is None:
         return None
-    moved = mean + (draws - old_mean) * _ratio(error, scale)
+    moved = mean + (draws - old_mean) * _total_scale(error, scale)
     return moved + sum(shock.draw(len(draws), rng).sum(axis=1) for shock in shocks)
 
 
@@ -149,7 +154,7 @@ def _by_period(fit: Estimate, change: Change, draws: Array | None) -> Array | No
     if fit.period_draws is None or draws is None:
         return None
     payments = np.nansum(change.flows, axis=0)
-    departures = (fit.period_draws - fit.period_draws.mean(axis=0)) * _ratio(fit.error, change.scale)
+    departures = (fit.period_draws - fit.period_draws.mean(axis=0)) * _total_scale(fit.error, change.scale)
     found = np.tile(payments, (len(draws), 1))
     inside = found[:, change.later : change.later + departures.shape[1]]
     inside += departures[:, : inside.shape[1]]
