@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -148,10 +148,12 @@ class Estimate:
         }
         return to_jsonable(result)
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Mapping[str, Collection[float | None]]:
         absent = [None] * len(self.ultimates)
-        errors = [absent if e is None else e.by_origin for e in (self.error, self.one_year_error)]
-        return dict(zip(COLUMNS, (self.paid.latest, self.ultimates, self.reserves, *errors), strict=True))
+        errors = absent if self.error is None else self.error.by_origin
+        one_year_errors = absent if self.one_year_error is None else self.one_year_error.by_origin
+        columns = (self.paid.latest, self.ultimates, self.reserves, errors, one_year_errors)
+        return dict(zip(COLUMNS, columns, strict=True))
 
     def plot(self) -> Figure:
         """Draw paid and reserve by origin, with the standard error where there is one."""

@@ -46,23 +46,26 @@ class Finding:
         return f"<{self.severity} {self.code}: {self.message}>"
 
 
-def note(code: str, /, **values: Any) -> Finding:
+def note(code: str, /, **values: object) -> Finding:
     return Finding(code, "note", values)
 
 
-def warning(code: str, /, **values: Any) -> Finding:
+def warning(code: str, /, **values: object) -> Finding:
     return Finding(code, "warning", values)
 
 
 def merged(groups: Mapping[Any, Iterable[Finding]], always_name: bool = False) -> list[Finding]:
     """Each finding once. One that not every group raises is led by the names of those that do."""
-    raised: dict[str, tuple[Finding, dict[Any, None]]] = {}
+    first: dict[str, Finding] = {}
+    raised_by: dict[str, dict[object, None]] = {}  # the names in order, each once
     for name, findings in groups.items():
         for finding in findings:
-            raised.setdefault(finding.message, (finding, {}))[1][name] = None
+            message = finding.message
+            first.setdefault(message, finding)
+            raised_by.setdefault(message, {})[name] = None
     return [
         replace(finding, about=list(names)) if always_name or len(names) < len(groups) else finding
-        for finding, names in raised.values()
+        for finding, names in zip(first.values(), raised_by.values(), strict=True)
     ]
 
 

@@ -52,7 +52,7 @@ def catalogue(lang: str) -> dict[str, str]:
     return dict(pair for file in files for pair in flatten(tomllib.loads(file.read_text("utf-8")), ""))
 
 
-def say(key: str, lang: str = "en", /, **values: Any) -> str:
+def say(key: str, lang: str = "en", /, **values: object) -> str:
     """The catalogue's sentence for `key`, as plain text."""
     template = catalogue(lang)[key]
     for name, value in values.items():  # data in millions have amounts that would round to nothing
@@ -63,7 +63,7 @@ def say(key: str, lang: str = "en", /, **values: Any) -> str:
     return fill(template, values, lang)
 
 
-def fill(template: str, values: Mapping[str, Any], lang: str, escape: Callable[[str], str] = str) -> str:
+def fill(template: str, values: Mapping[str, object], lang: str, escape: Callable[[str], str] = str) -> str:
     """Put values into a template, passing each through `escape`."""
     return "".join(
         literal + ("" if name is None else escape(write(values[name], spec or "", lang)))
@@ -71,7 +71,7 @@ def fill(template: str, values: Mapping[str, Any], lang: str, escape: Callable[[
     )
 
 
-def write(value: Any, spec: str = "", lang: str = "en") -> str:
+def write(value: object, spec: str = "", lang: str = "en") -> str:
     """One value as the language writes it.
 
     >>> write(-1234.5, ",.1f", "tr"), write(0.125, ".1%", "tr"), write(-0.2, ",.0f")
@@ -104,7 +104,7 @@ def capital(text: str, lang: str = "en") -> str:
     return (text[:1].replace("i", "İ") if lang == "tr" else text[:1]).upper() + text[1:]
 
 
-def _number(value: Any, spec: str, lang: str) -> str:
+def _number(value: Real, spec: str, lang: str) -> str:
     text = format(value, spec or ("" if isinstance(value, Integral) else ",.10g"))
     if text[0] in "+-" and not text.strip("+-0.,%"):
         text = text[1:]

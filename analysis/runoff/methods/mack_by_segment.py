@@ -10,8 +10,9 @@ from runoff.estimate import COLUMNS
 from runoff.findings import InputError
 from runoff.language import say
 from runoff.methods.mack import mack, squared_errors
+from runoff.methods.shared.averages import average_factors
 from runoff.methods.shared.mack_steps import Steps, later_factors
-from runoff.methods.shared.pattern import average_factors, no_factor
+from runoff.methods.shared.pattern import no_factor
 from runoff.methods.shared.timing import periods_ahead
 from runoff.methods.shared.variance import borrowed, estimate_variances, extrapolate
 from runoff.triangle import Array, Mask, Triangle
@@ -72,7 +73,7 @@ def _refused(refusal: InputError) -> Row:
     return (*[np.nan] * len(COLUMNS), "", str(refusal))
 
 
-def _row(totals: list[Any], codes: list[str]) -> Row:
+def _row(totals: list[float], codes: list[str]) -> Row:
     reason = say("finding.no_variance") if "no_variance" in codes else ""
     return (*totals, ", ".join(sorted(set(codes))), reason)
 
@@ -122,6 +123,7 @@ def _fit_batch(t: Triangle, values: Array) -> Fits:
     def with_tail(by_age: Array, value: float) -> Array:
         return np.asfortranarray(np.column_stack([by_age, np.full(len(by_age), value)]))
 
+    # The chain ladder, as in `fit_pattern`.
     factors, weights = average_factors(values, used)
     wanted = (ahead & (latest != 0)).any(axis=1)[:, :-1]
     f = with_tail(np.nan_to_num(factors, nan=1.0), 1)
@@ -130,6 +132,7 @@ def _fit_batch(t: Triangle, values: Array) -> Fits:
         levels[..., k + 1] = levels[..., k] * np.where(ahead[..., k], f[:, k, None], 1.0)
     reserve = (latest * (levels[..., -1:] - 1)).sum(axis=(1, 2))
 
+    # The errors, as in `future_steps` and `mack`.
     estimated, per_sigma2 = estimate_variances(values, used, 1)
     sigma2 = extrapolate(estimated)
     seen = ahead & np.asfortranarray(periods_ahead(t, len(columns) + 1)[:, 1:] < 12 // t.step)
@@ -141,6 +144,7 @@ def _fit_batch(t: Triangle, values: Array) -> Fits:
     paid, errors = latest.sum(axis=(1, 2)), np.sqrt([(process + parameter)[:, -1], one_year[:, -1]])
     totals = np.column_stack([paid, paid + reserve, reserve, *errors])
 
+    # The warnings that `mack` would raise.
     before, after, filled = values[..., :-1], values[..., 1:], known.any(axis=-1, keepdims=True)
     absent = ~known & np.asfortranarray(t.calendar <= 0) & filled
     unknown_factor = (ahead[..., :-1] & np.isnan(factors)[:, None]).any(axis=-1, keepdims=True)

@@ -188,7 +188,9 @@ def _project(t: Triangle, C: Array, steps: list[Step], cross_term: bool) -> tupl
         root = np.sqrt(np.abs(z))
         P[:-1] = B @ P[:-1] @ B.T + Sigma * root[:, :, None] * root[:, None, :]
         z = np.vstack([z, z.sum(axis=0)])
-        second_moment = z[:, :, None] * z[:, None, :] + cross_term * E
+        second_moment = z[:, :, None] * z[:, None, :]
+        if cross_term:
+            second_moment += E
         E = B @ E @ B.T + np.einsum("akbl,ikl->iab", V, second_moment)
     P[-1] = P[:-1].sum(axis=0)
     return P, E

@@ -33,20 +33,20 @@ class Page:
         mpl.rcdefaults()  # a user's own settings must not change the report's bytes
         mpl.rcParams.update(charts.STYLE)
 
-    def words(self, key: str, /, **values: Any) -> str:
+    def words(self, key: str, /, **values: object) -> str:
         """The catalogue's words as plain text, for a caption or a label."""
         return say(key, self.lang, **values)
 
-    def text(self, template: str, /, **values: Any) -> None:
+    def text(self, template: str, /, **values: object) -> None:
         """A Markdown paragraph. The values are written for the language, and stay text."""
         source = fill(template, values, self.lang, markup.markdown)
         _show(source, {"text/markdown": markup.for_jupyter(source, self.lang)})
 
-    def say(self, key: str, /, **values: Any) -> None:
+    def say(self, key: str, /, **values: object) -> None:
         """A paragraph from the catalogue."""
         self.text(catalogue(self.lang)[key], **values)
 
-    def heading(self, key: str, /, level: int = 1, **values: Any) -> None:
+    def heading(self, key: str, /, level: int = 1, **values: object) -> None:
         self.text("#" * level + " " + catalogue(self.lang)[key], **values)
 
     def new_page(self) -> None:

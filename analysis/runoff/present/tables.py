@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from runoff.arrays import Array
 from runoff.language import write
 from runoff.present import markup
 
@@ -68,19 +69,6 @@ class Table:
         missing: str = "–",
     ) -> "Table":
         """Write out a frame; `runoff.present.page.Page.table` describes the arguments."""
-        heads, index = [], frame.index
-        if not (isinstance(index, pd.RangeIndex) and index.name is None and index.start == 0):
-            keys = [key if index.nlevels > 1 else (key,) for key in index]
-            for level, name in enumerate(index.names):
-                repeats = [
-                    i and level + 1 < index.nlevels and k[: level + 1] == keys[i - 1][: level + 1]
-                    for i, k in enumerate(keys)
-                ]
-                cells = [
-                    Cell("" if same else write(k[level], "", lang))
-                    for k, same in zip(keys, repeats, strict=True)
-                ]
-                heads.append(Column("" if name is None else str(name), cells, False))
         heat = np.full(frame.shape, np.nan) if heat is None else np.asarray(heat, dtype=float)
         styles = np.full(frame.shape, "") if styles is None else np.asarray(styles)
         columns = []
@@ -91,14 +79,14 @@ class Table:
             cells = [Cell(*cell) for cell in zip(texts, styles[:, j], map(_fill, heat[:, j]), strict=True)]
             head = " ".join(str(part) for part in (name if isinstance(name, tuple) else [name]))
             columns.append(Column(head, cells, all(map(_numeric, values))))
-        return cls(heads, columns, total)
+        return cls(_row_heads(frame.index, lang), columns, total)
 
     def html(self) -> str:
         def tag(name: str, column: Column, cell: Cell) -> str:
-            classes = " ".join(filter(None, ["number" * column.numeric, cell.style]))
-            attributes = (f' class="{classes}"' if classes else "") + (
-                f' style="background:{cell.fill}"' if cell.fill else ""
-            )
+            classes = f"number {cell.style}".strip() if column.numeric else cell.style
+            attributes = f' class="{classes}"' if classes else ""
+            if cell.fill:
+                attributes += f' style="background:{cell.fill}"'
             return f"<{name}{attributes}>{markup.html(cell.text)}</{name}>"
 
         columns = self.heads + self.columns
@@ -150,12 +138,27 @@ class Table:
         return "#figures(" + ",\n".join(arguments + lines) + ")"
 
     @staticmethod
-    def _is_long(columns: list[Column], rows: list[int], widths: Any) -> bool:
+    def _is_long(columns: list[Column], rows: list[int], widths: Array) -> bool:
         texts = [(c, width) for c, width in zip(columns, widths, strict=True) if not c.numeric]
         lines = sum(
             max((1 + _width(c.cells[i].text) // width for c, width in texts), default=1) for i in rows
         )
         return bool(lines > _UNBROKEN_ROWS)
+
+
+def _row_heads(index: pd.Index, lang: str) -> list[Column]:
+    """A column for each level, and none for pandas' default. An outer level is not said twice running."""
+    if isinstance(index, pd.RangeIndex) and index.name is None and index.start == 0:
+        return []
+    keys = [key if index.nlevels > 1 else (key,) for key in index]
+    heads = []
+    for level, name in enumerate(index.names):
+        outer, cells = level + 1 < index.nlevels, []
+        for i, key in enumerate(keys):
+            repeated = outer and i > 0 and key[: level + 1] == keys[i - 1][: level + 1]
+            cells.append(Cell("" if repeated else write(key[level], "", lang)))
+        heads.append(Column("" if name is None else str(name), cells, False))
+    return heads
 
 
 def _typst_cell(cell: Cell) -> str:
@@ -166,11 +169,11 @@ def _typst_cell(cell: Cell) -> str:
     return f'table.cell(fill: rgb("{cell.fill}"), {text})' if cell.fill else text
 
 
-def _absent(value: Any) -> bool:
+def _absent(value: object) -> bool:
     return value is None or value is pd.NA or (isinstance(value, float) and value != value)
 
 
-def _numeric(value: Any) -> bool:
+def _numeric(value: object) -> bool:
     """Whether it lines up on the right: a number, also one that is already written out."""
     if isinstance(value, str):
         return len(value) < 24 and not value.strip("0123456789.,%+-−–<>±×e∞ ")

@@ -39,15 +39,14 @@ def show_verdicts(page: Page, study: str) -> None:
     """How many of each table's printed figures got each verdict, as ``@tbl-verdicts``."""
     entries, tables = ledger(study), about(study)["tables"]
     counts = {facts["title"]: tally(e for e in entries if e.table == name) for name, facts in tables.items()}
-    frame = (
-        pd.DataFrame(counts | {"All": tally(entries)})
-        .T.rename(columns=str.capitalize)
-        .rename_axis("Printed in")
-    )
+    counts["All"] = tally(entries)
+    frame = pd.DataFrame(counts).T.rename(columns=str.capitalize).rename_axis("Printed in")
     frame = frame.loc[:, frame.any()].assign(Figures=frame.sum(axis=1))
-    note = "Inputs and calibration targets count as not testable, even where they agree."
+    note = ""
+    if "Not testable" in frame:
+        note = "Inputs and calibration targets count as not testable, even where they agree."
     caption = "The printed figures, counted by verdict"
-    page.table("verdicts", frame.where(frame > 0), caption, total=True, note=note * ("Not testable" in frame))
+    page.table("verdicts", frame.where(frame > 0), caption, total=True, note=note)
 
 
 def show_comparison(page: Page, name: str, entries: Iterable[Entry], caption: str, note: str = "") -> None:
@@ -58,7 +57,7 @@ def show_comparison(page: Page, name: str, entries: Iterable[Entry], caption: st
     entries = list(entries)
     frame, styles = beside(entries)
     if "Verdict" not in frame:
-        legend = " Those that differ are bold." * any(entry.verdict == DIFFERS for entry in entries)
+        legend = " Those that differ are bold." if any(entry.verdict == DIFFERS for entry in entries) else ""
         counts = counted(entries)
         note = f"Of these, {write(counts)}.{legend} {note}" if len(counts) > 1 else f"All {counts[0]}. {note}"
     page.table(name, frame, caption, styles=styles, note=note.strip())
@@ -70,7 +69,7 @@ def show_conclusions(page: Page, conclusions: Sequence[Conclusion], note: str = 
     held, untold = verdicts.count(_HOLDS[True]), verdicts.count(_HOLDS[None])
     page.text(
         "Of the study's {count} conclusions that bear on these data, **{held} {hold}** on our figures "
-        "(@tbl-conclusions)." + " For {untold}, the data cannot tell." * bool(untold),
+        "(@tbl-conclusions)." + (" For {untold}, the data cannot tell." if untold else ""),
         untold=untold,
         count=len(conclusions),
         held=held,
@@ -142,4 +141,4 @@ def p_words(p: float) -> str:
 def counted(entries: Iterable[Entry]) -> list[str]:
     """How many have each verdict, as the items of a sentence."""
     counts = zip(tally(entries).values(), _COUNTED, strict=True)
-    return [f"{count} {words[count > 1]}" for count, words in counts if count]
+    return [f"{count} {one if count == 1 else several}" for count, (one, several) in counts if count]

@@ -38,7 +38,9 @@ def beside(entries: list[Entry]) -> tuple[pd.DataFrame, list[list[str]]]:
     lines = list(dict.fromkeys(line for line, _ in order if line in used_lines))
     heads = list(dict.fromkeys(head for _, head in order if head in used_heads))
     texts, styles = ([[cells.get((line, h), ("", ""))[k] for h in heads] for line in lines] for k in (0, 1))
-    names = [label(study, key) for key in keys] + [""] * (len(columns) > 2)
+    names = [label(study, key) for key in keys]
+    if len(columns) > 2:
+        names.append("")
     return tabulate(dict(zip(lines, texts, strict=True)), names, heads), styles
 
 
@@ -65,5 +67,5 @@ def sides(entry: Entry) -> dict[str, tuple[str, str]]:
 
     shown = {"printed": (f"{number:,f}", "faint")}
     if entry.verdict not in (CORRECTED, CONSISTENT_CORRECTED):
-        return shown | {"computed": (written(entry.computed), "bold" * (entry.verdict == DIFFERS))}
+        return shown | {"computed": (written(entry.computed), "bold" if entry.verdict == DIFFERS else "")}
     return shown | {"computed": (written(entry.uncorrected), ""), "corrected": (written(entry.computed), "")}

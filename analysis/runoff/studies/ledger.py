@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, cast
 
 from runoff.bundled import DATA
 
@@ -113,9 +113,8 @@ class Figure:
         our figure once the change stated in `correction` is made. `evidence` is the note if both fail.
         """
         allowed = self.rounding * (1 + 1e-9) + tolerance
-        within = f"Tolerance {Decimal(f'{allowed:.3g}'):,f}" + (
-            f", allowing for {allowing}." if tolerance else "."
-        )
+        why = f", allowing for {allowing}" if tolerance else ""
+        within = f"Tolerance {Decimal(f'{allowed:.3g}'):,f}{why}."
         if computed is not None and abs(computed - self.value) <= allowed:
             return self._entry(computed, REPRODUCED, within)
         if corrected is not None and abs(corrected - self.value) <= allowed:
@@ -159,10 +158,26 @@ class Figure:
         return Entry(*place, self.printed, value, verdict, note.strip(), cause=cause)
 
 
+class PrintedTable(TypedDict):
+    title: str
+    keys: list[str]  # the columns of its file that name a row
+
+
+class About(TypedDict):
+    """What a ``study.toml`` holds."""
+
+    title: str
+    teaches: str
+    authors: str
+    citation: str
+    provenance: str
+    tables: dict[str, PrintedTable]
+    labels: dict[str, str]
+
+
 @cache
-def about(study: str) -> dict[str, Any]:
-    """A study's title, citation and tables."""
-    return tomllib.loads((DATA / study / "study.toml").read_text("utf-8"))
+def about(study: str) -> About:
+    return cast(About, tomllib.loads((DATA / study / "study.toml").read_text("utf-8")))
 
 
 def figures(study: str, table: str) -> Iterator[Figure]:
@@ -171,9 +186,9 @@ def figures(study: str, table: str) -> Iterator[Figure]:
     with (DATA / study / "published" / f"{table}.csv").open(encoding="utf-8", newline="") as file:
         for record in csv.DictReader(file):
             row = tuple(record[key] for key in keys)
-            yield from (
-                Figure(study, table, row, c, text) for c, text in record.items() if text and c not in keys
-            )
+            for column, text in record.items():
+                if text and column not in keys:
+                    yield Figure(study, table, row, column, text)
 
 
 def to_csv(rows: Iterable[dict[str, str]]) -> str:

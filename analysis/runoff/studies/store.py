@@ -50,7 +50,7 @@ def without_revised_verdicts(
 
     before, after = by_place(old), by_place(new)
     revised = [
-        place for place in before if after.get(place, before[place])["verdict"] != before[place]["verdict"]
+        place for place in before if place in after and after[place]["verdict"] != before[place]["verdict"]
     ]
     for place in revised:
         after[place]["computed"] = after[place].get("uncorrected")
@@ -61,7 +61,7 @@ def without_revised_verdicts(
     )
 
 
-def _tables(path: tuple[str, ...], value: Any) -> Iterator[tuple[str, pd.DataFrame]]:
+def _tables(path: tuple[str, ...], value: object) -> Iterator[tuple[str, pd.DataFrame]]:
     """The estimates and tables among the results, each titled by its place in results.json."""
     if isinstance(value, JointEstimate):
         value = dict(zip(value.names, value.lines, strict=True))

@@ -212,7 +212,7 @@ def _for_all_ages(decision: Assumptions) -> dict[str, Any]:
     return {"exclude": exclude} if exclude else {}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """A value as an option takes it: a mapping in place of a class."""
     if isinstance(value, Exclusion | Trim):
         return {key: item for key, item in vars(value).items() if item is not None}

@@ -64,7 +64,7 @@ def average_factors(values: Array, used: Mask, alpha: int = 1) -> tuple[Array, A
     return top / np.where(bottom == 0, np.nan, bottom), bottom
 
 
-def average_by_age(t: Triangle, general: Mapping[str, Any], by_age: Any, exclude: Any) -> Averages:
+def average_by_age(t: Triangle, general: Mapping[str, Any], by_age: object, exclude: object) -> Averages:
     """Average each age's link ratios by its own entry in `by_age`, and otherwise as `general` says."""
     own = _by_column(t, by_age)
     usual = _rule(general)
@@ -105,7 +105,7 @@ def _rule(options: Mapping[str, Any]) -> tuple[str, int | None, int, int]:
     return checks.choice("average", options["average"], AVERAGES), last, *ratios.trim_counts(options["trim"])
 
 
-def _by_column(t: Triangle, by_age: Any) -> dict[int, Mapping[str, Any]]:
+def _by_column(t: Triangle, by_age: object) -> dict[int, Mapping[str, Any]]:
     if by_age is None:
         return {}
     if not isinstance(by_age, Mapping) or not all(isinstance(own, Mapping) for own in by_age.values()):

@@ -43,7 +43,7 @@ def yearly_errors(t: Triangle, steps: Steps, sigma2: Array, se2: Array) -> dict[
     slot = (year * m + np.arange(m)).ravel()
 
     def by_year_and_step(terms: Array) -> Array:
-        return np.bincount(slot, terms.ravel(), count * m).reshape(count, m)
+        return np.asarray(np.bincount(slot, terms.ravel(), count * m), float).reshape(count, m)
 
     W, N, P = by_year_and_step(weight), by_year_and_step(G), by_year_and_step(process)
     earlier = N.cumsum(axis=0) - N  # Σ G over the origins that took the step in an earlier year

@@ -17,12 +17,12 @@ from runoff.methods.shared.ratios import calendar_cells
 from runoff.triangle import Array, Triangle
 
 
-def in_latest_money(triangle: Triangle, inflation: Any) -> Triangle:
+def in_latest_money(triangle: Triangle, inflation: object) -> Triangle:
     """The triangle at the prices of its last diagonal; `inflation` is a rate, or rates by period."""
     return triangle.with_values((triangle.incremental * past_index(triangle, inflation)).cumsum(axis=1))
 
 
-def past_index(triangle: Triangle, inflation: Any) -> Array:
+def past_index(triangle: Triangle, inflation: object) -> Array:
     """What takes each cell's money to that of the last diagonal."""
     require_no_gaps("inflation", triangle)
     back = -np.minimum(triangle.calendar, 0)
@@ -46,7 +46,7 @@ def past_index(triangle: Triangle, inflation: Any) -> Array:
     return index[back]
 
 
-def future_index(triangle: Triangle, inflation: Any, future_inflation: Any, periods: int) -> Array:
+def future_index(triangle: Triangle, inflation: object, future_inflation: object, periods: int) -> Array:
     """The price level in each of the next periods, from rates for the next years; the last goes on."""
     future_inflation = 0 if future_inflation is None else future_inflation
     listed = future_inflation if isinstance(future_inflation, list | tuple) else [future_inflation]
@@ -57,7 +57,7 @@ def future_index(triangle: Triangle, inflation: Any, future_inflation: Any, peri
     return index / index[0] if triangle.part < 1 and inflation is not None else index
 
 
-def rate_doubts(inflation: Any, future_inflation: Any) -> list[Finding]:
+def rate_doubts(inflation: object, future_inflation: object) -> list[Finding]:
     findings = steep("inflation", inflation) + steep("future_inflation", future_inflation)
     if future_inflation is None:
         findings.append(warning("future_inflation_lacking"))

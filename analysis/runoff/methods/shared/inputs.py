@@ -106,7 +106,7 @@ def per_origin(name: str, value: Any, triangle: Triangle) -> Array:
     return values
 
 
-def premium_by_origin(premium: Any, triangle: Triangle) -> Array:
+def premium_by_origin(premium: object, triangle: Triangle) -> Array:
     """As `per_origin`, but one number, which may well be a total, does not stand for all."""
     if np.isscalar(premium) and len(triangle.origins) > 1:
         raise InputError("not_one_per_origin", name="premium", count=1, origins=len(triangle.origins))

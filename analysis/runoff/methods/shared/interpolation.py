@@ -16,7 +16,6 @@ inflation has been taken out of the pattern, each month's share is raised by the
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -97,7 +96,7 @@ def _split(triangle: Triangle, sizes: Array, occurrence: Array) -> Array:
     return shares
 
 
-def price_rise(triangle: Triangle, inflation: Any, future_inflation: Any) -> float:
+def price_rise(triangle: Triangle, inflation: object, future_inflation: object) -> float:
     """The growth in prices, over the period under way or about to start, that a pattern does not hold."""
     if inflation is None:
         return 1.0

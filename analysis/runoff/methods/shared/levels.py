@@ -173,7 +173,7 @@ def prior_loss_ratios(
     return weights @ per_origin("ultimates", ultimates, t)
 
 
-def experience_weights(t: Triangle, premium: Array, levels: Levels, prior_from: Any) -> Array:
+def experience_weights(t: Triangle, premium: Array, levels: Levels, prior_from: object) -> Array:
     """The matrix (origins, origins) that takes first ultimates to prior loss ratios."""
     usable = (premium > 0) & ~np.isnan(t.latest)
     chosen = usable if prior_from is None else named_origins("prior_from", prior_from, t)
@@ -183,13 +183,13 @@ def experience_weights(t: Triangle, premium: Array, levels: Levels, prior_from: 
     return np.outer(levels.relative, per_unit)
 
 
-def named_origins(name: str, labels: Any, t: Triangle) -> Mask:
+def named_origins(name: str, labels: object, t: Triangle) -> Mask:
     labels = checks.builtin(labels)
     listed = labels if isinstance(labels, list) else [labels]
     return np.isin(t.origins, [checks.choice(name, str(label), t.origins) for label in listed])
 
 
-def _periods(origins: Any) -> Triangle:
+def _periods(origins: object) -> Triangle:
     """A triangle with these origins, for its calendar."""
     if isinstance(origins, Triangle):
         return origins
@@ -221,7 +221,7 @@ def _by_date(name: str, given: Any) -> tuple[Array, Array]:
     return times, rates
 
 
-def _in_years(name: str, given: Any) -> float:
+def _in_years(name: str, given: object) -> float:
     """A month is a twelfth of a year, as an origin's months are. Other dates count days."""
     try:
         day = date.fromisoformat(str(given)[:10])

@@ -85,7 +85,7 @@ class Pattern:
         return np.array([AVERAGES[choice.average] for choice in self.choices], dtype=float)
 
     @property
-    def interpolation(self) -> Any:
+    def interpolation(self) -> str | list[float]:
         return self.options.get("interpolation", "pro_rata")
 
     @property

@@ -48,7 +48,7 @@ class PriorOptions:
         return levels
 
 
-def checked_premium(premium: Any, t: Triangle) -> tuple[Array, list[Finding]]:
+def checked_premium(premium: object, t: Triangle) -> tuple[Array, list[Finding]]:
     volume, findings = premium_by_origin(premium, t), []
     if (volume < 0).any() or not volume.any():
         raise InputError("premium_not_positive", origins=t.origins_at(volume <= 0))
@@ -59,12 +59,17 @@ def checked_premium(premium: Any, t: Triangle) -> tuple[Array, list[Finding]]:
     return volume, findings
 
 
-def from_experience(loss_ratio: Any) -> bool:
+def from_experience(loss_ratio: object) -> bool:
     return isinstance(loss_ratio, str) and loss_ratio == EXPERIENCE
 
 
 def select_prior(
-    t: Triangle, premium: Array, cdf: Array, loss_ratio: Any, options: PriorOptions, findings: list[Finding]
+    t: Triangle,
+    premium: Array,
+    cdf: Array,
+    loss_ratio: object,
+    options: PriorOptions,
+    findings: list[Finding],
 ) -> Prior:
     """The prior that `loss_ratio` asks for. `cdf` takes each latest amount to a first ultimate."""
     levels, unused = options.levels(t, findings), options.given

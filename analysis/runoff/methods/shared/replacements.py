@@ -42,7 +42,7 @@ def _benchmark_factors(t: Triangle, basis: str | None, benchmark: Any) -> Array:
     return benchmarks.benchmark_factors(benchmark, t, basis)
 
 
-def set_by_hand(t: Triangle, factors: Any) -> dict[int, float]:
+def set_by_hand(t: Triangle, factors: object) -> dict[int, float]:
     if factors is None:
         return {}
     if not isinstance(factors, Mapping):

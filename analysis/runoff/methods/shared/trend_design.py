@@ -34,15 +34,20 @@ class Design:
 
 
 def trend_design(
-    t: Triangle, past: Mask, origin_steps: Any, age_knots: Any, calendar_knots: Any, future_trend: Any
+    t: Triangle,
+    past: Mask,
+    origin_steps: object,
+    age_knots: object,
+    calendar_knots: object,
+    future_trend: object,
 ) -> Design:
     """The design for the options of `runoff.barnett_zehnwirth`. `past` marks the cells to be fitted."""
     i, j = np.indices(t.shape)
     seen_origins, seen_ages = (np.flatnonzero(past.any(axis=k)).tolist() for k in (1, 0))
-    columns: dict[tuple[str, str], Any] = {("intercept", ""): np.ones(t.shape)}
+    columns: dict[tuple[str, str], Array | Index] = {("intercept", ""): np.ones(t.shape)}
 
     steps = seen_origins[1:] if origin_steps is None else _places("origin_steps", origin_steps, t.origins[1:])
-    columns |= {("level", t.origins[a]): 1.0 * (i >= a) for a in steps}
+    columns |= {("level", t.origins[a]): (i >= a).astype(float) for a in steps}
 
     knots = seen_ages
     if age_knots is not None:
@@ -77,20 +82,20 @@ def _stretches(v: Index, knots: list[int]) -> dict[int, Index]:
     return {start: np.clip(v, start, end) - start for start, end in pairwise(knots) if end > start}
 
 
-def _listed(name: str, given: Any) -> list[Any]:
+def _listed(name: str, given: object) -> list[object]:
     listed = checks.builtin(given)
     if not isinstance(listed, list):
         raise InputError("knots_form", name=name, value=str(given))
     return listed
 
 
-def _places(name: str, given: Any, allowed: tuple[Any, ...]) -> list[int]:
+def _places(name: str, given: object, allowed: tuple[object, ...]) -> list[int]:
     """The positions of labels in an axis, of which `allowed` starts at the second."""
     labels = list(map(str, allowed))
     return sorted({1 + labels.index(checks.choice(name, str(x), labels)) for x in _listed(name, given)})
 
 
-def _periods(t: Triangle, given: Any) -> list[int]:
+def _periods(t: Triangle, given: object) -> list[int]:
     """The calendar periods with which the named ones end."""
     periods = set()
     for label in _listed("calendar_knots", given):

@@ -74,6 +74,7 @@ def _of_increments(model: Increments) -> Inference:
     fit = _confirm(model, GLM(y, design(used), family), model.mean[used])
     covariance = phi * fit.cov_params()
 
+    # The prediction error's two parts.
     ahead = model.future != 0
     origin, mean = np.nonzero(ahead)[0], model.future[ahead]
     gradient = np.zeros((len(used), len(terms)))
@@ -87,16 +88,16 @@ def _of_increments(model: Increments) -> Inference:
         reduced = np.broadcast_to(means, used.shape)[used]
         effects[name] = (2 * (_quasi(y, fit.mu, power) - _quasi(y, reduced, power)) / phi, df)
 
-    defined = power == 0 or (y > 0 if power >= 2 else y >= 0).all()
     if power == 1:
         aic, aic_of = -2 * family.loglike(y, fit.mu) + 2 * len(terms), "counts"
     else:
         aic = -2 * family.loglike(y, fit.mu, scale=fit.deviance / len(y)) + 2 * (len(terms) + 1)
         # A Tweedie zero has a probability where every other cell has a density.
         aic_of = "increments_and_zeros" if power > 1 and not y.all() else "increments"
-    deviance, aic = (
-        (fit.deviance / phi, aic if phi and np.isfinite(aic) else None) if defined else (None, None)
-    )
+    has_density = power == 0 or (y > 0 if power >= 2 else y >= 0).all()
+    deviance = fit.deviance / phi if has_density else None
+    if not (has_density and phi and np.isfinite(aic)):
+        aic = None
     error = _error(model, process, gradient, covariance)
     return Inference(terms, fit.params, covariance, error, deviance, effects, aic, aic_of)
 
@@ -134,6 +135,7 @@ def _of_recursive(model: Recursive) -> Inference:
             variances = int((cells.sum(axis=0) > 1).sum())
             aic = -2 * (fit.llf + np.log(x).sum()) + 2 * (len(free) + variances)
 
+    # The process variance grows step by step. An ultimate's slope in each ln λ to come is that ultimate.
     ahead, level = to_come(paid), np.nan_to_num(paid.latest)
     process = np.zeros(len(level))
     for k, factor in enumerate(model.factors):
@@ -168,7 +170,8 @@ def _confirm(model: Model, glm: GLM, mean: Array) -> Any:
 def _quasi(y: Array, mean: Array, power: float) -> float:
     """∫ (y − μ)/μ^power dμ, summed. Unlike the deviance, it has a value for a negative y."""
     first = y * np.log(mean) if power == 1 else y * mean ** (1 - power) / (1 - power)
-    return float((first - (np.log(mean) if power == 2 else mean ** (2 - power) / (2 - power))).sum())
+    second = np.log(mean) if power == 2 else mean ** (2 - power) / (2 - power)
+    return float((first - second).sum())
 
 
 def _error(model: Model, process: Array, gradient: Array, covariance: Array) -> StdError:

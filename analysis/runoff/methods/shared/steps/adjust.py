@@ -17,7 +17,7 @@ from runoff.triangle import Array, Mask, Triangle
 DECAY = 0.75  # a year, of the weights in the loss ratio that completes the newest origin's first period
 
 
-def at_latest_prices(data: Mapping[str, Any], inflation: Any) -> dict[str, Any]:
+def at_latest_prices(data: Mapping[str, Any], inflation: object) -> dict[str, Any]:
     """Payments from the prices of their own periods, case reserves from those of their dates, and premium."""
     paid = data["paid"]
     index = past_index(paid, inflation)

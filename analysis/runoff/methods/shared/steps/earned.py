@@ -26,14 +26,14 @@ _OF_WHOLE_PERIODS = ("origin_unfinished", "premium_of_part_period")
 NEAR = 0.08  # in logarithms: premium this close to what is expected of it raises no doubt
 
 
-def interpolation_for(earning: Earning, triangle: Triangle) -> Any:
+def interpolation_for(earning: Earning, triangle: Triangle) -> str | list[float]:
     """The option `interpolation` that follows an earning."""
     occurrence = earning.occurrence(triangle.origin_months)
     even = len(occurrence) == triangle.origin_months and np.ptp(occurrence) < 1e-15
     return "exposure" if even else occurrence.tolist()
 
 
-def whole_period_premium(premium: Any, paid: Triangle, earning: Earning) -> tuple[Array, list[Finding]]:
+def whole_period_premium(premium: object, paid: Triangle, earning: Earning) -> tuple[Array, list[Finding]]:
     """The premium of whole origin periods, and a warning if the newest looks like the other kind."""
     given, shares = premium_by_origin(premium, paid), earning.shares(paid)
     findings = _premium_doubts(given, shares, paid, earning.premium_to_date)
