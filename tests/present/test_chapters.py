@@ -86,7 +86,8 @@ def test_every_input_in_turkish(report, paid):
         selected=[{"reason": "c", "weights": {"mack": 0.5, "bornhuetter_ferguson": 0.5}}],
         valuation={"discount_rate": 0.05},
     )
-    ours = text.partition("# Ek ")[0]
+    # In Jupyter a table goes by the name that it has in the code.
+    ours = re.sub(r"(Tablo|Şekil) “[a-z ]+”", "", text.partition("# Ek ")[0])
     assert not re.search(r"\b(the|of|is|months|reserve|origin|bondy|kümülatif)\b", ours)
     assert sum(found["valuation"]["payments"]) == pytest.approx(found["selected"]["total"]["reserve"])
     assert found["movement"]["re_estimate"]
@@ -126,7 +127,7 @@ def test_large_claims_do_not_vanish(report, large, paid, case):
     options = {"file": file, "claim": "claim", "reserve": "case", "large_threshold": 1000, "large": large}
     text, found = report({"transactions": options, "grain": "year"}, "10", "80", methods=[])
     warned = next(f for f in found["findings"] if f["severity"] == "warning")["message"]
-    assert f"{paid} has been paid and the case reserves are {case:,}" in warned
+    assert f"{paid} has been paid, and the provision adds the case reserves of {case:,}" in warned
     assert warned[:40] in text.partition("# Reading")[0] and re.search(r"whale 2023 700\S* 5,700", text)
     assert re.search(r"In the file 7 1,300\S* 5,060", text)
     assert found["transactions"]["large"][0]["claim"] == "whale"

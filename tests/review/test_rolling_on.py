@@ -56,6 +56,7 @@ def messages(stored, code):
         ({"method": "mack"}, {"tail": 1.1, "tail_age": 48}),
         ({"method": "cape_cod"}, {"inflation": 0.1, "future_inflation": 0.2}),
         ({"method": "mack", "last": 2, "tail": "exponential"}, {"factors": {24: 1.5}}),
+        ({"method": "munich"}, {"inflation": 0.1, "future_inflation": 0.2}),
         ({"method": "cape_cod", "decay": 0.3}, {"trend": 0.05}),
     ],
 )

@@ -90,7 +90,11 @@ class Plan:
             for key, value in judged.items()
             if key in takes and (key in FOR_EITHER_BASIS or "pattern" not in options)
         }
-        on_incurred = {k: v for k, v in self.assumptions("incurred").options.items() if k in takes}
+        of_incurred = self.assumptions("incurred").options
+        if self.held and develops_both and "inflation" in judged and "inflation" not in of_incurred:
+            # Such a method takes paid's inflation out of both, and incurred's held factors still have it in.
+            of_incurred = replace(self, held=()).assumptions("incurred").options
+        on_incurred = {key: value for key, value in of_incurred.items() if key in takes}
         return reached | {"incurred_options": on_incurred} if develops_both and on_incurred else reached
 
     def assumptions(self, basis: str = "paid", priors: bool = False) -> Merged:
