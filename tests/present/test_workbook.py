@@ -102,6 +102,7 @@ def with_others(data):
     )
 
 
+LEVELS = {"trend": 0.03, "rate_changes": {"2020-07-01": 0.08}, "law_factors": {"2016": 1.1}}
 CASES = {
     "bridge": case(noisy(7), PRIOR, MIX, *BY_HAND, entries=ITEMS),
     "recoveries": case(with_others(noisy(8)), methods={}, entries=ON_TRIANGLES, tail="generalised_bondy"),
@@ -118,6 +119,10 @@ CASES = {
         ),
         Judgement("why", loss_ratio={"2023": 0.7}, trend=0.02, decay=0.5, tail=1.02, basis="both"),
     ),
+    "experience": case(
+        noisy(10), MIX, loss_ratio="experience", prior_from=["2017", "2018", "2020"], **LEVELS
+    ),
+    "carried": case(noisy(11), MIX, loss_ratio=0.7, loss_ratio_at="2022", **LEVELS),
     "holes": case(HOLES, methods={}, factors={12: 2.0}),
     "zeros": case(
         PAID.with_values(np.where(np.isin(PAID.values, [455, 600]), 0, PAID.values)), average="simple"
@@ -143,7 +148,7 @@ CASES = {
     "one cell": case(ro.Triangle.from_cumulative([[5]]), methods={}, tail=2),
 }
 CHANGED = [f"{name}#{k}" for name in ("judged", "inflation", "benchmark", "bridge") for k in range(2)]
-CHANGED += ["quarters#0"]
+CHANGED += ["quarters#0", "experience#0"]
 
 
 def company():
@@ -189,8 +194,11 @@ def plan_of_cells(live, changed):
         by_hand = {s.age: f for s, f in of("factor", basis=basis).items() if f}
         tail = {topic: one(topic, basis=basis) for topic in ("tail", "tail_from", "tail_age")}
         judgements.append(Judgement("why", basis, exclude=exclude, factors=by_hand, **tail))
-    priors = {s.origin: ratio for s, ratio in of("loss_ratio").items()}
-    judgements.append(Judgement("why", loss_ratio=priors, trend=one("trend"), decay=one("decay")))
+    if of("loss_ratio"):
+        priors = {s.origin: ratio for s, ratio in of("loss_ratio").items()}
+        judgements.append(Judgement("why", loss_ratio=priors, trend=one("trend"), decay=one("decay")))
+    else:
+        judgements.append(replace(plan.judgements[0], decay=one("decay")))
     selections = [
         Selection(
             "why",
@@ -257,7 +265,19 @@ def test_every_stored_value_is_what_libreoffice_calculates(office, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["bridge", "plain", "one prior", "judged", "holes", "inflation", "benchmark", "one cell"]
+    "name",
+    [
+        "bridge",
+        "experience",
+        "carried",
+        "plain",
+        "one prior",
+        "judged",
+        "holes",
+        "inflation",
+        "benchmark",
+        "one cell",
+    ],
 )
 def test_nothing_that_leads_to_the_present_value_is_fixed(office, name):
     assert of_kind(office[0][name].book, Kind.FIXED) == []

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from runoff import checks
+from runoff.findings import InputError, attempt
 from runoff.methods.shared import benchmarks
 from runoff.methods.shared.averages import average_by_age
 from runoff.methods.shared.inflation import future_index, past_index
 from runoff.methods.shared.inputs import data_findings
+from runoff.methods.shared.levels import Levels, find_levels
 from runoff.methods.shared.pattern import Pattern, fit_pattern
 from runoff.methods.shared.ratios import link_ratios, not_excluded, whole_pairs
 from runoff.methods.shared.replacements import from_benchmarks
@@ -48,6 +50,8 @@ class Factors:
         The previous review's factors at these ages, and last its tail beyond them.
     borrowed, taken : arrays (ages - 1,)
         A benchmark's factors: those that the averages are drawn toward, and those chosen for single ages.
+    levels
+        In a review whose priors ask for it, what brings each origin's premium and claims to today's level.
     """
 
     basis: str
@@ -59,6 +63,7 @@ class Factors:
     borrowed: Array
     taken: Array
     previous: Array | None = None
+    levels: Levels | None = None
 
     @property
     def selected(self) -> Array:
@@ -196,7 +201,21 @@ def factors(triangle: Triangle, basis: str = "paid", **development: Any) -> Fact
 def fit_factors(fitting: Fitting, basis: str, previous: Mapping[str, Any] | None = None) -> Factors:
     """The factors that a segment's methods use. `previous` is its ``results.json`` in the review before."""
     found = factors(fitting.data[basis], basis, **fitting.pattern_options(basis))
-    return replace(found, previous=_previous_factors(previous or {}, basis, found.pattern.triangle))
+    earlier = _previous_factors(previous or {}, basis, found.pattern.triangle)
+    return replace(found, previous=earlier, levels=_levels(fitting))
+
+
+def _levels(fitting: Fitting) -> Levels | None:
+    """None if there is only one yearly trend to allow for, or if the methods on premium show a refusal."""
+    judged = fitting.plan.assumptions("paid", priors=True)
+    carried = judged.loss_ratio == "experience" or judged.loss_ratio_at is not None
+    if not (carried or judged.rate_changes or judged.law_factors or isinstance(judged.trend, dict)):
+        return None
+    months = 12 if judged.policy_months is None else judged.policy_months
+    found = attempt(
+        find_levels, fitting.data.paid, judged.trend or 0.0, judged.rate_changes, months, judged.law_factors
+    )
+    return None if isinstance(found, InputError) else found
 
 
 def _averages(t: Triangle, kept: Mask, exclude: Any) -> dict[str, Array]:
