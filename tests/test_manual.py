@@ -74,7 +74,7 @@ def test_python_examples_run(page, own_data):
 def own_data(tmp_path, monkeypatch):
     """The files and variables that the examples take a reader to have."""
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "data").symlink_to(ROOT / "data")
+    shutil.copytree(ROOT / "data", tmp_path / "data")  # Windows lets few users make links
     rng, premium = np.random.default_rng(0), np.linspace(3e9, 7e9, 7)
     for name, t in {"paid": yeldan("paid"), "motor": simulated(6, 1), "home": simulated(6, 2)}.items():
         t.to_frame().to_csv(f"{name}.csv")
