@@ -3,11 +3,13 @@ import re
 import numpy as np
 import pandas as pd
 
+from reviews import segment
 from runoff.present.review.page import ReviewPage
 from runoff.present.review.payments import payment_table
-from runoff.present.review.tables import booked
+from runoff.present.review.tables import amounts_by_origin
 from runoff.present.tables import Table
 from runoff.review.about import About
+from runoff.review.evaluate import evaluate_review
 from runoff.review.review import Review
 from samples import simulated
 
@@ -30,9 +32,12 @@ def test_numbers_align_right_and_text_is_escaped():
     assert "<i>" not in html and "{{" not in html + Table.of(frame).typst()
 
 
+def in_brief(origins, **about):
+    return evaluate_review(Review({(): segment(simulated(origins))}, about=About(**about)), brief=True)
+
+
 def test_unit_of_the_report_allows_for_the_unit_of_the_data():
-    review = Review({"paid": simulated(5)}, about=About(currency="EUR", unit=1000, show_in=10**6))
-    page = ReviewPage(review)
+    page = ReviewPage(in_brief(5, currency="EUR", unit=1000, show_in=10**6))
     assert (page.unit, page.money(2500), page.in_full(2500)) == (
         "EUR millions",
         "EUR 2.5 million",
@@ -41,13 +46,11 @@ def test_unit_of_the_report_allows_for_the_unit_of_the_data():
 
 
 def test_shortened_tables_still_add_up():
-    review = Review({"paid": simulated(40)})
-    page = ReviewPage(review)
+    result = in_brief(40)
+    page, amounts = ReviewPage(result), result.only.amounts
     for table, column in (
-        (booked(page, review, 10), "Reserve"),
-        (payment_table(page, review.selected), "Payments"),
+        (amounts_by_origin(page, amounts, 10), "Reserve"),
+        (payment_table(page, result.only), "Payments"),
     ):
         assert len(table) <= 16
-        np.testing.assert_allclose(
-            [table[column].iloc[:-1].sum(), table[column].iloc[-1]], review.selected.reserve
-        )
+        np.testing.assert_allclose([table[column].iloc[:-1].sum(), table[column].iloc[-1]], amounts.reserve)
