@@ -133,3 +133,29 @@ def test_refusals(call, code):
     with pytest.raises(ro.InputError) as refusal:
         call()
     assert refusal.value.code == code
+
+
+GROWING = [
+    [410, 820, 1010, 1090, 1120],
+    [455, 870, 1105, 1160],
+    [380, 800, 965],
+    [520, 990],
+    [480],
+]
+
+
+@pytest.mark.parametrize("age", [12, 24, 36, 48])
+@pytest.mark.parametrize("average", ["simple", "regression"])
+@pytest.mark.parametrize("options", [{}, {"tail": 1.02}, {"last_variance": "log_linear"}])
+def test_the_error_with_an_ages_own_average_does_not_depend_on_the_unit_of_money(age, average, options):
+    paid, by_age = ro.Triangle.from_cumulative(GROWING), {age: {"average": average}}
+    in_thousands = ro.mack(paid, by_age=by_age, **options)
+    in_ones = ro.mack(paid.with_values(1000 * paid.values), by_age=by_age, **options)
+    assert in_ones.std_error == pytest.approx(1000 * in_thousands.std_error)
+
+
+@pytest.mark.parametrize("average", ["simple", "regression"])
+def test_the_kind_of_average_of_a_single_link_ratio_hardly_moves_the_error(average):
+    paid = ro.Triangle.from_cumulative(GROWING)
+    fit = ro.mack(paid, by_age={48: {"average": average}})
+    assert fit.std_error == pytest.approx(ro.mack(paid).std_error, rel=0.02)

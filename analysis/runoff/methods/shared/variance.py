@@ -16,10 +16,12 @@ def variances(pattern: Pattern, rule: str, findings: list[Finding]) -> tuple[Arr
         said = warning if (left_out & (t.values[:, 1:] != 0)).any() else note
         findings.append(said("pairs_without_variance", cells=t.cells(left_out)))
     estimated, per_sigma2 = estimate_variances(t.values, pattern.used, pattern.alpha)
-    for alpha in {AVERAGES[choice.average] for choice in pattern.choices} - {pattern.alpha}:
+    other_alphas = {AVERAGES[choice.average] for choice in pattern.choices} - {pattern.alpha}
+    for alpha in other_alphas:
         own = estimate_variances(t.values, pattern.used, alpha)
         estimated, per_sigma2 = np.where(pattern.alphas == alpha, own, (estimated, per_sigma2))
-    sigma2 = extrapolate(estimated, rule)
+    unit = _to_one_unit(pattern, pattern.alphas[-1]) if other_alphas else 1.0
+    sigma2 = extrapolate(estimated * unit, rule) / unit
     findings += guesses(t, ~np.isnan(estimated), pattern.ahead[t.latest != 0].any(axis=0), rule)
     if "exclude" in pattern.options or any(choice.trim_high or choice.trim_low for choice in pattern.choices):
         findings.append(note("variance_after_selection"))
@@ -30,6 +32,18 @@ def variances(pattern: Pattern, rule: str, findings: list[Finding]) -> tuple[Arr
     if pattern.by_hand.any():  # where it has no data, such a factor is as uncertain as its neighbours
         se2 = np.where(pattern.by_hand, extrapolate(se2, rule), se2)
     return sigma2, se2
+
+
+def _to_one_unit(pattern: Pattern, alpha: float) -> Array:
+    """What each step's σ² is multiplied by, to be as if that step had this α.
+
+    σ² is in money to the power α, so the variances of ages with different averages cannot be compared as
+    they are. A link ratio's variance, σ² / C^α, can: here it is taken at the age's mean amount.
+    """
+    sizes = np.abs(np.nan_to_num(pattern.triangle.values[:, :-1]))
+    count = np.count_nonzero(sizes, axis=0)
+    mean = np.divide(sizes.sum(axis=0), count, out=np.ones(len(count)), where=count > 0)
+    return mean ** (alpha - pattern.alphas)
 
 
 def estimate_variances(values: Array, used: Mask, alpha: int) -> tuple[Array, Array]:
@@ -75,7 +89,7 @@ def tail_variances(
 
 def _like_the_tail(pattern: Pattern, sigma2: Array, se2: Array) -> tuple[float, float]:
     """σ² and se² at the age where f - 1 has fallen to the tail's size; failing that, the last age's."""
-    excess = pattern.factors - 1
+    excess, sigma2 = pattern.factors - 1, sigma2 * _to_one_unit(pattern, pattern.alpha)
     if min((excess > 0).sum(), (sigma2 > 0).sum(), (se2 > 0).sum()) >= 2:
         first, second = np.log(log_linear(excess, np.arange(2.0)))
         if second < first - 1e-9:
