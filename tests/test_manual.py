@@ -114,7 +114,7 @@ def test_commands_of_the_readme_the_tutorial_and_the_how_to_pages_run(tmp_path):
     assert "wkcomp" in printed["estimate"] and "for 2025-03-31" in printed["roll"]
     assert "match the manifest" in printed["verify"]
     for change in (
-        "wkcomp, paid, 2007, 12: (none) -> ",
+        "ppauto, paid, 2007, 12: (none) -> ",
         "date: 2007-02-15 -> 2008-02-15",
         "total, reserve: 145,",
     ):
