@@ -99,7 +99,7 @@ def test_first_page_gives_the_distribution_about_the_reserve(report):
     assert [low, high] == pytest.approx([found["distribution"]["percentiles"][key] for key in ("5", "95")])
     tailed = ro.mack(ro.Triangle.from_cumulative(PAID), tail=1.05)
     assert found["distribution"]["mean"] == pytest.approx(tailed.reserve)
-    assert f"90% confident that the claims will cost between {low:,.0f} and {high:,.0f}" in text
+    assert f"90% confident that the unpaid claims will cost between {low:,.0f} and {high:,.0f}" in text
 
 
 def test_amounts_in_findings_take_the_reports_unit(report):

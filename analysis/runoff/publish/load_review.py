@@ -123,8 +123,10 @@ def _bridge_lines(
 
 
 def _stale(previous: Previous | None, chosen: Settings, line: Line) -> list[Finding]:
-    months = previous and attempt(months_between, previous.data.paid, line.data.paid)
-    if previous is None or isinstance(months, InputError) or not months:
+    if previous is None:
+        return []
+    months = attempt(months_between, previous.data.paid, line.data.paid)
+    if isinstance(months, InputError) or not months:
         return []
     return stale_entries(previous.entries, chosen.entries, line.segment)
 

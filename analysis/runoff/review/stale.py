@@ -65,7 +65,11 @@ def stale_entries(old: Entries, new: Entries, segment: Mapping[str, str]) -> lis
             for own in entry.unreported
             if own.origin
         ]
-        return [(e.reason, *rest) for e, *rest in stated if (e.segment or {}).items() <= segment.items()]
+        return [
+            (entry.reason, origin, amount)
+            for entry, origin, amount in stated
+            if (entry.segment or {}).items() <= segment.items()
+        ]
 
     kept = [own for own in amounts(new) if own in amounts(old)]
     return [warning("stale_amount", reason=reason, origin=origin) for reason, origin, _ in kept]

@@ -137,7 +137,7 @@ def large_findings(listed: Listed, entry: LargeClaims | None, has_case_reserves:
 
 def names_in(data: SegmentData) -> list[str]:
     """The large claims that the transactions list."""
-    large = data.transactions and data.transactions.large
+    large = None if data.transactions is None else data.transactions.large
     return [] if large is None else [str(name) for name in large.index]
 
 

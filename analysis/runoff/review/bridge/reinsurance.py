@@ -78,7 +78,7 @@ def cede(
     for treaty in treaties:
         origins = covered(treaty.origins, years)
         if treaty.quota_share is not None:
-            shares = treaty.quota_share * origins
+            shares = np.where(origins, treaty.quota_share, 0.0)
             part = kept.times(shares)
             kept_of_each = kept_of_each * (1 - shares[listed.rows, None])
             seen = np.where(origins[listed.rows, None], kept_of_each, seen)
