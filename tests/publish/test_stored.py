@@ -1,6 +1,7 @@
 """Reviews stored in each format version still open whole. These folders are never rebuilt.
 
-To stay small, they have no pages and at most one notebook. Those of format 1 were made by release 0.1.0.
+To stay small, they have no pages and at most one notebook. Release 0.1.0 made those of format 1,
+and 0.2.0 that of format 2.
 """
 
 import json
@@ -78,10 +79,13 @@ def test_stored_review_serves_as_the_previous_one(folder, tmp_path):
     path = tmp_path / "next" / "review.yml"
     settings = re.sub(r"(?m)^previous:.*\n", "", path.read_text("utf-8"))
     path.write_text(f"{settings}previous: {json.dumps(str(folder))}\n", "utf-8")
-    stored, total = manifest.results(folder), ro.evaluate(path).total
+    stored, result = manifest.results(folder), ro.evaluate(path)
+    total = result.total
     steps = total.movement.totals
-    assert steps["opening"] == approx((stored.get("total") or stored["selected"]["total"])["reserve"])
-    assert steps["opening"] + steps.get("basis", 0) == approx(total.reserve) and "rerun" not in steps
+    selected = (stored.get("total") or stored["selected"]["total"])["reserve"]
+    assert steps["opening"] == approx(stored["bridge"]["net"] if "bridge" in stored else selected)
+    booked = result.to_dict()["bridge"]["net"]
+    assert steps["opening"] + steps.get("basis", 0) == approx(booked) and "rerun" not in steps
     assert roll(folder, tmp_path / "rolled").valuation > total.valuation_date
 
 

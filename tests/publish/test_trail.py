@@ -87,7 +87,7 @@ def test_rerun_takes_from_a_manifest_only_what_runoff_writes(tmp_path, kind, set
         audit.verify(altered(built(tmp_path), kind=kind, settings=settings), rerun=True)
 
 
-@pytest.mark.parametrize("results", [[1], {"findings": 1}, RESULTS | {"selected": {}}, {"format": 2}])
+@pytest.mark.parametrize("results", [[1], {"findings": 1}, RESULTS | {"selected": {}}, {"format": 99}])
 def test_damaged_or_newer_results_are_refused(tmp_path, results):
     folder = altered(built(tmp_path), results)
     with pytest.raises(InputError, match=r"results\.json"):

@@ -72,14 +72,18 @@ def read(folder: Path) -> dict[str, Any]:
 
 def results(folder: Path) -> dict[str, Any]:
     """What a folder's ``results.json`` holds."""
+    from runoff.review import result_json  # It loads NumPy, which checking hashes can do without.
+
     path = inside(folder, "results.json")
     try:
         content = {**json.loads(path.read_text("utf-8"))}
-        newer = content.get("format", FORMAT) > FORMAT
+        newer = content.get("format", 1) > result_json.FORMAT
     except (OSError, ValueError, TypeError, RecursionError):
         raise InputError("results_unreadable", path=str(path)) from None
     if newer:
-        raise InputError("manifest_too_new", path=str(path), found=content["format"], known=FORMAT)
+        raise InputError(
+            "manifest_too_new", path=str(path), found=content["format"], known=result_json.FORMAT
+        )
     return content
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from runoff.review.result import Position, ReviewResult, SegmentResult
     from runoff.review.review import Failure
 
-FORMAT = 1
+FORMAT = 2
 # These arise once, as an origin begins or a year turns. With their values, the next review can repeat them.
 _CARRIED = ("stale_origins", "stale_tail", "stale_loss_ratio", "stale_inflation", "stale_future_inflation")
 Json = dict[str, Any]
