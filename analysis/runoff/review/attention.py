@@ -113,7 +113,8 @@ def large_claims(segments: Iterable[Segment]) -> list[Finding]:
     if not count:
         return []
     lines = [line for claims in books for line in claims.reconciliation if ".large_" in line.reason.key]
-    what = Phrase(lines[0].reason.key.replace("reading", "review"))
+    capped = lines[0].reason.key == "reading.large_cap"
+    what = Phrase("review.large_cap" if capped else "review.large_exclude")
     values = {"what": what, "count": count, "paid": sum(line.paid for line in lines)}
     if books[0].incurred is None:
         return [warning("large_payments_outside", **values)]
