@@ -105,6 +105,8 @@ def outcome(method, paid, incurred, unit=1.0, **options):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_awkward_triangles_in_any_unit_of_money(method):
+    # These two resample weighted points, and a rounding error in the weights can change one pick.
+    tolerance = 1e-3 if method in ("csr", "blend") else 1e-5
     for k, (name, pair) in enumerate(SHAPES.items()):
         unit = (1e-12, 1e9)[k % 2]
         fit, scaled = outcome(method, *pair), outcome(method, *pair, unit)
@@ -116,7 +118,7 @@ def test_awkward_triangles_in_any_unit_of_money(method):
             ours, theirs = getattr(fit, figure), getattr(scaled, figure)
             assert (ours is None) == (theirs is None), (name, figure)
             if ours is not None:
-                assert abs(theirs / unit - ours) <= 1e-5 * abs(ours) + 1e-9 * abs(fit.ultimate), (
+                assert abs(theirs / unit - ours) <= tolerance * abs(ours) + 1e-9 * abs(fit.ultimate), (
                     name,
                     figure,
                 )
