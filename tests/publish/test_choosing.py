@@ -39,7 +39,8 @@ def data(earlier=0):
 
 
 def run(*arguments):
-    found = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    wide = CliRunner(env={"COLUMNS": "120"})  # A narrower terminal continues a table below.
+    found = wide.invoke(app, list(map(str, arguments)), catch_exceptions=False)
     return found.output
 
 
