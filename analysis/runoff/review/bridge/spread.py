@@ -8,7 +8,7 @@ cautious choice. An excess-of-loss layer takes its part of each large claim's ou
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
+import scipy  # It loads `special` on first use, which spares a kernel that only prints the results.
 
 from runoff.review.bridge.build import Built
 from runoff.review.bridge.parts import SCORES, Part
@@ -29,7 +29,7 @@ def with_distributions(built: Built, draws: LineDraws) -> Built:
 def _distribution(part: Part, draws: LineDraws) -> ReserveDistribution:
     total = draws.departures.sum(axis=1)
     ranks = total.argsort(kind="stable").argsort()
-    scores = ndtri((ranks + 0.5) / len(ranks))
+    scores = scipy.special.ndtri((ranks + 0.5) / len(ranks))
     swings = np.column_stack([np.interp(scores, SCORES, own) for own in part.swings])
     swings -= swings.mean(axis=0)
 

@@ -1,7 +1,7 @@
 """Cells that are out of line: link ratios against their age, and first cells against earlier origins."""
 
 import numpy as np
-from scipy.special import stdtr
+import scipy  # It loads `special` on first use, which spares a kernel that only prints the results.
 
 from runoff.review.diagnostics.residuals import Columns, unskewed
 from runoff.triangle import Array, Index, Triangle
@@ -26,7 +26,7 @@ def link_outliers(links: Columns) -> Array:
             beyond = np.abs(ratios - ratios.clip(usual.min() - 1e-9, usual.max() + 1e-9))
             freedom = (links.count[donors] - 1).min()
             sigma = np.sqrt(max(links.variance[donors].max(), 1e-100))
-            p[:, j] = 2 * stdtr(freedom, -beyond * np.sqrt(links.w[:, j]) / sigma)
+            p[:, j] = 2 * scipy.special.stdtr(freedom, -beyond * np.sqrt(links.w[:, j]) / sigma)
     return p
 
 
@@ -54,5 +54,5 @@ def amount_outliers(triangle: Triangle, square: Array, columns: Index) -> tuple[
         t = np.log(amount / expected[i]) / error if amount > 0 else -np.inf
         # Claims build up faster than time, so a part of a first period is always low.
         early = triangle.part < 1 and triangle.diagonal[i] == 0
-        p[i] = 1.0 if early and t < 0 else 2 * stdtr(freedom, -abs(t))
+        p[i] = 1.0 if early and t < 0 else 2 * scipy.special.stdtr(freedom, -abs(t))
     return p, expected

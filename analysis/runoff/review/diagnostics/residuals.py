@@ -15,7 +15,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtr
+import scipy  # It loads `special` on first use, which spares a kernel that only prints the results.
 
 from runoff.triangle import Array, Index
 
@@ -79,17 +79,18 @@ class Columns:
 
     @property
     def p_values(self) -> Array:
-        return 2 * stdtr(self.freedom, -np.abs(self.t))
+        return 2 * scipy.special.stdtr(self.freedom, -np.abs(self.t))
 
     @property
     def scores(self) -> Array:
-        return ndtri(stdtr(self.freedom, self.t)).clip(-_CAP, _CAP)
+        return scipy.special.ndtri(scipy.special.stdtr(self.freedom, self.t)).clip(-_CAP, _CAP)
 
     def trend(self) -> float:
         """A standard normal score for a rise from old origins to new: each age's slope, pooled."""
         time = Columns(np.arange(len(self.values))[:, None] + 0 * self.values, self.weights)
         slope = _over(np.nansum(self.w * time.deviations * self.deviations, axis=0), np.sqrt(time.squares))
-        z = ndtri(stdtr(self.freedom, _student(slope, self.squares, self.freedom)).clip(1e-12, 1 - 1e-12))
+        below = scipy.special.stdtr(self.freedom, _student(slope, self.squares, self.freedom))
+        z = scipy.special.ndtri(below.clip(1e-12, 1 - 1e-12))
         weight = np.where(np.isnan(z), 0, self.freedom)
         return float(_over(np.nansum(z * np.sqrt(weight)), np.sqrt(weight.sum())))
 
@@ -126,7 +127,7 @@ def pooled(scores: Array) -> float:
 
 
 def two_sided(score: float) -> float:
-    return float(2 * ndtr(-abs(score)))
+    return float(2 * scipy.special.ndtr(-abs(score)))
 
 
 def _student(explained: Array, squares: Array, freedom: Index) -> Array:
