@@ -14,6 +14,7 @@ import runoff
 from runoff.estimate import to_json
 from runoff.findings import InputError
 from runoff.publish.locks import LOCK_FILE
+from runoff.review import result_json
 
 FORMAT = 1
 NAME = "manifest.json"
@@ -72,8 +73,6 @@ def read(folder: Path) -> dict[str, Any]:
 
 def results(folder: Path) -> dict[str, Any]:
     """What a folder's ``results.json`` holds."""
-    from runoff.review import result_json  # It loads NumPy, which checking hashes can do without.
-
     path = inside(folder, "results.json")
     try:
         content = {**json.loads(path.read_text("utf-8"))}
